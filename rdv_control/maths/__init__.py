@@ -1,0 +1,1 @@
+"""Rotations, orbits and pole placement: arrays in, arrays out."""
