@@ -1,0 +1,34 @@
+"""What passes between the parts, as plain records: one for each ROS message, with exactly its content.
+
+Stamps are whole nanoseconds. A record and its arrays are never changed once sent.
+"""
+
+from rdv_control.signals.commands import (
+    Allocation,
+    ControllerStatus,
+    Mode,
+    Request,
+    ThrusterCommand,
+    WrenchDemand,
+)
+from rdv_control.signals.journal import Event, Journal, Level
+from rdv_control.signals.measurements import Measurement, sensor_topics
+from rdv_control.signals.states import RelativeState, TargetState, ThrusterHealth, Truth
+
+__all__ = [
+    "Allocation",
+    "ControllerStatus",
+    "Event",
+    "Journal",
+    "Level",
+    "Measurement",
+    "Mode",
+    "RelativeState",
+    "Request",
+    "TargetState",
+    "ThrusterCommand",
+    "ThrusterHealth",
+    "Truth",
+    "WrenchDemand",
+    "sensor_topics",
+]

@@ -1,0 +1,72 @@
+"""From the operator, through the controller and the allocator, to the thrusters."""
+
+from enum import Enum, IntEnum
+from typing import NamedTuple
+
+from rdv_control.maths.compiled import Array
+
+
+class Mode(IntEnum):
+    IDLE = 0
+    APPROACH = 1
+    HOLD = 2
+    FINAL_APPROACH = 3
+    DOCKED = 4
+    ABORT = 5
+
+
+class Request(Enum):
+    DOCK = "dock"
+    HOLD = "hold"
+    RESUME = "resume"
+    ABORT = "abort"
+    LATCH = "latch"
+    """Not the operator's: the port's contact switch has closed."""
+
+
+class WrenchDemand(NamedTuple):
+    stamp_ns: int
+    wrench: Array
+    """Mean force (N) and torque (N m) over the coming period, in chaser axes."""
+
+
+class ControllerStatus(NamedTuple):
+    """Goes with the demand of the same stamp."""
+
+    stamp_ns: int
+    mode: Mode
+    reason: str
+    """Why the mode was entered."""
+    parked: bool
+    """An abort has come to rest outside the keep-out sphere."""
+    range_m: float
+    """Port to port."""
+    closing_speed_m_s: float
+    poles: Array
+    """Real parts, 1/s, of the poles that were placed."""
+    condition: float
+    """cond(X)."""
+    deadband: Array
+    """For each axis of the wrench, the impulse (N s, N m s) that the allocator may owe before it must fire."""
+    thruster_health: tuple[int, ...]
+    """The estimator's, passed on to the allocator."""
+
+
+class ThrusterCommand(NamedTuple):
+    """Each thruster gives its force from the stamp on, for its on-time, and then shuts."""
+
+    stamp_ns: int
+    force_n: Array
+    """An on/off valve's is zero or its full force, negative when a two-way one pulls."""
+    on_time_s: Array
+    """At most one control period."""
+
+
+class Allocation(NamedTuple):
+    """The allocator's answer to the demand of the same stamp."""
+
+    stamp_ns: int
+    shortfall: Array
+    """The part of the wrench that was out of reach, and is dropped."""
+    owed: Array
+    """Impulse (N s, N m s; chaser axes) that was too small to fire yet, and is carried."""

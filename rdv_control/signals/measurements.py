@@ -1,0 +1,33 @@
+"""What sensors report."""
+
+from typing import NamedTuple
+
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import Mission
+
+
+class Measurement(NamedTuple):
+    """One sample, stamped when it was taken. The topic is `<body>/<sensor>`, and the sensor decides the fields:
+
+    odometry        all four, exact: the body in the inertial frame, with velocity in body axes, as in ROS
+    gnss            inertial position and velocity
+    star_tracker    attitude, body to inertial
+    gyro            inertial rate in body axes
+    motion_capture  position and attitude in the inertial (world) frame
+    docking_camera  position and attitude of the target's port in the chaser's port; in each port's frame, x is
+                    its outward axis and z its up
+    """
+
+    topic: str
+    stamp_ns: int
+    position_m: Array | None = None
+    velocity_m_s: Array | None = None
+    attitude: Array | None = None
+    rate_rad_s: Array | None = None
+
+
+def sensor_topics(mission: Mission) -> tuple[str, ...]:
+    """The topics that this mission's sensors report on."""
+    sensors = ["odometry"] if mission.sensors is None else [name for name, spec in mission.sensors if spec]
+    topics = (f"{body}/{sensor}" for body in ("target", "chaser") for sensor in sensors)
+    return tuple(topic for topic in topics if topic != "target/docking_camera")

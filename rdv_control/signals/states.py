@@ -1,0 +1,73 @@
+"""Where the vehicles are, as estimated and in truth."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from rdv_control.maths.compiled import Array
+
+
+class ThrusterHealth(IntEnum):
+    HEALTHY = 0
+    STUCK_CLOSED = 1
+    STUCK_OPEN = 2
+
+
+class TargetState(NamedTuple):
+    stamp_ns: int
+    valid: bool
+    """False, with meaningless but finite fields, until the estimator has what it needs."""
+    position_m: Array
+    """Inertial."""
+    velocity_m_s: Array
+    """Inertial."""
+    attitude: Array
+    """Body to inertial."""
+    rate_rad_s: Array
+    """Inertial, in body axes."""
+    covariance: Array
+    """12 x 12: position, velocity, attitude (a small turn in body axes) and rate."""
+
+
+class RelativeState(NamedTuple):
+    """The paper's p, v, q and omega, and all else that the controller needs to know."""
+
+    stamp_ns: int
+    valid: bool
+    """False, with meaningless but finite fields, until the estimator has what it needs."""
+    position_m: Array
+    """The chaser's centre of mass from the target's, in LVLH."""
+    velocity_m_s: Array
+    """As seen in that turning frame."""
+    attitude: Array
+    """Chaser body to target body."""
+    rate_rad_s: Array
+    """The chaser's relative to the target's, in chaser axes."""
+    target_attitude: Array
+    """Target body to LVLH."""
+    target_rate_rad_s: Array
+    """Inertial, in target axes."""
+    orbit: Array
+    """The target's `polar_motion`; zeros in free space."""
+    disturbance: Array
+    """What the model and the commands leave unexplained: m/s^2 in LVLH (3), then rad/s^2 in chaser axes (3)."""
+    covariance: Array
+    """12 x 12: position, velocity, attitude (a small turn in chaser axes) and rate."""
+    port_sigma: Array
+    """One sigma, on the worst axis, of each row of `port_motion`: m, m/s, rad, rad/s."""
+    fix_age_s: float
+    """Since the last accepted sample of the sensor that docking relies on: the camera if there is one.
+
+    Infinite before the first."""
+    thruster_health: tuple[int, ...]
+    """A ThrusterHealth for each thruster."""
+
+
+class Truth(NamedTuple):
+    """A row of trajectory.csv. Never for the flight side."""
+
+    stamp_ns: int
+    target: Array
+    """13: inertial position and velocity, attitude (body to inertial), rate in body axes."""
+    chaser: Array
+    thrust_n: Array
+    """The mean force that each thruster gave from this row to the next."""
