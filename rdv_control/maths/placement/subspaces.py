@@ -1,0 +1,158 @@
+"""From (A, B) to the subspaces in which eigenvectors may lie, and from eigenvectors back to the gain.
+
+With U0 a basis of the range of B and U1 one of its complement, feedback can make x an eigenvector for
+the pole s exactly when U1' (A - s I) x = 0. `poles` and `vectors` are in the real form of spectrum.py.
+"""
+
+import math
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.placement.rows import add, dot, put, reject, solve
+
+NOT_FINITE = -1
+NOISE = 1e-13  # what is smaller than this, beside the numbers it came from, may be rounding alone
+
+
+@kernel
+def _extend(basis: Array, count: int, candidates: Array) -> int:
+    """Add to basis[:count] what the candidates (of length 1 or less) span, largest first. The new count."""
+    m, n = candidates.shape
+    left = np.empty(m)
+    for j in range(m):
+        left[j] = dot(candidates, j, candidates, j, n)
+    while count < n:
+        best = 0
+        for j in range(m):
+            if left[j] > left[best]:
+                best = j
+        if not left[best] > NOISE**2:
+            break
+        left[best] = 0.0
+        length = math.sqrt(reject(candidates, best, basis, count - count, count, n))
+        put(basis, count, 1.0 / length, candidates, best, n)
+        for j in range(m):
+            part = dot(candidates, j, basis, count, n) if left[j] > 0.0 else 0.0
+            if part != 0.0:
+                add(candidates, j, -part, basis, count, n)
+                left[j] = dot(candidates, j, candidates, j, n)
+        count += 1
+    return count
+
+
+@kernel
+def split_inputs(A: Array, B: Array, basis: Array, turned: Array) -> int:
+    """Fill `basis` with [U0 U1]' and `turned` with basis @ A. Returns rank(B), or NOT_FINITE."""
+    n, m = B.shape
+    inputs, lengths, rest = np.empty((m, n)), np.empty(m), np.empty((n, n))
+    total = 0.0
+    for j in range(m):
+        for k in range(n):
+            inputs[j, k] = B[k, j]
+        lengths[j] = dot(inputs, j, inputs, j, n)
+        total += lengths[j]
+    for j in range(m):  # at unit length, so that the rank does not depend on each input's unit
+        put(inputs, j, 1.0 / math.sqrt(lengths[j]) if lengths[j] > 1e-30 * total else 0.0, inputs, j, n)
+    for i in range(n):
+        total += dot(A, i, A, i, n)
+    if not total < math.inf:
+        return NOT_FINITE
+    rank = _extend(basis, n - n, inputs)
+    for i in range(n):
+        for k in range(n):
+            rest[i, k] = 1.0 if i == k else 0.0
+            turned[i, k] = 0.0
+        for j in range(rank):
+            add(rest, i, -basis[j, i], basis, j, n)
+    _extend(basis, rank, rest)
+    for i in range(n):
+        for k in range(n):
+            add(turned, i, basis[i, k], A, k, n)
+    return rank
+
+
+@kernel
+def find_normals(A: Array, basis: Array, turned: Array, rank: int, poles: Array, normals: Array) -> bool:
+    """Fill `normals` with orthonormal rows, normal to each pole's subspace: n - rank rows for each pole.
+
+    A complex pair shares its rows, which have length 2n. False if a pole is a mode that B cannot move.
+    """
+    n = len(A)
+    depth = n - rank
+    sizes = np.empty(n)  # of the terms summed in each row of `turned`
+    for i in range(rank, n):
+        sizes[i] = 0.0
+        for k in range(n):
+            if basis[i, k] != 0.0:
+                sizes[i] += basis[i, k] ** 2 * dot(A, k, A, k, n)
+    for j in range(n):
+        real, imag = poles[j, 0], poles[j, 1]
+        first, width = (j - 1 if imag < 0.0 else j) * depth, n if imag == 0.0 else 2 * n
+        own, other = (n, 0) if imag < 0.0 else (0, n)
+        for i in range(rank, n):
+            row = j * depth + i - rank
+            for k in range(n):
+                normals[row, own + k] = turned[i, k] - real * basis[i, k]
+            if imag != 0.0:
+                for k in range(n):
+                    normals[row, other + k] = imag * basis[i, k]
+            left = reject(normals, row, normals, first, row, width)
+            if not left > NOISE**2 * (sizes[i] + real * real + imag * imag):
+                return False
+            put(normals, row, 1.0 / math.sqrt(left), normals, row, width)
+    return True
+
+
+@kernel
+def find_gain(
+    B: Array, basis: Array, turned: Array, rank: int, poles: Array, vectors: Array, gain: Array
+) -> float:
+    """Fill `gain` with the least K for which (A - B K) X = X diag(poles).
+
+    Returns the size of the terms in A - B K, to which its rounding error is proportional.
+    """
+    n, m = B.shape
+    matrix, closed = np.empty((n, n)), np.empty((n, rank))
+    for j in range(n):
+        put(matrix, j, 1.0, vectors, j, n)
+        for i in range(rank):
+            closed[j, i] = poles[j, 0] * dot(vectors, j, basis, i, n)
+            if poles[j, 1] != 0.0:
+                closed[j, i] -= poles[j, 1] * dot(vectors, j + 1 if poles[j, 1] > 0.0 else j - 1, basis, i, n)
+    if solve(matrix, closed) == -math.inf:  # now closed = (A - B K)' U0
+        return math.inf
+
+    # Solve (U0' B) K = U0' A - closed' by making the rows on the left orthonormal.
+    system, lengths = np.empty((rank, m + n)), np.empty(m)
+    for j in range(m):
+        lengths[j] = 0.0
+        for k in range(n):
+            lengths[j] += B[k, j] ** 2
+            gain[j, k] = 0.0
+        lengths[j] = math.sqrt(lengths[j])
+    for i in range(rank):
+        for j in range(m):
+            system[i, j] = 0.0
+        for k in range(n):
+            add(system, i, basis[i, k], B, k, m)
+            system[i, m + k] = turned[i, k] - closed[k, i]
+        if rank == m:  # K is unique, so scaling the inputs changes nothing but the accuracy
+            for j in range(m):
+                system[i, j] /= lengths[j]
+        for _ in range(2):
+            for j in range(i):
+                add(system, i, -dot(system, i, system, j, m), system, j, m + n)
+        put(system, i, 1.0 / math.sqrt(dot(system, i, system, i, m)), system, i, m + n)
+        for j in range(m):
+            if system[i, j] != 0.0:
+                factor = system[i, j] / lengths[j] if rank == m else system[i, j]
+                for k in range(n):
+                    gain[j, k] += factor * system[i, m + k]
+
+    size = 0.0
+    for i in range(n):
+        size += dot(turned, i, turned, i, n)
+    for j in range(m):
+        size += lengths[j] ** 2 * dot(gain, j, gain, j, n)
+    return math.sqrt(size)
