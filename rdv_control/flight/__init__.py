@@ -1,0 +1,1 @@
+"""What would fly: navigation, guidance, control, allocation and fault handling."""
