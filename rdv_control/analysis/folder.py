@@ -1,0 +1,139 @@
+"""A run's folder: claiming one, writing a record into it and reading it back."""
+
+import os
+import shutil
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from rdv_control.analysis.record import Record
+from rdv_control.analysis.summary import Summary
+from rdv_control.errors import RdvError
+from rdv_control.scenario import dump_scenario, load_scenario
+from rdv_control.signals import Event, Level
+
+RUNS_DIR = Path("runs")
+SUMMARY, SCENARIO, TRUE_SCENARIO = "summary.json", "scenario.yaml", "true_scenario.yaml"
+EVENTS, REPORT, BAG = "events.json", "report.html", "bag"
+_TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class _StoredEvent(BaseModel):
+    t: float
+    source: str
+    level: Level
+    text: str
+
+
+class _Log(BaseModel):
+    """events.json. Its format covers the tables that lie beside it, too."""
+
+    format: Literal[1] = 1
+    events: list[_StoredEvent]
+    omitted: int = 0
+    gaps: list[str] = []
+
+
+def claim_folder(out: Path | None, name: str, force: bool = False) -> Path:
+    """An empty folder to write in: `out`, or a new one under runs/. `force` clears an earlier run from `out`."""
+    if out is None:
+        stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
+        make_folder(RUNS_DIR)
+        for number in count(1):
+            folder = RUNS_DIR / (stem if number == 1 else f"{stem}-{number}")
+            try:
+                folder.mkdir()
+            except FileExistsError:
+                continue
+            return folder
+    assert out is not None
+    make_folder(out)
+    if force:
+        _remove_run(out)
+    elif any(out.iterdir()):
+        raise RdvError(f"{out} is not empty: choose another --out, or add --force to replace the run in it")
+    return out
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError as error:
+        raise RdvError(f"{folder} is a file, where a folder is needed") from error
+    except OSError as error:
+        raise RdvError(f"cannot make the folder {folder}: {error.strerror}") from error
+    if not os.access(folder, os.W_OK):
+        raise RdvError(f"cannot write in {folder}")
+
+
+def _remove_run(folder: Path) -> None:
+    for name in (*_TABLES, SUMMARY, SCENARIO, TRUE_SCENARIO, EVENTS, REPORT):
+        (folder / name).unlink(missing_ok=True)
+    bag = folder / BAG
+    if bag.is_dir() and not bag.is_symlink() and all(p.suffix in (".mcap", ".yaml") for p in bag.iterdir()):
+        shutil.rmtree(bag)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Whoever reads `path` finds the old text or the new, never a part."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_text(text, encoding="utf-8", errors="replace")
+        partial.replace(path)
+    except OSError as error:
+        if partial.exists():
+            partial.unlink()
+        raise RdvError(f"cannot write {path}: {error.strerror}") from error
+
+
+def read_json(path: Path, model: type[_Model]) -> _Model:
+    try:
+        return model.model_validate_json(path.read_bytes())
+    except ValidationError as error:
+        first = error.errors()[0]
+        if first["loc"] == ("format",):
+            raise RdvError(f"{path} has format {first['input']!r}; this version reads format 1") from error
+        raise RdvError(": ".join([str(path), *map(str, first["loc"]), first["msg"]])) from error
+
+
+def write_record(record: Record, folder: Path) -> None:
+    """Every file but the report. The summary comes last, so a folder that has one is complete."""
+    write_whole(folder / SCENARIO, dump_scenario(record.scenario))
+    if record.true_scenario is not record.scenario:
+        write_whole(folder / TRUE_SCENARIO, dump_scenario(record.true_scenario))
+    for name, table in record.tables.items():
+        if table or table is record.truth:
+            table.write_csv(folder / f"{name}.csv")
+    events = [
+        _StoredEvent(t=e.stamp_ns / 1e9, source=e.source, level=e.level, text=e.text) for e in record.events
+    ]
+    log = _Log(events=events, omitted=record.omitted_events, gaps=record.gaps)
+    write_whole(folder / EVENTS, log.model_dump_json(indent=1) + "\n")
+    if record.summary:
+        write_whole(folder / SUMMARY, record.summary.model_dump_json(indent=2) + "\n")
+
+
+def read_record(folder: Path) -> Record:
+    """Whatever the folder has. It needs only the scenario, and one table."""
+    if not (folder / SCENARIO).is_file():
+        raise RdvError(f"{folder} is not a run's folder: it has no {SCENARIO}")
+    truth = folder / TRUE_SCENARIO
+    record = Record(load_scenario(folder / SCENARIO), load_scenario(truth) if truth.is_file() else None)
+    if (folder / SUMMARY).is_file():
+        record.summary = read_json(folder / SUMMARY, Summary)
+    if (folder / EVENTS).is_file():
+        log = read_json(folder / EVENTS, _Log)
+        record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)
+        record.omitted_events += log.omitted
+        record.gaps += log.gaps
+    paths = {folder / f"{name}.csv": table for name, table in record.tables.items()}
+    if not any(path.is_file() for path in paths):
+        raise RdvError(f"{folder} is not a run's folder: it has no trajectory.csv")
+    for path, table in paths.items():
+        if path.is_file():
+            table.read_csv(path)
+    return record

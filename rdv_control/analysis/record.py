@@ -1,0 +1,120 @@
+"""Everything that is known of one run, whether it came from a simulation, a folder or a bag."""
+
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+
+from rdv_control.analysis.summary import Summary
+from rdv_control.analysis.table import Table
+from rdv_control.scenario import Scenario
+from rdv_control.signals import ControllerStatus, Event, Level, Mode, RelativeState, ThrusterCommand, Truth
+
+MODE_SOURCE = "mode"
+"""The source of the events that the record itself makes, one for each change of mode."""
+
+_KEPT_EVENTS = 1000  # From the start, and as many from the end.
+_NO_POLES = np.full(12, np.nan)
+_STATE = ["x", "y", "z", "vx", "vy", "vz", "qw", "qx", "qy", "qz", "wx", "wy", "wz"]
+_ERRORS = ["x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az", "wx", "wy", "wz"]
+
+# Columns of Record.truth.
+TARGET, CHASER, THRUST = slice(1, 14), slice(14, 27), slice(27, None)
+# Columns of Record.estimates.
+RELATIVE, SIGMA = slice(1, 22), slice(22, 34)
+# Columns of Record.status.
+MODE, CONDITION, POLES = 1, 2, slice(3, None)
+
+
+class Record:
+    """Give it each signal as it comes, in time order within its kind. Any kind may be absent."""
+
+    def __init__(self, scenario: Scenario, true_scenario: Scenario | None = None) -> None:
+        self.scenario = scenario
+        """As the flight side was told."""
+        self.true_scenario = true_scenario or scenario
+        """As the plant flew it: another one in a dispersed run."""
+        self.summary: Summary | None = None
+        """None when nothing has judged the run, as on hardware."""
+        self.gaps: list[str] = []
+        """What the source lacked, in sentences for the report. An empty table needs none."""
+
+        names = [thruster.name for thruster in scenario.chaser.thrusters]
+        bodies = [f"{body}_{name}" for body in ("target", "chaser") for name in _STATE]
+        self.truth = Table([*bodies, *(f"thrust_{name}" for name in names)])
+        self.estimates = Table(
+            [
+                *_STATE,
+                *(f"target_{name}" for name in _STATE[6:]),
+                "orbit_rate",
+                *(f"sigma_{e}" for e in _ERRORS),
+            ]
+        )
+        self.status = Table(["mode", "condition", *(f"pole_{n + 1}" for n in range(len(_NO_POLES)))])
+        self.commands = Table([f"command_{name}" for name in names])
+        self.omitted_events = 0
+        self._first_events: list[Event] = []
+        self._last_events: deque[Event] = deque(maxlen=_KEPT_EVENTS)
+        self._mode: tuple[Mode, str] | None = None
+        self._period_s = scenario.controller.period_s
+
+    @property
+    def events(self) -> list[Event]:
+        return sorted([*self._first_events, *self._last_events], key=lambda event: event.stamp_ns)
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """By the name of each one's file."""
+        return {
+            "trajectory": self.truth,
+            "estimates": self.estimates,
+            "status": self.status,
+            "commands": self.commands,
+        }
+
+    def add_truth(self, row: Truth) -> None:
+        self.truth.append(row.stamp_ns / 1e9, row.target, row.chaser, row.thrust_n)
+
+    def add_estimate(self, state: RelativeState) -> None:
+        if state.valid:
+            self.estimates.append(
+                state.stamp_ns / 1e9,
+                state.position_m,
+                state.velocity_m_s,
+                state.attitude,
+                state.rate_rad_s,
+                state.target_attitude,
+                state.target_rate_rad_s,
+                state.orbit[2:],
+                np.sqrt(np.abs(state.covariance.diagonal())),
+            )
+
+    def add_status(self, status: ControllerStatus) -> None:
+        if (status.mode, status.reason) != self._mode:
+            self._mode = status.mode, status.reason
+            level = Level.WARN if status.mode in (Mode.HOLD, Mode.ABORT) else Level.OK
+            text = f"{mode_name(status.mode)}: {status.reason}"
+            self.add_events([Event(status.stamp_ns, MODE_SOURCE, level, text)])
+        self.status.append(
+            status.stamp_ns / 1e9,
+            (status.mode, status.condition),
+            status.poles,
+            _NO_POLES[len(status.poles) :],
+        )
+
+    def add_command(self, command: ThrusterCommand) -> None:
+        """Kept as each thruster's mean force over the period."""
+        if len(command.force_n) == len(command.on_time_s):
+            self.commands.append(command.stamp_ns / 1e9, command.force_n * command.on_time_s / self._period_s)
+
+    def add_events(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if len(self._first_events) < _KEPT_EVENTS:
+                self._first_events.append(event)
+            else:
+                self.omitted_events += len(self._last_events) == _KEPT_EVENTS
+                self._last_events.append(event)
+
+
+def mode_name(mode: int) -> str:
+    return Mode(mode).name.lower().replace("_", " ")

@@ -1,0 +1,100 @@
+"""Rows of numbers in time order, spooled to a temporary file so that memory stays flat however long the run."""
+
+import csv
+import weakref
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rdv_control.errors import RdvError
+from rdv_control.maths.compiled import Array
+
+BLOCK_ROWS = 2048
+_SPOOL_BYTES = 1 << 18
+
+
+class Table:
+    """The first column is `t`, in seconds. A row that is no later than the one before is counted and dropped."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self.columns = ("t", *columns)
+        self.start_s, self.end_s = np.inf, -np.inf
+        self.dropped = 0
+        self._rows = 0
+        self._row = np.empty(len(self.columns))
+        self._file = SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115
+        self._at_end = True
+        weakref.finalize(self, self._file.close)
+
+    def __len__(self) -> int:
+        return self._rows
+
+    def append(self, time_s: float, *parts: ArrayLike) -> None:
+        """The parts fill the other columns, end to end."""
+        if not time_s > self.end_s:
+            self.dropped += 1
+            return
+        try:
+            np.concatenate(((time_s,), *parts), out=self._row)
+        except ValueError:  # Not this vehicle's: the wrong number of values.
+            self.dropped += 1
+            return
+        if not self._at_end:
+            self._file.seek(self._rows * self._row.nbytes)
+            self._at_end = True
+        self._file.write(self._row.data)
+        if not self._rows:
+            self.start_s = time_s
+        self.end_s = time_s
+        self._rows += 1
+
+    def rows(self, start: int, stop: int) -> Array:
+        start, stop = max(start, 0), min(stop, self._rows)
+        self._at_end = False
+        self._file.seek(start * self._row.nbytes)
+        data = bytearray(self._file.read(max(stop - start, 0) * self._row.nbytes))
+        return np.frombuffer(data).reshape(-1, len(self.columns))
+
+    def blocks(self, overlap: int = 0) -> Iterator[Array]:
+        """Every row, a block at a time. Each block ends with the next one's first `overlap` rows."""
+        for start in range(0, self._rows, BLOCK_ROWS):
+            yield self.rows(start, start + BLOCK_ROWS + overlap)
+
+    def around(self, start_s: float, end_s: float) -> Array:
+        """The rows between these times, and one more on each side."""
+
+        def time_s(index: int) -> float:
+            return self.rows(index, index + 1)[0, 0]
+
+        every = range(self._rows)
+        return self.rows(
+            bisect_left(every, start_s, key=time_s) - 1, bisect_right(every, end_s, key=time_s) + 1
+        )
+
+    def write_csv(self, path: Path) -> None:
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerow(self.columns)
+            for block in self.blocks():
+                file.writelines(",".join(map(repr, row.tolist())) + "\r\n" for row in block)
+
+    def read_csv(self, path: Path) -> None:
+        """Append a file's rows. Its columns may come in any order, and among others."""
+        with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+            reader = csv.reader(file)
+            try:
+                header = next(reader, [])
+                if absent := [name for name in self.columns if name not in header]:
+                    raise RdvError(f"{path} has no column {absent[0]!r}")
+                wanted = [header.index(name) for name in self.columns]
+                for row in reader:
+                    if len(row) < len(header):  # Cut short while it was written.
+                        self.dropped += bool(row)
+                        continue
+                    time_s, *values = (float(row[index]) for index in wanted)
+                    self.append(time_s, values)
+            except (ValueError, csv.Error) as error:
+                raise RdvError(f"{path}, line {reader.line_num}: {error}") from error

@@ -1,0 +1,49 @@
+"""`rdv`: picks the command, and turns an error into a message and an exit status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from rdv_control.errors import RdvError
+
+# Each is a module of this package with add_arguments(parser) and run(args), imported only when it is chosen.
+COMMANDS = {
+    "sim": "fly a scenario in one process, without ROS",
+    "list": "list the shipped scenarios",
+    "new": "start a scenario file of your own",
+}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    # The matrices are tiny: threads in BLAS only get in each other's way.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        args = _parser(arguments[:1]).parse_args(arguments)
+        return args.run(args)
+    except (RdvError, OSError) as error:
+        print(f"rdv: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("rdv: interrupted", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _parser(chosen: list[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rdv",
+        description="Spacecraft rendezvous and docking by robust pole assignment.",
+        epilog="Exit status: 0 for success, 1 for a run that did not dock or converge, 2 for bad input.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+        if name in chosen:
+            module = import_module(f"rdv_control.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser

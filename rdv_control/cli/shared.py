@@ -1,0 +1,75 @@
+"""What the commands that fly have in common."""
+
+import argparse
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from numba.core import event
+
+from rdv_control.flight.feasibility import require_feasible
+from rdv_control.scenario import Scenario, load_scenario, scenario_warnings, shipped_scenarios
+
+
+def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        metavar="SCENARIO",
+        nargs="?",
+        default="smallsat",
+        help=f"a file, or one of {', '.join(shipped_scenarios())} (default: %(default)s)",
+    )
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argparse type."""
+
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return int(text)
+
+    return parse
+
+
+def load_feasible(source: str) -> Scenario:
+    """Load a scenario, print its warnings, and refuse a job that cannot be done."""
+    scenario = load_scenario(source)
+    for warning in scenario_warnings(scenario):
+        print(f"warning: {warning}", file=sys.stderr)
+    require_feasible(scenario.mission, scenario.initial)
+    return scenario
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            print("Compiling for this machine. Later runs start at once.", file=sys.stderr)
+        self.said = True
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Explain the wait, if a kernel turns out not to be on disk."""
+    with event.install_listener("numba:compile", _CompileNotice()):
+        yield
+
+
+@contextmanager
+def deferring_signals() -> Iterator[threading.Event]:
+    """Ctrl-C and SIGTERM only set the event, so that work stops between steps and files are written whole."""
+    asked = threading.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    earlier = {number: signal.signal(number, lambda *_: asked.set()) for number in numbers}
+    try:
+        yield asked
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -1,0 +1,50 @@
+"""The closed loop: sensors, flight code, thrusters, and round again."""
+
+from collections.abc import Callable
+
+from rdv_control.flight.chain import FlightChain
+from rdv_control.scenario import Scenario
+from rdv_control.signals import Request, ThrusterCommand
+from rdv_control.sim.run import Run
+
+Progress = Callable[[Run], None]
+"""Called after each step. It may end the run with `run.stop()`."""
+
+_WARM_UP_STEPS = 30
+
+
+def fly(
+    scenario: Scenario,
+    seed: int = 0,
+    progress: Progress | None = None,
+    dynamics: str = "builtin",
+    dispersed: bool = False,
+) -> Run:
+    run = Run(scenario, seed, dynamics, dispersed)
+    close_loop(run, progress)
+    return run
+
+
+def close_loop(run: Run, progress: Progress | None = None) -> None:
+    """Fly a run to its outcome. The flight side is told the nominal mission, and nothing else."""
+    chain = FlightChain(run.record.scenario.mission)
+
+    def command() -> ThrusterCommand | None:
+        step = chain.step(run.plant.stamp_ns, run.plant.sense())
+        run.observe(step.relative, step.status)
+        run.note(chain.events())
+        return step.command
+
+    chain.controller.request(Request.DOCK)
+    while run.outcome is None:
+        run.advance(command())
+        if progress:
+            progress(run)
+    if run.outcome == "docked":
+        chain.controller.request(Request.LATCH)
+        command()
+
+
+def warm_up(scenario: Scenario) -> None:
+    """Compile, or load from disk, the kernels that a run of this scenario needs."""
+    fly(scenario.model_copy(update={"duration": _WARM_UP_STEPS * scenario.controller.period_s}))

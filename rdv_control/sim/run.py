@@ -1,0 +1,29 @@
+"""A trial with its plant in this process: what `rdv sim` and the plant node share."""
+
+from rdv_control.plant import Plant
+from rdv_control.plant.dispersions import disperse
+from rdv_control.scenario import Scenario
+from rdv_control.signals import ThrusterCommand
+from rdv_control.sim.trial import Trial
+
+
+class Run(Trial):
+    """With `dispersed`, the plant flies this seed's draw from the scenario's dispersions."""
+
+    def __init__(
+        self, scenario: Scenario, seed: int = 0, dynamics: str = "builtin", dispersed: bool = False
+    ) -> None:
+        super().__init__(scenario, seed, dynamics, disperse(scenario, seed) if dispersed else None)
+        self.plant = Plant(self.record.true_scenario, seed, dynamics=dynamics)
+
+    def advance(self, command: ThrusterCommand | None) -> None:
+        """Fly one control period. None shuts the thrusters."""
+        self.see(self.plant.step(command))
+        self.note(self.plant.journal.drain())
+        if self.outcome or self.plant.touched or self.out_of_time(self.plant.stamp_ns):
+            self.see(self.plant.truth())
+
+    def stop(self, outcome: str = "interrupted", reason: str = "stopped before the end") -> None:
+        if self.outcome is None:
+            self.see(self.plant.truth())  # Closes the last step, whose thrust would otherwise not count.
+        super().stop(outcome, reason)
