@@ -208,6 +208,8 @@ class Environment(Record):
     j2: bool = False
     gravity_gradient: bool = False
     drag: Drag | None = None
+    thrust_noise_fraction: float = 0.0
+    throttle_gains: tuple[float, ...] | None = None
 
 
 class Dispersions(Record):

@@ -1,0 +1,114 @@
+"""Newton's and Euler's laws for each body in the inertial frame, by Runge-Kutta between valve edges."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.rotations import multiply, quaternion, rotate
+from rdv_control.maths.vectors import apply, cross, norm
+from rdv_control.plant.bodies import CHASER, TARGET, hold_in_lvlh
+from rdv_control.plant.environment import acceleration, add_gradient_torque, surroundings
+from rdv_control.scenario import Scenario
+
+LONGEST_STEP_S = 0.1
+LARGEST_TURN_RAD = 0.02
+"""In one Runge-Kutta step."""
+
+
+class Pulses(NamedTuple):
+    """What each thruster really does in a control period: this force from its start, for this long."""
+
+    force_n: Array
+    on_time_s: Array
+
+
+class Dynamics(Protocol):
+    def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
+        """The two bodies (2 x 13) this long after `states`, which is left as it is.
+
+        The answer depends on the arguments alone: the plant asks again from the same states to sample a
+        sensor inside a period, and to search for the instant of contact.
+        """
+
+
+class RigidBodies:
+    """The built-in `Dynamics`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        chaser = scenario.chaser
+        inertias = np.array([scenario.target.inertia_matrix, chaser.inertia_matrix])
+        inverses = np.linalg.inv(inertias)
+        effects = chaser.wrench_matrix
+        effects[:3] /= chaser.mass
+        if scenario.planar:  # The floor takes the vertical force, and the torques in roll and pitch.
+            effects[2] = 0.0
+            inverses[CHASER] = np.diag([0.0, 0.0, 1.0 / inertias[CHASER, 2, 2]])
+        around = surroundings(scenario)
+        self._model = inertias, inverses, around, effects
+        self._held = scenario.in_orbit and scenario.target.motion == "lvlh"
+        self._hold = scenario.target.attitude.quaternion, around[TARGET]
+
+    def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
+        after = states.copy()
+        _fly(after, pulses.force_n, pulses.on_time_s, span_s, *self._model)
+        if self._held:
+            hold_in_lvlh(after[TARGET], *self._hold)
+        return after
+
+
+@kernel
+def _fly(
+    states: Array,
+    force_n: Array,
+    on_time_s: Array,
+    span_s: float,
+    inertias: Array,
+    inverses: Array,
+    around: Array,
+    effects: Array,
+) -> None:
+    """Move each body on, in place, from one closing valve to the next."""
+    for body in range(2):
+        state, now_s = states[body], 0.0
+        while now_s < span_s:
+            step_s = LARGEST_TURN_RAD / (norm(state[10:]) + 1e-12)
+            until_s = min(span_s, now_s + min(LONGEST_STEP_S, max(step_s, 1e-4)))
+            thrust = np.zeros(6)
+            for i in range(len(force_n) if body == CHASER else 0):
+                if on_time_s[i] > now_s:
+                    until_s = min(until_s, on_time_s[i])
+                    for axis in range(6):
+                        thrust[axis] += effects[axis, i] * force_n[i]
+            _runge_kutta(state, until_s - now_s, thrust, inertias[body], inverses[body], around[body])
+            now_s = until_s
+
+
+@kernel
+def _runge_kutta(
+    state: Array, step_s: float, thrust: Array, inertia: Array, inverse: Array, around: Array
+) -> None:
+    """One classical fourth-order step, in place. Thrust is acceleration (3) and torque (3) in body axes."""
+    trial, slope, change = np.empty(13), np.zeros(13), np.zeros(13)
+    for lead, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
+        for i in range(13):
+            trial[i] = state[i] + lead * step_s * slope[i]
+        attitude, rate = trial[6:10], trial[10:]
+        pull, push = acceleration(trial[:3], trial[3:6], around), rotate(attitude, thrust[:3])
+        turn = multiply(attitude, quaternion(0.0, rate[0], rate[1], rate[2]))
+        torque = cross(apply(inertia, rate), rate)
+        add_gradient_torque(torque, trial, inertia, around)
+        for i in range(3):
+            torque[i] += thrust[3 + i]
+        spin_up = apply(inverse, torque)
+        for i in range(3):
+            slope[i], slope[3 + i], slope[10 + i] = trial[3 + i], pull[i] + push[i], spin_up[i]
+        for i in range(4):
+            slope[6 + i] = 0.5 * turn[i]
+        for i in range(13):
+            change[i] += weight * step_s * slope[i]
+    for i in range(13):
+        state[i] += change[i]
+    length = norm(state[6:10])
+    for i in range(6, 10):
+        state[i] /= length

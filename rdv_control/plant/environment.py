@@ -1,0 +1,56 @@
+"""What space does to a body: gravity and, if asked for, J2, drag and gravity-gradient torque."""
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.orbits import MU_M3_S2, gravity
+from rdv_control.maths.rotations import unrotate
+from rdv_control.maths.vectors import apply, cross, norm
+from rdv_control.scenario import Scenario
+
+J2 = 1.08262668e-3
+J2_RADIUS_M = 6378137.0
+"""The equatorial radius, which that value of J2 goes with."""
+
+GRAVITY, OBLATENESS, DRAG, GRADIENT = range(4)
+"""The columns of `surroundings`."""
+
+
+def surroundings(scenario: Scenario) -> Array:
+    """For the target, then the chaser: the strength of each effect, zero where it is off."""
+    around = np.zeros((2, 4))
+    if scenario.in_orbit:
+        options = scenario.environment
+        around[:, GRAVITY] = 1.0
+        around[:, OBLATENESS] = 1.5 * J2 * MU_M3_S2 * J2_RADIUS_M**2 * options.j2
+        around[:, GRADIENT] = 3.0 * MU_M3_S2 * options.gravity_gradient
+        if drag := options.drag:
+            areas_per_kg = [drag.target_area / scenario.target.mass, drag.chaser_area / scenario.chaser.mass]
+            around[:, DRAG] = 0.5 * drag.density * drag.coefficient * np.array(areas_per_kg)
+    return around
+
+
+@kernel
+def acceleration(position_m: Array, velocity_m_s: Array, around: Array) -> Array:
+    """Inertial, m/s^2. Earth's pole is the z axis, and the air is at rest."""
+    if not around[GRAVITY]:
+        return np.zeros(3)
+    total = gravity(position_m)
+    if around[OBLATENESS] or around[DRAG]:
+        radius_m = norm(position_m)
+        bulge, drag = around[OBLATENESS] / radius_m**5, around[DRAG] * norm(velocity_m_s)
+        latitude_term = 5.0 * (position_m[2] / radius_m) ** 2
+        for i in range(3):
+            total[i] += bulge * (latitude_term - (3.0 if i == 2 else 1.0)) * position_m[i]
+            total[i] -= drag * velocity_m_s[i]
+    return total
+
+
+@kernel
+def add_gradient_torque(torque_n_m: Array, state: Array, inertia: Array, around: Array) -> None:
+    """Add the gravity gradient's, in body axes."""
+    if around[GRADIENT]:
+        up = unrotate(state[6:10], state[:3])
+        lever, scale = cross(up, apply(inertia, up)), around[GRADIENT] / norm(up) ** 5
+        for i in range(3):
+            torque_n_m[i] += scale * lever[i]

@@ -1,0 +1,58 @@
+"""Where the chaser's port truly is, as seen from the target's."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.ports import port_motion
+from rdv_control.maths.rotations import between, unrotate
+from rdv_control.maths.vectors import cross, vector
+from rdv_control.scenario import Mission
+
+
+class PortView(NamedTuple):
+    motion: Array
+    """The rows of `port_motion`."""
+    gap_m: float
+    """Along the target port's axis; negative behind it."""
+    lateral_m: float
+    range_m: float
+    """Port to port."""
+    speed_m_s: float
+    inside: bool
+    """In the keep-out sphere, if there is one."""
+
+    def touches(self, before: "PortView") -> bool:
+        """Whether the gap has closed since then, inside the keep-out sphere."""
+        return self.inside and self.gap_m <= 0.0 < before.gap_m
+
+
+class Ports:
+    def __init__(self, mission: Mission) -> None:
+        self._poses = mission.port_poses
+        target_port = self._poses[1]
+        self._centre_m = (-unrotate(target_port[3:], target_port[:3])).tolist()
+        self._keep_out_m = mission.approach.keep_out_radius if mission.approach else 0.0
+
+    def view(self, target: Array, chaser: Array) -> PortView:
+        """From the two bodies' states, as in `Truth`."""
+        motion = _motion(target, chaser, *self._poses)
+        offset, velocity = motion[:2].tolist()
+        inside = math.dist(offset, self._centre_m) < self._keep_out_m
+        lateral_m = math.hypot(offset[1], offset[2])
+        return PortView(motion, offset[0], lateral_m, math.hypot(*offset), math.hypot(*velocity), inside)
+
+
+@kernel
+def _motion(target: Array, chaser: Array, chaser_port: Array, target_port: Array) -> Array:
+    frame, frame_rate = target[6:10], target[10:]
+    position = unrotate(frame, vector(chaser[0] - target[0], chaser[1] - target[1], chaser[2] - target[2]))
+    velocity = unrotate(frame, vector(chaser[3] - target[3], chaser[4] - target[4], chaser[5] - target[5]))
+    attitude = between(frame, chaser[6:10])
+    sweep, carried, rate = cross(frame_rate, position), unrotate(attitude, frame_rate), np.empty(3)
+    for i in range(3):
+        velocity[i] -= sweep[i]
+        rate[i] = chaser[10 + i] - carried[i]
+    return port_motion(position, velocity, attitude, rate, chaser_port, target_port)

@@ -1,0 +1,117 @@
+"""What each kind of sensor reports, given the truth and its errors in sigmas."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.rotations import between, from_rotation_vector, multiply, rotate, unrotate
+from rdv_control.maths.vectors import put
+from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
+from rdv_control.scenario import Mission
+from rdv_control.scenario.model import DockingCamera, Gnss, Gyro, MotionCapture, Sensor, StarTracker
+from rdv_control.signals import Measurement
+
+Instrument = Callable[[int, Array, Array], Measurement | None]
+"""From a stamp, both bodies' states and two rows of three errors; None when there is nothing to see."""
+
+
+def instrument(topic: str, spec: Sensor | None, mission: Mission, random: np.random.Generator) -> Instrument:
+    """The instrument that reports on this topic. Without a specification, exact odometry."""
+    body = TARGET if topic.startswith("target/") else CHASER
+    match spec:
+        case Gnss():
+            return _gnss(topic, body, spec)
+        case StarTracker():
+            return _star_tracker(topic, body, spec)
+        case Gyro():
+            return _gyro(topic, body, spec, random)
+        case MotionCapture():
+            return _motion_capture(topic, body, spec)
+        case DockingCamera():
+            return _docking_camera(topic, spec, mission)
+    return _odometry(topic, body)
+
+
+def _odometry(topic: str, body: int) -> Instrument:
+    def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
+        state = states[body]
+        velocity_m_s = unrotate(state[ATTITUDE], state[VELOCITY])
+        return Measurement(topic, stamp_ns, state[POSITION], velocity_m_s, state[ATTITUDE], state[RATE])
+
+    return read
+
+
+def _gnss(topic: str, body: int, spec: Gnss) -> Instrument:
+    def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
+        position_m = states[body, POSITION] + spec.position_sigma * errors[0]
+        return Measurement(
+            topic, stamp_ns, position_m, states[body, VELOCITY] + spec.velocity_sigma * errors[1]
+        )
+
+    return read
+
+
+def _star_tracker(topic: str, body: int, spec: StarTracker) -> Instrument:
+    sigma_rad = math.radians(spec.sigma_deg)
+
+    def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
+        return Measurement(topic, stamp_ns, attitude=_turned(states[body, ATTITUDE], sigma_rad * errors[0]))
+
+    return read
+
+
+def _gyro(topic: str, body: int, spec: Gyro, random: np.random.Generator) -> Instrument:
+    sigma_rad_s, bias_rad_s = math.radians(spec.sigma_deg), np.radians(random.normal(0.0, spec.bias_deg, 3))
+
+    def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
+        return Measurement(
+            topic, stamp_ns, rate_rad_s=states[body, RATE] + bias_rad_s + sigma_rad_s * errors[0]
+        )
+
+    return read
+
+
+def _motion_capture(topic: str, body: int, spec: MotionCapture) -> Instrument:
+    sigma_rad = math.radians(spec.attitude_sigma_deg)
+
+    def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
+        position_m = states[body, POSITION] + spec.position_sigma * errors[0]
+        attitude = _turned(states[body, ATTITUDE], sigma_rad * errors[1])
+        return Measurement(topic, stamp_ns, position_m, attitude=attitude)
+
+    return read
+
+
+def _docking_camera(topic: str, spec: DockingCamera, mission: Mission) -> Instrument:
+    ports = [body.port.pose() if body.port else np.eye(7)[3] for body in (mission.target, mission.chaser)]
+    sigma_rad, edge_of_view = math.radians(spec.attitude_sigma_deg), math.cos(math.radians(spec.half_fov_deg))
+
+    def read(stamp_ns: int, states: Array, errors: Array) -> Measurement | None:
+        pose = _target_port_in_chaser_port(states, ports[TARGET], ports[CHASER])
+        x, y, z = pose[:3].tolist()
+        range_m = math.hypot(x, y, z)
+        if range_m > spec.max_range or x < range_m * edge_of_view:
+            return None
+        position_m = pose[:3] + (spec.position_sigma + spec.position_sigma_per_m * range_m) * errors[0]
+        return Measurement(topic, stamp_ns, position_m, attitude=_turned(pose[3:], sigma_rad * errors[1]))
+
+    return read
+
+
+def _turned(attitude: Array, turn_rad: Array) -> Array:
+    return multiply(attitude, from_rotation_vector(turn_rad))
+
+
+@kernel
+def _target_port_in_chaser_port(states: Array, target_port: Array, chaser_port: Array) -> Array:
+    target, chaser = states[TARGET], states[CHASER]
+    camera = multiply(chaser[6:10], chaser_port[3:])
+    sight, arm = rotate(target[6:10], target_port[:3]), rotate(chaser[6:10], chaser_port[:3])
+    for i in range(3):
+        sight[i] += target[i] - chaser[i] - arm[i]
+    pose = np.empty(7)
+    put(pose, 0, unrotate(camera, sight))
+    put(pose, 3, between(camera, multiply(target[6:10], target_port[3:])))
+    return pose

@@ -1,0 +1,108 @@
+"""The simulated world, one control period at a time."""
+
+import numpy as np
+
+from rdv_control.errors import RdvError
+from rdv_control.maths.compiled import Array
+from rdv_control.plant.bodies import CHASER, TARGET, initial_states
+from rdv_control.plant.dynamics import Dynamics, Pulses, RigidBodies
+from rdv_control.plant.faults import Faults
+from rdv_control.plant.geometry import Ports, PortView
+from rdv_control.plant.sensors import Sensors
+from rdv_control.plant.valves import Valves
+from rdv_control.scenario import Scenario
+from rdv_control.signals import Journal, Level, Measurement, ThrusterCommand, Truth
+
+SHORTEST_STEP_NS = 1000
+"""Over less, rounding in an orbital velocity would swamp the acceleration between two rows."""
+
+
+class Plant:
+    """Two vehicles, their thrusters, sensors and faults. `dynamics` is "builtin" or "basilisk"."""
+
+    def __init__(self, scenario: Scenario, seed: int = 0, dynamics: str = "builtin") -> None:
+        self.stamp_ns = 0
+        self.touched = False
+        self.journal = Journal("plant")
+        self._period_ns, self._end_ns = scenario.controller.period_ns, round(scenario.duration * 1e9)
+        self._thruster_count = len(scenario.chaser.thrusters)
+        self._dynamics = _choose_dynamics(dynamics, scenario)
+        self._faults = Faults(scenario.faults, self.journal)
+        self._valves = Valves(scenario, seed, self._faults, self.journal)
+        self._sensors = Sensors(scenario, seed, self._faults)
+        self._ports = Ports(scenario)
+        self._states = initial_states(scenario)
+        self._view = self._look(self._states)
+        self._faults.update(0, self._view.range_m)
+        self._sensors.sample(0, lambda _: self._states)
+
+    @property
+    def target(self) -> Array:
+        return self._states[TARGET]
+
+    @property
+    def chaser(self) -> Array:
+        return self._states[CHASER]
+
+    @property
+    def ended(self) -> bool:
+        """At contact or at the scenario's duration. A further step changes nothing."""
+        return self.touched or self.stamp_ns >= self._end_ns
+
+    def truth(self) -> Truth:
+        """The present row, with zero thrust."""
+        return Truth(self.stamp_ns, self.target, self.chaser, np.zeros(self._thruster_count))
+
+    def sense(self) -> list[Measurement]:
+        """Every measurement that has arrived by now, once."""
+        return self._sensors.deliver(self.stamp_ns)
+
+    def step(self, command: ThrusterCommand | None) -> Truth:
+        """Fly one control period, or up to contact. Returns the row of its start, with the thrust given.
+
+        None, or a malformed command, shuts the thrusters.
+        """
+        if self.ended:
+            return self.truth()
+        start_ns, start = self.stamp_ns, self._states
+        pulses = self._valves.fire(start_ns, command)
+        left_ns = self._end_ns - start_ns
+        span_ns = self._period_ns if left_ns >= self._period_ns + SHORTEST_STEP_NS else left_ns
+        end = self._after(pulses, span_ns)
+        view = self._look(end)
+        if view.touches(self._view):
+            span_ns = self._time_to_contact_ns(pulses, span_ns)
+            end = self._after(pulses, span_ns)
+            view = self._look(end)
+            self.touched = True
+            self.journal.note(start_ns + span_ns, Level.OK, "contact")
+
+        end_ns, span_s = start_ns + span_ns, span_ns / 1e9
+        self._faults.update(end_ns, view.range_m)
+        self._sensors.sample(end_ns, lambda at: end if at == end_ns else self._after(pulses, at - start_ns))
+        self.stamp_ns, self._states, self._view = end_ns, end, view
+        thrust_n = pulses.force_n * np.minimum(pulses.on_time_s / span_s, 1.0)
+        return Truth(start_ns, start[TARGET], start[CHASER], thrust_n)
+
+    def _after(self, pulses: Pulses, span_ns: int) -> Array:
+        return self._dynamics.advance(self._states, pulses, span_ns / 1e9)
+
+    def _look(self, states: Array) -> PortView:
+        return self._ports.view(states[TARGET], states[CHASER])
+
+    def _time_to_contact_ns(self, pulses: Pulses, touching_ns: int) -> int:
+        """By bisection, the nanosecond of this period at which the gap closes."""
+        apart_ns = SHORTEST_STEP_NS - 1
+        while touching_ns - apart_ns > 1:
+            middle_ns = (apart_ns + touching_ns) // 2
+            if self._look(self._after(pulses, middle_ns)).touches(self._view):
+                touching_ns = middle_ns
+            else:
+                apart_ns = middle_ns
+        return touching_ns
+
+
+def _choose_dynamics(name: str, scenario: Scenario) -> Dynamics:
+    if name == "builtin":
+        return RigidBodies(scenario)
+    raise RdvError(f"there is no plant named {name!r}: choose builtin or basilisk")

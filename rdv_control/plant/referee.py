@@ -1,0 +1,67 @@
+"""Judges rows of truth, from any plant, by the scenario's rules."""
+
+import math
+
+from rdv_control.maths.rotations import between
+from rdv_control.plant.bodies import ATTITUDE, POSITION
+from rdv_control.plant.geometry import Ports, PortView
+from rdv_control.scenario import Mission
+from rdv_control.scenario.model import Approach
+from rdv_control.scenario.rules import (
+    CONVERGED_ATTITUDE,
+    CONVERGED_DISTANCE_M,
+    contact_figures,
+    contact_limits,
+    corridor_radius_m,
+)
+from rdv_control.signals import Truth
+
+
+class Referee:
+    def __init__(self, scenario: Mission) -> None:
+        self.violation: str | None = None
+        """The first approach rule or contact limit that was broken, in words."""
+        self.contact: dict[str, float] | None = None
+        """The figures at first touch."""
+        self._approach = scenario.approach
+        self._ports = Ports(scenario)
+        self._row: Truth | None = None
+        self._view: PortView | None = None
+
+    def see(self, row: Truth) -> None:
+        """Take the next row. Those after contact are ignored."""
+        self._row = row
+        if self._approach is None or self.contact is not None:
+            return
+        before, self._view = self._view, self._ports.view(row.target, row.chaser)
+        if before is not None and self._view.touches(before):
+            self.contact = contact_figures(self._view.motion)
+        if self._view.inside and self.violation is None:
+            self.violation = self._broken_rule(self._approach, self._view)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the latest row has p and q at zero: the whole job, where there are no approach rules."""
+        if self._row is None:
+            return False
+        target, chaser = self._row.target, self._row.chaser
+        return (
+            math.dist(target[POSITION], chaser[POSITION]) <= CONVERGED_DISTANCE_M
+            and math.hypot(*between(target[ATTITUDE], chaser[ATTITUDE])[1:]) <= CONVERGED_ATTITUDE
+        )
+
+    def _broken_rule(self, approach: Approach, view: PortView) -> str | None:
+        if self.contact is not None:
+            limits = contact_limits(approach.contact)
+            breaches = [text for name, limit in limits.items() if (text := limit.breach(self.contact[name]))]
+            if breaches:
+                return "at contact, " + "; ".join(breaches)
+        elif view.gap_m < 0.0:
+            return "inside the keep-out sphere, behind the target's port"
+        if view.lateral_m > (allowed_m := corridor_radius_m(approach, view.gap_m)):
+            return f"outside the corridor: {view.lateral_m:.3g} m off its axis, limit {allowed_m:.3g} m"
+        if view.speed_m_s > approach.max_speed:
+            return (
+                f"too fast in the keep-out sphere: {view.speed_m_s:.3g} m/s, limit {approach.max_speed:g} m/s"
+            )
+        return None

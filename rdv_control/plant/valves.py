@@ -1,0 +1,101 @@
+"""What the thrusters really do when they are commanded."""
+
+import math
+
+import numpy as np
+
+from rdv_control.plant.dynamics import Pulses
+from rdv_control.plant.faults import Faults
+from rdv_control.plant.streams import random_stream
+from rdv_control.scenario import Scenario
+from rdv_control.scenario.model import Thruster
+from rdv_control.signals import Journal, ThrusterCommand
+
+_TICK_S = 1e-9
+
+
+class _Valve:
+    """One thruster. Its faults begin and end with a control period."""
+
+    def __init__(self, thruster: Thruster, gain: float, period_s: float, faults: Faults) -> None:
+        self._name, self._gain, self._period_s, self._faults = thruster.name, gain, period_s, faults
+        self._highest_n = thruster.max_force or math.inf
+        self._lowest_n = -self._highest_n if thruster.bidirectional else 0.0
+        self._min_on_s = thruster.min_on_time
+        self._open_for_s = 0.0
+        self.open_force_n = 0.0
+        """The force that it was still giving as the last period ended."""
+
+    def respond(self, stamp_ns: int, force_n: float, on_time_s: float, error: float) -> tuple[float, float]:
+        """The force and the on-time that it gives in this period."""
+        force_n = min(max(force_n * self._gain * (1.0 + error), self._lowest_n), self._highest_n)
+        on_time_s = min(on_time_s, self._period_s) if force_n else 0.0
+        if self._min_on_s is not None and on_time_s < self._period_s - _TICK_S:
+            # Its force cannot vary, so the error is in its timing.
+            on_time_s = min(on_time_s * (1.0 + error), self._period_s)
+        if self._faults.active(self._name, "stuck_open", stamp_ns):
+            force_n = self._highest_n if self._highest_n < math.inf else self.open_force_n or force_n
+            on_time_s = self._period_s
+        if self._faults.active(self._name, "stuck_closed", stamp_ns, self._commitment_ns(force_n)):
+            on_time_s = 0.0
+        if self._min_on_s is not None:
+            force_n, on_time_s = self._switch(force_n, on_time_s, self._min_on_s)
+        self.open_force_n = force_n if on_time_s >= self._period_s - _TICK_S else 0.0
+        return (force_n, on_time_s) if on_time_s else (0.0, 0.0)
+
+    def _commitment_ns(self, force_n: float) -> int:
+        """How much later the last period begins that opening now would bind it to.
+
+        A valve that is about to stick closed does not start a pulse that it could not finish.
+        """
+        if self._min_on_s is None or force_n * self.open_force_n > 0.0:
+            return 0
+        return round(max(self._min_on_s - _TICK_S, 0.0) // self._period_s * self._period_s * 1e9)
+
+    def _switch(self, force_n: float, on_time_s: float, min_on_s: float) -> tuple[float, float]:
+        """Full force or none, and once open, open for the minimum on-time."""
+        carries_on = on_time_s > 0.0 and force_n * self.open_force_n > 0.0
+        if not carries_on:
+            if self.open_force_n and self._open_for_s < min_on_s - _TICK_S:
+                force_n, on_time_s = self.open_force_n, 0.0
+            elif on_time_s:
+                self._open_for_s = 0.0
+            else:
+                return 0.0, 0.0
+        on_time_s = min(max(on_time_s, min_on_s - self._open_for_s), self._period_s)
+        self._open_for_s += on_time_s
+        return math.copysign(self._highest_n, force_n), on_time_s
+
+
+class Valves:
+    def __init__(self, scenario: Scenario, seed: int, faults: Faults, journal: Journal) -> None:
+        thrusters, environment = scenario.chaser.thrusters, scenario.environment
+        gains = environment.throttle_gains or (1.0,) * len(thrusters)
+        period_s = scenario.controller.period_s
+        self._valves = [_Valve(t, gain, period_s, faults) for t, gain in zip(thrusters, gains, strict=True)]
+        failing = {fault.thruster for fault in scenario.faults}
+        self._may_fail = [thruster.name in failing for thruster in thrusters]
+        self._noise, self._random = environment.thrust_noise_fraction, random_stream(seed, "thrust")
+        self._zeros = [0.0] * len(thrusters)
+        self._journal = journal
+
+    def fire(self, stamp_ns: int, command: ThrusterCommand | None) -> Pulses:
+        """The pulses of the period that starts at the stamp. Call it once for each period."""
+        forces_n, on_times_s = self._read(stamp_ns, command)
+        count, errors = len(self._valves), self._zeros
+        if self._noise:
+            errors = self._random.uniform(-self._noise, self._noise, count).tolist()
+        given_n, given_s = np.zeros(count), np.zeros(count)
+        for i, valve in enumerate(self._valves):
+            if on_times_s[i] or valve.open_force_n or self._may_fail[i]:
+                given_n[i], given_s[i] = valve.respond(stamp_ns, forces_n[i], on_times_s[i], errors[i])
+        return Pulses(given_n, given_s)
+
+    def _read(self, stamp_ns: int, command: ThrusterCommand | None) -> tuple[list[float], list[float]]:
+        if command is not None:
+            if command.force_n.shape == command.on_time_s.shape == (len(self._valves),):
+                forces_n, on_times_s = command.force_n.tolist(), command.on_time_s.tolist()
+                if math.isfinite(sum(forces_n) + sum(on_times_s)) and min(on_times_s) >= 0.0:
+                    return forces_n, on_times_s
+            self._journal.count(stamp_ns, "dropped a malformed thruster command")
+        return self._zeros, self._zeros
