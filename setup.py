@@ -7,5 +7,5 @@ config = ["rdv_control.config", *(f"rdv_control.config.{name}" for name in find_
 setup(
     packages=find_packages(include=["rdv_control", "rdv_control.*"]) + config,
     package_dir={"rdv_control.config": "config"},
-    package_data={"": ["*.yaml", "*.html", "*.css", "*.js", "py.typed"]},
+    package_data={"": ["*.yaml", "*.json", "*.html", "*.css", "*.js", "py.typed"]},
 )

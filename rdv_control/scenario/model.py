@@ -1,124 +1,81 @@
-"""The scenario file as typed, immutable records. Fields are as in the file; properties give SI arrays."""
+"""The scenario file as typed, immutable records. Fields are as in the file; properties give new SI arrays.
 
-from typing import Literal
+Every record can be imported from here. They check single values; checks.py has what spans several keys.
+"""
+
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
-from scipy.spatial.transform import Rotation
+from pydantic import Discriminator, Field, Tag, field_validator
 
 from rdv_control.maths.compiled import Array
+from rdv_control.scenario.hidden import Dispersions, Drag, Environment, Fault, Initial
+from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS
+from rdv_control.scenario.problems import show
+from rdv_control.scenario.sensors import (
+    DockingCamera,
+    Gnss,
+    Gyro,
+    MotionCapture,
+    Sensor,
+    Sensors,
+    StarTracker,
+)
+from rdv_control.scenario.values import (
+    Flag,
+    Fraction,
+    NonNegative,
+    Number,
+    Pole,
+    Positive,
+    PositiveAngle,
+    Real,
+    Record,
+    Vector,
+    list_of,
+)
+from rdv_control.scenario.vehicles import Attitude, Body, Chaser, Port, Target, Thruster
 
-Vector = tuple[float, float, float]
+__all__ = [
+    "Approach", "Attitude", "Body", "Chaser", "Contact", "Controller", "Dispersions", "DockingCamera", "Drag",
+    "Environment", "Fault", "Gnss", "Gyro", "Initial", "Mission", "MotionCapture", "Orbit", "Port",
+    "Scenario", "Sensor", "Sensors", "StarTracker", "Target", "Thruster", "Vector",
+]  # fmt: skip
 
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-def _unit(vector: Vector) -> Array:
-    return np.array(vector) / np.linalg.norm(vector)
-
-
-def _quaternion(rotation: Rotation) -> Array:
-    return np.roll(rotation.as_quat(canonical=True), 1)
-
-
-class Attitude(Record):
-    w: float | None = None
-    x: float | None = None
-    y: float | None = None
-    z: float | None = None
-    rpy_deg: Vector | None = None
-
-    @property
-    def quaternion(self) -> Array:
-        if self.w is not None:
-            return _quaternion(Rotation.from_quat([self.x, self.y, self.z, self.w]))
-        return _quaternion(Rotation.from_euler("xyz", self.rpy_deg or (0, 0, 0), degrees=True))
+FORMAT = 1
+_LOWEST_ORBIT_M = 80_000
 
 
 class Orbit(Record):
-    altitude: float
-    eccentricity: float = 0.0
-    inclination_deg: float = 0.0
-    true_anomaly_deg: float = 0.0
+    """The target's orbit about the Earth."""
 
+    altitude: Positive
+    """At perigee, m."""
+    eccentricity: Fraction = 0.0
+    """0 for a circle."""
+    inclination_deg: Annotated[Number, Field(ge=-180, le=180)] = 0.0
+    """To the equator, deg."""
+    true_anomaly_deg: Real = 0.0
+    """From perigee, at the start, deg."""
 
-class Port(Record):
-    position: Vector
-    axis: Vector
-    up: Vector
-
-    def pose(self, sign: float = 1.0) -> Array:
-        """Position and attitude (7), in the body, of the frame with x along sign * axis and z along up."""
-        x, z = sign * _unit(self.axis), _unit(self.up)
-        return np.r_[
-            self.position, _quaternion(Rotation.from_matrix(np.column_stack([x, np.cross(z, x), z])))
-        ]
-
-
-class Body(Record):
-    mass: float
-    inertia: Vector | tuple[Vector, Vector, Vector]
-    port: Port | None = None
-
-    @property
-    def inertia_matrix(self) -> Array:
-        inertia = np.array(self.inertia, float)
-        return np.diag(inertia) if inertia.ndim == 1 else inertia
-
-
-class Target(Body):
-    motion: Literal["free", "lvlh"]
-    attitude: Attitude = Attitude()
-    rate_deg: Vector = (0.0, 0.0, 0.0)
-
-
-class Thruster(Record):
-    name: str
-    position: Vector
-    direction: Vector
-    max_force: float | None = None
-    bidirectional: bool = False
-    min_on_time: float | None = None
-
-
-class Chaser(Body):
-    thrusters: tuple[Thruster, ...]
-
-    @property
-    def wrench_matrix(self) -> Array:
-        """6 x n: the force and the torque, in body axes, of one newton from each thruster."""
-        directions = np.array([_unit(thruster.direction) for thruster in self.thrusters])
-        torques = np.cross([thruster.position for thruster in self.thrusters], directions)
-        return np.ascontiguousarray(np.hstack([directions, torques]).T)
-
-    @property
-    def max_forces(self) -> Array:
-        """N; infinite where there is no limit."""
-        return np.array([thruster.max_force or np.inf for thruster in self.thrusters], float)
-
-    @property
-    def min_forces(self) -> Array:
-        """N; zero for a one-sided thruster."""
-        return np.where([thruster.bidirectional for thruster in self.thrusters], -self.max_forces, 0.0)
-
-    @property
-    def min_on_times(self) -> Array:
-        """s; NaN for a throttled thruster."""
-        return np.array([np.nan if t.min_on_time is None else t.min_on_time for t in self.thrusters])
-
-
-class Initial(Record):
-    position: Vector
-    velocity: Vector
-    attitude: Attitude = Attitude()
-    rate_deg: Vector = (0.0, 0.0, 0.0)
+    @field_validator("altitude")
+    @classmethod
+    def _refuse_kilometres(cls, altitude: float) -> float:
+        if altitude < _LOWEST_ORBIT_M:
+            raise ValueError(
+                f"{altitude:g} m is too low for an orbit, and looks like kilometres; give metres: "
+                f"{altitude:g} km is {altitude * 1000:.10g}"
+            )
+        return altitude
 
 
 class Controller(Record):
-    rate: float = 10.0
-    poles: tuple[complex, ...] | None = None
+    """How the chaser is steered."""
+
+    rate: Annotated[Number, Field(ge=0.01, le=MAX_CONTROL_RATE_HZ)] = 10.0
+    """Control steps a second, Hz."""
+    poles: Annotated[tuple[Pole, ...], list_of("poles, two for each free axis", 0, 100)] | None = None
+    """12 closed-loop poles (6 if planar), such as -0.2 or -0.2+0.1j, 1/s; chosen to suit if left out."""
 
     @property
     def period_ns(self) -> int:
@@ -130,115 +87,81 @@ class Controller(Record):
 
 
 class Contact(Record):
-    closing_speed: tuple[float, float]
-    lateral_speed: float
-    lateral_offset: float
-    tilt_deg: float
-    roll_deg: float
-    tilt_rate_deg: float
-    roll_rate_deg: float
+    """Limits on the motion of one port relative to the other."""
+
+    closing_speed: Annotated[tuple[NonNegative, NonNegative], list_of("speeds: slowest, fastest", 2, 2)]
+    """The slowest and the fastest along the axis, m/s."""
+    lateral_speed: Positive
+    """The most across the axis, m/s."""
+    lateral_offset: Positive
+    """The most across the axis, m."""
+    tilt_deg: PositiveAngle
+    """The most between the two axes, deg."""
+    roll_deg: PositiveAngle
+    """The most about the axis, deg."""
+    tilt_rate_deg: Positive
+    """The most across the axis, deg/s."""
+    roll_rate_deg: Positive
+    """The most about the axis, deg/s."""
 
 
 class Approach(Record):
-    keep_out_radius: float
-    corridor_half_angle_deg: float
-    max_speed: float
+    """The rules for the chaser's port inside the keep-out sphere."""
+
+    keep_out_radius: Positive
+    """About the target's centre of mass, m."""
+    corridor_half_angle_deg: Annotated[Number, Field(ge=0, lt=90)]
+    """Of the cone in front of the target's port, deg."""
+    max_speed: Positive
+    """Relative to the target's port, m/s."""
     contact: Contact
+    """The limits at first touch."""
 
 
-class Sensor(Record):
-    rate: float
-    latency: float = 0.0
-
-
-class Gnss(Sensor):
-    position_sigma: float
-    velocity_sigma: float
-
-
-class StarTracker(Sensor):
-    sigma_deg: float
-
-
-class Gyro(Sensor):
-    sigma_deg: float
-    bias_deg: float = 0.0
-
-
-class DockingCamera(Sensor):
-    max_range: float
-    half_fov_deg: float
-    position_sigma: float
-    position_sigma_per_m: float = 0.0
-    attitude_sigma_deg: float
-
-
-class MotionCapture(Sensor):
-    position_sigma: float
-    attitude_sigma_deg: float
-
-
-class Sensors(Record):
-    gnss: Gnss | None = None
-    star_tracker: StarTracker | None = None
-    gyro: Gyro | None = None
-    docking_camera: DockingCamera | None = None
-    motion_capture: MotionCapture | None = None
-
-
-class Fault(Record):
-    at: float | None = None
-    at_range: float | None = None
-    lasts: float | None = None
-    thruster: str | None = None
-    sensor: Literal["gnss", "star_tracker", "gyro", "docking_camera", "motion_capture"] | None = None
-    mode: Literal["stuck_closed", "stuck_open", "dropout", "outliers"]
-
-
-class Drag(Record):
-    """Constant density, on a sphere of each area."""
-
-    density: float
-    target_area: float
-    chaser_area: float
-    coefficient: float = 2.2
-
-
-class Environment(Record):
-    j2: bool = False
-    gravity_gradient: bool = False
-    drag: Drag | None = None
-    thrust_noise_fraction: float = 0.0
-    throttle_gains: tuple[float, ...] | None = None
-
-
-class Dispersions(Record):
-    """Half-widths of uniform draws."""
-
-    mass_fraction: float = 0.0
-    inertia_fraction: float = 0.0
-    inertia_entry: float = 0.0
-    thrust_fraction: float = 0.0
-    thrust_noise_fraction: float = 0.0
-    thruster_direction_deg: float = 0.0
-    thruster_position: float = 0.0
-    centre_of_mass_fraction: float = 0.0
-    start_range_fraction: float = 0.0
-    start_attitude_deg: float = 0.0
+def _orbit_form(value: Any) -> str:
+    return "<free space>" if value == "none" else "<orbit>"
 
 
 class Mission(Record):
     """All that the flight side is told."""
 
     format: Literal[1]
-    orbit: Orbit | Literal["none"]
-    planar: bool = False
+    """The version of this file format: 1."""
+    orbit: Annotated[
+        Annotated[Orbit, Tag("<orbit>")] | Annotated[Literal["none"], Tag("<free space>")],
+        Discriminator(_orbit_form),
+    ]
+    """The target's orbit, or none for free space."""
+    planar: Flag = False
+    """Whether the chaser moves in x, y and yaw alone."""
     target: Target
+    """The vehicle that is docked with."""
     chaser: Chaser
+    """The vehicle that is flown."""
     controller: Controller = Controller()
+    """The control rate and the poles."""
     approach: Approach | None = None
+    """The rules of a docking; if left out, the job is to bring relative position and attitude to zero."""
     sensors: Sensors | None = None
-    duration: float
+    """Perfect measurements if left out."""
+    duration: Positive
+    """The longest run, s."""
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _check_format(cls, value: Any) -> int:
+        if isinstance(value, bool) or value != FORMAT:
+            raise ValueError(f"got {show(value)}; write format: {FORMAT}")
+        return FORMAT
+
+    @field_validator("orbit", mode="before")
+    @classmethod
+    def _check_orbit(cls, value: Any) -> Any:
+        if isinstance(value, str) and value.lower() == "none":
+            return "none"
+        if not isinstance(value, dict | Orbit):
+            raise ValueError(f"got {show(value)}; write {{altitude: 420000}}, or none for free space")
+        return value
 
     @property
     def in_orbit(self) -> bool:
@@ -261,8 +184,11 @@ class Scenario(Mission):
     """A mission, and what only the plant may know."""
 
     initial: Initial
+    """Where the chaser starts."""
     environment: Environment = Environment()
-    faults: tuple[Fault, ...] = ()
+    """Disturbances; none if left out."""
+    faults: Annotated[tuple[Fault, ...], list_of("faults", 0, MAX_FAULTS)] = ()
+    """Failures that the flight side must find for itself."""
     dispersions: Dispersions = Dispersions(
         mass_fraction=0.03,
         inertia_fraction=0.05,
@@ -272,6 +198,7 @@ class Scenario(Mission):
         start_range_fraction=0.1,
         start_attitude_deg=10.0,
     )
+    """For campaigns: how the truth may differ from what the flight side is told."""
 
     @property
     def mission(self) -> Mission:

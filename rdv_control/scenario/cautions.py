@@ -1,0 +1,40 @@
+"""What is odd in a scenario, but flies."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rdv_control.scenario.model import Scenario
+from rdv_control.scenario.poles import lowest_rate_hz, spell_pole
+
+
+def scenario_warnings(scenario: Scenario) -> list[str]:
+    """Each as `key: what is odd`."""
+    return list(_warnings(scenario))
+
+
+def _warnings(scenario: Scenario) -> Iterator[str]:
+    for name, body in (("target", scenario.target), ("chaser", scenario.chaser)):
+        least, middle, largest = np.linalg.eigvalsh(body.inertia_matrix)
+        if largest > (least + middle) * 1.001:  # a flat plate, rounded, is real
+            yield (
+                f"{name}.inertia: no real body has it, as its largest principal moment ({largest:.4g}) exceeds "
+                f"the sum of the other two ({least + middle:.4g}); it is flown as given"
+            )
+    controller, approach = scenario.controller, scenario.approach
+    if (
+        controller.poles
+        and 2 * lowest_rate_hz(pole := max(controller.poles, key=lowest_rate_hz)) > controller.rate
+    ):
+        yield (
+            f"controller.poles: {spell_pole(pole)} is within a factor of two of instability at "
+            f"{controller.rate:g} Hz; expect ringing"
+        )
+    if approach and approach.contact.closing_speed[1] > approach.max_speed:
+        yield f"approach.contact.closing_speed: only the part below max_speed, {approach.max_speed:g} m/s, is usable"
+    for key in ("j2", "gravity_gradient", "drag"):
+        if getattr(scenario.environment, key) and not scenario.in_orbit:
+            yield f"environment.{key}: it has no effect with orbit: none"
+    for i, fault in enumerate(scenario.faults):
+        if fault.at is not None and fault.at >= scenario.duration:
+            yield f"faults[{i}].at: the run ends before {fault.at:g} s, so this fault never happens"

@@ -1,0 +1,227 @@
+"""Mistakes that lie between keys, each of which is valid alone."""
+
+import math
+from collections.abc import Callable, Collection, Iterator
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from rdv_control.errors import ScenarioError
+from rdv_control.maths.spanning import missing_direction
+from rdv_control.scenario.limits import MAX_SAMPLES, MAX_STEPS
+from rdv_control.scenario.model import Fault, Scenario, Sensors
+from rdv_control.scenario.poles import check_poles
+from rdv_control.scenario.problems import KeyPath, Problem, suggest
+
+_SQUARE_WITHIN_DEG = 1.0
+_IN_PLANE = 1e-6  # m, m/s, deg/s or rad
+_WRENCH_AXES = [f"{kind} {{}}{axis}" for kind in ("force along", "torque about") for axis in "xyz"]
+
+Problems = Iterator[Problem]
+
+
+def _fitted(sensors: Sensors | None) -> dict[str, float]:
+    """The rate of each sensor that is there, Hz."""
+    return {name: sensor.rate for name, sensor in sensors or () if sensor}
+
+
+def _square_ports(scenario: Scenario) -> Problems:
+    for name in ("target", "chaser"):
+        if port := getattr(scenario, name).port:
+            angle_deg = math.degrees(math.acos(np.clip(np.dot(port.axis, port.up), -1, 1)))
+            if abs(angle_deg - 90) > _SQUARE_WITHIN_DEG:
+                message = f"it is {angle_deg:.3g} degrees from axis; give a direction square to axis"
+                yield Problem((name, "port", "up"), message)
+
+
+def _target_motion(scenario: Scenario) -> Problems:
+    if scenario.target.motion == "lvlh" and any(scenario.target.rate_deg):
+        message = "a target that holds LVLH has no rate of its own; remove it, or write motion: free"
+        yield Problem(("target", "rate_deg"), message)
+
+
+def _thrusters(scenario: Scenario) -> Problems:
+    names = [thruster.name for thruster in scenario.chaser.thrusters]
+    for i, thruster in enumerate(scenario.chaser.thrusters):
+        path = ("chaser", "thrusters", i)
+        if (first := names.index(thruster.name)) < i:
+            message = f"{thruster.name!r} is also the name of thrusters[{first}]; give each its own"
+            yield Problem((*path, "name"), message)
+        if thruster.min_on_time is not None and thruster.max_force is None:
+            yield Problem(
+                (*path, "min_on_time"), "an on/off valve needs its full thrust; add max_force, in N"
+            )
+
+
+def _throttle_gains(scenario: Scenario) -> Problems:
+    gains, count = scenario.environment.throttle_gains, len(scenario.chaser.thrusters)
+    if gains is not None and len(gains) != count:
+        message = f"got a list of {len(gains)}; give one gain for each of the {count} thrusters"
+        yield Problem(("environment", "throttle_gains"), message)
+
+
+def _authority(scenario: Scenario) -> Problems:
+    chaser, axes = scenario.chaser, scenario.free_axes
+    missing = missing_direction(chaser.wrench_matrix[axes], chaser.min_forces < 0)
+    if missing is None:
+        return
+    parts = [
+        (abs(share), _WRENCH_AXES[axis].format("+" if share > 0 else "-"))
+        for axis, share in zip(axes, missing, strict=True)
+        if abs(share) > 0.01
+    ]
+    mix = " with ".join(f"{share:.2g} of {words}" for share, words in parts)
+    yield Problem(
+        ("chaser", "thrusters"),
+        f"they cannot control the vehicle: none gives {parts[0][1] if len(parts) == 1 else f'the mix {mix}'}, "
+        "in body axes; add or turn a thruster so that one does (a thruster only pushes, unless bidirectional)",
+    )
+
+
+def _poles(scenario: Scenario) -> Problems:
+    if scenario.controller.poles is not None:
+        try:
+            check_poles(scenario.controller.poles, 2 * len(scenario.free_axes), scenario.controller.rate)
+        except ScenarioError as error:
+            yield Problem(("controller", "poles"), str(error))
+
+
+def _ports_for_approach(scenario: Scenario) -> Problems:
+    if scenario.approach is None:
+        return
+    for name in ("target", "chaser"):
+        if getattr(scenario, name).port is None:
+            yield Problem((name, "port"), "missing, and approach needs it; add position, axis and up")
+    port = scenario.target.port
+    if port and (reach_m := math.hypot(*port.position)) >= scenario.approach.keep_out_radius:
+        message = f"the target's port lies outside the sphere; give a radius above {reach_m:.4g} m"
+        yield Problem(("approach", "keep_out_radius"), message)
+
+
+def _closing_speed(scenario: Scenario) -> Problems:
+    if scenario.approach is None:
+        return
+    path = ("approach", "contact", "closing_speed")
+    slowest, fastest = scenario.approach.contact.closing_speed
+    if slowest >= fastest:
+        yield Problem(path, f"{slowest:g} is not below {fastest:g}; write [slowest, fastest]")
+    elif slowest >= (limit := scenario.approach.max_speed):
+        yield Problem(path, f"all of it is above max_speed, {limit:g} m/s; lower it, or raise max_speed")
+
+
+def _navigation(scenario: Scenario) -> Problems:
+    sensors = scenario.sensors
+    if sensors and not (sensors.motion_capture or (sensors.gnss and sensors.star_tracker)):
+        yield Problem(
+            ("sensors",),
+            "these cannot find both vehicles' positions and attitudes; give motion_capture, or gnss with "
+            "star_tracker, or leave out sensors for perfect measurements",
+        )
+
+
+def _fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
+    if (fault.at is None) == (fault.at_range is None):
+        yield Problem(path, "a fault has one start; give either at (s) or at_range (m)")
+    if (fault.thruster is None) == (fault.sensor is None):
+        yield Problem(path, "a fault has one subject; give either thruster or sensor")
+        return
+    modes = ("dropout", "outliers") if fault.sensor else ("stuck_closed", "stuck_open")
+    if fault.mode not in modes:
+        subject = "sensor" if fault.sensor else "thruster"
+        yield Problem((*path, "mode"), f"{fault.mode} is no fault of a {subject}; give {' or '.join(modes)}")
+    if fault.sensor and fault.sensor not in _fitted(scenario.sensors):
+        yield Problem(
+            (*path, "sensor"), f"there is no {fault.sensor}; add it to sensors, or remove the fault"
+        )
+    if fault.thruster:
+        thrusters = {thruster.name: thruster for thruster in scenario.chaser.thrusters}
+        if fault.thruster not in thrusters:
+            message = f"there is no thruster {fault.thruster!r}; {suggest(fault.thruster, thrusters)}"
+            yield Problem((*path, "thruster"), message)
+        elif fault.mode == "stuck_open" and thrusters[fault.thruster].max_force is None:
+            message = f"stuck_open means full thrust; give the thruster {fault.thruster!r} a max_force"
+            yield Problem((*path, "mode"), message)
+
+
+def _faults(scenario: Scenario) -> Problems:
+    for i, fault in enumerate(scenario.faults):
+        yield from _fault(fault, ("faults", i), scenario)
+
+
+def _tilt_rad(rotation: Rotation) -> float:
+    x, y, z = rotation.apply([0.0, 0.0, 1.0])
+    return math.atan2(math.hypot(x, y), z)
+
+
+def _planar_motion(scenario: Scenario) -> Problems:
+    if not scenario.planar:
+        return
+    start, target = scenario.initial, scenario.target
+    inertia = target.inertia_matrix
+    wobble = math.hypot(*inertia[2, :2]) / inertia[2, 2] if any(target.rate_deg) else 0.0
+    departures: list[tuple[KeyPath, float, str]] = [
+        (("initial", "position"), start.position[2], "make z zero"),
+        (("initial", "velocity"), start.velocity[2], "make z zero"),
+        (("initial", "attitude"), _tilt_rad(start.attitude.rotation), "give yaw alone"),
+        (("initial", "rate_deg"), math.hypot(*start.rate_deg[:2]), "make x and y zero"),
+        (("target", "attitude"), _tilt_rad(target.attitude.rotation), "give yaw alone"),
+        (("target", "rate_deg"), math.hypot(*target.rate_deg[:2]), "make x and y zero"),
+        (("target", "inertia"), wobble, "make z a principal axis of a spinning target"),
+    ]
+    for path, size, mend in departures:
+        if abs(size) > _IN_PLANE:
+            yield Problem(path, f"it leads out of the plane, but planar is true; {mend}")
+
+
+def _planar_ports(scenario: Scenario) -> Problems:
+    ours, theirs = scenario.chaser.port, scenario.target.port
+    if not (scenario.planar and scenario.approach and ours and theirs) or any(_square_ports(scenario)):
+        return
+    limits = scenario.approach.contact
+    tilt_deg = math.degrees(_tilt_rad(theirs.rotation() * ours.rotation(-1.0).inv()))
+    if tilt_deg > math.hypot(limits.tilt_deg, limits.roll_deg):
+        message = f"to mate, a planar chaser would have to tilt by {tilt_deg:.3g} degrees; turn axis or up"
+        yield Problem(("chaser", "port"), message)
+    if (step_m := abs(ours.position[2] - theirs.position[2])) > limits.lateral_offset:
+        message = (
+            f"it is {step_m:.3g} m above or below the target's port, but planar is true; give both one z"
+        )
+        yield Problem(("chaser", "port", "position"), message)
+
+
+def _length(scenario: Scenario) -> Problems:
+    duration, controller = scenario.duration, scenario.controller
+    if duration < controller.period_s:
+        yield Problem(("duration",), f"shorter than a control step; give at least {controller.period_s:g} s")
+    if (steps := duration * controller.rate) > MAX_STEPS:
+        message = f"{steps:.3g} control steps, past the limit of {MAX_STEPS}; shorten it, or lower the rate"
+        yield Problem(("duration",), message)
+        return
+    for name, rate_hz in _fitted(scenario.sensors).items():
+        if (samples := duration * rate_hz) > MAX_SAMPLES:
+            message = f"{samples:.3g} samples, past the limit of {MAX_SAMPLES}; lower it, or shorten duration"
+            yield Problem(("sensors", name, "rate"), message)
+
+
+_SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
+    _square_ports: {"target", "chaser"},
+    _target_motion: {"target"},
+    _thrusters: {"chaser"},
+    _throttle_gains: {"chaser", "environment"},
+    _authority: {"chaser", "planar"},
+    _poles: {"controller", "planar"},
+    _ports_for_approach: {"approach", "target", "chaser"},
+    _closing_speed: {"approach"},
+    _navigation: {"sensors"},
+    _faults: {"faults", "chaser", "sensors"},
+    _planar_motion: {"planar", "initial", "target"},
+    _planar_ports: {"planar", "approach", "target", "chaser"},
+    _length: {"duration", "controller", "sensors"},
+}
+
+
+def cross_check(scenario: Scenario, broken: Collection[str] = ()) -> Problems:
+    """Every such mistake that can be told without reading the `broken` top-level keys."""
+    for check, sections in _SECTIONS_READ.items():
+        if sections.isdisjoint(broken):
+            yield from check(scenario)

@@ -1,0 +1,14 @@
+"""From a scenario back to YAML."""
+
+import yaml
+
+from rdv_control.scenario.model import Scenario
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Text that loads to an equal scenario, with the defaults written out, and that any YAML reader reads."""
+    data = scenario.model_dump(mode="json", exclude_none=True)
+    for section in ("target", "initial"):
+        if not data[section]["attitude"]:
+            del data[section]["attitude"]
+    return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, width=110)

@@ -1,0 +1,100 @@
+"""What only the plant may know: the start, faults, disturbances and dispersions."""
+
+from typing import Annotated, Literal
+
+from rdv_control.scenario.limits import MAX_THRUSTERS
+from rdv_control.scenario.values import (
+    Angle,
+    Flag,
+    Fraction,
+    Name,
+    NonNegative,
+    Positive,
+    Record,
+    Vector,
+    list_of,
+)
+from rdv_control.scenario.vehicles import Attitude
+
+
+class Initial(Record):
+    """The chaser, relative to the target."""
+
+    position: Vector
+    """Of its centre of mass, in LVLH, m."""
+    velocity: Vector
+    """As seen in the turning LVLH frame, m/s."""
+    attitude: Attitude = Attitude()
+    """Relative to the target's body."""
+    rate_deg: Vector = (0.0, 0.0, 0.0)
+    """Relative to the target's body, in the chaser's axes, deg/s."""
+
+
+class Fault(Record):
+    """One thruster or one sensor fails, from a time or from a range."""
+
+    at: NonNegative | None = None
+    """The time at which it starts, s."""
+    at_range: NonNegative | None = None
+    """The range from port to port at which it starts, m."""
+    lasts: Positive | None = None
+    """How long it lasts, s; for good if left out."""
+    thruster: Name | None = None
+    """The name of the thruster that fails."""
+    sensor: Literal["gnss", "star_tracker", "gyro", "docking_camera", "motion_capture"] | None = None
+    """The sensor that fails."""
+    mode: Literal["stuck_closed", "stuck_open", "dropout", "outliers"]
+    """stuck_closed or stuck_open for a thruster; dropout or outliers for a sensor."""
+
+
+class Drag(Record):
+    """Constant density, on a sphere of each area."""
+
+    density: NonNegative
+    """Of the air, kg/m^3."""
+    target_area: NonNegative
+    """The target's cross-section, m^2."""
+    chaser_area: NonNegative
+    """The chaser's cross-section, m^2."""
+    coefficient: NonNegative = 2.2
+    """The drag coefficient of both."""
+
+
+class Environment(Record):
+    """Disturbances, and errors of thrust."""
+
+    j2: Flag = False
+    """Whether the Earth is oblate."""
+    gravity_gradient: Flag = False
+    """Whether gravity gives a torque."""
+    drag: Drag | None = None
+    """Air drag; none if left out."""
+    thrust_noise_fraction: Fraction = 0.0
+    """Half-width of each thruster's uniform error from step to step, as a fraction of its force."""
+    throttle_gains: Annotated[tuple[Positive, ...], list_of("gains", 1, MAX_THRUSTERS)] | None = None
+    """For each thruster, the force given for a newton commanded, N/N; 1 if left out."""
+
+
+class Dispersions(Record):
+    """Half-widths of uniform draws."""
+
+    mass_fraction: Fraction = 0.0
+    """Of the mass, as a fraction."""
+    inertia_fraction: Fraction = 0.0
+    """Of the inertia, as a fraction."""
+    inertia_entry: NonNegative = 0.0
+    """Added to each entry of the inertia, kg m^2."""
+    thrust_fraction: Fraction = 0.0
+    """Of each thruster's force for the whole run, as a fraction."""
+    thrust_noise_fraction: Fraction = 0.0
+    """Of each thruster's force from step to step, as a fraction."""
+    thruster_direction_deg: Angle = 0.0
+    """Of each thruster's direction, deg."""
+    thruster_position: NonNegative = 0.0
+    """Of each thruster's position, m."""
+    centre_of_mass_fraction: Fraction = 0.0
+    """Of the centre of mass, as a fraction of the thrusters' arm."""
+    start_range_fraction: Fraction = 0.0
+    """Of the starting position, as a fraction of the starting range."""
+    start_attitude_deg: Angle = 0.0
+    """Of the starting attitude, deg."""

@@ -1,0 +1,12 @@
+"""How large a scenario may be. Each is far above real use; docs/scenario.md states them."""
+
+MAX_FILE_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_VALUES = 20_000  # keys, scalars, lists and mappings, with every alias expanded
+MAX_THRUSTERS = 256
+MAX_FAULTS = 256
+MAX_NAME_LENGTH = 64
+MAX_CONTROL_RATE_HZ = 1000
+MAX_SENSOR_RATE_HZ = 10_000
+MAX_STEPS = 5_000_000
+MAX_SAMPLES = 50_000_000  # of one sensor in one run
