@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.placement.rows import add, dot, put, reject, solve
+from rdv_control.maths.placement.rows import ROW_0, ROW_1, ROW_2, ROW_3, add, dot, put, reject, solve
 
 _WORTHWHILE = 1.0 + 1e-10  # a smaller rise moves nothing, so X comes to rest at an optimum
 
@@ -18,19 +18,19 @@ _WORTHWHILE = 1.0 + 1e-10  # a smaller rise moves nothing, so X comes to rest at
 def _project(vectors: Array, normals: Array, depth: int, poles: Array, work: Array) -> float:
     """Move each vector to the nearest admissible unit vector. Returns the least cosine of those moves."""
     n = len(vectors)
-    least, slot = 1.0, n - n
+    least = 1.0
     for j in range(n):
         if poles[j, 1] >= 0.0:
             span = 1 if poles[j, 1] == 0.0 else 2
             for i in range(span):
                 for k in range(n):
-                    work[slot, i * n + k] = vectors[j + i, k]
-            length = math.sqrt(reject(work, slot, normals, j * depth, (j + span) * depth, span * n))
+                    work[ROW_0, i * n + k] = vectors[j + i, k]
+            length = math.sqrt(reject(work, ROW_0, normals, j * depth, (j + span) * depth, span * n))
             least = min(least, length)
             factor = 1.0 / length
             for i in range(span):
                 for k in range(n):
-                    vectors[j + i, k] = factor * work[slot, i * n + k]
+                    vectors[j + i, k] = factor * work[ROW_0, i * n + k]
     return least
 
 
@@ -38,7 +38,7 @@ def _project(vectors: Array, normals: Array, depth: int, poles: Array, work: Arr
 def _best_real_pair(duals: Array, i: int, j: int, normals: Array, depth: int, work: Array) -> None:
     """Tits and Yang's update of two real eigenvectors, into work[0] and work[1]."""
     n = len(duals)
-    a, b, c, d = n - n, n - n + 1, n - n + 2, n - n + 3
+    a, b, c, d = ROW_0, ROW_1, ROW_2, ROW_3
     put(work, a, 1.0, duals, i, n)
     put(work, b, 1.0, duals, j, n)
     put(work, c, -1.0, duals, j, n)
@@ -65,7 +65,7 @@ def _best_real_pair(duals: Array, i: int, j: int, normals: Array, depth: int, wo
 def _best_conjugates(duals: Array, j: int, normals: Array, depth: int, may_flip: bool, work: Array) -> None:
     """The update of a complex eigenvector: its real part into work[0], its imaginary part into work[1]."""
     n = len(duals)
-    a, b, first, last = n - n, n - n + 1, j * depth, (j + 2) * depth
+    a, b, first, last = ROW_0, ROW_1, j * depth, (j + 2) * depth
     for k in range(n):
         work[a, k], work[a, n + k] = duals[j, k], duals[j + 1, k]
         work[b, k], work[b, n + k] = duals[j, k], -duals[j + 1, k]
@@ -100,7 +100,7 @@ def _replace(vectors: Array, duals: Array, j: int, work: Array, row: int) -> Non
 def _replace_two(vectors: Array, duals: Array, i: int, j: int, work: Array) -> float:
     """Make work[:2] the vectors i and j, if that is worthwhile. Returns the factor on |det X|."""
     n = len(vectors)
-    a, b = n - n, n - n + 1
+    a, b = ROW_0, ROW_1
     ia, ib = dot(duals, i, work, a, n), dot(duals, i, work, b, n)
     ja, jb = dot(duals, j, work, a, n), dot(duals, j, work, b, n)
     det = ia * jb - ib * ja
@@ -124,7 +124,7 @@ def climb(
     Returns log |det X| (-inf if singular), the Frobenius norm of inv(X), and the projection's least cosine.
     """
     n = len(vectors)
-    depth, slot = n - rank, n - n
+    depth = n - rank
     work, matrix, duals = np.empty((4, 2 * n)), np.empty((n, n)), np.empty((n, n))
     cosine = _project(vectors, normals, depth, poles, work)
     log_det, size = -math.inf, math.inf
@@ -143,12 +143,12 @@ def climb(
                 _best_conjugates(duals, j, normals, depth, in_pairs, work)
                 factor *= _replace_two(vectors, duals, j, j + 1, work)
             elif poles[j, 1] == 0.0:
-                put(work, slot, 1.0, duals, j, n)
-                rise = math.sqrt(reject(work, slot, normals, j * depth, (j + 1) * depth, n))
+                put(work, ROW_0, 1.0, duals, j, n)
+                rise = math.sqrt(reject(work, ROW_0, normals, j * depth, (j + 1) * depth, n))
                 if rise > _WORTHWHILE:
-                    put(work, slot, 1.0 / rise, work, slot, n)
+                    put(work, ROW_0, 1.0 / rise, work, ROW_0, n)
                     put(duals, j, 1.0 / rise, duals, j, n)
-                    _replace(vectors, duals, j, work, slot)
+                    _replace(vectors, duals, j, work, ROW_0)
                     factor *= rise
                 for i in range(j if in_pairs else 0):
                     if poles[i, 1] == 0.0:

@@ -9,13 +9,14 @@ from rdv_control.maths.placement.spectrum import Spectrum
 
 def explain_failure(A: Array, B: Array, rank: int, spectrum: Spectrum) -> PlacementError:
     """The error for a system on which no accurate gain was found."""
-    n, reached = len(A), _count_reachable(A, B)
-    if reached < n:
+    n, reached = len(A), count_reachable(A, B)
+    if reached < n and not 0 < rank < spectrum.repeats:
         return PlacementError(
             f"(A, B) is not controllable: to working precision the inputs reach {reached} of the "
             f"{n} dimensions of the state"
         )
-    repeated = f"the pole {spectrum.commonest:g} is repeated {spectrum.repeats} times"
+    poles = spectrum.requested.tolist()
+    repeated = f"the pole {max(poles, key=poles.count):g} is repeated {spectrum.repeats} times"
     if spectrum.repeats > rank:
         return PlacementError(f"{repeated}, but rank(B) = {rank} is the most allowed: move the repeats apart")
     if spectrum.repeats > 1:
@@ -28,8 +29,12 @@ def explain_failure(A: Array, B: Array, rank: int, spectrum: Spectrum) -> Placem
     )
 
 
-def _count_reachable(A: Array, B: Array) -> int:
+def count_reachable(A: Array, B: Array) -> int:
     """The dimension of the controllable subspace, by the orthogonal staircase."""
+    from scipy.linalg import matrix_balance  # slow to import, and seldom needed
+
+    A, (units, _) = matrix_balance(A, permute=False, separate=True)
+    B = B / units[:, None]
     lengths = np.linalg.norm(B, axis=0)
     block = B / np.where(lengths > 1e-15 * lengths.max(), lengths, np.inf)
     rest = A / (np.linalg.norm(A) or 1.0)

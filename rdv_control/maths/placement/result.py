@@ -3,10 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
-from scipy.optimize import linear_sum_assignment
 
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.placement.condition import TRUSTED_CONDITION, estimate_condition
 from rdv_control.maths.placement.spectrum import Numbers, Spectrum
 
 
@@ -33,16 +32,18 @@ class Placement:
     @cached_property
     def computed_poles(self) -> Numbers:
         """The eigenvalues of A - B K, each at the index of the requested pole that it matches."""
+        from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
         found = np.linalg.eigvals(self._A - self._B @ self.gain_matrix)
-        found = found[linear_sum_assignment(np.abs(self._spectrum.requested[:, None] - found))[1]]
-        return found
+        return found[linear_sum_assignment(np.abs(self._spectrum.requested[:, None] - found))[1]]
 
     @cached_property
     def condition(self) -> float:
         """cond(X) in the 2-norm: no pole moves by more than this times the norm of an error in A - B K."""
-        X = self._spectrum.to_columns(self._vectors)
-        values = (lapack.zgesvd if np.iscomplexobj(X) else lapack.dgesvd)(X, compute_uv=0)[1]
-        return float(values[0] / values[-1])
+        estimate = estimate_condition(self._vectors, self._spectrum.rows)
+        if estimate < TRUSTED_CONDITION:
+            return estimate
+        return float(np.linalg.cond(self._spectrum.to_columns(self._vectors)))
 
     def __repr__(self) -> str:
         return f"Placement(gain_matrix={self.gain_matrix!r}, condition={self.condition:.4g})"

@@ -5,8 +5,14 @@ its exact zeros, which reflections would fill in. Rows go by index, as a slice c
 """
 
 import math
+from typing import cast
+
+import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
+
+# Row numbers to pass to kernels: for each literal int, numba would compile the callee again.
+ROW_0, ROW_1, ROW_2, ROW_3 = cast("list[int]", np.arange(4))
 
 
 @kernel
@@ -35,8 +41,10 @@ def put(a: Array, i: int, factor: float, b: Array, j: int, width: int) -> None:
 
 @kernel
 def reject(a: Array, i: int, units: Array, first: int, last: int, width: int) -> float:
-    """Take from a[i] its parts along the orthonormal units[first:last]. Returns its squared length."""
-    left = 0.0
+    """Take from a[i] its parts along the orthonormal units[first:last]. Returns its squared length.
+
+    If much cancels, a second pass mends the rounding. If that cancels too, only rounding was left.
+    """
     for _ in range(2):
         taken = 0.0
         for j in range(first, last):
@@ -44,9 +52,9 @@ def reject(a: Array, i: int, units: Array, first: int, last: int, width: int) ->
             add(a, i, -part, units, j, width)
             taken += part * part
         left = dot(a, i, a, i, width)
-        if left >= 1e-3 * taken:  # otherwise much has cancelled, and a second pass mends the rounding
-            break
-    return left
+        if left >= 1e-3 * taken:
+            return left
+    return 0.0
 
 
 @kernel

@@ -4,7 +4,7 @@ In real form each pole is a row (real part, imaginary part) and each eigenvector
 takes two adjacent rows, the upper pole first; they hold the real and imaginary parts of its eigenvector.
 """
 
-from collections import Counter
+import math
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from rdv_control.maths.compiled import Array
 
 Numbers = NDArray[Any]  # float64, or complex128 when some poles are complex
 
+_FLOAT = np.dtype(np.float64)
 _SAME = 1e-12  # relative distance within which two poles count as conjugates
 
 
@@ -22,7 +23,7 @@ def as_numbers(name: str, value: ArrayLike) -> Numbers:
     """A new C-ordered array of floats, or of complex numbers if any has an imaginary part."""
     try:
         array = np.array(value, order="C")
-        if array.dtype == np.float64:
+        if array.dtype is _FLOAT:
             return array
         if array.dtype.kind not in "biufcO":
             raise TypeError
@@ -33,55 +34,76 @@ def as_numbers(name: str, value: ArrayLike) -> Numbers:
 
 
 class Spectrum:
-    """A checked set of poles."""
+    """A checked set of poles. A schedule makes one at every step, and lists are quicker at this size."""
 
     def __init__(self, poles: ArrayLike) -> None:
         self.requested = as_numbers("poles", poles)
         if self.requested.ndim != 1 or self.requested.size == 0:
             raise PlacementError(f"poles must be a list of numbers; got shape {self.requested.shape}")
-        if not np.isfinite(self.requested).all():
+        values = self.requested.tolist()
+        sizes = sorted(map(abs, values))
+        if not math.isfinite(sum(sizes)):
             raise PlacementError("poles must be finite; got NaN or infinity")
-        self._order, self.rows = _pair_up(self.requested.tolist())
-        self._upper = np.flatnonzero(self.rows[:, 1] > 0)
-        self.commonest, self.repeats = Counter(self.requested.tolist()).most_common(1)[0]
+        self.repeats = 1 if len(set(values)) == len(values) else max(map(values.count, values))
 
-        # The size against which each pole's error is judged; a pole at zero has none of its own.
-        sizes = np.abs(self.requested)
-        self.scales = np.maximum(sizes, sizes[sizes > 1e-12 * sizes.max()].min() if sizes.any() else 1.0)
+        # A pole at zero has no size of its own against which to judge its error, and borrows this one.
+        self.least_size = sizes[0]
+        if sizes[0] <= _SAME * sizes[-1]:
+            self.least_size = next((size for size in sizes if size > _SAME * sizes[-1]), 1.0)
+
+        self.rows = np.zeros((len(values), 2))
+        if self.requested.dtype is _FLOAT:
+            self._order, self.upper_rows = list(range(len(values))), list[int]()
+            self.rows[:, 0] = self.requested
+        else:
+            self._order, self.upper_rows = _pair_up(values)
+            self.rows[:, 0] = self.requested.real[self._order]
+            for row in self.upper_rows:
+                pole = values[self._order[row]]
+                self.rows[row, 1], self.rows[row + 1, 0], self.rows[row + 1, 1] = (
+                    pole.imag,
+                    pole.real,
+                    -pole.imag,
+                )
+
+    def pairs_like(self, other: "Spectrum") -> bool:
+        """Whether each row of the real form means the same in both."""
+        return self._order == other._order and self.upper_rows == other.upper_rows
 
     def to_real_form(self, X: Numbers) -> Array:
         """From eigenvectors as columns in the caller's order. A lower pole's column is not read."""
         columns = X.T[self._order]
         vectors = np.array(columns.real, order="C")
-        vectors[self._upper + 1] = columns[self._upper].imag
+        for row in self.upper_rows:
+            vectors[row + 1] = columns[row].imag
         return vectors
 
     def to_columns(self, vectors: Array) -> Numbers:
         """The inverse of `to_real_form`."""
-        if not self._upper.size:
+        if not self.upper_rows:
             return vectors.T.copy()
         columns = vectors.astype(np.complex128)
-        columns[self._upper] += 1j * vectors[self._upper + 1]
-        columns[self._upper + 1] = columns[self._upper].conj()
+        for row in self.upper_rows:
+            columns[row] += 1j * vectors[row + 1]
+            columns[row + 1] = columns[row].conj()
         return columns[np.argsort(self._order)].T.copy()
 
 
-def _pair_up(poles: list[complex]) -> tuple[list[int], Array]:
-    """The index in `poles` of each row of the real form, and those rows."""
+def _pair_up(poles: list[complex]) -> tuple[list[int], list[int]]:
+    """The index in `poles` of each row of the real form, and the rows at which pairs begin."""
     order: list[int] = []
-    rows: list[tuple[float, float]] = []
+    upper_rows = []
     waiting = list(range(len(poles)))
     while waiting:
         i = waiting.pop(0)
         pole = poles[i]
         if abs(pole.imag) <= _SAME * abs(pole):
             order.append(i)
-            rows.append((pole.real, 0.0))
             continue
         j = next((j for j in waiting if abs(poles[j] - pole.conjugate()) <= _SAME * abs(pole)), None)
         if j is None:
             raise PlacementError(f"the complex pole {pole:g} needs its conjugate, {pole.conjugate():g}")
         waiting.remove(j)
+        upper_rows.append(len(order))
         order += [i, j] if pole.imag > 0 else [j, i]
-        rows += [(pole.real, abs(pole.imag)), (pole.real, -abs(pole.imag))]
-    return order, np.array(rows)
+    return order, upper_rows

@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.placement.rows import add, dot, put, reject, solve
+from rdv_control.maths.placement.rows import ROW_0, add, dot, put, reject, solve
 
 NOT_FINITE = -1
-NOISE = 1e-13  # what is smaller than this, beside the numbers it came from, may be rounding alone
+_NOISE = 1e-13  # so little left of a unit vector may be rounding alone
 
 
 @kernel
@@ -27,10 +27,10 @@ def _extend(basis: Array, count: int, candidates: Array) -> int:
         for j in range(m):
             if left[j] > left[best]:
                 best = j
-        if not left[best] > NOISE**2:
+        if not left[best] > _NOISE**2:
             break
         left[best] = 0.0
-        length = math.sqrt(reject(candidates, best, basis, count - count, count, n))
+        length = math.sqrt(reject(candidates, best, basis, ROW_0, count, n))
         put(basis, count, 1.0 / length, candidates, best, n)
         for j in range(m):
             part = dot(candidates, j, basis, count, n) if left[j] > 0.0 else 0.0
@@ -58,7 +58,7 @@ def split_inputs(A: Array, B: Array, basis: Array, turned: Array) -> int:
         total += dot(A, i, A, i, n)
     if not total < math.inf:
         return NOT_FINITE
-    rank = _extend(basis, n - n, inputs)
+    rank = _extend(basis, ROW_0, inputs)
     for i in range(n):
         for k in range(n):
             rest[i, k] = 1.0 if i == k else 0.0
@@ -73,13 +73,14 @@ def split_inputs(A: Array, B: Array, basis: Array, turned: Array) -> int:
 
 
 @kernel
-def find_normals(A: Array, basis: Array, turned: Array, rank: int, poles: Array, normals: Array) -> bool:
+def find_normals(A: Array, basis: Array, turned: Array, rank: int, poles: Array, normals: Array) -> float:
     """Fill `normals` with orthonormal rows, normal to each pole's subspace: n - rank rows for each pole.
 
-    A complex pair shares its rows, which have length 2n. False if a pole is a mode that B cannot move.
+    A complex pair shares its rows, which have length 2n. Returns how far the rows were from dependence,
+    relative to their size: 0 if a pole is a mode of A that B cannot move.
     """
     n = len(A)
-    depth = n - rank
+    depth, margin = n - rank, 1.0
     sizes = np.empty(n)  # of the terms summed in each row of `turned`
     for i in range(rank, n):
         sizes[i] = 0.0
@@ -98,20 +99,24 @@ def find_normals(A: Array, basis: Array, turned: Array, rank: int, poles: Array,
                 for k in range(n):
                     normals[row, other + k] = imag * basis[i, k]
             left = reject(normals, row, normals, first, row, width)
-            if not left > NOISE**2 * (sizes[i] + real * real + imag * imag):
-                return False
+            if left == 0.0:
+                return 0.0
+            margin = min(margin, left / (sizes[i] + real * real + imag * imag))
             put(normals, row, 1.0 / math.sqrt(left), normals, row, width)
-    return True
+    return math.sqrt(margin)
+
+
+@kernel
+def _partner(poles: Array, j: int) -> int:
+    """The row of the j-th pole's conjugate."""
+    return j + (1 if poles[j, 1] > 0.0 else -1 if poles[j, 1] < 0.0 else 0)
 
 
 @kernel
 def find_gain(
-    B: Array, basis: Array, turned: Array, rank: int, poles: Array, vectors: Array, gain: Array
+    A: Array, B: Array, basis: Array, turned: Array, rank: int, poles: Array, vectors: Array, gain: Array
 ) -> float:
-    """Fill `gain` with the least K for which (A - B K) X = X diag(poles).
-
-    Returns the size of the terms in A - B K, to which its rounding error is proportional.
-    """
+    """Fill `gain` with the least K for which (A - B K) X = X diag(poles). Returns the residual's norm."""
     n, m = B.shape
     matrix, closed = np.empty((n, n)), np.empty((n, rank))
     for j in range(n):
@@ -119,7 +124,7 @@ def find_gain(
         for i in range(rank):
             closed[j, i] = poles[j, 0] * dot(vectors, j, basis, i, n)
             if poles[j, 1] != 0.0:
-                closed[j, i] -= poles[j, 1] * dot(vectors, j + 1 if poles[j, 1] > 0.0 else j - 1, basis, i, n)
+                closed[j, i] -= poles[j, 1] * dot(vectors, _partner(poles, j), basis, i, n)
     if solve(matrix, closed) == -math.inf:  # now closed = (A - B K)' U0
         return math.inf
 
@@ -150,9 +155,13 @@ def find_gain(
                 for k in range(n):
                     gain[j, k] += factor * system[i, m + k]
 
-    size = 0.0
+    squared = 0.0
     for i in range(n):
-        size += dot(turned, i, turned, i, n)
-    for j in range(m):
-        size += lengths[j] ** 2 * dot(gain, j, gain, j, n)
-    return math.sqrt(size)
+        put(matrix, i, 1.0, A, i, n)
+        for j in range(m):
+            add(matrix, i, -B[i, j], gain, j, n)
+        squared += 1e-30 * dot(matrix, i, matrix, i, n)  # rounding may hide this much
+        for j in range(n):
+            wanted = poles[j, 0] * vectors[j, i] - poles[j, 1] * vectors[_partner(poles, j), i]
+            squared += (dot(matrix, i, vectors, j, n) - wanted) ** 2
+    return math.sqrt(squared)
