@@ -18,20 +18,18 @@ def _warnings(scenario: Scenario) -> Iterator[str]:
         least, middle, largest = np.linalg.eigvalsh(body.inertia_matrix)
         if largest > (least + middle) * 1.001:  # a flat plate, rounded, is real
             yield (
-                f"{name}.inertia: no real body has it, as its largest principal moment ({largest:.4g}) exceeds "
-                f"the sum of the other two ({least + middle:.4g}); it is flown as given"
+                f"{name}.inertia: no real body has it, as its largest principal moment ({largest:.4g}) "
+                f"exceeds the sum of the other two ({least + middle:.4g}); it is flown as given"
             )
     controller, approach = scenario.controller, scenario.approach
-    if (
-        controller.poles
-        and 2 * lowest_rate_hz(pole := max(controller.poles, key=lowest_rate_hz)) > controller.rate
-    ):
+    pole = max(controller.poles or (), key=lowest_rate_hz, default=None)
+    if pole and 2 * lowest_rate_hz(pole) > controller.rate:
         yield (
             f"controller.poles: {spell_pole(pole)} is within a factor of two of instability at "
             f"{controller.rate:g} Hz; expect ringing"
         )
     if approach and approach.contact.closing_speed[1] > approach.max_speed:
-        yield f"approach.contact.closing_speed: only the part below max_speed, {approach.max_speed:g} m/s, is usable"
+        yield f"approach.contact.closing_speed: only the part below max_speed, {approach.max_speed:g}, counts"
     for key in ("j2", "gravity_gradient", "drag"):
         if getattr(scenario.environment, key) and not scenario.in_orbit:
             yield f"environment.{key}: it has no effect with orbit: none"

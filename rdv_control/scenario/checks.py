@@ -71,10 +71,11 @@ def _authority(scenario: Scenario) -> Problems:
         if abs(share) > 0.01
     ]
     mix = " with ".join(f"{share:.2g} of {words}" for share, words in parts)
+    lacking = parts[0][1] if len(parts) == 1 else f"anything towards {mix}"
     yield Problem(
         ("chaser", "thrusters"),
-        f"they cannot control the vehicle: none gives {parts[0][1] if len(parts) == 1 else f'the mix {mix}'}, "
-        "in body axes; add or turn a thruster so that one does (a thruster only pushes, unless bidirectional)",
+        f"they cannot control the vehicle: none gives {lacking}, in body axes; add or turn a thruster so "
+        "that one does (a thruster only pushes, unless it is bidirectional)",
     )
 
 

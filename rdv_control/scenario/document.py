@@ -11,7 +11,7 @@ from rdv_control.scenario.problems import KeyPath, Problem, refusal, show
 from rdv_control.scenario.text import UNREADABLE, read_scalar, tidy
 
 _NAME_KEYS = ("name", "thruster")  # their values stay text, so that a thruster can be called no or 1
-_NULLS = ("~", "null", "Null", "NULL")
+_NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map", "int", "float", "bool", "null")}
 _TOO_DEEP = f"nested more than {MAX_DEPTH} deep; look for an alias inside its own anchor, or stray brackets"
 _TOO_MANY = f"more than {MAX_VALUES} values, with aliases expanded; remove some"
@@ -98,12 +98,12 @@ class Document:
                 if re.search(r"\d,\d", source) and re.search(r", |;", source):
                     self.comma_lists.add(path)
             return [self._read(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
-        if path and path[-1] in _NAME_KEYS:
-            return node.value or None
-        return None if node.value in ("", *_NULLS) else read_scalar(node.value)
+        if isinstance(node, yaml.ScalarNode) and not node.style and node.value in _NULLS:
+            return None
+        return node.value if path and path[-1] in _NAME_KEYS else read_scalar(node.value)
 
     def _entries(self, node: yaml.Node, path: KeyPath, depth: int) -> dict[str, tuple[yaml.Node, yaml.Node]]:
-        """A mapping's keys and values: its own win over those merged with <<, and earlier merges over later."""
+        """Keys and values. A mapping's own win over those merged with <<, and earlier merges over later."""
         own: dict[str, tuple[yaml.Node, yaml.Node]] = {}
         merged: dict[str, tuple[yaml.Node, yaml.Node]] = {}
         for key, value in node.value:

@@ -1,7 +1,7 @@
 """From a path, a shipped name or text to a valid scenario."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -77,9 +77,9 @@ def _cross_check_the_rest(data: dict[str, Any], error: ValidationError) -> list[
     """Check the sections that are valid against each other, so that one run lists as much as it can."""
     fields = Scenario.model_fields
     failed = {str(finding["loc"][0]) for finding in error.errors()}
-    broken = {key if key in fields else nearest(key, fields) or key for key in sorted(failed)[:200]}
-    sections = {
-        key: TypeAdapter(Annotated[fields[key].annotation, fields[key]]).validate_python(value)
+    broken = {key if key in fields else nearest(key, fields) or key for key in failed}
+    sections: dict[str, Any] = {
+        key: TypeAdapter(fields[key].annotation).validate_python(value)
         for key, value in data.items()
         if key in fields.keys() - broken - {"format", "orbit"} and value is not None
     }

@@ -20,18 +20,18 @@ def explain(error: ValidationError) -> list[Problem]:
     # A misspelt key is one mistake, though it also leaves the right key missing.
     misspelt = {
         (*path[:-1], nearest(str(path[-1]), _record(path[:-1]).model_fields))
-        for path, finding in findings[:200]
+        for path, finding in findings
         if finding["type"] == "extra_forbidden"
     }
     return [
         Problem(path, _message(path, finding))
-        for path, finding in findings[:200]
+        for path, finding in findings
         if finding["type"] != "missing" or path not in misspelt
     ]
 
 
 def _path(finding: Mapping[str, Any]) -> KeyPath:
-    """Without the <tags> by which pydantic names the branches of a union. An unknown key may look like one."""
+    """Without the <tags> that name the branches of a union. An unknown key may look like one."""
     keys = finding["loc"]
     own = keys[-1:] if finding["type"] == "extra_forbidden" else ()
     return (*(key for key in keys[: len(keys) - len(own)] if not str(key).startswith("<")), *own)

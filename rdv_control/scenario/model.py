@@ -135,9 +135,9 @@ class Mission(Record):
     planar: Flag = False
     """Whether the chaser moves in x, y and yaw alone."""
     target: Target
-    """The vehicle that is docked with."""
+    """The passive vehicle: its mass, inertia, motion and port."""
     chaser: Chaser
-    """The vehicle that is flown."""
+    """The active vehicle: its mass, inertia, thrusters and port."""
     controller: Controller = Controller()
     """The control rate and the poles."""
     approach: Approach | None = None

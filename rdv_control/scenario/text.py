@@ -4,7 +4,7 @@ import codecs
 import re
 
 UNREADABLE = "\ufffd"
-"""Stands for a byte of a legacy code page, or a control character: harmless in a comment, refused elsewhere."""
+"""For a byte of a legacy code page, or a control character: harmless in a comment, refused elsewhere."""
 
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
