@@ -7,7 +7,7 @@ import numpy as np
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import multiply, quaternion, rotate
 from rdv_control.maths.vectors import apply, cross, norm
-from rdv_control.plant.bodies import CHASER, TARGET, hold_in_lvlh
+from rdv_control.plant.bodies import CHASER
 from rdv_control.plant.environment import acceleration, add_gradient_torque, surroundings
 from rdv_control.scenario import Scenario
 
@@ -44,16 +44,11 @@ class RigidBodies:
         if scenario.planar:  # The floor takes the vertical force, and the torques in roll and pitch.
             effects[2] = 0.0
             inverses[CHASER] = np.diag([0.0, 0.0, 1.0 / inertias[CHASER, 2, 2]])
-        around = surroundings(scenario)
-        self._model = inertias, inverses, around, effects
-        self._held = scenario.in_orbit and scenario.target.motion == "lvlh"
-        self._hold = scenario.target.attitude.quaternion, around[TARGET]
+        self._model = inertias, inverses, surroundings(scenario), effects
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         after = states.copy()
         _fly(after, pulses.force_n, pulses.on_time_s, span_s, *self._model)
-        if self._held:
-            hold_in_lvlh(after[TARGET], *self._hold)
         return after
 
 

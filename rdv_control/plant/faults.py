@@ -24,6 +24,8 @@ class _Window:
 class Faults:
     def __init__(self, faults: tuple[Fault, ...], journal: Journal) -> None:
         self._journal = journal
+        self.parts = {fault.thruster or fault.sensor for fault in faults}
+        """The thrusters and sensors that ever fail."""
         self._windows = [_Window(fault) for fault in faults]
         for window in self._windows:
             if window.fault.at is not None:

@@ -39,7 +39,7 @@ class Ports:
     def view(self, target: Array, chaser: Array) -> PortView:
         """From the two bodies' states, as in `Truth`."""
         motion = _motion(target, chaser, *self._poses)
-        offset, velocity = motion[:2].tolist()
+        offset, velocity, _, _ = motion.tolist()
         inside = math.dist(offset, self._centre_m) < self._keep_out_m
         lateral_m = math.hypot(offset[1], offset[2])
         return PortView(motion, offset[0], lateral_m, math.hypot(*offset), math.hypot(*velocity), inside)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import between, from_rotation_vector, multiply, rotate, unrotate
-from rdv_control.maths.vectors import put
+from rdv_control.maths.vectors import put, vector
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import DockingCamera, Gnss, Gyro, MotionCapture, Sensor, StarTracker
@@ -45,9 +45,9 @@ def _odometry(topic: str, body: int) -> Instrument:
 
 def _gnss(topic: str, body: int, spec: Gnss) -> Instrument:
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        position_m = states[body, POSITION] + spec.position_sigma * errors[0]
+        position_m = _shifted(states[body, POSITION], spec.position_sigma, errors[0])
         return Measurement(
-            topic, stamp_ns, position_m, states[body, VELOCITY] + spec.velocity_sigma * errors[1]
+            topic, stamp_ns, position_m, _shifted(states[body, VELOCITY], spec.velocity_sigma, errors[1])
         )
 
     return read
@@ -57,7 +57,7 @@ def _star_tracker(topic: str, body: int, spec: StarTracker) -> Instrument:
     sigma_rad = math.radians(spec.sigma_deg)
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        return Measurement(topic, stamp_ns, attitude=_turned(states[body, ATTITUDE], sigma_rad * errors[0]))
+        return Measurement(topic, stamp_ns, attitude=_turned(states[body, ATTITUDE], sigma_rad, errors[0]))
 
     return read
 
@@ -67,7 +67,7 @@ def _gyro(topic: str, body: int, spec: Gyro, random: np.random.Generator) -> Ins
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
         return Measurement(
-            topic, stamp_ns, rate_rad_s=states[body, RATE] + bias_rad_s + sigma_rad_s * errors[0]
+            topic, stamp_ns, rate_rad_s=_shifted(states[body, RATE] + bias_rad_s, sigma_rad_s, errors[0])
         )
 
     return read
@@ -77,8 +77,8 @@ def _motion_capture(topic: str, body: int, spec: MotionCapture) -> Instrument:
     sigma_rad = math.radians(spec.attitude_sigma_deg)
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        position_m = states[body, POSITION] + spec.position_sigma * errors[0]
-        attitude = _turned(states[body, ATTITUDE], sigma_rad * errors[1])
+        position_m = _shifted(states[body, POSITION], spec.position_sigma, errors[0])
+        attitude = _turned(states[body, ATTITUDE], sigma_rad, errors[1])
         return Measurement(topic, stamp_ns, position_m, attitude=attitude)
 
     return read
@@ -94,14 +94,20 @@ def _docking_camera(topic: str, spec: DockingCamera, mission: Mission) -> Instru
         range_m = math.hypot(x, y, z)
         if range_m > spec.max_range or x < range_m * edge_of_view:
             return None
-        position_m = pose[:3] + (spec.position_sigma + spec.position_sigma_per_m * range_m) * errors[0]
-        return Measurement(topic, stamp_ns, position_m, attitude=_turned(pose[3:], sigma_rad * errors[1]))
+        position_m = _shifted(pose[:3], spec.position_sigma + spec.position_sigma_per_m * range_m, errors[0])
+        return Measurement(topic, stamp_ns, position_m, attitude=_turned(pose[3:], sigma_rad, errors[1]))
 
     return read
 
 
-def _turned(attitude: Array, turn_rad: Array) -> Array:
-    return multiply(attitude, from_rotation_vector(turn_rad))
+@kernel
+def _shifted(value: Array, sigma: float, errors: Array) -> Array:
+    return vector(value[0] + sigma * errors[0], value[1] + sigma * errors[1], value[2] + sigma * errors[2])
+
+
+@kernel
+def _turned(attitude: Array, sigma_rad: float, errors: Array) -> Array:
+    return multiply(attitude, from_rotation_vector(_shifted(np.zeros(3), sigma_rad, errors)))
 
 
 @kernel

@@ -4,8 +4,9 @@ import numpy as np
 
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
-from rdv_control.plant.bodies import CHASER, TARGET, initial_states
+from rdv_control.plant.bodies import CHASER, TARGET, hold_in_lvlh, initial_states
 from rdv_control.plant.dynamics import Dynamics, Pulses, RigidBodies
+from rdv_control.plant.environment import surroundings
 from rdv_control.plant.faults import Faults
 from rdv_control.plant.geometry import Ports, PortView
 from rdv_control.plant.sensors import Sensors
@@ -27,6 +28,8 @@ class Plant:
         self._period_ns, self._end_ns = scenario.controller.period_ns, round(scenario.duration * 1e9)
         self._thruster_count = len(scenario.chaser.thrusters)
         self._dynamics = _choose_dynamics(dynamics, scenario)
+        self._held = scenario.in_orbit and scenario.target.motion == "lvlh"
+        self._hold = scenario.target.attitude.quaternion, surroundings(scenario)[TARGET]
         self._faults = Faults(scenario.faults, self.journal)
         self._valves = Valves(scenario, seed, self._faults, self.journal)
         self._sensors = Sensors(scenario, seed, self._faults)
@@ -85,7 +88,10 @@ class Plant:
         return Truth(start_ns, start[TARGET], start[CHASER], thrust_n)
 
     def _after(self, pulses: Pulses, span_ns: int) -> Array:
-        return self._dynamics.advance(self._states, pulses, span_ns / 1e9)
+        states = self._dynamics.advance(self._states, pulses, span_ns / 1e9)
+        if self._held:
+            hold_in_lvlh(states[TARGET], *self._hold)
+        return states
 
     def _look(self, states: Array) -> PortView:
         return self._ports.view(states[TARGET], states[CHASER])
@@ -105,4 +111,10 @@ class Plant:
 def _choose_dynamics(name: str, scenario: Scenario) -> Dynamics:
     if name == "builtin":
         return RigidBodies(scenario)
-    raise RdvError(f"there is no plant named {name!r}: choose builtin or basilisk")
+    if name != "basilisk":
+        raise RdvError(f"there is no plant named {name!r}; choose builtin or basilisk")
+    try:
+        from rdv_control.plant.basilisk import BasiliskBodies
+    except ImportError as error:
+        raise RdvError(f"Basilisk cannot be loaded ({error}); pip install 'rdv_control[basilisk]'") from error
+    return BasiliskBodies(scenario)

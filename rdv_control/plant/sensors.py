@@ -36,11 +36,15 @@ class _Channel:
         """Take the sample that is due at `next_ns`, from the states at that stamp."""
         stamp_ns, errors = self.next_ns, next(self._errors)
         self.next_ns += self._period_ns
-        if self._faults.active(self._name, "dropout", stamp_ns):
-            return
-        if self._faults.active(self._name, "outliers", stamp_ns) and self._outliers.random() < OUTLIER_SHARE:
-            sizes = self._outliers.uniform(*OUTLIER_SIGMAS, (2, 1))
-            errors = sizes * errors / np.linalg.norm(errors, axis=1, keepdims=True)
+        if self._name in self._faults.parts:
+            if self._faults.active(self._name, "dropout", stamp_ns):
+                return
+            if (
+                self._faults.active(self._name, "outliers", stamp_ns)
+                and self._outliers.random() < OUTLIER_SHARE
+            ):
+                sizes = self._outliers.uniform(*OUTLIER_SIGMAS, (2, 1))
+                errors = sizes * errors / np.linalg.norm(errors, axis=1, keepdims=True)
         if report := self._read(stamp_ns, states, errors):
             self.reports.append(report)
 

@@ -34,8 +34,7 @@ class _Valve:
             # Its force cannot vary, so the error is in its timing.
             on_time_s = min(on_time_s * (1.0 + error), self._period_s)
         if self._faults.active(self._name, "stuck_open", stamp_ns):
-            force_n = self._highest_n if self._highest_n < math.inf else self.open_force_n or force_n
-            on_time_s = self._period_s
+            force_n, on_time_s = self._highest_n, self._period_s
         if self._faults.active(self._name, "stuck_closed", stamp_ns, self._commitment_ns(force_n)):
             on_time_s = 0.0
         if self._min_on_s is not None:
@@ -73,8 +72,7 @@ class Valves:
         gains = environment.throttle_gains or (1.0,) * len(thrusters)
         period_s = scenario.controller.period_s
         self._valves = [_Valve(t, gain, period_s, faults) for t, gain in zip(thrusters, gains, strict=True)]
-        failing = {fault.thruster for fault in scenario.faults}
-        self._may_fail = [thruster.name in failing for thruster in thrusters]
+        self._may_fail = [thruster.name in faults.parts for thruster in thrusters]
         self._noise, self._random = environment.thrust_noise_fraction, random_stream(seed, "thrust")
         self._zeros = [0.0] * len(thrusters)
         self._journal = journal
