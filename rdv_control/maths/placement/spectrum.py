@@ -23,7 +23,7 @@ def as_numbers(name: str, value: ArrayLike) -> Numbers:
     """A new C-ordered array of floats, or of complex numbers if any has an imaginary part."""
     try:
         array = np.array(value, order="C")
-        if array.dtype is _FLOAT:
+        if array.dtype == _FLOAT:
             return array
         if array.dtype.kind not in "biufcO":
             raise TypeError
@@ -52,7 +52,7 @@ class Spectrum:
             self.least_size = next((size for size in sizes if size > _SAME * sizes[-1]), 1.0)
 
         self.rows = np.zeros((len(values), 2))
-        if self.requested.dtype is _FLOAT:
+        if self.requested.dtype == _FLOAT:
             self._order, self.upper_rows = list(range(len(values))), list[int]()
             self.rows[:, 0] = self.requested
         else:
