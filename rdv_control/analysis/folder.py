@@ -1,7 +1,7 @@
 """A run's folder: claiming one, writing a record into it and reading it back."""
 
 import os
-import shutil
+from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -39,7 +39,7 @@ class _Log(BaseModel):
 
 
 def claim_folder(out: Path | None, name: str, force: bool = False) -> Path:
-    """An empty folder to write in: `out`, or a new one under runs/. `force` clears an earlier run from `out`."""
+    """Where to write: `out` if it is empty, or a new folder in runs/. `force` clears a run from `out`."""
     if out is None:
         stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
         make_folder(RUNS_DIR)
@@ -71,11 +71,15 @@ def make_folder(folder: Path) -> None:
 
 
 def _remove_run(folder: Path) -> None:
-    for name in (*_TABLES, SUMMARY, SCENARIO, TRUE_SCENARIO, EVENTS, REPORT):
-        (folder / name).unlink(missing_ok=True)
+    files = [folder / name for name in (*_TABLES, SUMMARY, SCENARIO, TRUE_SCENARIO, EVENTS, REPORT)]
     bag = folder / BAG
-    if bag.is_dir() and not bag.is_symlink() and all(p.suffix in (".mcap", ".yaml") for p in bag.iterdir()):
-        shutil.rmtree(bag)
+    if not files[0].exists() and not bag.is_dir() and (theirs := [path for path in files if path.exists()]):
+        raise RdvError(f"{theirs[0]} is not part of a run, so --force leaves it: choose another --out")
+    for path in (*files, bag / "metadata.yaml", *bag.glob("*.mcap")):
+        if path.is_file():
+            path.unlink()
+    with suppress(OSError):  # It is absent, or has the user's own files in it.
+        bag.rmdir()
 
 
 def write_whole(path: Path, text: str) -> None:

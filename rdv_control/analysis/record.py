@@ -72,6 +72,12 @@ class Record:
             "commands": self.commands,
         }
 
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The first and the last time in any table. A real clock does not start at zero."""
+        tables = [table for table in self.tables.values() if table]
+        return min((t.start_s for t in tables), default=0.0), max((t.end_s for t in tables), default=0.0)
+
     def add_truth(self, row: Truth) -> None:
         self.truth.append(row.stamp_ns / 1e9, row.target, row.chaser, row.thrust_n)
 

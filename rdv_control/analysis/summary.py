@@ -1,5 +1,6 @@
 """summary.json: how a run ended."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import BaseModel
@@ -18,7 +19,7 @@ class Summary(BaseModel):
     """N s, over all thrusters. This and the peak are None if a thrust was not finite."""
     peak_force: float | None
     """N"""
-    contact: dict[str, float | None] | None = None
+    contact: Mapping[str, float | None] | None = None
     """The figures at first touch, named as in the scenario's limits."""
     seed: int | None = None
     plant: str | None = None

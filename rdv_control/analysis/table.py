@@ -1,4 +1,4 @@
-"""Rows of numbers in time order, spooled to a temporary file so that memory stays flat however long the run."""
+"""Rows of numbers in time order, spooled to a temporary file so that memory stays flat in a long run."""
 
 import csv
 import weakref
@@ -18,7 +18,7 @@ _SPOOL_BYTES = 1 << 18
 
 
 class Table:
-    """The first column is `t`, in seconds. A row that is no later than the one before is counted and dropped."""
+    """The first column is `t`, in seconds. A row no later than the one before is counted and dropped."""
 
     def __init__(self, columns: Sequence[str]) -> None:
         self.columns = ("t", *columns)

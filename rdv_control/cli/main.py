@@ -11,6 +11,9 @@ from rdv_control.errors import RdvError
 # Each is a module of this package with add_arguments(parser) and run(args), imported only when it is chosen.
 COMMANDS = {
     "sim": "fly a scenario in one process, without ROS",
+    "up": "fly a scenario through the ROS 2 graph",
+    "campaign": "fly many dispersed runs, on all cores or on a cluster",
+    "report": "write the report of a run or a campaign",
     "list": "list the shipped scenarios",
     "new": "start a scenario file of your own",
 }

@@ -20,7 +20,7 @@ class Run(Trial):
         """Fly one control period. None shuts the thrusters."""
         self.see(self.plant.step(command))
         self.note(self.plant.journal.drain())
-        if self.outcome or self.plant.touched or self.out_of_time(self.plant.stamp_ns):
+        if self.outcome or self.plant.ended:
             self.see(self.plant.truth())
 
     def stop(self, outcome: str = "interrupted", reason: str = "stopped before the end") -> None:

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rdv_control.analysis.folder import write_record
+from rdv_control.analysis.folder import REPORT, write_record
+from rdv_control.analysis.motion import overshoot
 from rdv_control.analysis.record import THRUST, Record, mode_name
+from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.summary import Summary
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.rules import contact_limits
 from rdv_control.signals import ControllerStatus, Event, RelativeState, Truth
 
 
@@ -28,8 +31,7 @@ class Trial:
         self._seed, self._plant_name = seed, plant
         self.status: ControllerStatus | None = None
         self._start_ns: int | None = None
-        # The last row from which a whole step still ends within the duration.
-        self._last_start_ns = round(scenario.duration * 1e9) - scenario.controller.period_ns
+        self._duration_ns = round(scenario.duration * 1e9)
 
     def observe(self, relative: RelativeState | None, status: ControllerStatus | None) -> None:
         """What the flight side published. Either may be absent, late or a repeat."""
@@ -54,11 +56,8 @@ class Trial:
             self.outcome, self.reason = "docked", "the ports met within every limit"
         elif self.status is not None and self.status.parked:
             self.outcome, self.reason = "aborted", self.status.reason
-        elif self.out_of_time(row.stamp_ns):
+        elif row.stamp_ns - self._start_ns >= self._duration_ns:
             self.outcome, self.reason = self._outcome_at_duration()
-
-    def out_of_time(self, stamp_ns: int) -> bool:
-        return stamp_ns - (self._start_ns or 0) > self._last_start_ns
 
     def _outcome_at_duration(self) -> tuple[str, str]:
         if self.record.scenario.approach is None:
@@ -101,15 +100,28 @@ class Trial:
 
     def save(self, folder: Path) -> dict[str, Any]:
         """Write the run's folder, and return its summary."""
+        # Matplotlib is slow to import, and a campaign's workers never get here.
+        from rdv_control.analysis.report.run import write_report
+
         summary = self.conclude()
         write_record(self.record, folder)
+        write_report(self.record, folder / REPORT, folder.resolve().name)
         return summary.model_dump()
 
     def describe(self) -> list[str]:
         """The lines to print at the end."""
         summary = self.conclude()
-        return [
+        lines = [
             f"{summary.outcome} after {summary.time:.1f} s: {summary.reason}",
-            f"  impulse {summary.impulse:.4g} N s, peak force {summary.peak_force:.4g} N",
-            *(f"  {name} {value:.3g}" for name, value in (summary.contact or {}).items()),
+            f"  {'impulse':15} {summary.impulse:.5g} N s",
+            f"  {'peak force':15} {summary.peak_force:.4g} N",
         ]
+        approach, contact = self.record.scenario.approach, self.referee.contact
+        if approach is None:
+            lines.append(f"  {'overshoot':15} {overshoot(self.record)['position']:.3g} m")
+        elif contact:
+            for key, limit in contact_limits(approach.contact).items():
+                value = f"{contact[key]:.3g} {limit.unit}"
+                broken = "  BROKEN" if limit.breach(contact[key]) else ""
+                lines.append(f"  {limit.label:15} {value:15} ({limit_text(limit)}){broken}")
+        return lines

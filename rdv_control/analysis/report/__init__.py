@@ -1,0 +1,1 @@
+"""Self-contained HTML reports, of one run and of a campaign."""

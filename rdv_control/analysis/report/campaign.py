@@ -1,0 +1,184 @@
+"""The report of a campaign."""
+
+import math
+import shlex
+from pathlib import Path
+
+import numpy as np
+
+from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult
+from rdv_control.analysis.folder import SCENARIO, write_whole
+from rdv_control.analysis.report import drawing, page
+from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels, svg
+from rdv_control.analysis.report.limits import limit_text
+from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import dump_scenario
+from rdv_control.scenario.rules import Limit, contact_limits
+
+_WORST_RUNS = 10
+_SCATTERS = [("lateral_offset", "closing_speed"), ("lateral_offset", "lateral_speed")]
+_SCATTERS += [("tilt_deg", "tilt_rate_deg"), ("roll_deg", "roll_rate_deg")]
+_TITLES = {
+    "range": "Range, m",
+    "closing_speed": "Closing speed, m/s",
+    "lateral_offset": "Lateral offset, m",
+    "misalignment_deg": "Misalignment, deg",
+    **{axis: f"{axis}, m" for axis in "xyz"},
+}
+
+
+def write_campaign_report(campaign: Campaign, path: Path) -> None:
+    name, approach = campaign.folder.resolve().name, campaign.scenario.approach
+    results, limits = campaign.results, contact_limits(approach.contact) if approach else {}
+    with drawing.style():
+        parts = [
+            _banner(campaign.summary(), name),
+            _spread(results, limits),
+            _scatter(results, limits),
+            _envelopes(results),
+            _worst_runs(campaign, limits),
+        ]
+    scenario = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(campaign.scenario)))
+    write_whole(path, page.document(f"{name}: campaign", *parts, scenario))
+
+
+def success_text(summary: CampaignSummary) -> str:
+    if summary.success_rate is None:
+        return "no run has ended"
+    low, high = (100 * bound for bound in summary.success_interval)
+    return (
+        f"success rate {100 * summary.success_rate:.1f} %, with a 95 % interval of {low:.1f} to {high:.1f} %"
+    )
+
+
+def _banner(summary: CampaignSummary, name: str) -> Html:
+    facts = {outcome.capitalize(): str(count) for outcome, count in summary.outcomes.items()}
+    facts["Seeds"] = f"{summary.seed} to {summary.seed + summary.planned - 1}"
+    if worst := summary.worst_overshoot:
+        facts["Worst overshoot"] = (
+            f"{number(worst['position'], 'm')}; {number(worst['attitude'])} in attitude"
+        )
+    tones = {page.outcome_tone(outcome) for outcome in summary.outcomes}
+    reason = f"{success_text(summary)}."
+    if summary.runs < summary.planned:
+        tones.add("warn")
+        reason += f" The campaign is unfinished: {summary.planned} runs were planned."
+    tone = next(tone for tone in ("bad", "warn", "good") if tone in tones)
+    verdict = f"{round((summary.success_rate or 0) * summary.runs)} of {summary.runs} runs succeeded"
+    return page.banner(f"Campaign · {name}", verdict, tone, reason, facts)
+
+
+def _contact(results: list[RunResult], key: str) -> Array:
+    return np.array([result.contact[key] for result in results if result.contact], float)
+
+
+def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
+    rows = []
+
+    def add(label: str, unit: str, values: object, limit: Limit | None = None) -> None:
+        known = np.array(values, float)
+        if (known := known[np.isfinite(known)]).size:
+            figures = [number(value, unit) for value in np.percentile(known, [0, 50, 95, 100])]
+            broken = sum(bool(limit.breach(value)) for value in known) if limit else 0
+            verdict = badge(f"broken in {broken}", "bad") if broken else badge("within", "good")
+            rows.append([label, *figures, *([limit_text(limit), verdict] if limit else ["", ""])])
+
+    for key, limit in limits.items():
+        add(limit.label.capitalize(), limit.unit, _contact(results, key), limit)
+    flown = [result for result in results if result.outcome != "error"]
+    add("Position overshoot", "m", [r.overshoot["position"] for r in flown if r.overshoot])
+    add("Attitude overshoot", "", [r.overshoot["attitude"] for r in flown if r.overshoot])
+    add("Time", "s", [result.time for result in flown])
+    add("Impulse", "N s", [result.impulse for result in flown])
+    add("Peak force", "N", [result.peak_force for result in flown])
+    header = ["Figure", "Least", "Median", "95th percentile", "Greatest", "Limit" if limits else "", ""]
+    return section("Spread", table(header, rows) if rows else None)
+
+
+def _scatter(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
+    colours = [BLUE if result.succeeded else RED for result in results if result.contact]
+    if not colours or not limits:
+        return None
+    grid = panels(2, 2, height_in=1.8)
+    for axes, keys in zip(grid, _SCATTERS, strict=True):
+        x, y = (limits[key] for key in keys)
+        axes.fill_between([x.lowest, x.highest], y.lowest, y.highest, **ALLOWED)
+        across, up = (_contact(results, key) for key in keys)
+        axes.scatter(across, up, s=12, c=colours, alpha=0.7, linewidths=0)
+        axes.set(xlabel=f"{x.label}, {x.unit}", title=f"{y.label.capitalize()}, {y.unit}")
+    note = "A dot for each run that touched, red if it broke any rule. The limits are the green box."
+    return section("Scatter at contact", svg(grid[0]), caption(note))
+
+
+def _envelopes(results: list[RunResult]) -> Html | None:
+    flown = [result for result in results if result.response and result.time > 0]
+    if not flown:
+        return None
+    names = list(flown[0].response)
+    time_s = np.linspace(0, max(result.time for result in flown), 200)
+    grid = panels(2, len(names) // 2, height_in=1.7)
+    for axes, name in zip(grid, names, strict=True):
+        curves = [
+            np.interp(time_s, np.linspace(0, r.time, len(r.response[name])), r.response[name], right=np.nan)
+            for r in flown
+        ]
+        least, low, median, high, greatest = np.nanpercentile(curves, [0, 5, 50, 95, 100], axis=0)
+        handles = [
+            axes.plot(time_s, median, color=BLUE)[0],
+            axes.fill_between(time_s, low, high, color=BLUE, alpha=0.3, linewidth=0),
+            axes.fill_between(time_s, least, greatest, color=BLUE, alpha=0.15, linewidth=0),
+        ]
+        axes.set(title=_TITLES.get(name, name), xlabel="time, s", xlim=(0, time_s[-1]))
+        if axes is grid[0]:
+            legend(axes, handles, ["median", "90 %", "all"])
+    return section("Response envelopes", svg(grid[0]), caption("At each time, of the runs still flying."))
+
+
+def _closest_call(result: RunResult, limits: dict[str, Limit]) -> tuple[float, str]:
+    """How near the run came to failing, for ranking, and in words."""
+    if result.overshoot:
+        return result.overshoot["position"], f"overshoot {number(result.overshoot['position'], 'm')}"
+    calls = []
+    for key, limit in limits.items() if result.contact else ():
+        value = (result.contact or {}).get(key)
+        middle = (
+            (limit.lowest + limit.highest) / 2 if limit.lowest else 0.0
+        )  # A window is safest at its middle.
+        used = math.inf if value is None else abs(value - middle) / (limit.highest - middle or 1)
+        calls.append(
+            (used, f"{limit.label} {number(value, limit.unit)}: {100 * used:.0f} % of its allowance")
+        )
+    return max(calls, default=(0.0, ""))
+
+
+def _worst_runs(campaign: Campaign, limits: dict[str, Limit]) -> Html | None:
+    def rank(result: RunResult) -> tuple[int, float]:
+        return ["bad", "warn", "good"].index(page.outcome_tone(result.outcome)), -_closest_call(
+            result, limits
+        )[0]
+
+    worst = sorted(campaign.results, key=rank)[:_WORST_RUNS]
+    if not worst:
+        return None
+    rows = [
+        [
+            str(result.seed),
+            badge(result.outcome, page.outcome_tone(result.outcome)),
+            number(result.time, "s"),
+            number(result.impulse, "N s"),
+            _closest_call(result, limits)[1] if result.succeeded else result.reason,
+        ]
+        for result in worst
+    ]
+    return section(
+        "Worst runs",
+        table(["Seed", "Outcome", "Time", "Impulse", "Why"], rows),
+        caption("To fly one again alone, with a full report of its own:"),
+        tag("pre", again_command(campaign, worst[0])),
+    )
+
+
+def again_command(campaign: Campaign, result: RunResult) -> str:
+    scenario = (campaign.folder / SCENARIO).absolute()
+    return shlex.join(["rdv", "sim", str(scenario), "--seed", str(result.seed), "--dispersed"])

@@ -1,0 +1,102 @@
+"""The table of figures against their limits."""
+
+import math
+from collections.abc import Iterable
+
+from rdv_control.analysis.motion import Motion, motion_blocks, norm, overshoot
+from rdv_control.analysis.record import Record
+from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.maths.ports import OFFSET, VELOCITY
+from rdv_control.scenario.model import Approach
+from rdv_control.scenario.rules import (
+    CONVERGED_ATTITUDE,
+    CONVERGED_DISTANCE_M,
+    Limit,
+    contact_figures,
+    contact_limits,
+    corridor_radius_m,
+)
+
+_GAUGE_SPAN = 1.25  # Of the upper limit.
+
+
+def limit_text(limit: Limit) -> str:
+    if limit.lowest:
+        return f"{limit.lowest:g} to {limit.highest:g} {limit.unit}"
+    return f"at most {limit.highest:g} {limit.unit}"
+
+
+def _row(limit: Limit, value: float | None) -> list[str]:
+    def percent(amount: float) -> str:
+        return f"{100 * min(max(amount / (limit.highest or 1) / _GAUGE_SPAN, 0), 1):.1f}%"
+
+    value = math.inf if value is None or math.isnan(value) else value
+    verdict, tone = ("broken", "bad") if limit.breach(value) else ("within", "good")
+    gauge = tag(
+        "span",
+        tag("span", style=f"left:{percent(limit.lowest)};width:{percent(limit.highest - limit.lowest)}"),
+        tag("b", style=f"left:{percent(value)}"),
+        class_=f"gauge {tone}",
+    )
+    return [
+        limit.label.capitalize(),
+        number(value, limit.unit),
+        limit_text(limit),
+        gauge,
+        badge(verdict, tone),
+    ]
+
+
+def _table(figures: Iterable[tuple[Limit, float | None]]) -> Html:
+    return table(["Figure", "Value", "Limit", "", ""], (_row(*figure) for figure in figures))
+
+
+def _approach_figures(record: Record, approach: Approach) -> list[tuple[Limit, float | None]]:
+    """The worst of each rule inside the keep-out sphere. Empty if the chaser never went in."""
+    used, speeds = [], []
+    for motion in motion_blocks(record):
+        inside = norm(motion.ports[OFFSET] - motion.target_centre_m) < approach.keep_out_radius
+        if inside.any():
+            offset_m, velocity_m_s = motion.ports[OFFSET, inside], motion.ports[VELOCITY, inside]
+            allowed_m = [corridor_radius_m(approach, gap_m) for gap_m in offset_m[:, 0]]
+            used.append(100 * (norm(offset_m[:, 1:]) / allowed_m).max())
+            speeds.append(norm(velocity_m_s).max())
+    if not used:
+        return []
+    return [
+        (Limit("corridor used", "%", 0, 100), max(used)),
+        (Limit("speed in the keep-out sphere", "m/s", 0, approach.max_speed), max(speeds)),
+    ]
+
+
+def limits_section(record: Record, path: Motion | None) -> Html | None:
+    approach, summary = record.scenario.approach, record.summary
+    if approach is None:
+        return _regulation_section(record, path) if path else None
+    contact: dict[str, float | None] = dict(summary.contact or {}) if summary else {}
+    note = None if contact else caption("The ports did not touch.")
+    if path and not contact and (summary is None or summary.outcome == "docked"):
+        contact = dict(contact_figures(path.ports[:, -1]))
+        source = "row" if record.truth else "estimate"
+        gap = number(path.ports[OFFSET, -1, 0], "m")
+        note = caption(
+            f"No contact figures were recorded. These are from the last {source}, at a gap of {gap}."
+        )
+    figures = [
+        (limit, contact[key]) for key, limit in contact_limits(approach.contact).items() if key in contact
+    ]
+    figures += _approach_figures(record, approach)
+    return section("Contact and approach limits", note, _table(figures) if figures else None)
+
+
+def _regulation_section(record: Record, path: Motion) -> Html | None:
+    last, past = path.paper_state[-1], overshoot(record)
+    figures = [
+        (Limit("final distance", "m", 0, CONVERGED_DISTANCE_M), math.hypot(*last[:3])),
+        (Limit("final attitude error", "", 0, CONVERGED_ATTITUDE), math.hypot(*last[3:])),
+    ]
+    note = (
+        f"Worst overshoot: {number(past['position'], 'm')} in position, {number(past['attitude'])} "
+        "in attitude. Attitude is the vector part of the relative quaternion."
+    )
+    return section("Convergence", _table(figures), caption(note))

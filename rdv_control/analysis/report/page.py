@@ -1,0 +1,87 @@
+"""Pieces of HTML. A plain string is always shown as text; only `Html` is taken as markup."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+# Nothing may be fetched, whatever found its way into the page.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+
+
+class Html(str):
+    """Markup that is ready for the page."""
+
+
+def join(parts: Iterable[str | None]) -> Html:
+    """None is a part that does not apply."""
+    return Html("".join(part if isinstance(part, Html) else escape(part) for part in parts if part))
+
+
+def tag(name: str, *children: str | None, **attributes: str) -> Html:
+    """Write `class_` for `class`."""
+    listed = "".join(f' {key.strip("_")}="{escape(value)}"' for key, value in attributes.items())
+    return Html(f"<{name}{listed}>{join(children)}</{name}>")
+
+
+def asset(name: str) -> Html:
+    return Html((_HERE / name).read_text(encoding="utf-8"))
+
+
+def section(title: str, *parts: str | None) -> Html | None:
+    """None if no part applies."""
+    if not any(parts):
+        return None
+    return tag("section", tag("h2", title), *parts, id=title.lower().replace(" ", "-"))
+
+
+def caption(text: str) -> Html:
+    return tag("p", text, class_="caption")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Html:
+    head = tag("thead", tag("tr", *(tag("th", name) for name in header)))
+    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
+    return tag("div", tag("table", head, body), class_="table")
+
+
+def badge(text: str, tone: str) -> Html:
+    """The tone is good, warn, bad or plain."""
+    return tag("span", text, class_=f"badge {tone}")
+
+
+def outcome_tone(outcome: str) -> str:
+    return {"docked": "good", "converged": "good", "violated": "bad", "error": "bad"}.get(outcome, "warn")
+
+
+def number(value: float | None, unit: str = "") -> str:
+    """Three figures, or all of those before the point."""
+    if value is None:
+        return "unknown"
+    digits = f"{value:,.0f}" if 999.5 <= abs(value) < 1e9 else f"{value + 0.0:.3g}"
+    return f"{digits} {unit}".strip()
+
+
+def banner(title: str, verdict: str, tone: str, reason: str, facts: dict[str, str]) -> Html:
+    listed = (tag("div", tag("dt", name), tag("dd", value)) for name, value in facts.items())
+    return tag(
+        "header",
+        tag("p", title, class_="title"),
+        tag("h1", verdict, id="verdict"),
+        tag("p", reason[:1].upper() + reason[1:]),
+        tag("dl", *listed),
+        class_=tone,
+    )
+
+
+def document(title: str, *parts: str | None) -> str:
+    head = tag(
+        "head",
+        Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),
+        Html(
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><link rel="icon" href="data:,">'
+        ),
+        tag("title", title),
+        tag("style", asset("style.css")),
+    )
+    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', *parts), lang='en')}\n"

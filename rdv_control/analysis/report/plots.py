@@ -1,0 +1,146 @@
+"""The plots of one run. Each method gives its section of the page, or None where it does not apply."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rdv_control.analysis import series
+from rdv_control.analysis.record import CONDITION, POLES, Record
+from rdv_control.analysis.report.drawing import (
+    AXIS_COLOURS,
+    BLUE,
+    GREY,
+    legend,
+    log_scale,
+    panels,
+    shorten,
+    svg,
+)
+from rdv_control.analysis.report.page import Html, caption, number, section
+from rdv_control.analysis.series import Curves
+
+_MOST_LINES = 8  # More thrusters than this, or pulsed ones, get a lane each.
+_ERRORS = (
+    ("Position, m", 1.0),
+    ("Velocity, m/s", 1.0),
+    ("Attitude, deg", 180 / np.pi),
+    ("Rate, deg/s", 180 / np.pi),
+)
+
+
+class TimePlots:
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._start_s, self._end_s = record.span_s
+        free = record.scenario.free_axes
+        self._linear, self._angular = [a for a in free if a < 3], [a - 3 for a in free if a >= 3]
+
+    def _draw(
+        self, axes: Axes, title: str, curves: Curves, colours: Sequence[str] = (), **look: Any
+    ) -> list[Any]:
+        lines = axes.plot(curves.time_s - self._start_s, curves.values, **look)
+        for line, colour in zip(lines, colours, strict=False):
+            line.set_color(colour)
+        self._label(axes, title)
+        return lines
+
+    def _label(self, axes: Axes, title: str) -> None:
+        axes.set(title=title, xlabel="time, s", xlim=(0, self._end_s - self._start_s or 1))
+
+    def _draw_axes(
+        self, axes: Axes, title: str, curves: Curves, which: list[int], names: Sequence[str]
+    ) -> None:
+        lines = self._draw(axes, title, curves.columns(which), [AXIS_COLOURS[axis] for axis in which])
+        legend(axes, lines, [names[axis] for axis in which])
+
+    def states(self) -> Html | None:
+        curves = series.states(self._record)
+        if curves is None:
+            return None
+        left, right = panels(columns=2)
+        frame = "LVLH" if self._record.scenario.in_orbit else "the world frame"
+        self._draw_axes(left, f"Position in {frame}, m", curves, self._linear, "xyz")
+        if self._record.scenario.approach:
+            misalignment, names = curves.columns(slice(6, 9)), ["roll", "pitch", "yaw"]
+            self._draw_axes(right, "Misalignment, deg", misalignment, self._angular, names)
+            meaning = "the rotation vector from the mated attitude, in the target port's axes"
+        else:
+            self._draw_axes(right, "Attitude", curves.columns(slice(3, 6)), self._angular, ["q1", "q2", "q3"])
+            meaning = "the vector part of the chaser's quaternion relative to the target"
+        note = f"Position is the chaser's centre of mass from the target's. On the right is {meaning}."
+        return section("Position and attitude", svg(left), caption(note))
+
+    def thrust(self) -> Html | None:
+        curves = series.thrust(self._record)
+        if curves is None:
+            return None
+        thrusters = self._record.scenario.chaser.thrusters
+        names = [shorten(thruster.name) for thruster in thrusters]
+        title = "Force, N" if self._record.truth else "Commanded force, N"
+        note = "Each force is the mean over a control period."
+        if len(names) <= _MOST_LINES and all(thruster.min_on_time is None for thruster in thrusters):
+            (axes,) = panels()
+            legend(axes, self._draw(axes, title, curves), names)
+        else:
+            (axes,) = panels(height_in=0.24 * len(names), left_in=max(0.8, 0.2 + 0.08 * max(map(len, names))))
+            peak_n = float(np.nan_to_num(np.abs(curves.values), posinf=0).max())
+            two_way = bool((curves.values < 0).any())
+            lanes = -np.arange(len(names))
+            heights = curves.values * (0.45 if two_way else 0.85) / (peak_n or 1)
+            self._draw(axes, title, Curves(curves.time_s, lanes + heights), color=BLUE, linewidth=0.7)
+            axes.set_yticks(lanes, names)
+            axes.set_ylim(lanes[-1] - 0.5, 1)
+            note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
+        return section("Thruster forces", svg(axes), caption(note))
+
+    def fuel(self) -> Html | None:
+        curves = series.impulse(self._record)
+        if curves is None:
+            return None
+        (axes,) = panels(height_in=1.5)
+        self._draw(axes, "Impulse spent, N s", curves, [BLUE])
+        axes.set_ylim(bottom=0)
+        spent_n_s = curves.values[-1, 0]
+        speed_m_s = spent_n_s / self._record.true_scenario.chaser.mass
+        note = f"{number(spent_n_s, 'N s')} in all: {number(speed_m_s, 'm/s')} for the chaser's mass."
+        return section("Fuel", svg(axes), caption(note))
+
+    def navigation(self) -> Html | None:
+        bounds = series.three_sigma(self._record)
+        if self._record.scenario.sensors is None or bounds is None:
+            return None
+        errors, within = series.estimation_error(self._record)
+        grid = panels(2, 2, height_in=1.7)
+        for index, (axes, (title, scale)) in enumerate(zip(grid, _ERRORS, strict=True)):
+            which = self._linear if index < 2 else self._angular
+            columns, colours = [3 * index + axis for axis in which], [AXIS_COLOURS[axis] for axis in which]
+            bound = bounds.columns(columns)
+            if errors:
+                title += f" ({100 * within[columns].mean():.1f} % within)"
+                error = errors.columns(columns)
+                self._draw(
+                    axes, title, Curves(error.time_s, scale * error.values), colours, lw=0.6, alpha=0.6
+                )
+            lines = self._draw(axes, title, Curves(bound.time_s, scale * bound.values), colours, ls="--")
+            legend(axes, lines, ["xyz"[axis] for axis in which])
+            if (sizes := scale * bound.values[np.isfinite(bound.values) & (bound.values > 0)]).size:
+                log_scale(axes, "y")
+                axes.set_ylim(bottom=sizes.min() / 30)
+        note = "Dashed: the filter's 3 sigma on each axis. "
+        note += "Solid: the size of the true error." if errors else "Without the truth, the error is unknown."
+        return section("Estimation error", svg(grid[0]), caption(note))
+
+    def poles(self) -> Html | None:
+        poles = series.status(self._record, POLES)
+        condition = series.status(self._record, slice(CONDITION, CONDITION + 1))
+        if poles is None or condition is None or np.isnan(poles.values).all():
+            return None
+        left, right = panels(columns=2, height_in=1.8)
+        self._draw(left, "Poles, real part, 1/s", poles, color=GREY, linewidth=0.8)
+        self._draw(right, "cond(X)", condition, [BLUE])
+        left.set_ylim(top=0)
+        right.set_ylim(0, 1.15 * np.nan_to_num(condition.values, posinf=0).max() or 1)
+        note = "X is the loop's eigenvectors. The lower cond(X), the less a model error moves the poles."
+        return section("Poles and robustness", svg(left), caption(note))

@@ -1,0 +1,213 @@
+// The path in three dimensions, in orthographic projection. scene.py supplies the data and the controls.
+// Vectors are [x, y, z] in metres; quaternions are [w, x, y, z].
+(() => {
+  "use strict";
+  const [canvas, slider, play, frame, follow, readout, source] = [
+    "", "-time", "-play", "-frame", "-follow", "-readout", "-data",
+  ].map((suffix) => document.getElementById("scene" + suffix));
+  const data = JSON.parse(source.textContent);
+  const pen = canvas.getContext("2d");
+  const PLAY_SECONDS = 15;
+  const UNIT = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+  const ORIGIN = [0, 0, 0];
+
+  const add = (a, b) => a.map((x, i) => x + b[i]);
+  const times = (a, k) => a.map((x) => x * k);
+  const dot = (a, b) => a.reduce((sum, x, i) => sum + x * b[i], 0);
+  const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+  const mix = (a, b, share) => add(times(a, 1 - share), times(b, share));
+  const inverse = ([w, ...axis]) => [w, ...times(axis, -1)];
+  const steps = (count) => Array.from({ length: count + 1 }, (_, i) => i / count);
+  const circle = (count) => steps(count).map((s) => [Math.cos(2 * Math.PI * s), Math.sin(2 * Math.PI * s)]);
+
+  function rotate([w, ...axis], v) {
+    const twice = times(cross(axis, v), 2);
+    return add(add(v, times(twice, w)), cross(axis, twice));
+  }
+
+  function mixAttitudes(a, b, share) {
+    const q = mix(a, times(b, dot(a, b) < 0 ? -1 : 1), share);
+    return times(q, 1 / Math.hypot(...q));
+  }
+
+  // Functions that take a point of each body into the chosen frame, some way from one row to the next.
+  function placements(row, share = 0) {
+    const next = Math.min(row + 1, data.time.length - 1);
+    const position = mix(data.position[row], data.position[next], share);
+    const [chaser, target] = [data.chaserAttitude, data.targetAttitude].map(
+      (attitudes) => mixAttitudes(attitudes[row], attitudes[next], share));
+    const shown = frame.value === "target" ? (v) => rotate(inverse(target), v) : (v) => v;
+    return {
+      chaser: (v) => shown(add(position, rotate(chaser, v))),
+      target: (v) => shown(rotate(target, v)),
+      value: (column) => column[row] + share * (column[next] - column[row]),
+    };
+  }
+
+  const view = { yaw: 0, pitch: 0.4, zoom: 1 };
+  let track, right, up, towards, centre, pixelsPerMetre;
+
+  function chooseFrame() {
+    track = data.time.map((_, row) => placements(row).chaser(data.chaser.port));
+    // Look at the approach from the side, and a little from behind the chaser.
+    const axis = placements(track.length - 1).target(rotate(data.target.portAttitude, UNIT[0]));
+    const along = data.rules ? axis : track[0];
+    view.yaw = Math.atan2(along[1], along[0]) + 0.35;
+  }
+
+  // Fit the whole path and the sphere or, when following, just the two vehicles.
+  function aim(now) {
+    right = [Math.cos(view.yaw), Math.sin(view.yaw), 0];
+    up = add(times(cross(UNIT[2], right), Math.sin(view.pitch)), times(UNIT[2], Math.cos(view.pitch)));
+    towards = cross(right, up);
+    const balls = [[ORIGIN, 2 * data.target.halfSide], [now.chaser(ORIGIN), 2 * data.chaser.halfSide]];
+    if (!follow.checked) {
+      balls.push([ORIGIN, data.rules?.keepOutRadius ?? 0], ...track.map((p) => [p, 3 * data.chaser.halfSide]));
+    }
+    const [across, high] = [right, up].map((axis) => [
+      Math.min(...balls.map(([p, radius]) => dot(p, axis) - radius)),
+      Math.max(...balls.map(([p, radius]) => dot(p, axis) + radius)),
+    ]);
+    centre = [(across[0] + across[1]) / 2, (high[0] + high[1]) / 2];
+    pixelsPerMetre = 0.86 * view.zoom * Math.min(
+      canvas.clientWidth / (across[1] - across[0]), canvas.clientHeight / (high[1] - high[0]));
+  }
+
+  const project = (p) => [
+    canvas.clientWidth / 2 + (dot(p, right) - centre[0]) * pixelsPerMetre,
+    canvas.clientHeight / 2 - (dot(p, up) - centre[1]) * pixelsPerMetre,
+  ];
+
+  function trace(pixels, stroke, fill, width = 1) {
+    pen.beginPath();
+    pixels.forEach((pixel) => pen.lineTo(...pixel));
+    Object.assign(pen, { strokeStyle: stroke, fillStyle: fill, lineWidth: width, lineJoin: "round" });
+    if (fill) pen.fill();
+    if (stroke) pen.stroke();
+  }
+
+  const line = (points, ...look) => trace(points.map(project), ...look);
+
+  function write(text, [x, y], colour = "#9fb0c3", align = "left") {
+    Object.assign(pen, { fillStyle: colour, font: "13px system-ui, sans-serif", textAlign: align });
+    pen.fillText(text, x, y);
+  }
+
+  function drawRules(now) {
+    const { keepOutRadius: radius, corridorLength, corridorRadii: [throat, mouth] } = data.rules;
+    const ring = circle(72);
+    line(ring.map(([c, s]) => times(add(times(right, c), times(up, s)), radius)), "#f0787866", "#f078780d");
+    for (const [c, s] of circle(12).slice(0, 6)) {
+      line(ring.map(([u, v]) => now.target(times([u * c, u * s, v], radius))), "#f078781c");
+      line(ring.map(([u, v]) => now.target(times([u * s, v * s, c], radius))), "#f078781c");
+    }
+    const wall = (share, [c, s]) => {
+      const width = throat + share * (mouth - throat);
+      const inPort = [share * corridorLength, width * c, width * s];
+      return now.target(add(data.target.port, rotate(data.target.portAttitude, inPort)));
+    };
+    ring.slice(1).forEach((b, i) => {
+      line([wall(0, ring[i]), wall(0, b), wall(1, b), wall(1, ring[i])], null, "#4fd69c1c");
+    });
+    for (const share of steps(4)) line(ring.map((point) => wall(share, point)), "#4fd69c88");
+  }
+
+  function drawVehicle(body, place, hue) {
+    const middle = place(ORIGIN);
+    const facing = (v) => dot(add(place(v), times(middle, -1)), towards);
+    const drawPort = () => line([times(body.port, 0.7), body.port].map(place), "#ffffff", null, 3);
+    drawPort();
+    UNIT.forEach((axis, i) => {
+      const normal = times(axis, facing(axis) < 0 ? -1 : 1);
+      const corners = [[1, 1], [1, -1], [-1, -1], [-1, 1], [1, 1]].map(([u, v]) =>
+        place(times(add(normal, add(times(UNIT[(i + 1) % 3], u), times(UNIT[(i + 2) % 3], v))), body.halfSide)));
+      line(corners, `hsl(${hue} 80% 75%)`, `hsl(${hue} 65% ${28 + 28 * facing(normal)}%)`);
+    });
+    if (facing(body.port) > 0) drawPort();
+  }
+
+  function drawGuides() {
+    const corner = [70, canvas.clientHeight - 45];
+    UNIT.forEach((axis, i) => {
+      const tip = (length) => [corner[0] + length * dot(axis, right), corner[1] - length * dot(axis, up)];
+      trace([corner, tip(28)], "#9fb0c3");
+      write(frame.value === "target" ? "xyz"[i] : data.axes[i], add(tip(40), [0, 4]), undefined, "center");
+    });
+    const metres = 10 ** Math.floor(Math.log10(250 / pixelsPerMetre));
+    const end = [canvas.clientWidth - 20, canvas.clientHeight - 20];
+    trace([end, add(end, [-metres * pixelsPerMetre, 0])], "#9fb0c3", null, 2);
+    write(`${Number(metres.toPrecision(1))} m`, add(end, [0, -8]), undefined, "right");
+    const key = [["chaser", "#ffc266"], ["target", "#8cc0f2"]];
+    if (data.rules) key.push(["corridor", "#4fd69c"], ["keep-out sphere", "#f07878"]);
+    key.forEach(([name, colour], i) => write(name, [16, 24 + 18 * i], colour));
+  }
+
+  function draw() {
+    const time = Number(slider.value);
+    const row = Math.max(data.time.findLastIndex((t) => t <= time), 0);
+    const now = placements(row, (time - data.time[row]) / (data.time[row + 1] - data.time[row]) || 0);
+    canvas.width = canvas.clientWidth * devicePixelRatio;
+    canvas.height = canvas.clientHeight * devicePixelRatio;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    aim(now);
+    if (data.rules) drawRules(now);
+    line(track, "#ffc26655");
+    line([...track.slice(0, row + 1), now.chaser(data.chaser.port)], "#ffc266", null, 2);
+    const vehicles = [[data.target, now.target, 210], [data.chaser, now.chaser, 35]];
+    if (dot(now.chaser(ORIGIN), towards) < 0) vehicles.reverse();
+    vehicles.forEach((vehicle) => drawVehicle(...vehicle));
+    drawGuides();
+    readout.value = [
+      `${time.toFixed(1)} s`,
+      data.modes.findLast(([since]) => since <= time + 1e-6)?.[1],
+      `range ${now.value(data.range).toFixed(3)} m`,
+      `speed ${now.value(data.speed).toFixed(3)} m/s`,
+    ].filter(Boolean).join(" · ");
+  }
+
+  let animation = null;
+
+  function pause() {
+    cancelAnimationFrame(animation);
+    animation = null;
+    play.textContent = "Play";
+  }
+
+  function start() {
+    const [first, last] = [data.time[0], data.time.at(-1)];
+    const from = Number(slider.value) < last - 1e-6 ? Number(slider.value) : first;
+    const began = performance.now();
+    const tick = () => {
+      const time = from + ((last - first) * (performance.now() - began)) / (1000 * PLAY_SECONDS);
+      slider.value = time;
+      draw();
+      if (time < last) animation = requestAnimationFrame(tick);
+      else pause();
+    };
+    play.textContent = "Pause";
+    tick();
+  }
+
+  play.onclick = () => (animation === null ? start() : pause());
+  slider.oninput = () => (pause(), draw());
+  frame.onchange = () => (chooseFrame(), draw());
+  follow.onchange = draw;
+  canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+  canvas.onpointermove = (event) => {
+    if (!canvas.hasPointerCapture(event.pointerId)) return;
+    view.yaw -= event.movementX / 150;
+    view.pitch = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, view.pitch + event.movementY / 150));
+    draw();
+  };
+  canvas.onwheel = (event) => {
+    if (!event.ctrlKey) return; // The plain wheel goes on scrolling the page.
+    event.preventDefault();
+    view.zoom = Math.max(0.1, Math.min(100, view.zoom * Math.exp(-event.deltaY / 500)));
+    draw();
+  };
+  addEventListener("resize", draw);
+
+  Object.assign(slider, { min: data.time[0], max: data.time.at(-1), value: data.time.at(-1) });
+  chooseFrame();
+  draw();
+})();

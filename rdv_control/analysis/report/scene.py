@@ -1,0 +1,80 @@
+"""The path in three dimensions: the data and the controls that scene.js brings to life."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from rdv_control.analysis import series
+from rdv_control.analysis.motion import Motion, norm, quaternions
+from rdv_control.analysis.record import Record, mode_name
+from rdv_control.analysis.report.approach import corridor_length_m
+from rdv_control.analysis.report.page import Html, asset, caption, section, tag
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.ports import OFFSET, VELOCITY
+from rdv_control.scenario.model import Body
+from rdv_control.scenario.rules import corridor_radius_m
+
+
+def _rounded(values: Array) -> Any:
+    return values.round(5).tolist()
+
+
+def _body(body: Body, port: Array) -> dict[str, Any]:
+    """A cube of about this inertia, kept small enough for its port to show."""
+    half_side_m = np.sqrt(np.trace(body.inertia_matrix) / (2 * body.mass))
+    if reach_m := np.abs(port[:3]).max():
+        half_side_m = min(half_side_m, 0.7 * reach_m)
+    return {"halfSide": float(half_side_m), "port": _rounded(port[:3]), "portAttitude": _rounded(port[3:])}
+
+
+def _data(record: Record, path: Motion) -> dict[str, Any]:
+    mission, start_s = path.mission, record.span_s[0]
+    chaser_port, target_port = mission.port_poses
+    rules = None
+    if approach := mission.approach:
+        length_m = corridor_length_m(path, approach)
+        radii_m = [corridor_radius_m(approach, gap_m) for gap_m in (0, length_m)]
+        rules = {
+            "keepOutRadius": approach.keep_out_radius,
+            "corridorLength": length_m,
+            "corridorRadii": radii_m,
+        }
+    return {
+        "time": (path.time_s - start_s).tolist(),
+        "position": _rounded(path.position_m),
+        "chaserAttitude": _rounded(quaternions(path.target_attitude * path.attitude)),
+        "targetAttitude": _rounded(quaternions(path.target_attitude)),
+        "range": _rounded(norm(path.ports[OFFSET])),
+        "speed": _rounded(norm(path.ports[VELOCITY])),
+        "modes": [[time_s - start_s, mode_name(mode)] for time_s, mode in series.mode_changes(record)],
+        "chaser": _body(mission.chaser, chaser_port),
+        "target": _body(mission.target, target_port),
+        "rules": rules,
+        "axes": ["radial", "along track", "normal"] if mission.in_orbit else ["x", "y", "z"],
+    }
+
+
+def scene_section(record: Record, path: Motion) -> Html | None:
+    outer, inner = "LVLH" if path.mission.in_orbit else "World", "Target's body"
+    frames = [tag("option", outer, value="outer"), tag("option", inner, value="target")]
+    controls = tag(
+        "div",
+        tag("button", "Play", id="scene-play"),
+        Html('<input id="scene-time" type="range" step="any" aria-label="Time">'),
+        tag(
+            "label", "Frame ", tag("select", *frames[:: -1 if path.mission.approach else 1], id="scene-frame")
+        ),
+        tag("label", Html('<input id="scene-follow" type="checkbox">'), " Zoom with range"),
+        tag("output", id="scene-readout"),
+        class_="controls",
+    )
+    data = json.dumps(_data(record, path), separators=(",", ":")).replace("<", "\\u003c")
+    return section(
+        "Path",
+        tag("canvas", "The path in three dimensions.", id="scene"),
+        controls,
+        caption("Drag to turn the view; Ctrl and the wheel zoom it. The cubes only stand for the vehicles."),
+        tag("script", Html(data), id="scene-data", type="application/json"),
+        tag("script", asset("scene.js")),
+    )

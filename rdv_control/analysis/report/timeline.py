@@ -1,0 +1,60 @@
+"""Modes, their reasons, and all else that the parts had to say."""
+
+from rdv_control.analysis import series
+from rdv_control.analysis.record import MODE_SOURCE, Record, mode_name
+from rdv_control.analysis.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, panels, svg
+from rdv_control.analysis.report.page import Html, badge, caption, section, table
+from rdv_control.signals import Event, Level, Mode
+
+_MODE_COLOURS = {Mode.IDLE: GREY, Mode.HOLD: ORANGE, Mode.DOCKED: GREEN, Mode.ABORT: RED}
+_TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
+
+
+def timeline_section(record: Record) -> Html | None:
+    start_s = record.span_s[0]
+    events = _without_echoes(record.events)
+    rows = [
+        [
+            f"{max(event.stamp_ns / 1e9 - start_s, 0):.1f}",
+            badge(event.source, _TONES[event.level]),
+            event.text,
+        ]
+        for event in events
+    ]
+    omitted = record.omitted_events
+    return section(
+        "Timeline",
+        _chart(record, events),
+        table(["Time, s", "Source", "Event"], rows) if rows else None,
+        caption(f"{omitted} events from the middle of the run were not kept.") if omitted else None,
+    )
+
+
+def _without_echoes(events: list[Event]) -> list[Event]:
+    """The controller's journal announces a change of mode too: once is enough."""
+    reasons = {e.stamp_ns: e.text.partition(": ")[2] for e in events if e.source == MODE_SOURCE}
+    return [
+        event
+        for event in events
+        if event.source != "controller" or not event.text.endswith(reasons.get(event.stamp_ns) or "\n")
+    ]
+
+
+def _chart(record: Record, events: list[Event]) -> Html | None:
+    changes = series.mode_changes(record)
+    if not changes:
+        return None
+    start_s, end_s = record.span_s
+    modes = sorted({mode for _, mode in changes})
+    alarms = [e.stamp_ns / 1e9 - start_s for e in events if e.level != Level.OK and e.source != MODE_SOURCE]
+    names = [mode_name(mode) for mode in modes] + ["warnings"] * bool(alarms)
+    (axes,) = panels(height_in=0.24 * len(names), left_in=1.1)
+    ends_s = [time_s for time_s, _ in changes[1:]] + [end_s]
+    for lane, mode in enumerate(modes):
+        spans = [(t - start_s, end - t) for (t, m), end in zip(changes, ends_s, strict=True) if m == mode]
+        axes.broken_barh(spans, (lane - 0.3, 0.6), color=_MODE_COLOURS.get(mode, BLUE), lw=2, clip_on=False)
+    if alarms:
+        axes.plot(alarms, [len(modes)] * len(alarms), "^", color=ORANGE)
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xlabel="time, s", xlim=(0, end_s - start_s or 1), ylim=(len(names) - 0.5, -0.5))
+    return svg(axes)

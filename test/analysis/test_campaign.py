@@ -1,0 +1,47 @@
+import pytest
+from scipy.stats import binomtest
+
+from rdv_control.analysis.campaign import RunResult, open_campaign, read_campaign, success_interval
+from rdv_control.cli.main import main
+from rdv_control.errors import RdvError
+from support.records import coast, on_the_axis
+
+
+def result(seed, **changes):
+    run = coast(on_the_axis(gap_m=0.02, **changes))
+    return RunResult.of(run.record, run.conclude()).model_copy(update={"seed": seed})
+
+
+@pytest.mark.parametrize(("successes", "runs"), [(0, 1), (0, 20), (7, 9), (198, 200), (200, 200)])
+def test_the_interval_is_scipys_exact_one(successes, runs):
+    assert success_interval(successes, runs) == pytest.approx(binomtest(successes, runs).proportion_ci())
+
+
+def test_only_the_same_campaign_is_resumed(tmp_path):
+    scenario = on_the_axis()
+    open_campaign(tmp_path, scenario, 5, 2).add(result(6))
+    with pytest.raises(RdvError, match="--seed 5"):
+        open_campaign(tmp_path, scenario, 6, 2)
+    with pytest.raises(RdvError, match="another scenario"):
+        open_campaign(tmp_path, on_the_axis(duration=9.0), 5, 2)
+    with pytest.raises(RdvError, match="holds no campaign"):
+        open_campaign(tmp_path / "runs", scenario, 5, 2, force=True)
+    assert open_campaign(tmp_path, scenario, 5, 1).seeds_left == [5]
+    assert open_campaign(tmp_path, scenario, 5, 3).seeds_left == [5, 7]
+    assert open_campaign(tmp_path, scenario, 6, 2, force=True).seeds_left == [6, 7]
+
+
+def test_the_report_puts_failures_first_and_then_the_closest_calls(tmp_path):
+    campaign = open_campaign(tmp_path, on_the_axis(), 0, 5)
+    for seed, speed_m_s in enumerate([0.02, 0.029, 0.04]):
+        campaign.add(result(seed, speed_m_s=speed_m_s))
+    campaign.add(RunResult(outcome="error", reason="<b>oh", time=0, impulse=None, peak_force=None, seed=3))
+    summary = read_campaign(tmp_path).summary()
+    assert (summary.runs, summary.outcomes) == (4, {"docked": 2, "violated": 1, "error": 1})
+    assert main(["report", str(tmp_path)]) == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for text in ("2 of 4 runs succeeded", "6.8 to 93.2 %", "unfinished", "broken in 1", "Scatter at contact"):
+        assert text in page
+    worst = page[page.index("Worst runs") :]
+    places = [worst.index(text) for text in ("0.04 m/s is over", "&lt;b&gt;oh", "90 % of", "25 % of")]
+    assert places == sorted(places)
