@@ -1,0 +1,210 @@
+"""The chaser's state relative to the target, and the health of its thrusters."""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guards import record_flaw, stamp_flaw
+from rdv_control.flight.navigation import layout
+from rdv_control.flight.navigation.diagnosis import Diagnosis
+from rdv_control.flight.navigation.estimator import Estimator
+from rdv_control.flight.navigation.inbox import BODY_FIELDS, Tick, sensor_of
+from rdv_control.flight.navigation.readings import PORT_POSITION, Reading
+from rdv_control.flight.navigation.relative import relative_state
+from rdv_control.flight.navigation.stories import Bank
+from rdv_control.flight.navigation.vehicle import chaser_model
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.orbits import gravity
+from rdv_control.maths.rotations import multiply, rotate
+from rdv_control.scenario import Mission
+from rdv_control.signals import Level, Measurement, RelativeState, TargetState, ThrusterCommand, sensor_topics
+
+_TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12)}
+_DIFFERENCED = ("target/gnss", "target/motion_capture")
+_HANDOVER_S = 2.0  # The time constant with which the camera's first correction is let through.
+_LONGEST_WITHOUT_TARGET_S = 10.0
+_SHARED_ERROR = (
+    10.0  # The target's estimate errs alike in many samples, so its variance counts this many times.
+)
+
+
+class ChaserEstimator(Estimator):
+    def __init__(self, mission: Mission) -> None:
+        topics = tuple(t for t in sensor_topics(mission) if t.startswith("chaser/") or t in _DIFFERENCED)
+        self._names = [thruster.name for thruster in mission.chaser.thrusters]
+        self._command_fields = {"force_n": (len(self._names),), "on_time_s": (len(self._names),)}
+        self._period_ns = mission.controller.period_ns
+        self._forces_n = list(
+            zip(mission.chaser.min_forces * 1.001, mission.chaser.max_forces * 1.001, strict=True)
+        )
+        best_first = ("chaser/docking_camera", "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
+        self._fix_topic = next(topic for topic in best_first if topic in topics)
+        camera = mission.sensors and mission.sensors.docking_camera
+        self._camera_gap_s = 10 / camera.rate if camera else math.inf
+        super().__init__("chaser_estimator", mission, topics, *chaser_model(mission))
+        self._last = self._unknown(0)
+
+    def commanded(self, command: ThrusterCommand) -> None:
+        """Hand in what the thrusters were told, which follows the step of the same stamp."""
+        now_ns = self._clock.now_ns
+        if now_ns is None:
+            return
+        if flaw := self._command_flaw(command, now_ns):
+            self.journal.count(now_ns, f"dropped a command: {flaw}")
+        else:
+            self._commanded_ns: int | None = command.stamp_ns
+            self._log.append(self._seconds(command.stamp_ns), command)
+
+    def step(self, target: TargetState) -> RelativeState:
+        """The state at the target's stamp: always finite, and not `valid` while there is no usable estimate."""
+        tick = self._tick(target.stamp_ns)
+        if tick is Tick.NEXT:
+            self._last = self._state(target)
+        return self._last if tick in (Tick.NEXT, Tick.REPEATED) else self._unknown(target.stamp_ns)
+
+    def _forget(self, epoch_ns: int | None) -> None:
+        super()._forget(epoch_ns)
+        self._diagnosis = Diagnosis(self._names, self.journal)
+        self._target_covariance: Array | None = None
+        self._partners: dict[tuple[str, int], Reading] = {}
+        self._commanded_ns = None
+        self._fix_s = -math.inf
+        self._held_m, self._held_s = np.zeros(3), -math.inf
+
+    def _command_flaw(self, command: ThrusterCommand, now_ns: int) -> str | None:
+        if flaw := record_flaw(command, self._command_fields) or stamp_flaw(
+            command.stamp_ns, self._commanded_ns
+        ):
+            return flaw
+        if not command.stamp_ns <= now_ns + self._period_ns:
+            return "stamp is in the future"
+        if min(command.on_time_s.tolist()) < 0.0:
+            return "on_time_s is negative"
+        for force_n, (lowest_n, highest_n) in zip(command.force_n.tolist(), self._forces_n, strict=True):
+            if force_n and not lowest_n <= force_n <= highest_n:
+                return "force_n is beyond the thruster's limit"
+        return None
+
+    def _state(self, target: TargetState) -> RelativeState:
+        stamp_ns = target.stamp_ns
+        usable = self._follow(target)
+        estimate, now_s = self._estimate(stamp_ns, ready=usable), self._seconds(stamp_ns)
+        if self._bank:
+            self._diagnosis.review(stamp_ns, self._bank.filters)
+        if estimate is None or not usable:
+            return self._unknown(stamp_ns)
+        assert self._target_covariance is not None
+        vehicle, held_m = self._vehicle, self._held_m * math.exp((self._held_s - now_s) / _HANDOVER_S)
+        position, velocity, attitude, rate, target_attitude, orbit, disturbance, covariance, port_sigma = (
+            relative_state(vehicle, *estimate, self._target, self._target_covariance, held_m)
+        )
+        if not math.isfinite(sum(estimate[0].tolist()) + sum(velocity.tolist()) + covariance.sum()):
+            self._restart(stamp_ns, "its state was not finite")
+            return self._unknown(stamp_ns)
+        for (
+            thruster
+        ) in self._diagnosis.suspects:  # So that the controller need not wait to learn which it is.
+            wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
+            disturbance[:3] += rotate(multiply(target_attitude, attitude), wrench[:3]) / vehicle.mass_kg
+            disturbance[3:] += vehicle.inverse_inertia @ wrench[3:]
+        return RelativeState(
+            stamp_ns,
+            True,
+            position,
+            velocity,
+            attitude,
+            rate,
+            target_attitude,
+            self._target[10:13],
+            orbit,
+            disturbance,
+            covariance,
+            port_sigma,
+            now_s - self._fix_s,
+            self._diagnosis.health,
+        )
+
+    def _follow(self, target: TargetState) -> bool:
+        """Take the target's state as the reference, if it is fit to be. Otherwise the last one serves a while."""
+        now_s = self._seconds(target.stamp_ns)
+        flaw = record_flaw(target, _TARGET_FIELDS)
+        if not flaw and target.valid:
+            self._target_covariance = covariance = target.covariance.copy()
+            variances = covariance.diagonal().tolist()
+            state = [*target.position_m.tolist(), *target.velocity_m_s.tolist()]
+            if min(variances) < 0.0:
+                flaw = "covariance is negative"
+            elif self._vehicle.in_orbit and not (any(state[:3]) and any(state[3:])):
+                flaw = "it is in no orbit"
+            else:
+                turn_variance = max(variances[layout.ATTITUDE : layout.RATE])
+                self._target = np.array(
+                    [*state, *target.attitude.tolist(), *target.rate_rad_s.tolist(), now_s, turn_variance]
+                )
+                return True
+        if flaw:
+            self.journal.count(target.stamp_ns, f"dropped a target state: {flaw}")
+        if self._bank and now_s - self._target[layout.TARGET_TIME] > _LONGEST_WITHOUT_TARGET_S:
+            self._restart(target.stamp_ns, "the target's state is missing")
+        return False
+
+    def _readings(self, sample: Measurement) -> list[Reading]:
+        readings = super()._readings(sample)
+        if sample.topic in _DIFFERENCED:
+            self._partners.update(((sensor_of(sample.topic), r.kind), r) for r in readings)
+            return []
+        return [self._differenced(r) if r.kind in (layout.POSITION, layout.VELOCITY) else r for r in readings]
+
+    def _differenced(self, reading: Reading) -> Reading:
+        """Less the target's raw reading, whose error is white; for want of one, less its estimate."""
+        topic, time_s, kind, value, sigma, _ = reading
+        partner = self._partners.pop((sensor_of(topic), kind), None)
+        if partner and time_s - partner.time_s <= self._slowest_s:
+            origin, variance = partner.value, sigma**2
+            if partner.time_s != time_s:
+                origin = origin + self._target_at(time_s, kind) - self._target_at(partner.time_s, kind)
+        else:
+            assert self._target_covariance is not None
+            origin = self._target_at(time_s, kind)
+            variance = _SHARED_ERROR * abs(self._target_covariance[kind, kind])
+        return Reading(topic, time_s, kind, value - origin, math.sqrt(sigma**2 + variance), 0.0)
+
+    def _target_at(self, time_s: float, kind: int) -> Array:
+        position, velocity = self._target[:3], self._target[3:6]
+        span_s = time_s - self._target[layout.TARGET_TIME]
+        if not span_s:
+            return position if kind == layout.POSITION else velocity
+        gain = span_s * gravity(position + velocity * span_s / 3) if self._vehicle.in_orbit else 0.0
+        return position + span_s * (velocity + gain / 2) if kind == layout.POSITION else velocity + gain
+
+    def _absorb(self, bank: Bank, reading: Reading, stamp_ns: int) -> bool:
+        if reading.topic != self._fix_topic or reading.kind not in (layout.POSITION, PORT_POSITION):
+            return super()._absorb(bank, reading, stamp_ns)
+        handover = reading.time_s - self._fix_s > self._camera_gap_s
+        before_m = bank.filters[0].mean[:3].copy() if handover else None
+        accepted = super()._absorb(bank, reading, stamp_ns)
+        if accepted:
+            self._fix_s = reading.time_s
+            if before_m is not None:
+                self.journal.note(stamp_ns, Level.OK, "the docking camera has the target's port")
+                if self._last.valid:
+                    self._held_m, self._held_s = bank.filters[0].mean[:3] - before_m, self._seconds(stamp_ns)
+        return accepted
+
+    def _unknown(self, stamp_ns: int) -> RelativeState:
+        zero, level = np.zeros(3), np.eye(4)[0]
+        nothing = np.zeros(6), np.zeros((12, 12)), np.zeros(4)
+        return RelativeState(
+            stamp_ns,
+            False,
+            zero,
+            zero,
+            level,
+            zero,
+            level,
+            zero,
+            zero,
+            *nothing,
+            math.inf,
+            self._diagnosis.health,
+        )

@@ -1,0 +1,237 @@
+"""One short step of a rigid body under pulsed thrust, forwards or backwards, with its Jacobian and noise."""
+
+import numpy as np
+
+from rdv_control.flight.navigation.layout import (
+    ATTITUDE,
+    CENTRE,
+    INERTIA,
+    MASS,
+    MISMATCH,
+    MOTION,
+    POSITION,
+    PUSH,
+    QUATERNION,
+    RATE,
+    TAIL,
+    TARGET_TIME,
+    THRUST,
+    TWIST,
+    VELOCITY,
+)
+from rdv_control.flight.navigation.pulses import commanded, given
+from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.orbits import MU_M3_S2
+from rdv_control.maths.rotations import canonical, from_rotation_vector, multiply, to_matrix, unrotate
+from rdv_control.maths.vectors import apply, cross, dot, norm, product, skew, vector
+
+_PULSE_FRACTION = 0.02  # Sigma of a pulse's size, beyond the thruster's steady error.
+_PULSE_TIMING_S = 0.002
+_MISMATCH_TIME_S = 15.0
+
+
+@kernel
+def attitude_of(mean: Array) -> Array:
+    return mean[QUATERNION:MISMATCH]
+
+
+@kernel
+def turned(attitude: Array, rate_rad_s: Array, span_s: float) -> Array:
+    turn = vector(rate_rad_s[0] * span_s, rate_rad_s[1] * span_s, rate_rad_s[2] * span_s)
+    return canonical(multiply(attitude, from_rotation_vector(turn)))
+
+
+@kernel
+def inertial_rate(mean: Array, follows_lvlh: bool) -> Array:
+    rate = vector(mean[RATE], mean[RATE + 1], mean[RATE + 2])
+    if follows_lvlh:
+        position = mean[POSITION:VELOCITY]
+        momentum = unrotate(attitude_of(mean), cross(position, mean[VELOCITY:ATTITUDE]))
+        for i in range(3):
+            rate[i] += momentum[i] / dot(position, position)
+    return rate
+
+
+@kernel
+def transition(
+    vehicle: Vehicle, mean: Array, story: Array, log: Array, target: Array, start_s: float, end_s: float
+) -> tuple[Array, Array, Array]:
+    """The mean at the end, to second order in the span; the Jacobian of the motion; and the pulses' noise.
+
+    The Jacobian has two further columns for each digit of the story: how the motion would differ were that digit
+    one more, or two more, modulo three.
+    """
+    span_s = end_s - start_s
+    half_s2 = span_s**2 / 2
+    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(story)))
+    noise, change, after = np.zeros((MOTION, MOTION)), np.zeros(MOTION), mean.copy()
+    rate = inertial_rate(mean, vehicle.follows_lvlh)
+
+    error = np.zeros((3, 3))
+    for i in range(3):
+        error[i, i] = mean[INERTIA + i]
+        error[i, (i + 1) % 3] = error[(i + 1) % 3, i] = mean[INERTIA + 3 + i]
+    inverse = product(vehicle.inverse_inertia, product(error, vehicle.inverse_inertia))
+    for i in range(3):
+        for j in range(3):
+            inverse[i, j] = vehicle.inverse_inertia[i, j] - inverse[i, j]
+            error[i, j] += vehicle.inertia[i, j]
+    inertia = error
+
+    if vehicle.is_chaser:
+        to_inertial = to_matrix(turned(attitude_of(mean), rate, span_s / 2))
+        integrals = commanded(log, vehicle.period_s, start_s, end_s)
+        _thrust(vehicle, story, integrals, span_s, to_inertial, inverse, after, change, jacobian, noise)
+    if vehicle.in_orbit:
+        _gravity(mean, target, vehicle.is_chaser, start_s, span_s, change, jacobian)
+    _euler(inertia, inverse, rate, span_s, change, jacobian)
+
+    for i in range(3):
+        for row, drift in ((POSITION + i, PUSH + i), (ATTITUDE + i, TWIST + i)):
+            change[row] += half_s2 * mean[drift]
+            change[row + 3] += span_s * mean[drift]
+            jacobian[row, drift], jacobian[row + 3, drift] = half_s2, span_s
+            jacobian[row, row + 3] += span_s
+            jacobian[row + 3, row + 3] += 1.0
+        jacobian[POSITION + i, POSITION + i] += 1.0
+        after[POSITION + i] += span_s * mean[VELOCITY + i] + change[POSITION + i]
+        after[VELOCITY + i] += change[VELOCITY + i]
+        after[RATE + i] += change[RATE + i]
+        change[ATTITUDE + i] += span_s * rate[i]
+    turn = from_rotation_vector(change[ATTITUDE:RATE])
+    attitude, step = canonical(multiply(attitude_of(mean), turn)), to_matrix(turn)
+    for i in range(4):
+        after[QUATERNION + i] = attitude[i]
+    for i in range(3):
+        for j in range(3):
+            jacobian[ATTITUDE + i, ATTITUDE + j] = step[j, i]
+    return after, jacobian, noise
+
+
+@kernel
+def _gravity(
+    mean: Array, target: Array, relative: bool, start_s: float, span_s: float, change: Array, jacobian: Array
+) -> None:
+    """At the middle of the step. For the chaser, less the target's."""
+    origin, place = np.zeros(3), np.empty(3)
+    for i in range(3):
+        if relative:
+            origin[i] = target[i] + target[3 + i] * (start_s + span_s / 2 - target[TARGET_TIME])
+        place[i] = origin[i] + mean[POSITION + i] + mean[VELOCITY + i] * span_s / 2
+    radius = norm(place)
+    pull, origin_pull = MU_M3_S2 / radius**3, MU_M3_S2 / norm(origin) ** 3 if relative else 0.0
+    for i in range(3):
+        acceleration = origin_pull * origin[i] - pull * place[i]
+        change[POSITION + i] += acceleration * span_s**2 / 2
+        change[VELOCITY + i] += acceleration * span_s
+        for j in range(3):
+            jacobian[VELOCITY + i, POSITION + j] = (
+                span_s * pull * (3 * place[i] * place[j] / radius**2 - (i == j))
+            )
+
+
+@kernel
+def _euler(
+    inertia: Array, inverse: Array, rate: Array, span_s: float, change: Array, jacobian: Array
+) -> None:
+    """The gyroscopic torque, and what an error of inertia does to it and to the thrust already in `change`."""
+    half_s2 = span_s**2 / 2
+    middle, free = np.empty(3), apply(inverse, cross(apply(inertia, rate), rate))
+    for i in range(3):
+        middle[i] = rate[i] + (change[RATE + i] + span_s * free[i]) / 2
+    momentum = apply(inertia, middle)
+    free, spin = apply(inverse, cross(momentum, middle)), product(inverse, skew(middle))
+    by_momentum, by_rate = product(inverse, skew(momentum)), product(spin, inertia)
+    for i in range(3):
+        change[ATTITUDE + i] += half_s2 * free[i]
+        change[RATE + i] += span_s * free[i]
+    for i in range(3):
+        for j in range(3):
+            jacobian[RATE + i, RATE + j] = span_s * (by_momentum[i, j] - by_rate[i, j])
+            for k in range(3):  # Entry (j, k) of the inertia.
+                column = INERTIA + (j if j == k else 3 + j if k == (j + 1) % 3 else 3 + k)
+                gyroscopic = spin[i, j] * middle[k]
+                jacobian[ATTITUDE + i, column] -= inverse[i, j] * change[ATTITUDE + k] + half_s2 * gyroscopic
+                jacobian[RATE + i, column] -= inverse[i, j] * change[RATE + k] + span_s * gyroscopic
+
+
+@kernel
+def _thrust(
+    vehicle: Vehicle,
+    story: Array,
+    integrals: Array,
+    span_s: float,
+    to_inertial: Array,
+    inverse: Array,
+    mean: Array,
+    change: Array,
+    jacobian: Array,
+    noise: Array,
+) -> None:
+    """Add the pulses to the change, the Jacobian and the noise, and update the mean's mismatch."""
+    count, wrenches = len(story) - 1, vehicle.wrenches
+    delivery, signatures = int(story[count]), THRUST + count
+    response, pushed = np.empty(6), np.zeros((2, 3))
+    for axis in range(6):
+        mean[MISMATCH + axis] *= np.exp(-span_s / _MISMATCH_TIME_S)
+    for t in range(count):
+        gain, lightness = 1.0 + mean[THRUST + t], (1.0 - mean[MASS]) / vehicle.mass_kg
+        for i in range(3):
+            response[i] = response[3 + i] = 0.0
+            for j in range(3):
+                a, b = (j + 1) % 3, (j + 2) % 3
+                off_centre = mean[CENTRE + a] * wrenches[b, t] - mean[CENTRE + b] * wrenches[a, t]
+                response[i] += gain * lightness * to_inertial[i, j] * wrenches[j, t]
+                response[3 + i] += gain * inverse[i, j] * (wrenches[3 + j, t] - off_centre)
+
+        health, open_n = int(story[t]), vehicle.open_force_n[t]
+        impulse, moment, square = given(integrals, t, health, delivery, open_n, span_s)
+        for k in range(2):
+            other = given(integrals, t, (health + 1 + k) % 3, delivery, open_n, span_s)
+            _add_pulse(jacobian, signatures + 2 * t + k, response, other[0] - impulse, other[1] - moment)
+            other = given(integrals, t, health, (delivery + 1 + k) % 3, open_n, span_s)
+            _add_pulse(jacobian, signatures + 2 * count + k, response, other[0] - impulse, other[1] - moment)
+        if impulse == 0.0:
+            continue
+
+        _add_pulse(jacobian, THRUST + t, response, impulse, moment)
+        for i in range(3):
+            pushed[0, i] += moment * wrenches[i, t]
+            pushed[1, i] += impulse * wrenches[i, t]
+            beyond = response[3 + i]
+            for j in range(3):
+                beyond -= vehicle.inverse_inertia[i, j] * wrenches[3 + j, t]
+            share = impulse / _MISMATCH_TIME_S
+            mean[MISMATCH + i] += share * (gain * lightness - 1.0 / vehicle.mass_kg) * wrenches[i, t]
+            mean[MISMATCH + 3 + i] += share * beyond
+        along, lead_s = _PULSE_FRACTION**2 * square / impulse**2, moment / impulse
+        for row in range(MOTION):
+            change[row] += jacobian[row, THRUST + t]
+            for column in range(MOTION):
+                noise[row, column] += along * jacobian[row, THRUST + t] * jacobian[column, THRUST + t]
+        for axis in range(6):
+            row, across = axis + 3 * (axis // 3), square * vehicle.scatter[axis, t] ** 2
+            noise[row, row] += across * lead_s**2 + square * (_PULSE_TIMING_S * response[axis]) ** 2
+            noise[row, row + 3] += across * lead_s
+            noise[row + 3, row] += across * lead_s
+            noise[row + 3, row + 3] += across
+
+    for order in range(2):  # Position and attitude, then velocity and rate.
+        lever = skew(pushed[order])
+        by_attitude, by_centre = product(to_inertial, lever), product(inverse, lever)
+        for i in range(3):
+            row = 3 * order + i
+            jacobian[row, MASS] = -change[row]
+            for j in range(3):
+                jacobian[row, ATTITUDE + j] = -by_attitude[i, j] / vehicle.mass_kg
+                jacobian[ATTITUDE + row, CENTRE + j] = by_centre[i, j]
+
+
+@kernel
+def _add_pulse(jacobian: Array, column: int, response: Array, impulse: float, moment: float) -> None:
+    for i in range(3):
+        jacobian[POSITION + i, column] += moment * response[i]
+        jacobian[VELOCITY + i, column] += impulse * response[i]
+        jacobian[ATTITUDE + i, column] += moment * response[3 + i]
+        jacobian[RATE + i, column] += impulse * response[3 + i]

@@ -1,0 +1,169 @@
+"""What the two estimators share: the clock, the start, and feeding samples to a bank of filters in order."""
+
+import numpy as np
+
+from rdv_control.flight.navigation import layout
+from rdv_control.flight.navigation.inbox import Clock, Inbox, Tick, sensor_of
+from rdv_control.flight.navigation.pulses import CommandLog
+from rdv_control.flight.navigation.readings import Reading, channels
+from rdv_control.flight.navigation.stories import Bank
+from rdv_control.flight.navigation.vehicle import UNKNOWN_RATE_RAD_S, Vehicle
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import canonical, rotate
+from rdv_control.scenario import Mission
+from rdv_control.signals import Journal, Level, Measurement
+
+_LONGEST_REWIND_S = 1.0  # For a sensor's stated latency. Beyond it, the whole filter runs behind the clock.
+_SLACK_S = 1.0  # How much later than stated, or how far ahead of the clock, a sample may be.
+_LONGEST_GAP_S = 30.0  # Between steps; after a longer one, starting again beats predicting.
+_UNKNOWN_VELOCITY_M_S = 1.0
+_ORBITAL_VELOCITY_M_S = 1e4
+_DROPPED_STEPS = {
+    Tick.REPEATED: "dropped a step: stamp is repeated",
+    Tick.STALE: "dropped a step: stamp is stale",
+    Tick.FUTURE: "dropped a step: stamp is in the future",
+}
+
+
+class Estimator:
+    def __init__(
+        self, name: str, mission: Mission, topics: tuple[str, ...], vehicle: Vehicle, sigma: Array
+    ) -> None:
+        self.topics = topics
+        self.journal = Journal(name)
+        self._vehicle, self._sigma = vehicle, sigma
+        self._inbox = Inbox(topics, self.journal)
+        by_sensor = channels(mission)
+        self._channels = {topic: by_sensor[sensor_of(topic)] for topic in topics}
+
+        period_s = mission.controller.period_s
+        specs = [getattr(mission.sensors, sensor_of(topic)) for topic in topics if mission.sensors]
+        latencies_s = [spec.latency for spec in specs] or [0.0]
+        lag_s = max(min(latencies_s), max(latencies_s) - _LONGEST_REWIND_S)
+        self._lag_ns = round(lag_s * 1e9)
+        self._slack_ns = round((_SLACK_S + period_s) * 1e9)
+        self._oldest_ns = round(max(latencies_s) * 1e9) + self._slack_ns
+        self._slowest_s = max((1 / spec.rate for spec in specs), default=period_s)
+        self._longest_gap_ns = round((_LONGEST_GAP_S + 2 * period_s) * 1e9)
+        self._clock = Clock(2 * self._slack_ns)
+        self._forget(None)
+
+    def measure(self, sample: Measurement) -> None:
+        """Hand in a sample. It is used by the first step whose stamp is not before its own."""
+        self._inbox.put(sample)
+
+    def _forget(self, epoch_ns: int | None) -> None:
+        """Start afresh. Times inside are seconds from the epoch."""
+        self._epoch_ns = epoch_ns or 0
+        self._bank: Bank | None = None
+        self._stepped_ns: int | None = None
+        self._settled = False
+        self._first: dict[str, Measurement] = {}
+        self._exact: Measurement | None = None
+        self._target = np.zeros(layout.TARGET_SIZE)
+        self._log = CommandLog(len(self._vehicle.open_force_n), self._vehicle.period_s, self._oldest_ns / 1e9)
+        self._inbox.forget_stamps()
+
+    def _restart(self, stamp_ns: int, why: str) -> None:
+        self.journal.counts["restarts"] += 1
+        self.journal.note(stamp_ns, Level.WARN, f"filter restarted: {why}")
+        self._forget(stamp_ns)
+
+    def _seconds(self, stamp_ns: int) -> float:
+        return float(stamp_ns - self._epoch_ns) / 1e9
+
+    def _tick(self, stamp_ns: int) -> Tick:
+        """NEXT if the step is to be taken."""
+        before_ns, tick = self._clock.now_ns, self._clock.tick(stamp_ns)
+        if before_ns is None:
+            self._epoch_ns = stamp_ns
+        elif tick is Tick.JUMPED_BACK:
+            self._restart(stamp_ns, "the clock jumped back")
+            return Tick.NEXT
+        elif tick is not Tick.NEXT:
+            self.journal.count(before_ns, _DROPPED_STEPS[tick])
+        elif self._stepped_ns is not None and stamp_ns - self._stepped_ns > self._longest_gap_ns:
+            self._restart(stamp_ns, "a long gap between steps")
+        return tick
+
+    def _estimate(self, stamp_ns: int, ready: bool = True) -> tuple[Array, Array] | None:
+        """The mean and the spread at the stamp, if there is a usable estimate. Unless `ready`, it cannot start."""
+        since_ns = stamp_ns if self._stepped_ns is None else self._stepped_ns
+        horizon_ns, self._stepped_ns = stamp_ns - self._lag_ns, stamp_ns
+        samples = self._inbox.take(since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns)
+        if self._bank is None:
+            samples = self._start(samples, horizon_ns, ready)
+        bank, log = self._bank, self._log.rows
+        if bank is None:
+            return None
+        for sample in samples:
+            if sample.topic.endswith("odometry"):
+                self._exact = sample
+            for reading in self._readings(sample):
+                self._absorb(bank, reading, stamp_ns)
+        bank.advance(self._seconds(horizon_ns), log, self._target)
+        mean, spread = bank.forecast(self._seconds(stamp_ns), log, self._target)
+        if self._exact is not None and self._exact.stamp_ns == stamp_ns:
+            return self._exactly(self._exact, mean), np.zeros_like(spread)
+        if not self._settled:  # Until its velocity and its rate have been measured, they are mere guesses.
+            variance = spread.diagonal()
+            self._settled = (
+                variance[layout.VELOCITY : layout.ATTITUDE].max() < self._sigma[layout.VELOCITY] ** 2 / 4
+                and variance[layout.RATE : layout.MOTION].max() < UNKNOWN_RATE_RAD_S**2 / 4
+            )
+        return (mean, spread) if self._settled else None
+
+    def _absorb(self, bank: Bank, reading: Reading, stamp_ns: int) -> bool:
+        accepted = bank.absorb(reading, self._log.rows, self._target)
+        if not accepted:
+            self.journal.count(stamp_ns, f"rejected an outlier of {reading.topic}")
+        return accepted
+
+    def _readings(self, sample: Measurement) -> list[Reading]:
+        time_s = self._seconds(sample.stamp_ns)
+        return [
+            Reading(sample.topic, time_s, kind, getattr(sample, field).copy(), sigma, sigma_per_m)
+            for field, kind, sigma, sigma_per_m in self._channels[sample.topic]
+        ]
+
+    def _exactly(self, odometry: Measurement, mean: Array) -> Array:
+        """The mean with a perfect sample in place of its motion."""
+        assert odometry.attitude is not None and odometry.velocity_m_s is not None
+        mean, attitude = mean.copy(), canonical(odometry.attitude.copy())
+        mean[layout.POSITION : layout.VELOCITY] = odometry.position_m
+        mean[layout.VELOCITY : layout.ATTITUDE] = rotate(attitude, odometry.velocity_m_s.copy())
+        mean[layout.QUATERNION : layout.MISMATCH] = attitude
+        mean[layout.RATE : layout.MOTION] = odometry.rate_rad_s
+        mean[: layout.ATTITUDE] -= self._target[: layout.ATTITUDE]
+        mean[layout.TARGET_TURN : layout.CENTRE] = 0.0
+        return mean
+
+    def _start(self, samples: list[Measurement], horizon_ns: int, ready: bool) -> list[Measurement]:
+        """Make the bank once a position and an attitude are at hand. Returns the samples for it to take."""
+        oldest_ns = horizon_ns - self._oldest_ns - round(self._slowest_s * 1e9)
+        self._first.update((sample.topic, sample) for sample in samples)
+        samples = [self._first[topic] for topic in self.topics if topic in self._first]
+        samples = sorted((s for s in samples if s.stamp_ns >= oldest_ns), key=lambda sample: sample.stamp_ns)
+        if not ready:
+            return []
+        first = {reading.kind: reading for sample in samples for reading in self._readings(sample)}
+        if layout.POSITION not in first or layout.ATTITUDE not in first:
+            return []
+
+        # The first readings place the prior, which is too wide for taking them again to count twice.
+        position, velocity = first[layout.POSITION], first.get(layout.VELOCITY)
+        mean, sigma = np.zeros(len(self._sigma) + layout.TAIL), self._sigma
+        mean[layout.POSITION : layout.VELOCITY] = position.value
+        mean[layout.QUATERNION : layout.MISMATCH] = canonical(first[layout.ATTITUDE].value)
+        sigma[layout.POSITION : layout.VELOCITY] = 100 * position.sigma
+        sigma[layout.VELOCITY : layout.ATTITUDE] = _UNKNOWN_VELOCITY_M_S
+        if velocity:
+            mean[layout.VELOCITY : layout.ATTITUDE] = velocity.value
+            sigma[layout.VELOCITY : layout.ATTITUDE] = 100 * velocity.sigma
+        elif position.topic.endswith("odometry"):
+            moving = self._exactly(self._first[position.topic], mean)
+            mean[layout.VELOCITY : layout.ATTITUDE] = moving[layout.VELOCITY : layout.ATTITUDE]
+        elif self._vehicle.in_orbit and not self._vehicle.is_chaser:
+            sigma[layout.VELOCITY : layout.ATTITUDE] = _ORBITAL_VELOCITY_M_S
+        self._bank = Bank(self._vehicle, mean, sigma, position.time_s, 4 * max(self._slowest_s, 0.5))
+        return samples

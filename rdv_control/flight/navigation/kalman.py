@@ -1,0 +1,231 @@
+"""The two halves of an extended Kalman filter, which also weighs the evidence for every rival story.
+
+`spread` is the covariance with further columns, the signatures: the error that the estimate would have by now
+had one digit of its story changed a moment ago. They pass through the same gains as the covariance. A reading that
+leans along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
+"""
+
+import numpy as np
+
+from rdv_control.flight.navigation.dynamics import attitude_of, transition, turned
+from rdv_control.flight.navigation.layout import (
+    ATTITUDE,
+    MOTION,
+    QUATERNION,
+    RATE,
+    TARGET_TURN,
+    TARGET_TURN_VARIANCE,
+)
+from rdv_control.flight.navigation.readings import compare
+from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import norm
+
+ACCEPTED, REJECTED, SUSPECT = range(3)
+MATCH, ENERGY, SCORE = range(3)
+"""Rows of `evidence`: a signature's products with the innovations and with itself, and its log-likelihood ratio."""
+
+GATE = 32.0
+"""Chi-squared, of three degrees of freedom: one good reading in two million is beyond it."""
+SUSPICION = 7.0
+"""The score at which a rival story deserves a filter of its own."""
+AMPLITUDE_VARIANCE = 0.35**2
+"""Of a signature about one: a fault may begin at any instant."""
+
+_FORGOTTEN = -3.0  # At this score a signature starts afresh.
+_LONGEST_STEP_S = 0.1001
+_TARGET_TURN_TIME_S = 20.0
+
+
+@kernel
+def predict(
+    vehicle: Vehicle,
+    mean: Array,
+    spread: Array,
+    story: Array,
+    log: Array,
+    target: Array,
+    start_s: float,
+    end_s: float,
+) -> None:
+    """Move the mean and the spread on, in place."""
+    size, width = spread.shape
+    steps = int(np.ceil((end_s - start_s) / _LONGEST_STEP_S))
+    for step in range(steps):
+        span_s = (end_s - start_s) / steps
+        from_s = start_s + step * span_s
+        after, jacobian, noise = transition(vehicle, mean, story, log, target, from_s, from_s + span_s)
+        for i in range(len(mean)):
+            mean[i] = after[i]
+        moved = times_spread(jacobian, spread)
+        add_times_transpose(noise, jacobian, moved, size)
+        for i in range(MOTION):
+            for j in range(MOTION):
+                spread[i, j] = noise[i, j]
+            for j in range(MOTION, size):
+                spread[i, j] = spread[j, i] = moved[i, j]
+            for j in range(size, width):
+                spread[i, j] = moved[i, j] + jacobian[i, j]
+        for i in range(size):
+            spread[i, i] += vehicle.walk[i] * span_s
+
+        # The target's attitude error is renewed slowly, and is never larger than its own estimator says.
+        variance, memory = target[TARGET_TURN_VARIANCE], np.exp(-span_s / _TARGET_TURN_TIME_S)
+        for i in range(TARGET_TURN, TARGET_TURN + 3 * vehicle.is_chaser):
+            kept = memory * (np.sqrt(variance / spread[i, i]) if spread[i, i] > variance else 1.0)
+            mean[i] *= kept
+            for j in range(size):
+                spread[i, j] *= kept
+                spread[j, i] *= kept
+            spread[i, i] += (1.0 - memory**2) * variance
+
+
+@kernel
+def update(
+    vehicle: Vehicle,
+    mean: Array,
+    spread: Array,
+    evidence: Array,
+    story: Array,
+    log: Array,
+    target: Array,
+    now_s: float,
+    time_s: float,
+    kind: int,
+    value: Array,
+    sigma: float,
+    sigma_per_m: float,
+    wary: bool,
+) -> tuple[int, float, float]:
+    """Take a reading from now or earlier, in place. Returns the verdict, its log-likelihood and the residual's size.
+
+    If `wary`, a reading that speaks for a rival story is SUSPECT: it is scored, and changes nothing else.
+    """
+    size, width = spread.shape
+    late = time_s < now_s - 1e-7
+    then, backwards, noise = mean, spread, spread
+    if late:
+        then, backwards, noise = transition(vehicle, mean, story, log, target, now_s, time_s)
+    residual, jacobian, range_m = compare(vehicle, then, target, time_s, kind, value)
+    miss, covariance = norm(residual), np.zeros((3, 3))
+    if late:
+        of_motion = np.zeros((3, MOTION))
+        for i in range(3):
+            for k in range(MOTION):
+                of_motion[i, k], jacobian[i, k] = jacobian[i, k], 0.0
+        through, blurred = times_spread(of_motion, backwards), times_spread(of_motion, noise)
+        for i in range(3):
+            for k in range(size):
+                jacobian[i, k] += through[i, k]
+        add_times_transpose(covariance, of_motion, blurred, len(noise))
+
+    rows = times_spread(jacobian, spread)
+    add_times_transpose(covariance, jacobian, rows, size)
+    for i in range(3):
+        covariance[i, i] += (sigma + sigma_per_m * range_m) ** 2
+    log_volume = _whiten(covariance, rows, residual)
+    chi2 = norm(residual) ** 2
+    if not np.isfinite(chi2 + log_volume):
+        return REJECTED, -1e3, miss
+
+    # Beyond the gate the density falls only as the cube of the distance: that of an outlier of any scale.
+    likelihood = -log_volume - (chi2 / 2 if chi2 <= GATE else GATE / 2 + 1.5 * np.log(chi2 / GATE))
+    pooled = _score(evidence, rows, residual, chi2)
+    if wary:
+        for column in range(width - size):
+            if evidence[SCORE, column] > SUSPICION:
+                return SUSPECT, likelihood, miss
+    if chi2 > GATE:
+        return REJECTED, likelihood, miss
+
+    first, second, third = rows[0], rows[1], rows[2]
+    for i in range(size):
+        a, b, c, row = first[i], second[i], third[i], spread[i]
+        if a != 0.0 or b != 0.0 or c != 0.0:
+            mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
+            for j in range(width):
+                row[j] -= a * first[j] + b * second[j] + c * third[j]
+    attitude = turned(attitude_of(mean), mean[ATTITUDE:RATE], np.float64(1.0))
+    for i in range(4):
+        mean[QUATERNION + i] = attitude[i]
+    for i in range(3):
+        mean[ATTITUDE + i] = 0.0
+    for column in range(width - size):
+        evidence[MATCH, column], evidence[ENERGY, column] = pooled[MATCH, column], pooled[ENERGY, column]
+        if evidence[SCORE, column] < _FORGOTTEN:
+            evidence[MATCH, column] = evidence[ENERGY, column] = 0.0
+            for i in range(size):
+                spread[i, size + column] = 0.0
+    return ACCEPTED, likelihood, miss
+
+
+@kernel
+def log_likelihood_ratio(match: float, energy: float) -> float:
+    """For a signature whose amplitude is normal about one."""
+    widening = 1.0 + energy * AMPLITUDE_VARIANCE
+    return match - (energy - (match - energy) ** 2 * AMPLITUDE_VARIANCE / widening + np.log(widening)) / 2
+
+
+@kernel
+def _score(evidence: Array, rows: Array, residual: Array, chi2: float) -> Array:
+    """Score each signature as if this reading were taken, and return the sums that taking it would leave."""
+    pooled, size = evidence.copy(), rows.shape[1] - evidence.shape[1]
+    for column in range(evidence.shape[1]):
+        for i in range(3):
+            pooled[MATCH, column] += rows[i, size + column] * residual[i]
+            pooled[ENERGY, column] += rows[i, size + column] ** 2
+        match, energy = pooled[MATCH, column], pooled[ENERGY, column]
+        score = log_likelihood_ratio(match, energy) if energy > 0.0 else 0.0
+        # A wild reading leans along everything. It counts only for what explains a fair part of it.
+        if match <= 0.0 or (chi2 > GATE and score < chi2 / 8):
+            score = min(score, 0.0)
+        evidence[SCORE, column] = score
+    return pooled
+
+
+@kernel
+def _whiten(covariance: Array, rows: Array, residual: Array) -> float:
+    """Divide the rows and the residual by the covariance's Cholesky factor. Returns the log of its determinant."""
+    volume = 1.0
+    for i in range(3):
+        root = np.sqrt(covariance[i, i])
+        volume *= root
+        row, scale = rows[i], 1.0 / root
+        residual[i] *= scale
+        for k in range(len(row)):
+            row[k] *= scale
+        for j in range(i + 1, 3):
+            lower, later = covariance[j, i] * scale, rows[j]
+            residual[j] -= lower * residual[i]
+            for k in range(len(row)):
+                later[k] -= lower * row[k]
+            for k in range(i + 1, j + 1):
+                covariance[j, k] -= lower * covariance[k, i] * scale
+    return np.log(volume)
+
+
+@kernel
+def times_spread(jacobian: Array, spread: Array) -> Array:
+    """The product with as many of the Jacobian's columns as the spread has rows."""
+    out = np.zeros((len(jacobian), spread.shape[1]))
+    for i in range(len(jacobian)):
+        total = out[i]
+        for k in range(len(spread)):
+            factor = jacobian[i, k]
+            if factor != 0.0:
+                row = spread[k]
+                for j in range(len(row)):
+                    total[j] += factor * row[j]
+    return out
+
+
+@kernel
+def add_times_transpose(out: Array, left: Array, right: Array, columns: int) -> None:
+    """Add left right^T, known to be symmetric, over their first columns."""
+    for i in range(len(out)):
+        for k in range(columns):
+            if left[i, k] != 0.0:
+                for j in range(i + 1):
+                    out[i, j] += left[i, k] * right[j, k]
+        for j in range(i):
+            out[j, i] = out[i, j]

@@ -1,0 +1,39 @@
+"""Where each quantity sits in a filter's arrays.
+
+The covariance is over errors: an attitude's is a small turn in body axes. The mean has the same slots, with the
+attitude's left at zero, and then a tail for what has no covariance.
+"""
+
+POSITION = 0
+"""Inertial axes. The chaser's is taken from the target's centre of mass, and so is its velocity."""
+VELOCITY = 3
+ATTITUDE = 6
+RATE = 9
+"""Body axes. Inertial, except that a target which holds LVLH keeps only its departure from that frame's."""
+MOTION = 12
+"""How many states the dynamics move. The rest are constants or random walks."""
+PUSH = 12
+"""Unmodelled acceleration, m/s^2 in inertial axes."""
+TWIST = 15
+"""Unmodelled angular acceleration, rad/s^2 in body axes."""
+GYRO_BIAS = 18
+INERTIA = 21
+"""Errors of xx, yy, zz, then xy, yz, zx; kg m^2."""
+TARGET_TURN = 27
+"""The error of the attitude that the target's estimator published."""
+CENTRE = 30
+"""The true centre of mass from the nominal one, m in body axes."""
+MASS = 33
+"""A fraction."""
+THRUST = 34
+"""A fraction for each thruster, up to the end of the covariance."""
+
+TAIL = 10
+QUATERNION = -10
+MISMATCH = -6
+"""The recent mean of the acceleration (3, and 3 angular; body axes) that thrust gave beyond the nominal."""
+
+# A `target` array is the published TargetState: position, velocity, attitude, rate, and these two.
+TARGET_TIME = 13
+TARGET_TURN_VARIANCE = 14
+TARGET_SIZE = 15

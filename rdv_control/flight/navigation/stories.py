@@ -1,0 +1,229 @@
+"""A bank of filters, one for each story that could explain the readings. Nearly always there is only one.
+
+When a reading surprises the leading filter, it is copied for each explanation: a thruster changed its health,
+commands are flown differently, one pulse went wrong, or the filter is lost. The original takes the reading for an
+outlier. Each pays for how unlikely its story is, and later readings decide.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rdv_control.flight.navigation import kalman, layout
+from rdv_control.flight.navigation.dynamics import attitude_of, turned
+from rdv_control.flight.navigation.pulses import UNHEARD, commanded
+from rdv_control.flight.navigation.readings import PORT_ATTITUDE, Reading
+from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import to_matrix
+from rdv_control.signals import ThrusterHealth
+
+# What each turn of a story costs: minus the logarithm of its probability.
+_GLITCH = 6.0
+_RECOVERY = 6.0
+_DELIVERY_CHANGE = 7.0
+_FAULT = 13.0
+_LOST = 35.0
+_UNHEARD_PER_S = 3.0
+
+_HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
+_MOST_FILTERS = 8
+_MOST_OF_ONE_STORY = 3
+_MOST_RIVALS = 6
+_LONGEST_TRIAL_S = 120.0
+
+
+@dataclass(slots=True, eq=False)
+class Filter:
+    mean: Array
+    spread: Array
+    evidence: Array
+    story: Array
+    born_s: float
+    weight: float = 0.0
+    """The logarithm of its probability, the leader's being zero."""
+    accepted: bool = True
+    """Whether it took the latest reading."""
+    refused: set[tuple[str, int]] = field(default_factory=set)
+    """The channels whose latest reading it did not take."""
+
+    def offspring(self, now_s: float, cost: float) -> "Filter":
+        """A copy that has yet to gather evidence against itself."""
+        spread = self.spread.copy()
+        spread[:, len(spread) :] = 0.0
+        evidence = np.zeros_like(self.evidence)
+        return Filter(self.mean.copy(), spread, evidence, self.story.copy(), now_s, self.weight - cost)
+
+    def widen(self, start: int, variance: float | Array) -> None:
+        slots = np.arange(start, start + 3)
+        self.spread[slots, slots] += variance
+
+
+class Bank:
+    """`filters` is in order of probability."""
+
+    def __init__(self, vehicle: Vehicle, mean: Array, sigma: Array, now_s: float, trial_s: float) -> None:
+        """A second filter of one story is given `trial_s` to prove itself."""
+        self.now_s = now_s
+        self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
+        story = np.zeros(len(vehicle.open_force_n) + 1)
+        spread = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(story)))])
+        self.filters = [Filter(mean, spread, np.zeros((3, 2 * len(story))), story, now_s)]
+
+    def advance(self, time_s: float, log: Array, target: Array) -> None:
+        if time_s > self.now_s:
+            for one in self.filters:
+                kalman.predict(
+                    self._vehicle, one.mean, one.spread, one.story, log, target, self.now_s, time_s
+                )
+                if one.story[-1] == UNHEARD:
+                    one.weight -= _UNHEARD_PER_S * (time_s - self.now_s)
+            self.now_s = time_s
+
+    def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
+        """The leader's mean and spread at this time, which is now or later. Not to be written to."""
+        leader = self.filters[0]
+        if time_s <= self.now_s:
+            return leader.mean, leader.spread
+        mean, spread = leader.mean.copy(), leader.spread.copy()
+        kalman.predict(self._vehicle, mean, spread, leader.story, log, target, self.now_s, time_s)
+        return mean, spread
+
+    def absorb(self, reading: Reading, log: Array, target: Array) -> bool:
+        """Whether the filter that then leads took the reading."""
+        self.advance(reading.time_s, log, target)
+        leader = self.filters[0]
+        verdict, miss = self._update(leader, reading, log, target, wary=True)
+        if verdict == kalman.ACCEPTED and len(self.filters) == 1:
+            leader.weight = 0.0
+            if leader.refused:
+                leader.refused.discard((reading.topic, reading.kind))
+            return True
+
+        rivals, channel = [], (reading.topic, reading.kind)
+        if verdict == kalman.SUSPECT:
+            rivals = self._suspects(leader)
+        if verdict != kalman.ACCEPTED:
+            rivals += self._jolted(leader, log)
+            if channel in leader.refused:
+                rivals.append(self._lost(leader, reading.kind, miss))
+            self._update(leader, reading, log, target, wary=False)
+        for one in self.filters[1:] + rivals:
+            self._update(one, reading, log, target, wary=False)
+        self.filters += [one for one in rivals if one.accepted]
+        for one in self.filters:
+            (one.refused.discard if one.accepted else one.refused.add)(channel)
+        self._prune()
+        return self.filters[0].accepted
+
+    def _update(
+        self, one: Filter, reading: Reading, log: Array, target: Array, wary: bool
+    ) -> tuple[int, float]:
+        """If wary, a reading that is not accepted leaves the filter as it was."""
+        verdict, likelihood, miss = kalman.update(
+            self._vehicle,
+            one.mean,
+            one.spread,
+            one.evidence,
+            one.story,
+            log,
+            target,
+            self.now_s,
+            *reading[1:],
+            wary,
+        )
+        one.accepted = verdict == kalman.ACCEPTED
+        if one.accepted or not wary:
+            one.weight += likelihood
+        return verdict, miss
+
+    def _suspects(self, leader: Filter) -> list[Filter]:
+        """A filter for each change that the evidence favours, and one for which the likeliest happened just once."""
+        size, scores = len(leader.spread), leader.evidence[kalman.SCORE]
+        rivals: list[Filter] = []
+        for column in np.argsort(-scores, kind="stable")[:_MOST_RIVALS].tolist():
+            if not scores[column] > kalman.SUSPICION:
+                break
+            match, energy, _ = leader.evidence[:, column].tolist()
+            signature = leader.spread[:, size + column]
+            variance = 1.0 / (1.0 / kalman.AMPLITUDE_VARIANCE + energy)
+            rival = leader.offspring(self.now_s, -kalman.log_likelihood_ratio(match, energy))
+            rival.mean[:size] += (1.0 + variance * (match - energy)) * signature
+            turn = rival.mean[layout.ATTITUDE : layout.RATE]
+            rival.mean[layout.QUATERNION : layout.MISMATCH] = turned(attitude_of(rival.mean), turn, 1.0)
+            turn[:] = 0.0
+            rival.spread[:, :size] += variance * np.outer(signature, signature)
+            for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
+                rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
+            if not rivals:
+                rivals.append(glitch := rival.offspring(self.now_s, _GLITCH))
+                # Another thruster may give the same torque with the opposite force.
+                glitch.widen(layout.VELOCITY, np.sum(signature[layout.VELOCITY : layout.ATTITUDE] ** 2))
+            digit = column // 2
+            rival.story[digit] = (rival.story[digit] + 1 + column % 2) % 3
+            rival.weight -= self._cost(rival.story, digit)
+            rivals.append(rival)
+            signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
+        return rivals
+
+    def _cost(self, story: Array, digit: int) -> float:
+        if story[digit] == 0:
+            return _RECOVERY
+        if digit == len(story) - 1:
+            return _DELIVERY_CHANGE
+        has_limit = self._vehicle.open_force_n[digit] > 0.0
+        return _FAULT if has_limit or story[digit] == ThrusterHealth.STUCK_CLOSED else np.inf
+
+    def _jolted(self, leader: Filter, log: Array) -> list[Filter]:
+        """A filter, if anything was fired, for which each recent pulse may have been off by its whole size."""
+        vehicle = self._vehicle
+        if not vehicle.is_chaser:
+            return []
+        recent = commanded(log, vehicle.period_s, self.now_s - 2 * vehicle.period_s, self.now_s)
+        impulses = recent[0, :, 0] * (leader.story[:-1] == ThrusterHealth.HEALTHY)
+        if not impulses.any():
+            return []
+        kicks = np.zeros((layout.MOTION, len(impulses)))
+        to_inertial = to_matrix(attitude_of(leader.mean))
+        kicks[layout.VELOCITY : layout.ATTITUDE] = (
+            to_inertial @ vehicle.wrenches[:3] * impulses / vehicle.mass_kg
+        )
+        kicks[layout.RATE :] = vehicle.inverse_inertia @ vehicle.wrenches[3:] * impulses
+        rival, covariance = leader.offspring(self.now_s, _GLITCH), kicks @ kicks.T
+        rival.spread[: layout.MOTION, : layout.MOTION] += covariance
+        for start in (layout.POSITION, layout.ATTITUDE):
+            rival.widen(start, vehicle.period_s**2 * np.diag(covariance)[start + 3 : start + 6])
+        return [rival]
+
+    def _lost(self, leader: Filter, kind: int, miss: float) -> Filter:
+        """A filter whose translation or rotation, with its rate and its disturbance, may be off by the miss."""
+        rival = leader.offspring(self.now_s, _LOST)
+        turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
+        start, drift = (layout.ATTITUDE, layout.TWIST) if turning else (layout.POSITION, layout.PUSH)
+        rival.widen(start, miss**2)
+        rival.widen(start + 3, miss**2)
+        rival.widen(drift, (0.1 * miss) ** 2)
+        if kind == layout.RATE:
+            rival.widen(layout.GYRO_BIAS, miss**2)
+        constants = np.arange(
+            layout.INERTIA, len(self._sigma)
+        )  # They may have been learnt from bad readings.
+        rival.spread[constants, constants] += self._sigma[constants] ** 2
+        return rival
+
+    def _prune(self) -> None:
+        self.filters.sort(key=lambda one: -one.weight)
+        best = self.filters[0].weight
+        stories: dict[bytes, list[Filter]] = {}
+        kept: list[Filter] = []
+        for one in self.filters:
+            one.weight -= best
+            alike = stories.setdefault(one.story.tobytes(), [])
+            if kept:
+                age_s = self.now_s - max(one.born_s, (alike or kept)[0].born_s)
+                tried = age_s > (self._trial_s if alike else _LONGEST_TRIAL_S)
+                if tried or one.weight < -_HOPELESS or len(alike) == _MOST_OF_ONE_STORY:
+                    continue
+            alike.append(one)
+            kept.append(one)
+        self.filters = kept[:_MOST_FILTERS]
