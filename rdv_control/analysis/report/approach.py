@@ -66,6 +66,7 @@ def speed_section(path: Motion, approach: Approach) -> Html | None:
     legend(
         axes, handles, ["closing, along the axis", "whole speed", "limit in the sphere", "window at contact"]
     )
+    axes.axhline(0, color=GREY, linewidth=0.5)
     log_scale(axes, "x")
     axes.set(title="Speed, m/s", xlabel="range, port to port, m")
     axes.set_xlim(1.2 * max(range_m.max(), inside[1]), nearest_m / 1.3)

@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import NullLocator
 
 from rdv_control.analysis.report.page import Html
 
@@ -63,7 +63,15 @@ def panels(rows: int = 1, columns: int = 1, height_in: float = 2.2, left_in: flo
         "hspace": _GAP_IN / height_in,
     }
     figure = Figure(figsize=(_WIDTH_IN, total_in))
-    return list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=layout).flat)
+    grid = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=layout).flat)
+    for axes in grid:
+        axes.yaxis.set_major_formatter(_plain_number)
+    return grid
+
+
+def _plain_number(value: float, _: int) -> str:
+    """Each tick in full: a shared power of ten would sit where the title is."""
+    return f"{round(value, 12) + 0.0:g}"
 
 
 def legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
@@ -89,10 +97,9 @@ def shorten(name: str, length: int = 16) -> str:
 
 
 def log_scale(axes: Axes, which: str) -> None:
-    """With plain numbers on its ticks."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(_plain_number)
     axis.set_minor_locator(NullLocator())
 
 
