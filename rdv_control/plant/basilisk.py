@@ -19,7 +19,7 @@ from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
-from rdv_control.plant.dynamics import LARGEST_TURN_RAD, LONGEST_STEP_S, Pulses
+from rdv_control.plant.dynamics import Pulses, longest_step_s
 from rdv_control.plant.environment import J2, J2_RADIUS_M
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Body, Thruster
@@ -144,8 +144,8 @@ class _Craft:
         self._thrusters.UpdateState(self._clock_ns)
 
     def fly(self, span_ns: int) -> None:
-        turn_rad = np.linalg.norm(self._states[3].getState()) * span_ns / 1e9
-        steps = min(math.ceil(max(turn_rad / LARGEST_TURN_RAD, span_ns / 1e9 / LONGEST_STEP_S)), span_ns)
+        rate_rad_s = float(np.linalg.norm(self._states[-1].getState()))
+        steps = math.ceil(span_ns / 1e9 / longest_step_s(rate_rad_s))
         for step in range(1, steps + 1):
             self._craft.UpdateState(self._clock_ns + span_ns * step // steps)
         self._clock_ns += span_ns

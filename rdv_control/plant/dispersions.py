@@ -81,7 +81,7 @@ def _mass_properties(body: _Body, spread: Dispersions, draws: _Draws) -> _Body:
     inertia = _redraw(
         lambda: draws.inertia(nominal, spread.inertia_fraction, spread.inertia_entry),
         lambda drawn: np.linalg.eigvalsh(drawn)[0] > 0.0 and _excess(drawn) <= allowed_excess,
-        "inertia that a body can have; lower inertia_entry",
+        "inertia that a body can have; lower inertia_fraction or inertia_entry",
     )
     mass = body.mass * draws.factor(spread.mass_fraction)
     return body.model_copy(update={"mass": mass, "inertia": tuple(map(_numbers, inertia))})

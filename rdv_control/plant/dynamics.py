@@ -11,9 +11,8 @@ from rdv_control.plant.bodies import CHASER
 from rdv_control.plant.environment import acceleration, add_gradient_torque, surroundings
 from rdv_control.scenario import Scenario
 
-LONGEST_STEP_S = 0.1
-LARGEST_TURN_RAD = 0.02
-"""In one Runge-Kutta step."""
+_STEP_RANGE_S = (1e-4, 0.1)
+_LARGEST_TURN_RAD = 0.02
 
 
 class Pulses(NamedTuple):
@@ -53,6 +52,15 @@ class RigidBodies:
 
 
 @kernel
+def longest_step_s(rate_rad_s: float) -> float:
+    """For Runge-Kutta, on a body that turns at this rate."""
+    shortest_s, longest_s = _STEP_RANGE_S
+    if rate_rad_s * longest_s > _LARGEST_TURN_RAD:
+        return max(_LARGEST_TURN_RAD / rate_rad_s, shortest_s)
+    return longest_s
+
+
+@kernel
 def _fly(
     states: Array,
     force_n: Array,
@@ -67,8 +75,7 @@ def _fly(
     for body in range(2):
         state, now_s = states[body], 0.0
         while now_s < span_s:
-            step_s = LARGEST_TURN_RAD / (norm(state[10:]) + 1e-12)
-            until_s = min(span_s, now_s + min(LONGEST_STEP_S, max(step_s, 1e-4)))
+            until_s = min(span_s, now_s + longest_step_s(norm(state[10:])))
             thrust = np.zeros(6)
             for i in range(len(force_n) if body == CHASER else 0):
                 if on_time_s[i] > now_s:

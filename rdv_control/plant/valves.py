@@ -23,6 +23,7 @@ class _Valve:
         self._lowest_n = -self._highest_n if thruster.bidirectional else 0.0
         self._min_on_s = thruster.min_on_time
         self._open_for_s = 0.0
+        self.may_fail = thruster.name in faults.parts
         self.open_force_n = 0.0
         """The force that it was still giving as the last period ended."""
 
@@ -33,10 +34,11 @@ class _Valve:
         if self._min_on_s is not None and on_time_s < self._period_s - _TICK_S:
             # Its force cannot vary, so the error is in its timing.
             on_time_s = min(on_time_s * (1.0 + error), self._period_s)
-        if self._faults.active(self._name, "stuck_open", stamp_ns):
-            force_n, on_time_s = self._highest_n, self._period_s
-        if self._faults.active(self._name, "stuck_closed", stamp_ns, self._commitment_ns(force_n)):
-            on_time_s = 0.0
+        if self.may_fail:
+            if self._faults.active(self._name, "stuck_open", stamp_ns):
+                force_n, on_time_s = self._highest_n, self._period_s
+            if self._faults.active(self._name, "stuck_closed", stamp_ns, self._commitment_ns(force_n)):
+                on_time_s = 0.0
         if self._min_on_s is not None:
             force_n, on_time_s = self._switch(force_n, on_time_s, self._min_on_s)
         self.open_force_n = force_n if on_time_s >= self._period_s - _TICK_S else 0.0
@@ -72,7 +74,6 @@ class Valves:
         gains = environment.throttle_gains or (1.0,) * len(thrusters)
         period_s = scenario.controller.period_s
         self._valves = [_Valve(t, gain, period_s, faults) for t, gain in zip(thrusters, gains, strict=True)]
-        self._may_fail = [thruster.name in faults.parts for thruster in thrusters]
         self._noise, self._random = environment.thrust_noise_fraction, random_stream(seed, "thrust")
         self._zeros = [0.0] * len(thrusters)
         self._journal = journal
@@ -85,7 +86,7 @@ class Valves:
             errors = self._random.uniform(-self._noise, self._noise, count).tolist()
         given_n, given_s = np.zeros(count), np.zeros(count)
         for i, valve in enumerate(self._valves):
-            if on_times_s[i] or valve.open_force_n or self._may_fail[i]:
+            if on_times_s[i] or valve.open_force_n or valve.may_fail:
                 given_n[i], given_s[i] = valve.respond(stamp_ns, forces_n[i], on_times_s[i], errors[i])
         return Pulses(given_n, given_s)
 

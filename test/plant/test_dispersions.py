@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+
+from rdv_control.errors import ScenarioError
+from rdv_control.plant import Plant, Referee
+from rdv_control.plant.dispersions import disperse
+from rdv_control.scenario import (
+    dump_scenario,
+    load_scenario,
+    parse_scenario,
+    scenario_warnings,
+    shipped_scenarios,
+)
+from rdv_control.scenario.model import Dispersions
+from support.plants import about_to_touch, variant
+
+
+def runs(scenario, count=60):
+    return [disperse(scenario, seed) for seed in range(count)]
+
+
+def assert_fills(sizes, bound):
+    assert 0.8 * bound < np.abs(sizes).max() <= bound * (1 + 1e-9)
+
+
+def positions(scenario):
+    return np.array([thruster.position for thruster in scenario.chaser.thrusters])
+
+
+@pytest.mark.parametrize("name", shipped_scenarios())
+def test_a_run_is_a_valid_scenario_that_depends_on_its_seed_alone(name):
+    scenario = load_scenario(name)
+    true = disperse(scenario, 3)
+    assert parse_scenario(dump_scenario(true), "dispersed") == true == disperse(scenario, 3)
+    assert true != disperse(scenario, 4)
+
+
+def test_the_default_draws_fill_their_bounds():
+    nominal = load_scenario("capsule")
+    drawn, arm_m = runs(nominal), np.linalg.norm(positions(nominal), axis=1).mean()
+    moments = np.linalg.eigvalsh(nominal.chaser.inertia_matrix)
+    directions = nominal.chaser.wrench_matrix[:3]
+    assert_fills([s.chaser.mass / nominal.chaser.mass - 1 for s in drawn], 0.03)
+    assert_fills([np.linalg.eigvalsh(s.chaser.inertia_matrix) / moments - 1 for s in drawn], 0.05)
+    assert_fills([s.chaser.max_forces / 445 - 1 for s in drawn], 0.05)
+    assert_fills(
+        [np.linalg.norm(s.chaser.wrench_matrix[:3] - directions, axis=0) for s in drawn], np.radians(0.5)
+    )
+    moved = [np.linalg.norm(np.subtract(s.initial.position, nominal.initial.position)) for s in drawn]
+    assert_fills(moved, 0.1 * np.linalg.norm(nominal.initial.position))
+    turned = [
+        (s.initial.attitude.rotation.inv() * nominal.initial.attitude.rotation).magnitude() for s in drawn
+    ]
+    assert_fills(turned, np.radians(10))
+
+    shifts = [np.subtract(s.chaser.port.position, nominal.chaser.port.position) for s in drawn]
+    assert_fills(np.linalg.norm(shifts, axis=1), 0.01 * arm_m)
+    assert positions(drawn[0]) == pytest.approx(positions(nominal) + shifts[0])
+
+
+def test_the_papers_study():
+    nominal = load_scenario("paper")
+    drawn = runs(nominal)
+    for body in ("target", "chaser"):
+        changes = np.array([getattr(s, body).inertia for s in drawn]) - getattr(nominal, body).inertia_matrix
+        for i, j in np.ndindex(3, 3):
+            assert_fills(changes[:, i, j], 1.0)
+    assert_fills([np.linalg.norm(positions(s) - positions(nominal), axis=1) for s in drawn], 0.01)
+    assert drawn[0].environment.thrust_noise_fraction == 0.1
+    assert drawn[0].initial.position == nominal.initial.position
+
+
+def test_a_throttled_thruster_without_a_limit_is_dispersed_too():
+    assert_fills(
+        np.subtract(
+            [
+                s.environment.throttle_gains
+                for s in runs(variant("paper", dispersions={"thrust_fraction": 0.2}), 10)
+            ],
+            1,
+        ),
+        0.2,
+    )
+
+
+def test_planar_stays_planar():
+    for true in runs(
+        variant("air_bearing", dispersions={"inertia_entry": 0.02, "thruster_position": 0.01}), 10
+    ):
+        assert not true.chaser.wrench_matrix[2:5].any()
+        assert not true.chaser.inertia_matrix[2, :2].any()
+        assert true.initial.position[2] == true.initial.attitude.x == true.initial.attitude.y == 0
+
+
+def test_a_flat_body_stays_a_possible_one():
+    flat = variant("smallsat", chaser={"inertia": [0.2, 0.3, 0.5]})
+    assert all(scenario_warnings(true) == scenario_warnings(flat) for true in runs(flat, 20))
+
+
+def test_a_start_at_the_edge_of_the_keep_out_sphere_stays_outside():
+    for true in runs(about_to_touch(9.41, 1.0), 20):
+        referee = Referee(true)
+        referee.see(Plant(true, 0).truth())
+        assert referee.violation is None  # Inside, it would be too fast.
+
+
+def test_no_dispersion_changes_nothing():
+    nominal = load_scenario("capsule").model_copy(update={"dispersions": Dispersions()})
+    true = disperse(nominal, 1)
+    assert true.chaser.wrench_matrix == pytest.approx(nominal.chaser.wrench_matrix)
+    assert Plant(true, 0).chaser == pytest.approx(Plant(nominal, 0).chaser, rel=1e-12)
+
+
+def test_an_impossible_spread_is_refused():
+    with pytest.raises(ScenarioError, match="lower inertia_fraction"):
+        disperse(
+            variant("smallsat", chaser={"inertia": [1e-9, 1, 1]}, dispersions={"inertia_fraction": 0.9}), 0
+        )
