@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.20)
+project(rdv_control)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS action/*.action msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
+
+# The generator has installed a Python package of this name, so ament_python_install_package would clash.
+set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}"
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "*.nb?" EXCLUDE)
+install(DIRECTORY config DESTINATION "${python_package}")
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+
+function(install_executable name module)
+  set(script "${PROJECT_BINARY_DIR}/executables/${name}")
+  configure_file(cmake/executable.in "${script}" @ONLY)
+  install(PROGRAMS "${script}" DESTINATION lib/${PROJECT_NAME})
+endfunction()
+
+# Each module of nodes/ that has a main() is an executable of the same name.
+file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_NAME}/nodes/*.py)
+foreach(path ${modules})
+  file(STRINGS "${path}" main REGEX "^def main\\(")
+  if(main)
+    get_filename_component(node "${path}" NAME_WE)
+    install_executable(${node} rdv_control.nodes.${node})
+  endif()
+endforeach()
+install_executable(rdv rdv_control.cli.main)
+install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/rdv" DESTINATION bin)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(pytest test WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" TIMEOUT 900)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

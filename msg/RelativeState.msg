@@ -1,0 +1,20 @@
+# The chaser relative to the target: p, v, q and omega, and all else that the controller needs.
+
+std_msgs/Header header                     # Frame: the target's LVLH (x radial, y along track, z orbit normal).
+bool valid                                 # False, with meaningless fields, until the estimator has what it needs.
+geometry_msgs/Point position_m             # m, LVLH: the chaser's centre of mass from the target's.
+geometry_msgs/Vector3 velocity_m_s         # m/s, as seen in that turning frame.
+geometry_msgs/Quaternion attitude          # Chaser body to target body.
+geometry_msgs/Vector3 rate_rad_s           # rad/s, the chaser's relative to the target's, in chaser axes.
+geometry_msgs/Quaternion target_attitude   # Target body to LVLH.
+geometry_msgs/Vector3 target_rate_rad_s    # rad/s, inertial rate in target axes.
+float64[3] orbit                           # m, m/s, rad/s: the target's radius, its rate, the rate of true anomaly. Zeros in free space.
+float64[6] disturbance                     # Unexplained acceleration: m/s^2 in LVLH, then rad/s^2 in chaser axes.
+float64[144] covariance                    # SI, 12 x 12 by rows: position, velocity, attitude (a small turn in chaser axes), rate.
+float64[4] port_sigma                      # m, m/s, rad, rad/s: one sigma of the motion port to port, on its worst axis.
+float64 fix_age_s                          # s since the last accepted sample of the docking sensor; infinite before the first.
+uint8[] thruster_health                    # One of the values below for each thruster, in the scenario's order.
+
+uint8 HEALTHY=0
+uint8 STUCK_CLOSED=1
+uint8 STUCK_OPEN=2

@@ -1,0 +1,5 @@
+# Each thruster gives its force from the stamp on, for its on-time, and then shuts. In the scenario's order.
+
+std_msgs/Header header   # Frame: the chaser's body.
+float64[] force_n        # N along each thruster's direction. An on/off valve's is zero or its full force.
+float64[] on_time_s      # s, at most one control period.

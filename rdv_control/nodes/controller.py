@@ -1,0 +1,124 @@
+"""The `controller` node: the relative state in, a wrench out. The operator's requests come here."""
+
+import time
+from collections import deque
+from functools import partial
+from typing import Any
+
+import numpy as np
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.parameter import Parameter
+from std_msgs.msg import Bool
+from std_srvs.srv import Trigger
+
+from rdv_control.analysis.record import mode_name
+from rdv_control.errors import RdvError
+from rdv_control.flight.control import Controller
+from rdv_control.nodes.base import BEST_EFFORT, RELIABLE
+from rdv_control.nodes.dock_server import DockServer
+from rdv_control.nodes.flight_node import FlightNode
+from rdv_control.nodes.gate import REMEMBERED, Arrival
+from rdv_control.nodes.process import run_node
+from rdv_control.scenario.poles import spell_pole
+from rdv_control.signals import ControllerStatus, Level, Mode, RelativeState, Request, WrenchDemand
+from rdv_control.signals.manifest import Manifest
+
+_FAREWELL_S = 0.2
+
+
+class ControllerNode(FlightNode):
+    def __init__(self) -> None:
+        super().__init__("controller", "relative_state", ["controller_status", "wrench_demand"], "controller")
+        self._controller = Controller(self.mission)
+        self.journal = self._controller.journal
+        self._reason = ""
+        self._requests: deque[str] = deque(maxlen=REMEMBERED)
+        self._new_poles = np.empty(0, complex)
+        if self.settings["poles"]:
+            self._set_poles(self.settings["poles"])
+        else:
+            self.set_parameters([Parameter("poles", value=_as_parameter(self._controller.poles))])
+        self.add_on_set_parameters_callback(self._on_parameters)
+
+        self._dock = DockServer(self, self._request, lambda: self._controller.mode)
+        for request in (Request.HOLD, Request.RESUME, Request.ABORT):
+            self.create_service(Trigger, request.value, partial(self._on_service, request))
+        self.create_subscription(Bool, "latch", self._on_latch, RELIABLE if self.lockstep else BEST_EFFORT)
+        self.consume("allocation", self._controller.allocated)
+        self.await_trigger()
+
+    def required(self, stamp_ns: int) -> list[Arrival]:
+        return self.feedback("allocation")
+
+    def step(self, trigger: RelativeState) -> tuple[ControllerStatus, WrenchDemand] | None:
+        result = self._controller.step(trigger)
+        if result is None:
+            return None
+        demand, status = result
+        self._reason = status.reason
+        self._dock.follow(status)
+        return status, demand
+
+    def take_manifest(self) -> Manifest:
+        requests, poles = tuple(self._requests), self._new_poles
+        self._requests.clear()
+        self._new_poles = poles[:0]
+        manifest = super().take_manifest()
+        return manifest._replace(requests=requests, poles_real=poles.real, poles_imag=poles.imag)
+
+    def health(self) -> tuple[Level, str, dict[str, object]]:
+        level, text, values = super().health()
+        return level, text, {"mode": mode_name(self._controller.mode), "reason": self._reason, **values}
+
+    def run(self) -> int:
+        status = super().run()
+        if self._dock.close():
+            # A client that hears nothing would wait for ever.
+            for _ in range(4):
+                self.loop.serve()
+                time.sleep(_FAREWELL_S / 4)
+        return status
+
+    def _request(self, request: Request) -> tuple[bool, str]:
+        self._requests.append(request.value)
+        return self._controller.request(request)
+
+    def _on_service(self, request: Request, _: Any, response: Any) -> Any:
+        accepted, response.message = self._request(request)
+        response.success = bool(accepted)
+        return response
+
+    def _on_latch(self, message: Any) -> None:
+        if message.data and self._controller.mode != Mode.DOCKED:
+            accepted, self._reason = self._request(Request.LATCH)
+            if accepted:
+                self._dock.succeed(self._reason)
+                self.publish_health()
+
+    def _on_parameters(self, parameters: list[Any]) -> Any:
+        try:
+            for parameter in parameters:
+                if parameter.name == "poles":
+                    self._set_poles(self.declared["poles"].read(parameter.value))
+        except RdvError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _set_poles(self, poles: list[complex]) -> None:
+        values = np.array(poles, complex)
+        self._controller.set_poles(values)
+        self._new_poles = values
+
+
+def _as_parameter(poles: Any) -> list[Any]:
+    """Reals if all are real, else text: a parameter's list has one type."""
+    spelled = [spell_pole(complex(pole)) for pole in poles]
+    return list(map(str, spelled)) if np.iscomplex(poles).any() else spelled
+
+
+def main() -> int:
+    return run_node(ControllerNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,92 @@
+"""The `plant` node: the simulated vehicles, and the clock."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from rosgraph_msgs.msg import Clock
+
+from rdv_control.analysis.summary import SUCCESSES
+from rdv_control.errors import RdvError
+from rdv_control.nodes.plant_end import PlantEnd
+from rdv_control.nodes.process import run_node
+from rdv_control.signals import Event, Level, Truth
+from rdv_control.signals.messages import write_stamp
+from rdv_control.sim.run import Run
+
+_LAST_ANSWER_S = 1.0
+
+
+class PlantNode(PlantEnd):
+    def __init__(self) -> None:
+        super().__init__("plant", "plant")
+        if self.settings["pacing"] == "timer":
+            raise RdvError("the plant paces the graph: set the parameter pacing to tick or lockstep")
+        self.trial = self._run = _PublishedRun(self)
+        self.journal = self._run.plant.journal
+        self._clock_publisher, self._now = self.create_publisher(Clock, "/clock", 10), Clock()
+        self._wall_period_s = self.scenario.controller.period_s / self.settings["speed"]
+        self._commanded = True
+
+    def fly(self) -> None:
+        due_s = None
+        while self._run.outcome is None:
+            resend = self._tick()
+            if self.lockstep or due_s is None:  # The first step proves that every topic is connected.
+                self.insist(self.answered, resend)
+                due_s = time.monotonic() + self._wall_period_s
+            else:
+                # After a delay here, slip rather than rush the chain to catch up.
+                due_s = max(due_s, time.monotonic() - self._wall_period_s / 2) + self._wall_period_s
+            if not self.lockstep:
+                self.spin_until(lambda: False, due_s)
+            if self.stopping.is_set():
+                return
+            self._advance()
+        if self._run.outcome in SUCCESSES:
+            self.latch()
+        if self._run.outcome == "docked":
+            self._tick()
+            self.spin_until(self.answered, time.monotonic() + _LAST_ANSWER_S)
+
+    def _tick(self) -> Callable[[], None]:
+        plant = self._run.plant
+        write_stamp(self._now.clock, plant.stamp_ns)
+        self._clock_publisher.publish(self._now)
+        return self.tick(plant.stamp_ns, plant.sense())
+
+    def _advance(self) -> None:
+        """Fly the period that has just passed in wall time, on the command that came during it."""
+        command = self.inbox.take(self.stamp_ns)
+        if command is None:
+            self.journal.counts["periods without a command"] += 1
+        if command is None and self._commanded:
+            self.journal.note(self.stamp_ns, Level.WARN, "no command came: the thrusters are shut")
+        elif command is not None and not self._commanded:
+            self.journal.note(self.stamp_ns, Level.OK, "commands are coming again")
+        self._commanded = command is not None
+        self._run.advance(command)
+
+
+class _PublishedRun(Run):
+    """Passes on the rows and the events that `advance` would keep to itself."""
+
+    def __init__(self, node: PlantEnd) -> None:
+        super().__init__(node.scenario, node.settings["seed"], node.settings["plant"])
+        self._node = node
+
+    def see(self, row: Truth) -> None:
+        super().see(row)
+        self._node.send_truth(row)
+
+    def note(self, events: Iterable[Event]) -> None:
+        events = list(events)
+        super().note(events)
+        self._node.announce(event for event in events if event.source == self.plant.journal.source)
+
+
+def main() -> int:
+    return run_node(PlantNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,186 @@
+"""The end of the graph that stands for the world, whatever simulates it: sensors out, commands in."""
+
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.action import ActionClient
+from std_msgs.msg import Bool
+
+from rdv_control.action import Dock
+from rdv_control.analysis.folder import SUMMARY, claim_folder, make_folder
+from rdv_control.analysis.record import mode_name
+from rdv_control.analysis.summary import SUCCESSES
+from rdv_control.errors import RdvError
+from rdv_control.nodes.base import KEPT, RdvNode
+from rdv_control.nodes.inbox import CommandInbox
+from rdv_control.nodes.process import load_warm
+from rdv_control.scenario import scenario_name
+from rdv_control.signals import Event, Level, Measurement, ThrusterCommand, sensor_topics
+from rdv_control.signals.manifest import Manifest
+from rdv_control.sim.trial import Trial
+
+_RESEND_S = 0.25
+_SILENT_S = 3.0
+_LATCH_TIMEOUT_S = 5.0
+_LAST_EVENTS_S = 0.1
+_PROGRESS_S = 10.0
+
+
+class Stalled(Exception):
+    """The rest of the graph does not answer."""
+
+
+class PlantEnd(RdvNode):
+    """A subclass sets `trial` and gives `fly`. `run` waits for the chain, flies, latches and saves."""
+
+    trial: Trial
+
+    def __init__(self, name: str, *sections: str) -> None:
+        super().__init__(name, "plant_end", *sections)
+        self.scenario = load_warm(self)
+        self.inbox = CommandInbox(self.scenario)
+        self.send_truth = self.sender("truth")
+        self._send_sensor = {topic: self.sender(topic) for topic in sensor_topics(self.scenario)}
+        self._send_tick = self.sender("tick")
+        self._latch = self.create_publisher(Bool, "latch", 1)
+        self._dock = ActionClient(self, Dock, "dock")
+        self._ticks = 0
+        self._observed_ns: dict[str, int] = {}
+        self._heard: dict[str, tuple[float, dict[str, str]]] = {}
+        self.receive("relative_state", lambda state: self._observe("relative_state", state, None))
+        self.receive("controller_status", lambda status: self._observe("controller_status", None, status))
+        self.receive("thruster_command", self.on_command)
+        self.receive("events", self._on_event, KEPT)
+        self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
+        self.every(_PROGRESS_S, self._log_progress)
+
+    def fly(self) -> None:
+        """Go on until the trial has an outcome or `stopping` is set."""
+        raise NotImplementedError
+
+    def run(self) -> int:
+        folder = self._folder()
+        try:
+            if self._start():
+                self.fly()
+            self.spin_until(lambda: False, time.monotonic() + _LAST_EVENTS_S)
+        except Stalled as error:
+            self.trial.stop("error", str(error))
+        except Exception as error:
+            self.trial.stop("error", f"{type(error).__name__}: {error}")
+            raise
+        finally:
+            self.trial.save(folder)
+            print(*self.trial.describe(), f"Saved in {folder}", sep="\n", flush=True)
+        return 0 if self.trial.outcome in SUCCESSES else 1
+
+    def tick(self, stamp_ns: int, measurements: Iterable[Measurement]) -> Callable[[], None]:
+        """Publish a step's measurements, then the tick that lists them. Returns what sends them again."""
+        samples = list(measurements)
+        topics, stamps_ns = tuple(m.topic for m in samples), tuple(m.stamp_ns for m in samples)
+        manifest = Manifest(stamp_ns, self._ticks, topics, stamps_ns)
+        self.stamp_ns, self._ticks = stamp_ns, self._ticks + 1
+
+        def send() -> None:
+            for sample in samples:
+                self._send_sensor[sample.topic](sample)
+            self._send_tick(manifest)
+
+        send()
+        return send
+
+    def answered(self) -> bool:
+        """The whole chain has answered the last tick."""
+        return self.inbox.newest_ns == self.stamp_ns and [*self._observed_ns.values()] == [self.stamp_ns] * 2
+
+    def insist(self, done: Callable[[], bool], resend: Callable[[], None], timeout_s: float = 0.0) -> None:
+        """Resend until `done()` or `stopping`. Stalled after the timeout, by default `answer_timeout_s`."""
+        timeout_s = timeout_s or self.settings["answer_timeout_s"]
+        # Counted in resends, so that a pause of this process is not blamed on the others.
+        for _ in range(max(round(timeout_s / _RESEND_S), 1)):
+            if self.spin_until(done, time.monotonic() + _RESEND_S) or self.stopping.is_set():
+                return
+            resend()
+        raise Stalled(f"no answer for {timeout_s:g} s from {', '.join(self._silent()) or 'the flight nodes'}")
+
+    def latch(self) -> None:
+        """Close the port's contact switch, and give the controller time to end its goal."""
+        deadline_s = time.monotonic() + _LATCH_TIMEOUT_S
+        while time.monotonic() < deadline_s and not self.stopping.is_set():
+            self._latch.publish(Bool(data=True))
+            if self.spin_until(self._is_latched, time.monotonic() + _RESEND_S):
+                return
+
+    def on_command(self, command: ThrusterCommand) -> None:
+        if command.stamp_ns == self.inbox.newest_ns:
+            self.drop_repeat("thruster_command", self._ticks)
+        elif flaw := self.inbox.offer(command, self.stamp_ns):
+            self.drop("thruster_command", flaw)
+
+    def fresh_events(self) -> list[Event]:
+        events = super().fresh_events()
+        self.trial.record.add_events(events)
+        return events
+
+    def _folder(self) -> Path:
+        if not self.settings["out"]:
+            return claim_folder(None, scenario_name(self.settings["scenario"]))
+        folder = Path(self.settings["out"])
+        if (folder / SUMMARY).exists():
+            raise RdvError(f"{folder} holds a finished run: set the parameter out to another folder")
+        make_folder(folder)
+        return folder
+
+    def _start(self) -> bool:
+        self.publish_health()
+        self.insist(lambda: not self._silent(), lambda: None, self.settings["start_timeout_s"])
+        if self.count_publishers(self.resolve_topic_name("tick")) > 1:
+            raise Stalled("another plant is flying in this namespace and ROS domain")
+        if self.settings["dock"]:
+            self._ask_to_dock()
+        return not self.stopping.is_set()
+
+    def _ask_to_dock(self) -> None:
+        self.insist(self._dock.server_is_ready, lambda: None)
+        reply = self._dock.send_goal_async(Dock.Goal())
+        # The reply can be lost while the two sides discover each other, but the mode shows it too.
+        self.insist(lambda: reply.done() or self._mode() != "idle", lambda: None)
+        if reply.done() and not reply.result().accepted:
+            self.journal.note(self.stamp_ns, Level.WARN, "the controller refused to dock")
+
+    def _health(self, node: str) -> tuple[float, dict[str, str]]:
+        return self._heard.get(f"{self.get_namespace().rstrip('/')}/{node}", (-float("inf"), {}))
+
+    def _mode(self) -> str:
+        return self._health("controller")[1].get("mode", "idle")
+
+    def _is_latched(self) -> bool:
+        return self._mode() == "docked"
+
+    def _silent(self) -> list[str]:
+        return [n for n in self.settings["wait_for"] if time.monotonic() - self._health(n)[0] > _SILENT_S]
+
+    def _on_diagnostics(self, message: Any) -> None:
+        for status in message.status:
+            if status.name.rpartition("/")[2] in (*self.settings["wait_for"], "controller"):
+                self._heard[status.name] = time.monotonic(), {v.key: v.value for v in status.values}
+
+    def _observe(self, topic: str, relative: Any, status: Any) -> None:
+        stamp_ns = (relative or status).stamp_ns
+        if self._observed_ns.get(topic, -1) < stamp_ns <= self.stamp_ns:
+            self._observed_ns[topic] = stamp_ns
+            self.trial.observe(relative, status)
+
+    def _on_event(self, event: Event) -> None:
+        if event.source != self.journal.source:
+            self.trial.note([event])
+
+    def _log_progress(self) -> None:
+        if status := self.trial.status:
+            mode = mode_name(status.mode)
+            self.get_logger().info(f"{status.stamp_ns / 1e9:.1f} s: {mode}, {status.range_m:.2f} m to go")
+        elif silent := self._silent():
+            self.get_logger().info(f"waiting for {', '.join(silent)}")

@@ -1,0 +1,60 @@
+"""Every topic of the graph, with its ROS type and the signal that it carries. Needs no ROS."""
+
+from typing import NamedTuple
+
+from rdv_control.signals.commands import Allocation, ControllerStatus, ThrusterCommand, WrenchDemand
+from rdv_control.signals.journal import Event
+from rdv_control.signals.manifest import Manifest
+from rdv_control.signals.measurements import Measurement
+from rdv_control.signals.states import RelativeState, TargetState, Truth
+
+FLIGHT_NODES = ("target_estimator", "chaser_estimator", "controller", "allocator")
+"""In the order in which they step."""
+
+ODOMETRY = "nav_msgs/msg/Odometry"
+
+
+class Topic(NamedTuple):
+    type: str
+    signal: type | None = None
+    frame: str | None = None
+    """Which of the `frames.*` parameters gives the header's frame."""
+    fields: tuple[str, ...] = ()
+    """Those of a Measurement that this sensor fills."""
+    child_frame: str | None = None
+    """The same for an Odometry's twist."""
+
+
+def _sensors(body: str) -> dict[str, Topic]:
+    p, v, q, w = "position_m", "velocity_m_s", "attitude", "rate_rad_s"
+    return {
+        f"{body}/odometry": Topic(ODOMETRY, Measurement, "inertial", (p, v, q, w), child_frame=body),
+        f"{body}/gnss": Topic(ODOMETRY, Measurement, "inertial", (p, v), child_frame="inertial"),
+        f"{body}/star_tracker": Topic("geometry_msgs/msg/QuaternionStamped", Measurement, "inertial", (q,)),
+        f"{body}/gyro": Topic("sensor_msgs/msg/Imu", Measurement, body, (w,)),
+        # An Odometry is read as well.
+        f"{body}/motion_capture": Topic("geometry_msgs/msg/PoseStamped", Measurement, "inertial", (p, q)),
+    }
+
+
+TOPICS = {
+    **_sensors("target"),
+    **_sensors("chaser"),
+    "chaser/docking_camera": Topic(
+        "geometry_msgs/msg/PoseWithCovarianceStamped", Measurement, "chaser_port", ("position_m", "attitude")
+    ),
+    "tick": Topic("rdv_control/msg/Manifest", Manifest),
+    "target_state": Topic("rdv_control/msg/TargetState", TargetState, "inertial"),
+    "relative_state": Topic("rdv_control/msg/RelativeState", RelativeState, "lvlh"),
+    "controller_status": Topic("rdv_control/msg/ControllerStatus", ControllerStatus, "chaser"),
+    "wrench_demand": Topic("geometry_msgs/msg/WrenchStamped", WrenchDemand, "chaser"),
+    "allocation": Topic("rdv_control/msg/Allocation", Allocation, "chaser"),
+    "thruster_command": Topic("rdv_control/msg/ThrusterCommand", ThrusterCommand, "chaser"),
+    **{f"{node}/manifest": Topic("rdv_control/msg/Manifest", Manifest) for node in FLIGHT_NODES},
+    "truth": Topic("rdv_control/msg/Truth", Truth, "inertial"),
+    "events": Topic("diagnostic_msgs/msg/DiagnosticArray", Event),
+    "latch": Topic("std_msgs/msg/Bool"),
+    "/diagnostics": Topic("diagnostic_msgs/msg/DiagnosticArray"),
+    "/clock": Topic("rosgraph_msgs/msg/Clock"),
+}
+"""By name, relative to the vehicle's namespace."""

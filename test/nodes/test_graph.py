@@ -1,0 +1,80 @@
+import pytest
+import yaml
+
+from rdv_control.errors import RdvError
+from rdv_control.nodes.domain import Domain, claim_domain
+from rdv_control.nodes.graph import Graph, Member, check_namespace, flight_members
+from rdv_control.scenario import load_scenario
+
+PAPER = load_scenario("paper")
+
+
+@pytest.fixture
+def graph(tmp_path):
+    return Graph([Member("plant", {"out": 'é "1": #'}), *flight_members(pacing="tick")], PAPER, tmp_path)
+
+
+def end_the_rest(graph, *ended):
+    for member in graph.members:
+        if member not in ended:
+            assert not graph.ended(member, -15)
+    assert graph.finished
+
+
+def test_every_node_gets_the_same_copy_of_the_scenario(graph):
+    sections = yaml.safe_load(graph.parameter_file.read_text(encoding="utf-8"))
+    assert sections["/**/plant"]["ros__parameters"]["out"] == 'é "1": #'
+    assert [load_scenario(node["ros__parameters"]["scenario"]) for node in sections.values()] == [PAPER] * 5
+
+
+@pytest.mark.parametrize(("plant_status", "status"), [(0, 0), (1, 1), (2, 2), (-9, 1)])
+def test_the_plant_ends_the_graph_and_gives_its_status(graph, plant_status, status):
+    plant, estimator = graph.members[:2]
+    assert graph.ended(estimator, -9)
+    assert not graph.ending
+    assert not graph.ended(plant, plant_status)
+    end_the_rest(graph, plant)
+    assert graph.exit_status == status
+
+
+def test_a_node_that_refuses_its_input_is_not_restarted(graph):
+    assert not graph.ended(graph.members[3], 2)
+    end_the_rest(graph, graph.members[3])
+    assert graph.exit_status == 2
+
+
+def test_a_node_that_keeps_dying_ends_the_graph(graph):
+    assert not all(graph.ended(graph.members[3], 1) for _ in range(100))
+    assert graph.ending
+
+
+def test_discovery_stays_on_this_machine_unless_chosen(graph, monkeypatch):
+    monkeypatch.delenv("ROS_LOCALHOST_ONLY", raising=False)
+    monkeypatch.delenv("ROS_AUTOMATIC_DISCOVERY_RANGE", raising=False)
+    assert graph.environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF")
+    assert graph.environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "OFF"
+
+
+def test_namespaces():
+    assert [check_namespace(text) for text in ("", "/", "lab", "/lab/one_2")] == [
+        "/",
+        "/",
+        "/lab",
+        "/lab/one_2",
+    ]
+    for text in ("1st", "a b", "a//b", "a/", "é", "~"):
+        with pytest.raises(RdvError, match="not a ROS namespace"):
+            check_namespace(text)
+
+
+def test_two_simulations_never_share_a_domain(monkeypatch):
+    monkeypatch.delenv("ROS_DOMAIN_ID", raising=False)
+    first, second = claim_domain(), claim_domain()
+    assert first.id != second.id
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(second.id))
+    with pytest.raises(RdvError, match="another simulation"):
+        claim_domain()
+    first.release()
+    second.release()
+    Domain([second.id]).release()

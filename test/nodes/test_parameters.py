@@ -1,0 +1,62 @@
+from pathlib import Path
+
+import pytest
+
+from rdv_control.errors import RdvError
+from rdv_control.nodes.parameters import declarations
+from rdv_control.signals.topics import TOPICS
+
+DECLARED = declarations()
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_every_default_is_valid_and_described():
+    for declared in DECLARED.values():
+        assert declared.read(declared.default) == declared.default
+        assert declared.description.endswith(".")
+
+
+def test_an_integer_does_for_a_real():
+    assert repr(DECLARED["speed"].read(2)) == "2.0"
+
+
+@pytest.mark.parametrize(
+    ("given", "poles"),
+    [
+        ([-1, -2], [-1, -2]),
+        ("[-1, -0.5]", [-1, -0.5]),
+        (["-1+2j", "-1-2j"], [-1 + 2j, -1 - 2j]),
+        ("[-1, '-1 + 2j']", [-1, -1 + 2j]),
+    ],
+)
+def test_poles_in_each_form_that_ros_delivers(given, poles):
+    assert DECLARED["poles"].read(given) == poles
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("speed", 0),
+        ("speed", float("nan")),
+        ("speed", True),
+        ("speed", "fast"),
+        ("seed", 1.5),
+        ("seed", -1),
+        ("pacing", "fast"),
+        ("dock", 1),
+        ("poles", -1.0),
+        ("poles", ["slow"]),
+        ("poles", None),
+    ],
+)
+def test_a_bad_value_is_refused_by_name(name, value):
+    with pytest.raises(RdvError, match=f"the parameter {name} "):
+        DECLARED[name].read(value)
+
+
+def test_the_manual_names_every_topic_and_parameter():
+    page = (DOCS / "nodes.md").read_text()
+    manual = "".join(path.read_text() for path in DOCS.glob("*.md"))
+    graph = declarations(["every_node", "estimator", "controller", "plant_end", "plant"])
+    assert [name for name in [*TOPICS, *graph] if f"`{name}`" not in page] == []
+    assert [name for name in DECLARED if f"`{name}`" not in manual] == []
