@@ -78,8 +78,9 @@ def _cross_check_the_rest(data: dict[str, Any], error: ValidationError) -> list[
     fields = Scenario.model_fields
     failed = {str(finding["loc"][0]) for finding in error.errors()}
     broken = {key if key in fields else nearest(key, fields) or key for key in failed}
-    sections: dict[str, Any] = {
-        key: TypeAdapter(fields[key].annotation).validate_python(value)
+    kinds: dict[str, Any] = {key: field.annotation for key, field in fields.items()}
+    sections = {
+        key: TypeAdapter(kinds[key]).validate_python(value)
         for key, value in data.items()
         if key in fields.keys() - broken - {"format", "orbit"} and value is not None
     }

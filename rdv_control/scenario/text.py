@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 UNREADABLE = "\ufffd"
 """For a byte of a legacy code page, or a control character: harmless in a comment, refused elsewhere."""
@@ -29,9 +30,10 @@ def decode(content: bytes) -> str:
 
 
 def tidy(text: str) -> str:
-    """The same lines, with plain line ends and spaces, and without what cannot be seen."""
+    """The same lines, with plain line ends, spaces and accents, and without what cannot be seen."""
     text = re.sub(r"\r\r?\n|\r", "\n", text.rstrip("\x00\x1a"))
-    return _CONTROLS.sub(UNREADABLE, _SPACES.sub(" ", _INVISIBLE.sub("", text)))
+    text = _CONTROLS.sub(UNREADABLE, _SPACES.sub(" ", _INVISIBLE.sub("", text)))
+    return unicodedata.normalize("NFC", text)
 
 
 def read_scalar(text: str) -> float | bool | str:

@@ -82,6 +82,11 @@ def test_a_dump_loads_alike_here_and_in_plain_yaml(text):
     assert "attitude: {}" not in dumped
 
 
+def test_an_accent_is_the_same_however_it_is_composed():
+    scenario = parse_scenario(edited("smallsat", "px1", "du\u0308se"))
+    assert scenario.chaser.thrusters[0].name == "d\u00fcse"
+
+
 def test_a_file_hides_a_shipped_name_but_a_folder_does_not(tmp_path, monkeypatch):
     paper, capsule = load_scenario("paper"), load_scenario("capsule")
     monkeypatch.chdir(tmp_path)
