@@ -7,28 +7,26 @@ import numpy as np
 
 Shapes = Mapping[str, tuple[int, ...]]
 
+_FLOAT = np.dtype(np.float64)
 _LARGEST = 1e18  # Beyond any real quantity in SI, and safe to square.
 _UNIT_TOLERANCE = 0.01  # A driver may round a quaternion to a few digits.
 
 
-def array_flaw(value: object, shape: tuple[int, ...]) -> str | None:
-    """What is wrong with what should be a finite float64 array of this shape, or None."""
-    if value is None:
-        return "is missing"
-    if not isinstance(value, np.ndarray) or value.dtype != np.float64:
-        return "is not an array of floats"
-    if value.shape != shape:
-        return "has the wrong length"
-    return None if math.hypot(*value.ravel().tolist()) < _LARGEST else "is not finite"
-
-
 def record_flaw(record: object, shapes: Shapes) -> str | None:
-    """The first flaw among these array fields, or None. One named `...attitude` must be a unit quaternion."""
+    """The first flaw among these fields, or None.
+
+    Each must be a finite float64 array of its shape, and one named `...attitude` a unit quaternion.
+    """
     for name, shape in shapes.items():
         value = getattr(record, name)
-        if flaw := array_flaw(value, shape):
-            return f"{name} {flaw}"
-        if name.endswith("attitude") and abs(math.hypot(*value.tolist()) - 1.0) > _UNIT_TOLERANCE:
+        if not isinstance(value, np.ndarray) or value.dtype != _FLOAT:
+            return f"{name} is missing" if value is None else f"{name} is not an array of floats"
+        if value.shape != shape:
+            return f"{name} has the wrong length"
+        size = math.hypot(*value.tolist()) if len(shape) == 1 else math.sqrt(np.vdot(value, value))
+        if not size < _LARGEST:
+            return f"{name} is not finite"
+        if shape == (4,) and abs(size - 1.0) > _UNIT_TOLERANCE and name.endswith("attitude"):
             return f"{name} is not a unit quaternion"
     return None
 

@@ -10,7 +10,7 @@ from rdv_control.flight.navigation.diagnosis import Diagnosis
 from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.inbox import BODY_FIELDS, Tick, sensor_of
 from rdv_control.flight.navigation.readings import PORT_POSITION, Reading
-from rdv_control.flight.navigation.relative import relative_state
+from rdv_control.flight.navigation.relative import relative_state, unpack
 from rdv_control.flight.navigation.stories import Bank
 from rdv_control.flight.navigation.vehicle import chaser_model
 from rdv_control.maths.compiled import Array
@@ -21,7 +21,9 @@ from rdv_control.signals import Level, Measurement, RelativeState, TargetState, 
 
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12)}
 _DIFFERENCED = ("target/gnss", "target/motion_capture")
+_POSITIONS = (layout.POSITION, PORT_POSITION)
 _HANDOVER_S = 2.0  # The time constant with which the camera's first correction is let through.
+_NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
 _SHARED_ERROR = (
     10.0  # The target's estimate errs alike in many samples, so its variance counts this many times.
@@ -34,9 +36,8 @@ class ChaserEstimator(Estimator):
         self._names = [thruster.name for thruster in mission.chaser.thrusters]
         self._command_fields = {"force_n": (len(self._names),), "on_time_s": (len(self._names),)}
         self._period_ns = mission.controller.period_ns
-        self._forces_n = list(
-            zip(mission.chaser.min_forces * 1.001, mission.chaser.max_forces * 1.001, strict=True)
-        )
+        lowest_n, highest_n = 1.001 * mission.chaser.min_forces, 1.001 * mission.chaser.max_forces
+        self._forces_n = list(zip(lowest_n.tolist(), highest_n.tolist(), strict=True))
         best_first = ("chaser/docking_camera", "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
         self._fix_topic = next(topic for topic in best_first if topic in topics)
         camera = mission.sensors and mission.sensors.docking_camera
@@ -54,6 +55,7 @@ class ChaserEstimator(Estimator):
         else:
             self._commanded_ns: int | None = command.stamp_ns
             self._log.append(self._seconds(command.stamp_ns), command)
+            self._diagnosis.commanded(command)
 
     def step(self, target: TargetState) -> RelativeState:
         """The state at the target's stamp: always finite, and not `valid` while there is no usable estimate."""
@@ -69,7 +71,7 @@ class ChaserEstimator(Estimator):
         self._partners: dict[tuple[str, int], Reading] = {}
         self._commanded_ns = None
         self._fix_s = -math.inf
-        self._held_m, self._held_s = np.zeros(3), -math.inf
+        self._held_m, self._held_s = _NOTHING_HELD, -math.inf
 
     def _command_flaw(self, command: ThrusterCommand, now_ns: int) -> str | None:
         if flaw := record_flaw(command, self._command_fields) or stamp_flaw(
@@ -87,44 +89,33 @@ class ChaserEstimator(Estimator):
 
     def _state(self, target: TargetState) -> RelativeState:
         stamp_ns = target.stamp_ns
-        usable = self._follow(target)
+        usable = self._refer_to(target)
         estimate, now_s = self._estimate(stamp_ns, ready=usable), self._seconds(stamp_ns)
         if self._bank:
             self._diagnosis.review(stamp_ns, self._bank.filters)
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
         assert self._target_covariance is not None
-        vehicle, held_m = self._vehicle, self._held_m * math.exp((self._held_s - now_s) / _HANDOVER_S)
-        position, velocity, attitude, rate, target_attitude, orbit, disturbance, covariance, port_sigma = (
-            relative_state(vehicle, *estimate, self._target, self._target_covariance, held_m)
-        )
-        if not math.isfinite(sum(estimate[0].tolist()) + sum(velocity.tolist()) + covariance.sum()):
+        vehicle, held_m = self._vehicle, self._held_m
+        if self._held_s < now_s < self._held_s + 20 * _HANDOVER_S:
+            held_m = held_m * math.exp((self._held_s - now_s) / _HANDOVER_S)
+        elif self._held_s < now_s:
+            held_m = _NOTHING_HELD
+        numbers = relative_state(vehicle, *estimate, self._target, self._target_covariance, held_m)
+        if not math.isfinite(numbers.dot(numbers)):
             self._restart(stamp_ns, "its state was not finite")
             return self._unknown(stamp_ns)
+        state = RelativeState(stamp_ns, True, *unpack(numbers), now_s - self._fix_s, self._diagnosis.health)
         for (
             thruster
         ) in self._diagnosis.suspects:  # So that the controller need not wait to learn which it is.
             wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
-            disturbance[:3] += rotate(multiply(target_attitude, attitude), wrench[:3]) / vehicle.mass_kg
-            disturbance[3:] += vehicle.inverse_inertia @ wrench[3:]
-        return RelativeState(
-            stamp_ns,
-            True,
-            position,
-            velocity,
-            attitude,
-            rate,
-            target_attitude,
-            self._target[10:13],
-            orbit,
-            disturbance,
-            covariance,
-            port_sigma,
-            now_s - self._fix_s,
-            self._diagnosis.health,
-        )
+            to_lvlh = multiply(state.target_attitude, state.attitude)
+            state.disturbance[:3] += rotate(to_lvlh, wrench[:3]) / vehicle.mass_kg
+            state.disturbance[3:] += vehicle.inverse_inertia @ wrench[3:]
+        return state
 
-    def _follow(self, target: TargetState) -> bool:
+    def _refer_to(self, target: TargetState) -> bool:
         """Take the target's state as the reference, if it is fit to be. Otherwise the last one serves a while."""
         now_s = self._seconds(target.stamp_ns)
         flaw = record_flaw(target, _TARGET_FIELDS)
@@ -157,17 +148,20 @@ class ChaserEstimator(Estimator):
 
     def _differenced(self, reading: Reading) -> Reading:
         """Less the target's raw reading, whose error is white; for want of one, less its estimate."""
-        topic, time_s, kind, value, sigma, _ = reading
+        topic, time_s, kind, sigma, _, value = reading
         partner = self._partners.pop((sensor_of(topic), kind), None)
         if partner and time_s - partner.time_s <= self._slowest_s:
             origin, variance = partner.value, sigma**2
             if partner.time_s != time_s:
-                origin = origin + self._target_at(time_s, kind) - self._target_at(partner.time_s, kind)
+                origin = (
+                    self._target_at(time_s, kind) - self._target_at(partner.time_s, kind) + origin
+                ).tolist()
         else:
             assert self._target_covariance is not None
-            origin = self._target_at(time_s, kind)
+            origin = self._target_at(time_s, kind).tolist()
             variance = _SHARED_ERROR * abs(self._target_covariance[kind, kind])
-        return Reading(topic, time_s, kind, value - origin, math.sqrt(sigma**2 + variance), 0.0)
+        difference = [value[0] - origin[0], value[1] - origin[1], value[2] - origin[2]]
+        return Reading(topic, time_s, kind, math.sqrt(sigma**2 + variance), 0.0, difference)
 
     def _target_at(self, time_s: float, kind: int) -> Array:
         position, velocity = self._target[:3], self._target[3:6]
@@ -177,19 +171,24 @@ class ChaserEstimator(Estimator):
         gain = span_s * gravity(position + velocity * span_s / 3) if self._vehicle.in_orbit else 0.0
         return position + span_s * (velocity + gain / 2) if kind == layout.POSITION else velocity + gain
 
-    def _absorb(self, bank: Bank, reading: Reading, stamp_ns: int) -> bool:
-        if reading.topic != self._fix_topic or reading.kind not in (layout.POSITION, PORT_POSITION):
-            return super()._absorb(bank, reading, stamp_ns)
-        handover = reading.time_s - self._fix_s > self._camera_gap_s
-        before_m = bank.filters[0].mean[:3].copy() if handover else None
-        accepted = super()._absorb(bank, reading, stamp_ns)
-        if accepted:
-            self._fix_s = reading.time_s
+    def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
+        """Also keeps the time of the last fix, and holds back the leap that the camera's first one makes."""
+        fixes = [r for r in readings if r.topic == self._fix_topic and r.kind in _POSITIONS]
+        before_m = None
+        if fixes and fixes[0].time_s - self._fix_s > self._camera_gap_s:
+            before_m = bank.forecast(until_s, self._log.rows, self._target)[0][:3].copy()
+        refused = super()._follow(bank, readings, until_s)
+        if fixes := [reading for reading in fixes if reading not in refused]:
+            self._fix_s = fixes[-1].time_s
             if before_m is not None:
-                self.journal.note(stamp_ns, Level.OK, "the docking camera has the target's port")
+                assert self._clock.now_ns is not None
+                self.journal.note(self._clock.now_ns, Level.OK, "the docking camera has the target's port")
                 if self._last.valid:
-                    self._held_m, self._held_s = bank.filters[0].mean[:3] - before_m, self._seconds(stamp_ns)
-        return accepted
+                    self._held_m, self._held_s = (
+                        bank.filters[0].mean[:3] - before_m,
+                        self._seconds(self._clock.now_ns),
+                    )
+        return refused
 
     def _unknown(self, stamp_ns: int) -> RelativeState:
         zero, level = np.zeros(3), np.eye(4)[0]

@@ -1,41 +1,68 @@
 """When the leading story is sure enough to be told."""
 
+import math
+
+from rdv_control.flight.navigation.pulses import LATE, UNHEARD
 from rdv_control.flight.navigation.stories import Filter
-from rdv_control.signals import Journal, Level, ThrusterHealth
+from rdv_control.signals import Journal, Level, ThrusterCommand, ThrusterHealth
 
 _MARGIN = 6.0  # Odds of 400 to 1.
+_FEWEST_MISSES = 3
+_COINCIDENCE = 1e-6  # The chance that lost commands alone make so many misses in a row.
+_WORST_LOSS = 0.3
 _HEALTH = ("works again", "is stuck closed", "is stuck open")
-_DELIVERY = ("commands are flown on time again", "commands are flown a period late", "commands are not flown")
+_DELIVERY = {LATE: "commands were flown a period late", UNHEARD: "commands were not flown"}
 
 
 class Diagnosis:
     def __init__(self, names: list[str], journal: Journal) -> None:
         self._names, self._journal = names, journal
         self._told = [0] * (len(names) + 1)
+        self._firings = 0
+        self._misses: dict[
+            int, int
+        ] = {}  # The pulses asked of each thruster that some story has stuck closed.
         self.health = tuple(self._told[:-1])
         self.suspects: list[int] = []
         """Thrusters that the leading story has stuck open, and that are not yet declared so."""
 
+    def commanded(self, command: ThrusterCommand) -> None:
+        self._firings += any(command.on_time_s.tolist())
+        for thruster in self._misses:
+            self._misses[thruster] += bool(command.on_time_s[thruster] * command.force_n[thruster])
+
     def review(self, stamp_ns: int, filters: list[Filter]) -> None:
         story, self.suspects = filters[0].story.tolist(), []
+        if len(filters) > 1 or self._misses:
+            healths = (enumerate(one.story[:-1].tolist()) for one in filters)
+            closed = {i for health in healths for i, state in health if state == ThrusterHealth.STUCK_CLOSED}
+            self._misses = {thruster: self._misses.get(thruster, 1) for thruster in closed}
         if story == self._told:
             return
         close = [one.story for one in filters[1:] if one.weight > -_MARGIN]
         for digit, (state, told) in enumerate(zip(map(int, story), self._told, strict=True)):
             if state == told:
                 continue
-            if all(other[digit] == state for other in close):
+            if all(other[digit] == state for other in close) and self._tried_enough(digit, filters[0]):
                 self._tell(stamp_ns, digit, state)
             elif told and all(other[digit] != told for other in close):
                 self._tell(stamp_ns, digit, 0)
             elif state == ThrusterHealth.STUCK_OPEN and digit < len(self._names):
                 self.suspects.append(digit)
 
+    def _tried_enough(self, digit: int, leader: Filter) -> bool:
+        """A thruster called closed is never fired again, so the more commands go astray, the more it must miss."""
+        if digit == len(self._names) or leader.story[digit] != ThrusterHealth.STUCK_CLOSED:
+            return True
+        loss = min(leader.glitches / max(self._firings, 1), _WORST_LOSS)
+        needed = max(_FEWEST_MISSES, math.log(_COINCIDENCE, loss) if loss else 0.0)
+        return self._misses.setdefault(digit, 1) >= needed
+
     def _tell(self, stamp_ns: int, digit: int, state: int) -> None:
         self._told[digit] = state
         self.health = tuple(self._told[:-1])
         if digit < len(self._names):
-            level, text = Level.ERROR, f"thruster {self._names[digit]} {_HEALTH[state]}"
-        else:
-            level, text = Level.WARN, _DELIVERY[state]
-        self._journal.note(stamp_ns, level if state else Level.OK, text)
+            text = f"thruster {self._names[digit]} {_HEALTH[state]}"
+            self._journal.note(stamp_ns, Level.ERROR if state else Level.OK, text)
+        elif state:
+            self._journal.count(stamp_ns, _DELIVERY[state])

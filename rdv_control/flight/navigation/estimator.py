@@ -32,6 +32,8 @@ class Estimator:
         self.topics = topics
         self.journal = Journal(name)
         self._vehicle, self._sigma = vehicle, sigma
+        self._perfect, self._is_exact = mission.sensors is None, False
+        self._no_spread = np.zeros((len(sigma), len(sigma)))
         self._inbox = Inbox(topics, self.journal)
         by_sensor = channels(mission)
         self._channels = {topic: by_sensor[sensor_of(topic)] for topic in topics}
@@ -59,7 +61,6 @@ class Estimator:
         self._stepped_ns: int | None = None
         self._settled = False
         self._first: dict[str, Measurement] = {}
-        self._exact: Measurement | None = None
         self._target = np.zeros(layout.TARGET_SIZE)
         self._log = CommandLog(len(self._vehicle.open_force_n), self._vehicle.period_s, self._oldest_ns / 1e9)
         self._inbox.forget_stamps()
@@ -70,7 +71,7 @@ class Estimator:
         self._forget(stamp_ns)
 
     def _seconds(self, stamp_ns: int) -> float:
-        return float(stamp_ns - self._epoch_ns) / 1e9
+        return (stamp_ns - self._epoch_ns) / 1e9
 
     def _tick(self, stamp_ns: int) -> Tick:
         """NEXT if the step is to be taken."""
@@ -96,15 +97,13 @@ class Estimator:
         bank, log = self._bank, self._log.rows
         if bank is None:
             return None
-        for sample in samples:
-            if sample.topic.endswith("odometry"):
-                self._exact = sample
-            for reading in self._readings(sample):
-                self._absorb(bank, reading, stamp_ns)
-        bank.advance(self._seconds(horizon_ns), log, self._target)
+        readings = [reading for sample in samples for reading in self._readings(sample)]
+        for reading in self._follow(bank, readings, self._seconds(horizon_ns)):
+            self.journal.count(stamp_ns, f"rejected an outlier of {reading.topic}")
         mean, spread = bank.forecast(self._seconds(stamp_ns), log, self._target)
-        if self._exact is not None and self._exact.stamp_ns == stamp_ns:
-            return self._exactly(self._exact, mean), np.zeros_like(spread)
+        self._is_exact = self._perfect and bool(samples) and samples[-1].stamp_ns == stamp_ns
+        if self._is_exact:
+            return self._exactly(samples[-1], mean), self._no_spread
         if not self._settled:  # Until its velocity and its rate have been measured, they are mere guesses.
             variance = spread.diagonal()
             self._settled = (
@@ -113,16 +112,13 @@ class Estimator:
             )
         return (mean, spread) if self._settled else None
 
-    def _absorb(self, bank: Bank, reading: Reading, stamp_ns: int) -> bool:
-        accepted = bank.absorb(reading, self._log.rows, self._target)
-        if not accepted:
-            self.journal.count(stamp_ns, f"rejected an outlier of {reading.topic}")
-        return accepted
+    def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
+        return bank.follow(readings, until_s, self._log.rows, self._target)
 
     def _readings(self, sample: Measurement) -> list[Reading]:
         time_s = self._seconds(sample.stamp_ns)
         return [
-            Reading(sample.topic, time_s, kind, getattr(sample, field).copy(), sigma, sigma_per_m)
+            Reading(sample.topic, time_s, kind, sigma, sigma_per_m, getattr(sample, field).tolist())
             for field, kind, sigma, sigma_per_m in self._channels[sample.topic]
         ]
 
@@ -154,13 +150,13 @@ class Estimator:
         position, velocity = first[layout.POSITION], first.get(layout.VELOCITY)
         mean, sigma = np.zeros(len(self._sigma) + layout.TAIL), self._sigma
         mean[layout.POSITION : layout.VELOCITY] = position.value
-        mean[layout.QUATERNION : layout.MISMATCH] = canonical(first[layout.ATTITUDE].value)
+        mean[layout.QUATERNION : layout.MISMATCH] = canonical(np.array(first[layout.ATTITUDE].value))
         sigma[layout.POSITION : layout.VELOCITY] = 100 * position.sigma
         sigma[layout.VELOCITY : layout.ATTITUDE] = _UNKNOWN_VELOCITY_M_S
         if velocity:
             mean[layout.VELOCITY : layout.ATTITUDE] = velocity.value
             sigma[layout.VELOCITY : layout.ATTITUDE] = 100 * velocity.sigma
-        elif position.topic.endswith("odometry"):
+        elif self._perfect:
             moving = self._exactly(self._first[position.topic], mean)
             mean[layout.VELOCITY : layout.ATTITUDE] = moving[layout.VELOCITY : layout.ATTITUDE]
         elif self._vehicle.in_orbit and not self._vehicle.is_chaser:

@@ -16,7 +16,7 @@ from rdv_control.flight.navigation.layout import (
     TARGET_TURN,
     TARGET_TURN_VARIANCE,
 )
-from rdv_control.flight.navigation.readings import compare
+from rdv_control.flight.navigation.readings import KIND, SIGMA, SIGMA_PER_M, TIME, VALUE, compare
 from rdv_control.flight.navigation.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import norm
@@ -38,7 +38,43 @@ _TARGET_TURN_TIME_S = 20.0
 
 
 @kernel
-def predict(
+def follow(
+    vehicle: Vehicle,
+    mean: Array,
+    spread: Array,
+    evidence: Array,
+    story: Array,
+    log: Array,
+    target: Array,
+    readings: Array,
+    now_s: float,
+    until_s: float,
+    wary: bool,
+) -> tuple[int, int, float, float]:
+    """Take a table of readings in turn, in place, and then move on to `until_s`. It stops at one not accepted.
+
+    Returns how many were accepted; the last one's verdict and the size of its residual; and the sum of their
+    log-likelihoods. If `wary`, one that speaks for a rival story is SUSPECT: it is scored, and not taken.
+    """
+    verdict, miss, total = ACCEPTED, 0.0, 0.0
+    for taken in range(len(readings) + 1):
+        time_s = readings[taken, TIME] if taken < len(readings) else until_s
+        if time_s > now_s:
+            _predict(vehicle, mean, spread, story, log, target, now_s, time_s)
+            now_s = time_s
+        if taken < len(readings):
+            reading = readings[taken]
+            verdict, miss, likelihood = _update(
+                vehicle, mean, spread, evidence, story, log, target, reading, now_s, wary
+            )
+            total += likelihood
+            if verdict != ACCEPTED:
+                return taken, verdict, miss, total
+    return len(readings), verdict, miss, total
+
+
+@kernel
+def _predict(
     vehicle: Vehicle,
     mean: Array,
     spread: Array,
@@ -48,7 +84,6 @@ def predict(
     start_s: float,
     end_s: float,
 ) -> None:
-    """Move the mean and the spread on, in place."""
     size, width = spread.shape
     steps = int(np.ceil((end_s - start_s) / _LONGEST_STEP_S))
     for step in range(steps):
@@ -81,7 +116,7 @@ def predict(
 
 
 @kernel
-def update(
+def _update(
     vehicle: Vehicle,
     mean: Array,
     spread: Array,
@@ -89,24 +124,18 @@ def update(
     story: Array,
     log: Array,
     target: Array,
+    reading: Array,
     now_s: float,
-    time_s: float,
-    kind: int,
-    value: Array,
-    sigma: float,
-    sigma_per_m: float,
     wary: bool,
 ) -> tuple[int, float, float]:
-    """Take a reading from now or earlier, in place. Returns the verdict, its log-likelihood and the residual's size.
-
-    If `wary`, a reading that speaks for a rival story is SUSPECT: it is scored, and changes nothing else.
-    """
+    """A late reading is compared with the state run back to its own time."""
+    time_s = reading[TIME]
     size, width = spread.shape
     late = time_s < now_s - 1e-7
     then, backwards, noise = mean, spread, spread
     if late:
         then, backwards, noise = transition(vehicle, mean, story, log, target, now_s, time_s)
-    residual, jacobian, range_m = compare(vehicle, then, target, time_s, kind, value)
+    residual, jacobian, range_m = compare(vehicle, then, target, time_s, int(reading[KIND]), reading[VALUE:])
     miss, covariance = norm(residual), np.zeros((3, 3))
     if late:
         of_motion = np.zeros((3, MOTION))
@@ -122,11 +151,11 @@ def update(
     rows = times_spread(jacobian, spread)
     add_times_transpose(covariance, jacobian, rows, size)
     for i in range(3):
-        covariance[i, i] += (sigma + sigma_per_m * range_m) ** 2
+        covariance[i, i] += (reading[SIGMA] + reading[SIGMA_PER_M] * range_m) ** 2
     log_volume = _whiten(covariance, rows, residual)
     chi2 = norm(residual) ** 2
     if not np.isfinite(chi2 + log_volume):
-        return REJECTED, -1e3, miss
+        return REJECTED, miss, -1e3
 
     # Beyond the gate the density falls only as the cube of the distance: that of an outlier of any scale.
     likelihood = -log_volume - (chi2 / 2 if chi2 <= GATE else GATE / 2 + 1.5 * np.log(chi2 / GATE))
@@ -134,9 +163,9 @@ def update(
     if wary:
         for column in range(width - size):
             if evidence[SCORE, column] > SUSPICION:
-                return SUSPECT, likelihood, miss
+                return SUSPECT, miss, likelihood
     if chi2 > GATE:
-        return REJECTED, likelihood, miss
+        return REJECTED, miss, likelihood
 
     first, second, third = rows[0], rows[1], rows[2]
     for i in range(size):
@@ -156,7 +185,7 @@ def update(
             evidence[MATCH, column] = evidence[ENERGY, column] = 0.0
             for i in range(size):
                 spread[i, size + column] = 0.0
-    return ACCEPTED, likelihood, miss
+    return ACCEPTED, miss, likelihood
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Samples split into readings of three numbers each, and what a state predicts for them."""
+"""Samples split into readings of one vector or attitude each, and what a state predicts for them."""
 
 import math
 from typing import NamedTuple
@@ -50,9 +50,21 @@ class Reading(NamedTuple):
     topic: str
     time_s: float
     kind: int
-    value: Array
     sigma: float
     sigma_per_m: float
+    value: list[float]
+
+
+TIME, KIND, SIGMA, SIGMA_PER_M, VALUE = range(5)
+"""The columns of `tabulate`."""
+
+
+def tabulate(readings: list[Reading]) -> Array:
+    """For kernels: a row for each, with room for a quaternion."""
+    numbers: list[float] = []
+    for _, time_s, kind, sigma, sigma_per_m, value in readings:
+        numbers += (time_s, kind, sigma, sigma_per_m, value[0], value[1], value[2], value[-1])
+    return np.array(numbers, float).reshape(-1, VALUE + 4)
 
 
 def channels(mission: Mission) -> dict[str, list[Channel]]:

@@ -32,8 +32,8 @@ _TURN, _SPIN, _ERRORS = MOTION, MOTION + 3, MOTION + 6
 @kernel
 def relative_state(
     vehicle: Vehicle, mean: Array, spread: Array, target: Array, target_covariance: Array, held: Array
-) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array]:
-    """The arrays of a RelativeState in its order, but for the target's rate.
+) -> Array:
+    """The arrays of a RelativeState, end to end, for `unpack`: one array leaves a kernel far faster than ten.
 
     `held` (m, inertial axes) is a part of the estimated position that is kept back, and counted as error.
     """
@@ -74,10 +74,41 @@ def relative_state(
             drift[i] += from_lvlh[j, i] * _significant(mean[PUSH + j], spread[PUSH + j, PUSH + j])
             drift[i] += to_lvlh[i, j] * mean[MISMATCH + j]
     port = _transformed(_port_jacobian(mean, offset, theirs, target[10:13], vehicle.ports, jacobian), errors)
-    port_sigma = np.zeros(4)
+    out, start = np.zeros(177), 0
+    for part in (
+        position,
+        velocity,
+        attitude,
+        rate,
+        between(frame, theirs),
+        target[10:13],
+        orbit,
+        drift,
+        covariance.ravel(),
+    ):
+        for number in part:
+            out[start] = number
+            start += 1
     for i in range(MOTION):
-        port_sigma[i // 3] = max(port_sigma[i // 3], np.sqrt(abs(port[i, i])))
-    return position, velocity, attitude, rate, between(frame, theirs), orbit, drift, covariance, port_sigma
+        out[start + i // 3] = max(out[start + i // 3], np.sqrt(abs(port[i, i])))
+    return out
+
+
+def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
+    """In the order of RelativeState's fields."""
+    covariance = out[29:173].reshape(12, 12)
+    return (
+        out[:3],
+        out[3:6],
+        out[6:10],
+        out[10:13],
+        out[13:17],
+        out[17:20],
+        out[20:23],
+        out[23:29],
+        covariance,
+        out[173:],
+    )
 
 
 @kernel

@@ -11,8 +11,8 @@ import numpy as np
 
 from rdv_control.flight.navigation import kalman, layout
 from rdv_control.flight.navigation.dynamics import attitude_of, turned
-from rdv_control.flight.navigation.pulses import UNHEARD, commanded
-from rdv_control.flight.navigation.readings import PORT_ATTITUDE, Reading
+from rdv_control.flight.navigation.pulses import ON_TIME, UNHEARD, commanded
+from rdv_control.flight.navigation.readings import PORT_ATTITUDE, Reading, tabulate
 from rdv_control.flight.navigation.vehicle import Vehicle
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
@@ -25,12 +25,17 @@ _DELIVERY_CHANGE = 7.0
 _FAULT = 13.0
 _LOST = 35.0
 _UNHEARD_PER_S = 3.0
+_KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
+_NOISY_FOR_S = 10.0
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
 _MOST_OF_ONE_STORY = 3
 _MOST_RIVALS = 6
 _LONGEST_TRIAL_S = 120.0
+
+_NO_READINGS = tabulate([])
+_STAY = -np.inf  # A time to move on to that moves nothing.
 
 
 @dataclass(slots=True, eq=False)
@@ -42,17 +47,20 @@ class Filter:
     born_s: float
     weight: float = 0.0
     """The logarithm of its probability, the leader's being zero."""
+    glitches: int = 0
+    """How often in its past a command was not flown as given."""
     accepted: bool = True
     """Whether it took the latest reading."""
     refused: set[tuple[str, int]] = field(default_factory=set)
     """The channels whose latest reading it did not take."""
 
-    def offspring(self, now_s: float, cost: float) -> "Filter":
+    def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence against itself."""
         spread = self.spread.copy()
         spread[:, len(spread) :] = 0.0
         evidence = np.zeros_like(self.evidence)
-        return Filter(self.mean.copy(), spread, evidence, self.story.copy(), now_s, self.weight - cost)
+        story, weight = self.story.copy(), self.weight - cost
+        return Filter(self.mean.copy(), spread, evidence, story, now_s, weight, self.glitches + glitches)
 
     def widen(self, start: int, variance: float | Array) -> None:
         slots = np.arange(start, start + 3)
@@ -66,61 +74,51 @@ class Bank:
         """A second filter of one story is given `trial_s` to prove itself."""
         self.now_s = now_s
         self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
+        self._noisy_until_s: dict[tuple[str, int], float] = {}
         story = np.zeros(len(vehicle.open_force_n) + 1)
         spread = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(story)))])
         self.filters = [Filter(mean, spread, np.zeros((3, 2 * len(story))), story, now_s)]
 
-    def advance(self, time_s: float, log: Array, target: Array) -> None:
-        if time_s > self.now_s:
-            for one in self.filters:
-                kalman.predict(
-                    self._vehicle, one.mean, one.spread, one.story, log, target, self.now_s, time_s
+    def follow(self, readings: list[Reading], until_s: float, log: Array, target: Array) -> list[Reading]:
+        """Take the readings in turn and move on to `until_s`. Returns those that the leader of the time refused."""
+        table, refused, done = tabulate(readings), [], 0
+        while done < len(readings):
+            leader = self.filters[0]
+            if len(self.filters) == 1 and not leader.refused:  # The usual case, in one call.
+                taken, verdict, miss, _ = self._run(leader, table[done:], until_s, log, target, wary=True)
+                done += taken
+                if verdict == kalman.ACCEPTED:
+                    self._set_time(max(until_s, readings[-1].time_s))
+                    return refused
+            else:
+                for one in self.filters[1:]:
+                    self._run(one, _NO_READINGS, readings[done].time_s, log, target)
+                _, verdict, miss, likelihood = self._run(
+                    leader, table[done : done + 1], _STAY, log, target, wary=True
                 )
-                if one.story[-1] == UNHEARD:
-                    one.weight -= _UNHEARD_PER_S * (time_s - self.now_s)
-            self.now_s = time_s
+                leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
+            self._set_time(readings[done].time_s)
+            self._contest(readings[done], verdict, miss, log, target)
+            if not self.filters[0].accepted:
+                refused.append(readings[done])
+            done += 1
+        for one in self.filters:
+            self._run(one, _NO_READINGS, until_s, log, target)
+        self._set_time(until_s)
+        return refused
 
     def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
         """The leader's mean and spread at this time, which is now or later. Not to be written to."""
-        leader = self.filters[0]
-        if time_s <= self.now_s:
-            return leader.mean, leader.spread
-        mean, spread = leader.mean.copy(), leader.spread.copy()
-        kalman.predict(self._vehicle, mean, spread, leader.story, log, target, self.now_s, time_s)
-        return mean, spread
+        one = self.filters[0]
+        if time_s > self.now_s:
+            one = one.offspring(self.now_s, 0.0)
+            self._run(one, _NO_READINGS, time_s, log, target)
+        return one.mean, one.spread
 
-    def absorb(self, reading: Reading, log: Array, target: Array) -> bool:
-        """Whether the filter that then leads took the reading."""
-        self.advance(reading.time_s, log, target)
-        leader = self.filters[0]
-        verdict, miss = self._update(leader, reading, log, target, wary=True)
-        if verdict == kalman.ACCEPTED and len(self.filters) == 1:
-            leader.weight = 0.0
-            if leader.refused:
-                leader.refused.discard((reading.topic, reading.kind))
-            return True
-
-        rivals, channel = [], (reading.topic, reading.kind)
-        if verdict == kalman.SUSPECT:
-            rivals = self._suspects(leader)
-        if verdict != kalman.ACCEPTED:
-            rivals += self._jolted(leader, log)
-            if channel in leader.refused:
-                rivals.append(self._lost(leader, reading.kind, miss))
-            self._update(leader, reading, log, target, wary=False)
-        for one in self.filters[1:] + rivals:
-            self._update(one, reading, log, target, wary=False)
-        self.filters += [one for one in rivals if one.accepted]
-        for one in self.filters:
-            (one.refused.discard if one.accepted else one.refused.add)(channel)
-        self._prune()
-        return self.filters[0].accepted
-
-    def _update(
-        self, one: Filter, reading: Reading, log: Array, target: Array, wary: bool
-    ) -> tuple[int, float]:
-        """If wary, a reading that is not accepted leaves the filter as it was."""
-        verdict, likelihood, miss = kalman.update(
+    def _run(
+        self, one: Filter, table: Array, until_s: float, log: Array, target: Array, wary: bool = False
+    ) -> tuple[int, int, float, float]:
+        return kalman.follow(
             self._vehicle,
             one.mean,
             one.spread,
@@ -128,14 +126,39 @@ class Bank:
             one.story,
             log,
             target,
+            table,
             self.now_s,
-            *reading[1:],
+            until_s,
             wary,
         )
-        one.accepted = verdict == kalman.ACCEPTED
-        if one.accepted or not wary:
-            one.weight += likelihood
-        return verdict, miss
+
+    def _set_time(self, time_s: float) -> None:
+        if time_s > self.now_s:
+            for one in self.filters:
+                if one.story[-1] == UNHEARD:
+                    one.weight -= _UNHEARD_PER_S * (time_s - self.now_s)
+            self.now_s = time_s
+
+    def _contest(self, reading: Reading, verdict: int, miss: float, log: Array, target: Array) -> None:
+        """After the leader's wary look at a reading: raise its rivals, and let all who have not taken it try."""
+        leader, channel, table = self.filters[0], (reading.topic, reading.kind), tabulate([reading])
+        rivals = self._suspects(leader) if verdict == kalman.SUSPECT else []
+        leader.accepted = verdict == kalman.ACCEPTED
+        if not leader.accepted:
+            rivals += self._jolted(leader, log)
+            if channel in leader.refused:
+                rivals.append(self._lost(leader, reading.kind, miss))
+        rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
+        for one in self.filters[leader.accepted :] + rivals:
+            taken, _, _, likelihood = self._run(one, table, _STAY, log, target)
+            one.accepted = bool(taken)
+            one.weight += likelihood + (0.0 if taken else rebate)
+        self.filters += [one for one in rivals if one.accepted]
+        self._prune()
+        if self.filters[0].accepted and channel in self.filters[0].refused:
+            self._noisy_until_s[channel] = self.now_s + _NOISY_FOR_S
+        for one in self.filters:
+            (one.refused.discard if one.accepted else one.refused.add)(channel)
 
     def _suspects(self, leader: Filter) -> list[Filter]:
         """A filter for each change that the evidence favours, and one for which the likeliest happened just once."""
@@ -156,12 +179,13 @@ class Bank:
             for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
                 rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
             if not rivals:
-                rivals.append(glitch := rival.offspring(self.now_s, _GLITCH))
+                rivals.append(glitch := rival.offspring(self.now_s, _GLITCH, glitches=1))
                 # Another thruster may give the same torque with the opposite force.
                 glitch.widen(layout.VELOCITY, np.sum(signature[layout.VELOCITY : layout.ATTITUDE] ** 2))
             digit = column // 2
             rival.story[digit] = (rival.story[digit] + 1 + column % 2) % 3
             rival.weight -= self._cost(rival.story, digit)
+            rival.glitches += int(digit == len(rival.story) - 1 and rival.story[digit] != ON_TIME)
             rivals.append(rival)
             signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
         return rivals
@@ -189,7 +213,7 @@ class Bank:
             to_inertial @ vehicle.wrenches[:3] * impulses / vehicle.mass_kg
         )
         kicks[layout.RATE :] = vehicle.inverse_inertia @ vehicle.wrenches[3:] * impulses
-        rival, covariance = leader.offspring(self.now_s, _GLITCH), kicks @ kicks.T
+        rival, covariance = leader.offspring(self.now_s, _GLITCH, glitches=1), kicks @ kicks.T
         rival.spread[: layout.MOTION, : layout.MOTION] += covariance
         for start in (layout.POSITION, layout.ATTITUDE):
             rival.widen(start, vehicle.period_s**2 * np.diag(covariance)[start + 3 : start + 6])

@@ -30,9 +30,8 @@ class TargetEstimator(Estimator):
         if (estimate := self._estimate(stamp_ns)) is None:
             return _unknown(stamp_ns)
         mean, covariance = estimate[0].copy(), estimate[1][: layout.MOTION, : layout.MOTION].copy()
-        exact = self._exact is not None and self._exact.stamp_ns == stamp_ns
-        rate = inertial_rate(mean, self._vehicle.follows_lvlh and not exact)
-        if not math.isfinite(sum(mean.tolist()) + sum(rate.tolist()) + covariance.sum()):
+        rate = inertial_rate(mean, self._vehicle.follows_lvlh and not self._is_exact)
+        if not math.isfinite(mean.dot(mean) + rate[0] + np.vdot(covariance, covariance)):
             self._restart(stamp_ns, "its state was not finite")
             return _unknown(stamp_ns)
         return TargetState(
