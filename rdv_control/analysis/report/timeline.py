@@ -32,12 +32,8 @@ def timeline_section(record: Record) -> Html | None:
 
 def _without_echoes(events: list[Event]) -> list[Event]:
     """The controller's journal announces a change of mode too: once is enough."""
-    reasons = {e.stamp_ns: e.text.partition(": ")[2] for e in events if e.source == MODE_SOURCE}
-    return [
-        event
-        for event in events
-        if event.source != "controller" or not event.text.endswith(reasons.get(event.stamp_ns) or "\n")
-    ]
+    changes = {event.text for event in events if event.source == MODE_SOURCE}
+    return [event for event in events if event.source == MODE_SOURCE or event.text not in changes]
 
 
 def _chart(record: Record, events: list[Event]) -> Html | None:

@@ -1,0 +1,51 @@
+"""What the thrusters can do along each axis while they give nothing on the others."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from rdv_control.flight.allocation.jets import Jets
+from rdv_control.flight.allocation.solver import FuelSolver
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import Mission
+
+_NEGLIGIBLE = 1e-3  # Of the strongest direction's force or torque.
+
+
+class Authority:
+    """Tables are 6 x 2: force along x, y, z, then torque about them, in body axes; positive, then negative."""
+
+    def __init__(self, mission: Mission, health: tuple[int, ...] = ()) -> None:
+        self.jets = jets = Jets(mission, health)
+        self.wrench: Array = np.full((6, 2), np.inf)
+        """N and N m. Infinite without a limit, and on an axis that the floor holds."""
+        self.fuel: Array = np.ones((6, 2))
+        """Newtons of thrust for each unit of wrench, while it is small."""
+        solver = FuelSolver(jets.matrix, jets.axes >= 3)
+        unlimited = np.where(jets.ceiling_n > 0, np.inf, 0.0)
+        for axis, unit in zip(jets.axes, np.eye(len(jets.axes)), strict=True):
+            for side, direction in enumerate((unit, -unit)):
+                self.wrench[axis, side] = _reach(jets, direction)
+                thrust = solver.least_fuel(direction, unlimited)
+                self.fuel[axis, side] = np.inf if thrust is None else thrust.sum()
+        for table in (self.wrench[:3], self.wrench[3:]):
+            table[table < _NEGLIGIBLE * table[np.isfinite(table)].max(initial=0)] = 0.0
+        chaser = mission.chaser
+        self.acceleration: Array = (
+            self.wrench / np.r_[[chaser.mass] * 3, chaser.inertia_matrix.diagonal()][:, None]
+        )
+        """m/s^2 and rad/s^2."""
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the vehicle can be pushed and turned every way."""
+        return bool(self.wrench.all())
+
+
+def _reach(jets: Jets, direction: Array) -> float:
+    bounds = [*((0, ceiling) for ceiling in jets.ceiling_n), (0, None)]
+    cost = np.r_[np.zeros(len(jets.ceiling_n)), -1]
+    result = linprog(cost, A_eq=np.c_[jets.matrix, -direction], b_eq=-jets.stuck_wrench, bounds=bounds)
+    if result.success:
+        return max(0.0, -result.fun)
+    # The solver cannot always tell infeasible from unbounded; only a stuck thruster makes it infeasible.
+    return 0.0 if result.status == 2 and jets.stuck_wrench.any() else np.inf

@@ -1,0 +1,37 @@
+"""The thrusters as the allocator sees them: one-sided jets, on the axes that the vehicle moves in."""
+
+import math
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import Mission
+from rdv_control.signals import ThrusterHealth
+
+
+class Jets:
+    """A two-way thruster is two jets. A failed thruster's jets may give nothing."""
+
+    def __init__(self, mission: Mission, health: tuple[int, ...] = ()) -> None:
+        chaser = mission.chaser
+        count = len(chaser.thrusters)
+        self.health = health or (ThrusterHealth.HEALTHY,) * count
+        self.axes = np.array(mission.free_axes)
+        owners = np.r_[np.arange(count), np.flatnonzero(chaser.min_forces < 0)]
+        self.to_thrusters: Array = np.eye(count)[:, owners] * np.where(np.arange(len(owners)) < count, 1, -1)
+        """Thrusters x jets, of 1 and -1."""
+        wrenches, states = chaser.wrench_matrix[self.axes], np.array(self.health)
+        self.matrix: Array = np.ascontiguousarray(wrenches @ self.to_thrusters)
+        """Axes x jets: the wrench of one newton."""
+        self.full_n: Array = chaser.max_forces[owners]
+        self.ceiling_n: Array = np.where(states[owners] == ThrusterHealth.HEALTHY, self.full_n, 0.0)
+        self.is_valve = ~np.isnan(chaser.min_on_times[owners])
+        self.min_on_s: Array = np.nan_to_num(chaser.min_on_times[owners])
+        self.bit_n_s: Array = np.where(self.is_valve, self.full_n, 0.0) * self.min_on_s
+        """The smallest impulse that each can give."""
+        stuck = (states == ThrusterHealth.STUCK_OPEN) & np.isfinite(chaser.max_forces)
+        self.stuck_wrench: Array = wrenches[:, stuck] @ chaser.max_forces[stuck]
+        """What thrusters that are stuck open give unasked."""
+        self.frame_steps = max(1, math.ceil(self.min_on_s.max() / mission.controller.period_s - 1e-9))
+        """Control periods from one choice of pulses to the next: more than one only for very slow valves."""
+        self.frame_s = self.frame_steps * mission.controller.period_s

@@ -1,0 +1,75 @@
+"""Which way the chaser should face: camera on the target's port, then lined up to dock."""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.motions import Kinematics
+from rdv_control.flight.guidance.pointing import Pointing, line_up, swing
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import multiply, rotate, unrotate
+from rdv_control.maths.vectors import cross, dot, norm
+from rdv_control.scenario import Mission
+
+_USUAL_HALF_FOV_DEG = 30.0
+_KEPT_WITHIN, _ACQUIRED_WITHIN = 0.5, 0.8  # Of the half field of view.
+
+
+class Aiming:
+    def __init__(self, mission: Mission, corridor: Corridor, tuning: Tuning) -> None:
+        camera = mission.sensors.docking_camera if mission.sensors else None
+        self._half_fov_rad = math.radians(camera.half_fov_deg if camera else _USUAL_HALF_FOV_DEG)
+        self._corridor = corridor
+        chaser_port, target_port = mission.port_poses
+        self._boresight = rotate(chaser_port[3:].copy(), np.array([-1.0, 0.0, 0.0]))
+        self._camera_m, self._port_m = chaser_port[:3].copy(), target_port[:3].copy()
+        self._soonest_s = max(1 / tuning.bandwidth_rad_s[1], 2.0)
+
+    def at_port(
+        self, pointing: Pointing, now: Situation, path: Kinematics, see_in_s: float, dock_in_s: float
+    ) -> None:
+        """Turn at the steady, and so the cheapest, rate that has the port in view and then lines up in time."""
+        state, (position_m, velocity_m_s, _) = now.state, path
+        docked = multiply(state.target_attitude, self._corridor.docked_attitude)
+        sight = (
+            rotate(state.target_attitude, self._port_m)
+            - position_m
+            - rotate(pointing.attitude, self._camera_m)
+        )
+        cone_rad = _KEPT_WITHIN * self._half_fov_rad
+        turn, roll, off_rad, is_lined_up = line_up(
+            pointing.attitude, docked, self._boresight, sight, cone_rad
+        )
+        if is_lined_up:
+            carried = rotate(state.target_attitude, state.target_rate_rad_s)
+        else:
+            carried = cross(position_m, velocity_m_s) / dot(position_m, position_m)
+            carried[2] += state.orbit[2]
+        turn_s = roll_s = max(dock_in_s, self._soonest_s)
+        if (unseen_rad := off_rad - _ACQUIRED_WITHIN * self._half_fov_rad) > 0:
+            turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
+        pointing.steer(carried, (turn, max(turn_s, self._soonest_s)), (roll, roll_s))
+
+    def docked(self, pointing: Pointing, now: Situation) -> None:
+        state = now.state
+        docked = multiply(state.target_attitude, self._corridor.docked_attitude)
+        sight = rotate(docked, self._boresight)
+        turn, roll, _, _ = line_up(pointing.attitude, docked, self._boresight, sight, 1.0)
+        carried = rotate(state.target_attitude, state.target_rate_rad_s)
+        pointing.steer(carried, (turn + roll, self._swept_s(turn + roll)))
+
+    def away(self, pointing: Pointing, now: Situation, lost_direction: Array) -> None:
+        """Face so that the push which is lost is one toward the target, which an abort never needs."""
+        turn = swing(lost_direction, unrotate(pointing.attitude, -now.state.position_m))
+        pointing.steer(
+            rotate(now.state.target_attitude, now.state.target_rate_rad_s), (turn, self._swept_s(turn))
+        )
+
+    def _swept_s(self, turn_rad: Array) -> float:
+        """The time for a turn in the corridor, where it moves the port under the speed limit."""
+        return max(
+            self._soonest_s, norm(turn_rad) * self._corridor.lever_m / (0.3 * self._corridor.rules.max_speed)
+        )

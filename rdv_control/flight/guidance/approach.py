@@ -1,0 +1,50 @@
+"""The way to the final approach: wait for navigation, plan, follow the plan, and plan again when it goes stale."""
+
+import math
+
+from rdv_control.flight.guidance.lookahead import Lookahead
+from rdv_control.flight.guidance.plan import Plan
+from rdv_control.flight.guidance.planner import Planner, Search
+from rdv_control.flight.guidance.situation import Situation
+
+_LOOK_EVERY_S = 1.0
+_REVISE_AFTER_S = 10.0
+_RELAPSE_S = 3.0
+
+
+class Approach:
+    """`plan` is None until there is one. After `trouble`, there is no safe way on from here."""
+
+    def __init__(self, planner: Planner, lookahead: Lookahead, deadline_s: float) -> None:
+        self._planner, self._lookahead, self._deadline_s = planner, lookahead, deadline_s
+        self.plan: Plan | None = None
+        self.trouble: str | None = None
+        self._search: Search | None = None
+        self._looked_s = self._planned_s = -math.inf
+
+    def step(self, now: Situation, scale: float) -> None:
+        if self.plan is None:
+            self._go_on_searching(now)
+        elif now.time_s - self._looked_s >= _LOOK_EVERY_S:
+            self._looked_s = now.time_s
+            self._review(now, self.plan, scale)
+
+    def _go_on_searching(self, now: Situation) -> None:
+        self._search = self._search or self._planner.search(now, self._deadline_s)
+        try:
+            next(self._search)
+        except StopIteration as end:
+            # The search began some steps ago.
+            self._adopt(now, end.value and self._planner.revise(now, end.value))
+            self.trouble = None if self.plan else "no path keeps the approach rules with this thrust"
+
+    def _review(self, now: Situation, plan: Plan, scale: float) -> None:
+        age_s = now.time_s - self._planned_s
+        if danger := self._lookahead.along(now, plan, scale):
+            self._adopt(now, self._planner.revise(now, plan) if age_s > _RELAPSE_S else None)
+            self.trouble = None if self.plan else danger
+        elif age_s > _REVISE_AFTER_S and self._lookahead.strays(now, plan, scale):
+            self._adopt(now, self._planner.revise(now, plan) or plan)
+
+    def _adopt(self, now: Situation, plan: Plan | None) -> None:
+        self.plan, self._planned_s = plan, now.time_s

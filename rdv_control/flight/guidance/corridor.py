@@ -1,0 +1,89 @@
+"""The geometry of an approach. The corridor's frame is the target port's: x points out along its axis.
+
+An offset is where the chaser's port would be in that frame if the chaser had its docking attitude, so it
+locates the centre of mass, and is zero when docked.
+"""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.rotations import inverse, multiply, rotate, unrotate
+from rdv_control.maths.vectors import cross
+from rdv_control.scenario import Mission
+
+_CLEARANCE = 0.06  # Of the keep-out radius.
+_WINDOW = 0.55  # How far up the closing-speed window to aim.
+
+
+class Corridor:
+    def __init__(self, mission: Mission) -> None:
+        assert mission.approach is not None
+        self.rules = rules = mission.approach
+        chaser_port, target_port = mission.port_poses
+        self.frame: Array = target_port[3:].copy()
+        """Corridor to target body."""
+        self.docked_attitude: Array = multiply(self.frame, inverse(chaser_port[3:].copy()))
+        """Chaser body to target body."""
+        self.port_m: Array = unrotate(self.frame, target_port[:3].copy())
+        """The target's port from its centre of mass, in corridor axes."""
+        self.docked_m: Array = self.port_m - unrotate(chaser_port[3:].copy(), chaser_port[:3].copy())
+        """Likewise, the docked chaser's centre of mass."""
+        self.lever_m = float(np.linalg.norm(chaser_port[:3]))
+        self.touching_radius_m = rules.keep_out_radius + self.lever_m
+        """Beyond this, the centre of mass keeps the port outside the sphere at any attitude."""
+        self.safe_radius_m = self.touching_radius_m + _CLEARANCE * rules.keep_out_radius
+        self.length_m = (
+            math.sqrt(self.safe_radius_m**2 - self.docked_m[1:] @ self.docked_m[1:]) - self.docked_m[0]
+        )
+        """The gap at which the axis crosses the safe radius."""
+        self.slope = math.tan(math.radians(rules.corridor_half_angle_deg))
+        slowest, fastest = rules.contact.closing_speed
+        self.closing_speed_m_s = slowest + _WINDOW * (min(fastest, rules.max_speed) - slowest)
+
+    def radius_m(self, gap_m: float) -> float:
+        return self.rules.contact.lateral_offset + self.slope * max(gap_m, 0.0)
+
+    def usage(self, offsets_m: Array, velocities_m_s: Array) -> Array:
+        """For each row, the larger of lateral offset and speed as a share of its limit; infinite behind the port."""
+        gaps_m = offsets_m[:, 0]
+        radii_m = self.rules.contact.lateral_offset + self.slope * np.maximum(gaps_m, 0.0)
+        lateral = np.hypot(offsets_m[:, 1], offsets_m[:, 2]) / radii_m
+        speed = np.sqrt((velocities_m_s**2).sum(axis=1)) / self.rules.max_speed
+        return np.where(gaps_m < 0, np.inf, np.maximum(lateral, speed))
+
+    def holds(self, offset_m: Array) -> bool:
+        return bool(offset_m[0] >= 0 and math.hypot(offset_m[1], offset_m[2]) <= self.radius_m(offset_m[0]))
+
+    def axis(self, now: Situation) -> Array:
+        """In LVLH."""
+        return rotate(multiply(now.state.target_attitude, self.frame), np.array([1.0, 0.0, 0.0]))
+
+    def from_lvlh(self, now: Situation, position_m: Array, velocity_m_s: Array) -> tuple[Array, Array]:
+        """An offset and its rate."""
+        frame = multiply(now.state.target_attitude, self.frame)
+        seen_m_s = velocity_m_s - cross(now.target_spin_rad_s, position_m)
+        return unrotate(frame, position_m) - self.docked_m, unrotate(frame, seen_m_s)
+
+    def to_lvlh(
+        self, now: Situation, offset_m: Array, rate_m_s: Array, change_m_s2: Array
+    ) -> tuple[Array, Array, Array]:
+        """Position, velocity and acceleration."""
+        frame = multiply(now.state.target_attitude, self.frame)
+        spins = now.target_spin_rad_s, now.target_spin_up_rad_s2
+        return _carry(frame, *spins, self.docked_m + offset_m, rate_m_s, change_m_s2)
+
+
+@kernel
+def _carry(
+    frame: Array, spin: Array, spin_up: Array, position: Array, velocity: Array, acceleration: Array
+) -> tuple[Array, Array, Array]:
+    position, seen = rotate(frame, position), rotate(frame, velocity)
+    velocity = seen + cross(spin, position)
+    return (
+        position,
+        velocity,
+        rotate(frame, acceleration) + cross(spin, seen + velocity) + cross(spin_up, position),
+    )

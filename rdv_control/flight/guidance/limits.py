@@ -1,0 +1,37 @@
+"""What guidance may ask of this vehicle. It leaves the rest of the thrust to the feedback."""
+
+import numpy as np
+
+from rdv_control.flight.allocation import Authority
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import Mission
+
+_SHARE = 0.45
+_SHARPEST_S = 1.0  # No reference reaches its top speed sooner, however strong the thrusters.
+_FASTEST_TURN_RAD_S = 0.3
+
+
+class Limits:
+    def __init__(self, mission: Mission, authority: Authority, nominal: Authority) -> None:
+        speed_m_s = np.inf if mission.approach is None else mission.approach.max_speed
+        sharpest_s = max(_SHARPEST_S, 5 * authority.jets.frame_s)
+        self.is_complete = authority.is_complete
+        self.free = np.isin(np.arange(6), mission.free_axes)
+        self.thrust_m_s2: Array = np.minimum(_SHARE * authority.acceleration[:3], speed_m_s / sharpest_s)
+        """3 x 2: along each body axis, each way."""
+        self.fuel: Array = authority.fuel[:3]
+        # A direction that is lost can still be had with a side effect, or after a turn.
+        usable = np.where(authority.acceleration > 0, authority.acceleration, nominal.acceleration / 2)
+        self.acceleration_m_s2 = min(_SHARE * float(usable[:3].min()), speed_m_s / sharpest_s)
+        """In any direction."""
+        self.turn_rad_s2 = min(_SHARE * float(usable[3:].min()), _FASTEST_TURN_RAD_S / sharpest_s)
+        self.turn_rad_s = _FASTEST_TURN_RAD_S
+        self.reaction_s = max(0.3, 3 * authority.jets.frame_s)
+        """How long a reference takes to follow a change of speed."""
+        lost = (authority.wrench[:3] == 0) @ np.array([1.0, -1.0])
+        self.lost_direction: Array | None = lost / np.linalg.norm(lost) if lost.any() else None
+        """The way, in body axes, that the chaser can no longer push."""
+
+    def stopping_m(self, speed_m_s: float) -> float:
+        speed_m_s = max(speed_m_s, 0.0)
+        return speed_m_s**2 / (2 * self.acceleration_m_s2) + 2 * speed_m_s * self.reaction_s

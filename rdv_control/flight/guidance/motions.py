@@ -1,0 +1,103 @@
+"""References that need no plan: each steers its own velocity, step by step, within the vehicle's limits."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.model import relative_acceleration
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.vectors import norm
+
+Kinematics = tuple[Array, Array, Array]
+"""Position, velocity and acceleration in LVLH."""
+
+_SIDEWAYS = 0.25  # Of the speed limit.
+
+
+class Motion(Protocol):
+    def step(self, now: Situation) -> Kinematics: ...
+
+
+class Coast:
+    """Wherever the chaser drifts: no thrust."""
+
+    def step(self, now: Situation) -> Kinematics:
+        state = now.state
+        drift = relative_acceleration(state.position_m, state.velocity_m_s, state.orbit)
+        return state.position_m, state.velocity_m_s, drift + state.disturbance[:3]
+
+
+class _Steered:
+    def __init__(self, limits: Limits, time_s: float, position_m: Array, velocity_m_s: Array) -> None:
+        self.limits = limits
+        self.position_m, self.velocity_m_s, self._change_m_s2 = position_m, velocity_m_s, np.zeros(3)
+        self._time_s = time_s
+
+    def _advance(self, time_s: float) -> None:
+        step_s, self._time_s = time_s - self._time_s, time_s
+        # Over a gap in the steps nothing was fired.
+        change_m_s = self._change_m_s2 * min(step_s, self.limits.reaction_s)
+        self.position_m = self.position_m + (self.velocity_m_s + change_m_s / 2) * step_s
+        self.velocity_m_s = self.velocity_m_s + change_m_s
+
+    def _steer(self, wanted_m_s: Array) -> None:
+        change = (wanted_m_s - self.velocity_m_s) / self.limits.reaction_s
+        self._change_m_s2 = change * min(1.0, self.limits.acceleration_m_s2 / (norm(change) or 1.0))
+
+    def _arrival_speed(self, distance_m: float, top_m_s: float) -> float:
+        """From which it comes to rest in this distance, gently and without passing it."""
+        distance_m = max(distance_m, 0.0)
+        braking_m_s = math.sqrt(self.limits.acceleration_m_s2 * distance_m)
+        return min(top_m_s, braking_m_s, distance_m / (5 * self.limits.reaction_s))
+
+
+class Stop(_Steered):
+    """Come to rest in LVLH, and no nearer the target than `radius_m`."""
+
+    def __init__(self, limits: Limits, now: Situation, radius_m: float = 0.0, speed_m_s: float = 0.0) -> None:
+        super().__init__(limits, now.time_s, now.state.position_m, now.state.velocity_m_s)
+        self._radius_m, self._speed_m_s = radius_m, speed_m_s
+
+    def step(self, now: Situation) -> Kinematics:
+        self._advance(now.time_s)
+        distance_m = norm(self.position_m)
+        speed_m_s = self._arrival_speed(self._radius_m - distance_m, self._speed_m_s)
+        self._steer(self.position_m * (speed_m_s / (distance_m or 1.0)) * self.limits.free[:3])
+        return self.position_m, self.velocity_m_s, self._change_m_s2
+
+
+class Slide(_Steered):
+    """Move along the corridor as it turns with the target, and draw in toward its axis."""
+
+    def __init__(
+        self, limits: Limits, corridor: Corridor, now: Situation, start: Kinematics | None = None
+    ) -> None:
+        position_m, velocity_m_s = (
+            (now.state.position_m, now.state.velocity_m_s) if start is None else start[:2]
+        )
+        super().__init__(limits, now.time_s, *corridor.from_lvlh(now, position_m, velocity_m_s))
+        self._corridor = corridor
+        self.speed_m_s = 0.0
+        """Outward."""
+        self.until_gap_m: float | None = None
+        """Where an outward move ends."""
+        self.width = 0.0
+        """The share of the corridor's radius that it may keep."""
+        self.centring_1_s = 0.1
+
+    def step(self, now: Situation) -> Kinematics:
+        self._advance(now.time_s)
+        gap_m, y_m, z_m = self.position_m.tolist()
+        speed_m_s = self.speed_m_s
+        if self.until_gap_m is not None:
+            speed_m_s = self._arrival_speed(self.until_gap_m - gap_m, speed_m_s)
+        lateral_m = math.hypot(y_m, z_m) or 1.0
+        excess_m = math.hypot(y_m, z_m) - self.width * self._corridor.radius_m(gap_m)
+        top_m_s = min(self.centring_1_s * max(excess_m, 0.0), _SIDEWAYS * self._corridor.rules.max_speed)
+        inward_1_s = self._arrival_speed(excess_m, top_m_s) / lateral_m
+        self._steer(np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]))
+        return self._corridor.to_lvlh(now, self.position_m, self.velocity_m_s, self._change_m_s2)

@@ -1,0 +1,50 @@
+"""A planned path, to be followed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdv_control.flight.guidance.motions import Kinematics
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.maths.compiled import Array, kernel
+
+
+class Timing(NamedTuple):
+    """On the controller's clock."""
+
+    entry_s: float
+    """From here on, the path is in the corridor."""
+    end_s: float
+    """The final approach begins."""
+
+
+class Plan(NamedTuple):
+    timing: Timing
+    start_s: float
+    step_s: float
+    states: Array
+    """LVLH position and velocity, a row for each step."""
+    in_corridor: Array
+    """The same as offsets and their rates, for the target's motion as it was forecast."""
+    cost_m_s: float
+    is_safe: bool
+
+    def step(self, now: Situation) -> Kinematics:
+        return interpolate(self.states, self.step_s, now.time_s - self.start_s)
+
+    def rows(self, times_s: Array) -> Array:
+        """The nearest row to each time."""
+        return np.minimum(np.rint((times_s - self.start_s) / self.step_s).astype(int), len(self.states) - 1)
+
+
+@kernel
+def interpolate(states: Array, step_s: float, time_s: float) -> tuple[Array, Array, Array]:
+    """Between rows of position and velocity, at a constant acceleration."""
+    row = min(max(int(time_s / step_s), 0), len(states) - 2)
+    since_s = time_s - row * step_s
+    position, velocity, acceleration = np.empty(3), np.empty(3), np.empty(3)
+    for i in range(3):
+        acceleration[i] = (states[row + 1, 3 + i] - states[row, 3 + i]) / step_s
+        velocity[i] = states[row, 3 + i] + acceleration[i] * since_s
+        position[i] = states[row, i] + (states[row, 3 + i] + velocity[i]) / 2 * since_s
+    return position, velocity, acceleration

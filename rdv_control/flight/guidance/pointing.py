@@ -1,0 +1,93 @@
+"""The attitude reference: a frame that turns within the vehicle's limits, so that the error is never large."""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.rotations import between, canonical, from_rotation_vector, multiply, rotate, unrotate
+from rdv_control.maths.vectors import cross, dot, norm, vector
+
+_LOST_RAD = math.radians(60)  # Further from the chaser than this, the reference starts again from it.
+
+
+class Pointing:
+    def __init__(self, limits: Limits, now: Situation) -> None:
+        self.limits = limits
+        self._restart(now)
+
+    def advance(self, now: Situation) -> None:
+        step_s, self._time_s = now.time_s - self._time_s, now.time_s
+        pushed_s = min(step_s, self.limits.reaction_s)  # Over a gap in the steps nothing was fired.
+        self.attitude, self.rate_rad_s = _propagate(
+            self.attitude, self.rate_rad_s, self.acceleration_rad_s2 * pushed_s, now.state.orbit[2], step_s
+        )
+        if abs(dot(self.attitude, now.attitude)) < math.cos(_LOST_RAD / 2):
+            self._restart(now)
+
+    def steer(self, carried_rad_s: Array, *turns: tuple[Array, float]) -> None:
+        """Share this inertial rate (LVLH axes), and make each turn (own axes, rad) in about its time (s)."""
+        limits = self.limits
+        wanted = unrotate(self.attitude, carried_rad_s)
+        for turn_rad, time_s in turns:
+            if angle := norm(turn_rad):
+                speed = min(angle / time_s, math.sqrt(limits.turn_rad_s2 * angle), limits.turn_rad_s)
+                wanted = wanted + turn_rad * (speed / angle)
+        change = (wanted - self.rate_rad_s) * limits.free[3:] / limits.reaction_s
+        self.acceleration_rad_s2 = change * min(1.0, limits.turn_rad_s2 / (norm(change) or 1.0))
+
+    def _restart(self, now: Situation) -> None:
+        self._time_s = now.time_s
+        self.attitude = now.attitude
+        """To LVLH."""
+        self.rate_rad_s = now.rate_rad_s
+        """Inertial, in its own axes."""
+        self.acceleration_rad_s2 = np.zeros(3)
+
+
+@kernel
+def _propagate(
+    attitude: Array, rate: Array, change: Array, frame_rate: float, step_s: float
+) -> tuple[Array, Array]:
+    turned = multiply(attitude, from_rotation_vector((rate + change * 0.5) * step_s))
+    return canonical(
+        multiply(from_rotation_vector(vector(0.0, 0.0, -frame_rate * step_s)), turned)
+    ), rate + change
+
+
+@kernel
+def swing(start: Array, end: Array) -> Array:
+    """The shortest turn, as a rotation vector, from one direction to another."""
+    axis = cross(start, end)
+    sine, cosine = norm(axis), dot(start, end)
+    if sine > 1e-9 * abs(cosine):
+        return axis * (np.arctan2(sine, cosine) / sine)
+    if cosine >= 0:
+        return np.zeros(3)
+    # Any way round will do; a planar vehicle's is about z.
+    axis = cross(
+        start,
+        cross(vector(0.0, 0.0, 1.0) if abs(start[2]) < 0.9 * norm(start) else vector(1.0, 0.0, 0.0), start),
+    )
+    return axis * (np.pi / norm(axis))
+
+
+@kernel
+def line_up(
+    attitude: Array, docked: Array, boresight: Array, sight: Array, cone_rad: float
+) -> tuple[Array, Array, float, bool]:
+    """The way from an attitude to the docked one that keeps the line of sight within a cone of the boresight.
+
+    Returns a swing and a roll in the body's axes, the angle of the line of sight from the boresight, and whether
+    the docked attitude itself has it in the cone.
+    """
+    error, sight = between(attitude, docked), unrotate(attitude, sight)
+    onward = swing(sight, rotate(error, boresight))
+    apart_rad = norm(onward)
+    goal = rotate(from_rotation_vector(onward * min(1.0, cone_rad / max(apart_rad, 1e-12))), sight)
+    along = dot(error[1:], boresight)
+    # Facing away from the docked attitude, roll has no meaning.
+    roll_rad = 2 * np.arctan2(along, error[0]) if along**2 + error[0] ** 2 > 0.25 else 0.0
+    return swing(boresight, goal), boresight * roll_rad, norm(swing(boresight, sight)), apart_rad <= cone_rad

@@ -1,0 +1,58 @@
+"""The paper's job: bring p and q to zero. The reference is the target itself, unless that would ask too much."""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.motions import Stop
+from rdv_control.flight.guidance.pilot import Pilot, Reference
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.modes import Modes
+from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import between, from_rotation_vector, multiply, to_rotation_vector, unrotate
+from rdv_control.maths.vectors import norm
+from rdv_control.signals import Mode
+
+_WIDEST_RAD = math.radians(140)  # At 180 degrees (A, B) is not controllable.
+_AT_REST_M_S = 0.01
+
+
+class RegulationPilot(Pilot):
+    def __init__(self, modes: Modes, limits: Limits, tuning: Tuning, turn_rad_s2: float) -> None:
+        self.modes = modes
+        self._turn_rad_s2 = turn_rad_s2
+        self._stop: Stop | None = None
+        self.refit(limits, tuning)
+
+    def refit(self, limits: Limits, tuning: Tuning) -> None:
+        self._limits = limits
+        self._pace_1_s = np.abs(tuning.pairs[[0, tuning.translations]]).min(axis=1)
+
+    def step(self, now: Situation, is_saturated: bool) -> Reference | None:
+        state, mode = now.state, self.modes.mode
+        if mode in (Mode.IDLE, Mode.DOCKED):
+            return None
+        if mode == Mode.APPROACH:
+            self._stop = None
+            error_m = _stoppable(state.position_m, self._limits.acceleration_m_s2, self._pace_1_s[0])
+            path = state.position_m - error_m, np.zeros(3), np.zeros(3)
+        else:
+            self._stop = self._stop or Stop(self._limits, now)
+            path = self._stop.step(now)
+        self.parked = mode == Mode.ABORT and norm(state.velocity_m_s) < _AT_REST_M_S
+        turn_rad = to_rotation_vector(state.attitude)
+        error_rad = _stoppable(turn_rad, self._turn_rad_s2, self._pace_1_s[1], _WIDEST_RAD)
+        attitude = multiply(state.target_attitude, from_rotation_vector(turn_rad - error_rad))
+        lead = between(state.target_attitude, attitude)
+        rates = unrotate(lead, state.target_rate_rad_s), unrotate(lead, now.target_acceleration_rad_s2)
+        return Reference(*path, attitude, *rates, np.ones(2), is_fine=True)
+
+
+def _stoppable(error: Array, acceleration: float, pace_1_s: float, widest: float = math.inf) -> Array:
+    """As much of an error as the feedback may see: it closes at pace x that, and must be able to brake."""
+    size = norm(error)
+    if size == 0:
+        return error
+    return error * min(1.0, widest / size, math.sqrt(0.5 * acceleration / size) / pace_1_s)

@@ -1,0 +1,85 @@
+"""The relative state, and what follows from it that every part of guidance needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdv_control.flight.model import anomaly_acceleration
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.ports import port_motion
+from rdv_control.maths.rotations import multiply, rotate, unrotate
+from rdv_control.maths.vectors import apply, cross, vector
+from rdv_control.scenario import Mission
+from rdv_control.signals import RelativeState
+
+
+class Situation(NamedTuple):
+    time_s: float
+    """On the controller's own clock, which never jumps back."""
+    state: RelativeState
+    attitude: Array
+    """Chaser body to LVLH."""
+    rate_rad_s: Array
+    """The chaser's, inertial, in its axes."""
+    target_spin_rad_s: Array
+    """The target's rate relative to LVLH, in LVLH."""
+    target_spin_up_rad_s2: Array
+    target_acceleration_rad_s2: Array
+    """The change in the target's inertial rate, in its axes."""
+    ports: Array
+    """The rows of `port_motion`."""
+
+
+class Surveyor:
+    def __init__(self, mission: Mission) -> None:
+        inertia = mission.target.inertia_matrix
+        is_free = mission.target.motion == "free"
+        self._constants = (is_free, inertia, np.linalg.inv(inertia), *mission.port_poses)
+
+    def __call__(self, time_s: float, state: RelativeState) -> Situation:
+        derived = _derive(
+            state.position_m,
+            state.velocity_m_s,
+            state.attitude,
+            state.rate_rad_s,
+            state.target_attitude,
+            state.target_rate_rad_s,
+            state.orbit,
+            *self._constants,
+        )
+        return Situation(time_s, state, *derived)
+
+
+@kernel
+def tumble(rate_rad_s: Array, inertia: Array, inverse_inertia: Array) -> Array:
+    """Euler's equations without torque."""
+    return apply(inverse_inertia, cross(apply(inertia, rate_rad_s), rate_rad_s))
+
+
+@kernel
+def _derive(
+    position: Array,
+    velocity: Array,
+    attitude: Array,
+    rate: Array,
+    target_attitude: Array,
+    target_rate: Array,
+    orbit: Array,
+    is_free: bool,
+    inertia: Array,
+    inverse_inertia: Array,
+    chaser_port: Array,
+    target_port: Array,
+) -> tuple[Array, Array, Array, Array, Array, Array]:
+    frame_spin_up = vector(0.0, 0.0, anomaly_acceleration(orbit))
+    if is_free:
+        acceleration = tumble(target_rate, inertia, inverse_inertia)
+        inertial = rotate(target_attitude, target_rate)
+        spin = inertial - vector(0.0, 0.0, orbit[2])
+        spin_up = rotate(target_attitude, acceleration) + cross(spin, inertial) - frame_spin_up
+    else:
+        acceleration, spin, spin_up = unrotate(target_attitude, frame_spin_up), np.zeros(3), np.zeros(3)
+    seen = unrotate(target_attitude, position), unrotate(target_attitude, velocity - cross(spin, position))
+    ports = port_motion(seen[0], seen[1], attitude, rate, chaser_port, target_port)
+    chaser_rate = rate + unrotate(attitude, target_rate)
+    return multiply(target_attitude, attitude), chaser_rate, spin, spin_up, acceleration, ports

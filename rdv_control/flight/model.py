@@ -1,0 +1,96 @@
+"""The paper's relative model, corrected: x' = A x + B (u - n), for x = (p, v, q, omega) and a body wrench u.
+
+An orbit is given as `polar_motion` gives it: radius, its rate, and the rate of true anomaly. Zeros are free space.
+"""
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.orbits import MU_M3_S2
+from rdv_control.maths.rotations import to_matrix, unrotate
+from rdv_control.maths.vectors import apply, cross, paste, product, put, skew, vector
+
+
+@kernel
+def anomaly_acceleration(orbit: Array) -> float:
+    return -2 * orbit[1] * orbit[2] / orbit[0] if orbit[0] > 0 else 0.0
+
+
+@kernel
+def translation_model(position_m: Array, orbit: Array) -> tuple[Array, Array]:
+    """The 6 x 6 block of A, and what it leaves out of the unforced acceleration (the paper's -n_t / m)."""
+    a = np.zeros((6, 6))
+    a[0, 3] = a[1, 4] = a[2, 5] = 1.0
+    radius, spin, spin_up = orbit[0], orbit[2], anomaly_acceleration(orbit)
+    if radius <= 0:
+        return a, np.zeros(3)
+    pull = MU_M3_S2 / ((radius + position_m[0]) ** 2 + position_m[1] ** 2 + position_m[2] ** 2) ** 1.5
+    a[3, 0] = a[4, 1] = spin**2 - pull
+    a[5, 2] = -pull
+    a[3, 1], a[4, 0] = spin_up, -spin_up
+    a[3, 4], a[4, 3] = 2 * spin, -2 * spin
+    return a, vector(MU_M3_S2 / radius**2 - pull * radius, 0.0, 0.0)
+
+
+@kernel
+def relative_acceleration(position_m: Array, velocity_m_s: Array, orbit: Array) -> Array:
+    """Of a chaser that does not thrust, as seen in LVLH."""
+    a, acceleration = translation_model(position_m, orbit)
+    for i in range(3):
+        for j in range(3):
+            acceleration[i] += a[3 + i, j] * position_m[j] + a[3 + i, 3 + j] * velocity_m_s[j]
+    return acceleration
+
+
+@kernel
+def attitude_model(
+    attitude: Array,
+    rate_rad_s: Array,
+    frame_rate_rad_s: Array,
+    frame_acceleration_rad_s2: Array,
+    inertia: Array,
+    inverse_inertia: Array,
+) -> tuple[Array, Array]:
+    """The 6 x 6 block of A, and the paper's n_r (N m).
+
+    Attitude (w >= 0) and rate are the chaser's relative to a frame, whose own inertial rate and acceleration
+    are in its own axes. For the paper, that frame is the target's body.
+    """
+    carried = unrotate(attitude, frame_rate_rad_s)
+    momentum = apply(inertia, carried)
+    coriolis = product(inertia, skew(carried))
+    paste(coriolis, 0, 0, product(skew(carried), inertia), 1.0)
+    paste(coriolis, 0, 0, skew(apply(inertia, rate_rad_s) + momentum), -1.0)
+    a = np.zeros((6, 6))
+    paste(a, 0, 3, skew(attitude[1:]), 0.5)
+    a[0, 3] = a[1, 4] = a[2, 5] = attitude[0] / 2
+    paste(a, 3, 3, product(inverse_inertia, coriolis), -1.0)
+    return a, cross(carried, momentum) + apply(inertia, unrotate(attitude, frame_acceleration_rad_s2))
+
+
+@kernel
+def linearise(
+    position_m: Array,
+    orbit: Array,
+    body_to_lvlh: Array,
+    attitude: Array,
+    rate_rad_s: Array,
+    frame_rate_rad_s: Array,
+    frame_acceleration_rad_s2: Array,
+    mass_kg: float,
+    inertia: Array,
+    inverse_inertia: Array,
+) -> tuple[Array, Array, Array]:
+    """A (12 x 12), B (12 x 6) and the wrench n (6)."""
+    translation, drift = translation_model(position_m, orbit)
+    rotation, torque = attitude_model(
+        attitude, rate_rad_s, frame_rate_rad_s, frame_acceleration_rad_s2, inertia, inverse_inertia
+    )
+    a, b, n = np.zeros((12, 12)), np.zeros((12, 6)), np.empty(6)
+    paste(a, 0, 0, translation, 1.0)
+    paste(a, 6, 6, rotation, 1.0)
+    paste(b, 3, 0, to_matrix(body_to_lvlh), 1 / mass_kg)
+    paste(b, 9, 3, inverse_inertia, 1.0)
+    put(n, 0, unrotate(body_to_lvlh, -mass_kg * drift))
+    put(n, 3, torque)
+    return a, b, n

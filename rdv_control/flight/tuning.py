@@ -1,0 +1,108 @@
+"""The closed loop's poles, two to an axis, and how finely it must fly."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rdv_control.flight.allocation import Authority
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import Mission
+from rdv_control.scenario.rules import CONVERGED_ATTITUDE, CONVERGED_DISTANCE_M
+
+Pairs = NDArray[np.complex128]
+
+_SHAPE = np.array([-0.7, -1.4])  # Real, so nothing rings, and an octave apart, so X is well conditioned.
+_SAMPLING = 0.1  # The most bandwidth, rad/s, for each hertz of control.
+_TIME_CONSTANTS = 30  # In the duration of a job like the paper's.
+_SLOWEST_RAD_S = np.array([0.02, 0.12])
+_DEADBAND = 0.3  # Of what contact allows.
+_MISMATCH = 0.05  # Between thrusters that should balance, as a fraction of their force.
+_LOOSE_RAD = math.radians(4)
+
+
+def pair_up(poles: ArrayLike) -> Pairs:
+    """Axes x 2, the fastest pair first. Real poles go half the list apart, which gives the largest |det X|."""
+    values = np.asarray(poles, complex)
+    real = np.sort(values[values.imag == 0])[::-1].reshape(2, -1).T
+    upper = values[values.imag > 0]
+    pairs = np.vstack([real, np.column_stack([upper, upper.conj()])])
+    return pairs[np.argsort(-np.abs(pairs.prod(axis=1)), kind="stable")]
+
+
+def gains(pair: Pairs) -> tuple[float, float]:
+    """The stiffness (1/s^2) and damping (1/s) of an axis with these two poles."""
+    return float((pair[0] * pair[1]).real), float(-(pair[0] + pair[1]).real)
+
+
+class Tuning:
+    """Given poles are flown as they are. Chosen ones suit the contact, and relax with distance to save fuel."""
+
+    def __init__(self, mission: Mission, authority: Authority, poles: ArrayLike | None) -> None:
+        self._mission = mission
+        self.translations = len([axis for axis in mission.free_axes if axis < 3])
+        rotations = len(mission.free_axes) - self.translations
+        error, error_rate = _tolerances(mission)
+        self.is_given = poles is not None
+        if poles is None:
+            bandwidths = _bandwidths(mission, authority, error, error_rate)
+            poles = np.outer(np.repeat(bandwidths, [self.translations, rotations]), _SHAPE)
+            self.pairs: Pairs = poles.astype(complex)
+            """Axes x 2: translation first."""
+        else:
+            self.pairs = pair_up(poles)
+        self.block_of_axis = np.repeat([0, 1], [self.translations, rotations])
+        self.stiffness, self.damping = np.array([gains(self.pairs[i]) for i in (self.translations - 1, -1)]).T
+        """Of the slowest axis of translation, and of attitude."""
+        self.bandwidth_rad_s: Array = np.sqrt(self.stiffness)
+        self.decay_1_s: Array = -np.array(
+            [self.pairs[: self.translations].real.max(), self.pairs[-1].real.max()]
+        )
+        self._least_scale = np.minimum(_SLOWEST_RAD_S / self.bandwidth_rad_s, 1.0)
+        chaser = mission.chaser
+        speeds = _DEADBAND * np.minimum(error_rate, error * self.stiffness / self.damping)
+        self.deadband: Array = np.r_[
+            [chaser.mass * speeds[0]] * 3, chaser.inertia_matrix.diagonal() * speeds[1]
+        ]
+        """The impulse, N s and N m s, that may go unfired near contact."""
+        arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
+        self._upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
+
+    def relaxed(self, room: float, thrust_m_s2: float) -> Array:
+        """The factors on the translation and the attitude poles, with `room` times the tolerance at contact.
+
+        An error as large as the room always asks for the same force. Attitude stays stiff enough for the torque
+        of an unbalanced burn.
+        """
+        if self.is_given:
+            return np.ones(2)
+        scale = 1 / math.sqrt(room)
+        steady = math.sqrt(self._upset_1_m * thrust_m_s2 / _LOOSE_RAD / self.stiffness[1])
+        return np.array(
+            [max(scale, self._least_scale[0]), min(1.0, max(scale, steady, self._least_scale[1]))]
+        )
+
+
+def _tolerances(mission: Mission) -> tuple[Array, Array]:
+    """At the end of the job: position (m) and attitude (rad), then their rates."""
+    if mission.approach is None:
+        return np.array([CONVERGED_DISTANCE_M, CONVERGED_ATTITUDE]), np.full(2, np.inf)
+    contact = mission.approach.contact
+    lever_m = max(float(np.linalg.norm(mission.port_poses[0][:3])), 1e-9)
+    window = contact.closing_speed[1] - contact.closing_speed[0]
+    # A turn of the chaser also moves its port.
+    angle = min(math.radians(min(contact.tilt_deg, contact.roll_deg)), 0.5 * contact.lateral_offset / lever_m)
+    rate = min(
+        math.radians(min(contact.tilt_rate_deg, contact.roll_rate_deg)), contact.lateral_speed / lever_m
+    )
+    return np.array([contact.lateral_offset, angle]), np.array([min(contact.lateral_speed, window / 2), rate])
+
+
+def _bandwidths(mission: Mission, authority: Authority, error: Array, error_rate: Array) -> Array:
+    """As fast as the contact limits suggest, if the control rate and the thrusters allow."""
+    fastest = _SAMPLING / authority.jets.frame_s
+    if mission.approach is None:
+        return np.full(2, min(fastest, _TIME_CONSTANTS / mission.duration))
+    weakest = np.array([authority.acceleration[:3].min(), authority.acceleration[3:].min()])
+    unsaturated = np.sqrt(0.5 * weakest / error)
+    return np.minimum(np.minimum(np.clip([1, 2] * error_rate / error, 0.2, 0.6), unsaturated), fastest)
