@@ -1,6 +1,7 @@
 """The paper's relative model, corrected: x' = A x + B (u - n), for x = (p, v, q, omega) and a body wrench u.
 
-An orbit is given as `polar_motion` gives it: radius, its rate, and the rate of true anomaly. Zeros are free space.
+An orbit is given as `polar_motion` gives it: radius, its rate, and the rate of true anomaly.
+Zeros are free space.
 """
 
 import numpy as np

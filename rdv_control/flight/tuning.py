@@ -22,7 +22,7 @@ _LOOSE_RAD = math.radians(4)
 
 
 def pair_up(poles: ArrayLike) -> Pairs:
-    """Axes x 2, the fastest pair first. Real poles go half the list apart, which gives the largest |det X|."""
+    """Axes x 2, the fastest pair first. Real poles go half the list apart, for the largest |det X|."""
     values = np.asarray(poles, complex)
     real = np.sort(values[values.imag == 0])[::-1].reshape(2, -1).T
     upper = values[values.imag > 0]
@@ -36,7 +36,7 @@ def gains(pair: Pairs) -> tuple[float, float]:
 
 
 class Tuning:
-    """Given poles are flown as they are. Chosen ones suit the contact, and relax with distance to save fuel."""
+    """Given poles are flown as they are. Chosen ones suit the contact, and may be relaxed far from it."""
 
     def __init__(self, mission: Mission, authority: Authority, poles: ArrayLike | None) -> None:
         self._mission = mission
@@ -58,7 +58,7 @@ class Tuning:
         self.decay_1_s: Array = -np.array(
             [self.pairs[: self.translations].real.max(), self.pairs[-1].real.max()]
         )
-        self._least_scale = np.minimum(_SLOWEST_RAD_S / self.bandwidth_rad_s, 1.0)
+        self._least_scale = np.minimum(_SLOWEST_RAD_S / self.bandwidth_rad_s, 1.0).tolist()
         chaser = mission.chaser
         speeds = _DEADBAND * np.minimum(error_rate, error * self.stiffness / self.damping)
         self.deadband: Array = np.r_[
@@ -66,21 +66,19 @@ class Tuning:
         ]
         """The impulse, N s and N m s, that may go unfired near contact."""
         arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
-        self._upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
+        upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
+        self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)
 
-    def relaxed(self, room: float, thrust_m_s2: float) -> Array:
+    def relaxed(self, room: float, thrust_m_s2: float) -> tuple[float, float]:
         """The factors on the translation and the attitude poles, with `room` times the tolerance at contact.
 
-        An error as large as the room always asks for the same force. Attitude stays stiff enough for the torque
-        of an unbalanced burn.
+        An error as large as the room always asks for the same force. Attitude stays stiff enough for the
+        torque of an unbalanced burn.
         """
         if self.is_given:
-            return np.ones(2)
-        scale = 1 / math.sqrt(room)
-        steady = math.sqrt(self._upset_1_m * thrust_m_s2 / _LOOSE_RAD / self.stiffness[1])
-        return np.array(
-            [max(scale, self._least_scale[0]), min(1.0, max(scale, steady, self._least_scale[1]))]
-        )
+            return 1.0, 1.0
+        scale, steady = 1 / math.sqrt(room), math.sqrt(thrust_m_s2 / self._upsetting_m_s2)
+        return max(scale, self._least_scale[0]), min(1.0, max(scale, steady, self._least_scale[1]))
 
 
 def _tolerances(mission: Mission) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ from rdv_control.flight.allocation.pulses import Modulator
 from rdv_control.flight.allocation.solver import FuelSolver
 from rdv_control.flight.guards import record_flaw
 from rdv_control.flight.stamps import StampWatch
+from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 from rdv_control.signals import (
     Allocation,
@@ -15,9 +16,10 @@ from rdv_control.signals import (
     Level,
     Mode,
     ThrusterCommand,
-    ThrusterHealth,
     WrenchDemand,
 )
+
+_NO_DEADBAND = np.full(6, np.inf)
 
 
 class Allocator:
@@ -39,47 +41,43 @@ class Allocator:
         if status is not None and status.thruster_health != self._jets.health:
             self._configure(status.thruster_health)
             self.journal.note(demand.stamp_ns, Level.WARN, "reallocated for the thrusters' new health")
-        jets, shortfall, owed = self._jets, np.zeros(6), np.zeros(6)
         if status is not None and status.mode in (Mode.IDLE, Mode.DOCKED):
             self._restart()
-            wrench = np.zeros(len(jets.axes))
         else:
-            wrench = demand.wrench[jets.axes] - jets.stuck_wrench
-        self._owed += wrench * self._period_s
-        if self._steps % jets.frame_steps == 0:
-            impulse_n_s = self._solver.least_fuel(self._owed, self._ceiling_n_s)
-            if impulse_n_s is None:
-                impulse_n_s = self._solver.nearest(self._owed, self._ceiling_n_s)
-                reached = jets.matrix @ impulse_n_s
-                shortfall[jets.axes] = (self._owed - reached) / jets.frame_s
-                self._owed = reached
-                self.journal.counts["wrench out of reach"] += 1
-            self._modulator.start(impulse_n_s, None if status is None else status.deadband[jets.axes])
+            self._modulator.owed += (
+                demand.wrench[self._jets.axes] - self._jets.stuck_wrench
+            ) * self._period_s
+        shortfall, owed = np.zeros(6), np.zeros(6)
+        if self._steps % self._jets.frame_steps == 0:
+            self._start_frame(_NO_DEADBAND if status is None else status.deadband, shortfall)
         self._steps += 1
-        force_n, on_time_s = self._modulator.step()
-        self._owed -= jets.matrix @ (force_n * on_time_s)
-        owed[jets.axes] = self._owed
-        command = ThrusterCommand(demand.stamp_ns, jets.to_thrusters @ force_n, self._owners @ on_time_s)
+        command = ThrusterCommand(demand.stamp_ns, *self._modulator.step())
+        owed[self._jets.axes] = self._modulator.owed
         return command, Allocation(demand.stamp_ns, shortfall, owed)
 
+    def _start_frame(self, deadband: Array, shortfall: Array) -> None:
+        """What is out of reach is dropped, and written to `shortfall`."""
+        jets, modulator = self._jets, self._modulator
+        impulse_n_s = self._solver.least_fuel(modulator.owed, self._ceiling_n_s)
+        if impulse_n_s is None:
+            impulse_n_s = self._solver.nearest(modulator.owed, self._ceiling_n_s)
+            reached = jets.matrix @ impulse_n_s
+            shortfall[jets.axes] = (modulator.owed - reached) / jets.frame_s
+            modulator.owed = reached
+            self.journal.counts["wrench out of reach"] += 1
+        modulator.start(impulse_n_s, deadband[jets.axes])
+
     def _fits(self, status: ControllerStatus) -> bool:
-        health = status.thruster_health
-        if len(health) != len(self._jets.health) or not set(health) <= set(ThrusterHealth):
-            flaw: str | None = "thruster_health does not fit the thrusters"
-        else:
-            flaw = record_flaw(status, {"deadband": (6,)})
-        if flaw:
+        if flaw := self._jets.health_flaw(status.thruster_health) or record_flaw(status, {"deadband": (6,)}):
             self.journal.count(status.stamp_ns, f"dropped a status: {flaw}")
         return not flaw
 
     def _configure(self, health: tuple[int, ...]) -> None:
         self._jets = Jets(self._mission, health)
-        self._owners = np.abs(self._jets.to_thrusters)
         self._solver = FuelSolver(self._jets.matrix, self._jets.axes >= 3)
         self._ceiling_n_s = self._jets.ceiling_n * self._jets.frame_s
         self._restart()
 
     def _restart(self) -> None:
         self._modulator = Modulator(self._jets, self._solver, self._period_s)
-        self._owed = np.zeros(len(self._jets.axes))
         self._steps = 0

@@ -12,7 +12,7 @@ _NEGLIGIBLE = 1e-3  # Of the strongest direction's force or torque.
 
 
 class Authority:
-    """Tables are 6 x 2: force along x, y, z, then torque about them, in body axes; positive, then negative."""
+    """Tables are 6 x 2: force along body x, y and z, then torque about them; positive, then negative."""
 
     def __init__(self, mission: Mission, health: tuple[int, ...] = ()) -> None:
         self.jets = jets = Jets(mission, health)
@@ -24,7 +24,7 @@ class Authority:
         unlimited = np.where(jets.ceiling_n > 0, np.inf, 0.0)
         for axis, unit in zip(jets.axes, np.eye(len(jets.axes)), strict=True):
             for side, direction in enumerate((unit, -unit)):
-                self.wrench[axis, side] = _reach(jets, direction)
+                self.wrench[axis, side] = reach(jets, direction)
                 thrust = solver.least_fuel(direction, unlimited)
                 self.fuel[axis, side] = np.inf if thrust is None else thrust.sum()
         for table in (self.wrench[:3], self.wrench[3:]):
@@ -41,7 +41,8 @@ class Authority:
         return bool(self.wrench.all())
 
 
-def _reach(jets: Jets, direction: Array) -> float:
+def reach(jets: Jets, direction: Array) -> float:
+    """The largest multiple of this wrench, on the free axes, that the jets can give."""
     bounds = [*((0, ceiling) for ceiling in jets.ceiling_n), (0, None)]
     cost = np.r_[np.zeros(len(jets.ceiling_n)), -1]
     result = linprog(cost, A_eq=np.c_[jets.matrix, -direction], b_eq=-jets.stuck_wrench, bounds=bounds)

@@ -33,5 +33,10 @@ class Jets:
         self.stuck_wrench: Array = wrenches[:, stuck] @ chaser.max_forces[stuck]
         """What thrusters that are stuck open give unasked."""
         self.frame_steps = max(1, math.ceil(self.min_on_s.max() / mission.controller.period_s - 1e-9))
-        """Control periods from one choice of pulses to the next: more than one only for very slow valves."""
+        """Control periods from one choice of pulses to the next: one, but for very slow valves."""
         self.frame_s = self.frame_steps * mission.controller.period_s
+
+    def health_flaw(self, health: tuple[int, ...]) -> str | None:
+        if health == self.health or (len(health) == len(self.health) and set(health) <= set(ThrusterHealth)):
+            return None
+        return "thruster_health does not fit the thrusters"

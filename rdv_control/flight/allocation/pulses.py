@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from rdv_control.flight.allocation.jets import Jets
 from rdv_control.flight.allocation.solver import FuelSolver
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import apply
 
 _TRIM_TO = 0.25  # Of the deadband, so that one trim lasts.
 
@@ -17,41 +18,81 @@ class Modulator:
     def __init__(self, jets: Jets, solver: FuelSolver, period_s: float) -> None:
         self._jets, self._solver, self._period_s = jets, solver, period_s
         self._twins = (jets.to_thrusters.T @ jets.to_thrusters < 0) & jets.is_valve
-        self._force_n = np.zeros(len(jets.full_n))
-        self._open_s = np.zeros(len(jets.full_n))
+        self._force_n, self._open_s = np.zeros((2, len(jets.full_n)))
+        self.owed: Array = np.zeros(len(jets.axes))
+        """The impulse, on the free axes, that was asked for and has not been fired."""
 
-    def start(self, impulse_n_s: Array, deadband: Array | None) -> None:
+    def start(self, impulse_n_s: Array, deadband: Array) -> None:
         """Choose the pulses of a frame, for this impulse from each jet."""
         jets = self._jets
         # A two-way valve rests for a frame before it reverses.
         resting = self._twins @ (self._force_n > 0)
-        pulses = np.where((impulse_n_s < jets.bit_n_s) | resting, 0.0, impulse_n_s)
-        if deadband is not None and (np.abs(jets.matrix @ (impulse_n_s - pulses)) > deadband).any():
+        pulses, is_enough = _drop_short(impulse_n_s, jets.bit_n_s, resting, jets.matrix, deadband)
+        if not is_enough:
             trimmed = self._trim(jets.matrix @ impulse_n_s, _TRIM_TO * deadband, resting)
             pulses = pulses if trimmed is None else trimmed
-        firing = pulses > 0
-        self._force_n = np.where(jets.is_valve & firing, jets.full_n, pulses / jets.frame_s)
-        self._open_s = np.where(jets.is_valve, pulses / jets.full_n, jets.frame_s * firing)
+        _time(self._force_n, self._open_s, pulses, jets.is_valve, jets.full_n, jets.frame_s)
 
     def step(self) -> tuple[Array, Array]:
-        """Each jet's force and on-time for the coming period."""
-        on_time_s = np.minimum(self._open_s, self._period_s)
-        self._open_s = self._open_s - on_time_s
-        on_time_s[on_time_s < 1e-12] = 0.0
-        return self._force_n * (on_time_s > 0), on_time_s
+        """Each thruster's force and on-time for the coming period."""
+        jets = self._jets
+        return _fire(self._open_s, self.owed, self._force_n, self._period_s, jets.matrix, jets.to_thrusters)
 
     def _trim(self, impulse: Array, tolerance: Array, resting: NDArray[np.bool_]) -> Array | None:
         """Give less than one bit, as the difference of longer pulses that oppose each other."""
-        bits = self._jets.bit_n_s
-        floor, ceiling = (
-            np.zeros(len(bits)),
-            np.where(resting, 0.0, self._jets.ceiling_n * self._jets.frame_s),
-        )
+        jets = self._jets
+        floor, ceiling = np.zeros(len(resting)), np.where(resting, 0.0, jets.ceiling_n * jets.frame_s)
         while (pulses := self._solver.least_fuel(impulse, ceiling, floor, tolerance)) is not None:
-            short = np.where(pulses < bits, pulses, 0.0)
+            short = np.where(pulses < jets.bit_n_s, pulses, 0.0)
             if not short.any():
                 return pulses
             longest = short.argmax()
-            floor[longest] = bits[longest]
+            floor[longest] = jets.bit_n_s[longest]
             ceiling[self._twins[longest]] = 0.0
         return None
+
+
+@kernel
+def _drop_short(
+    impulse: Array, bits: Array, resting: NDArray[np.bool_], matrix: Array, deadband: Array
+) -> tuple[Array, bool]:
+    """The pulses that can be fired, and whether the rest is within the deadband."""
+    pulses = impulse.copy()
+    for i in range(len(pulses)):
+        if resting[i] or pulses[i] < bits[i]:
+            pulses[i] = 0.0
+    left = apply(matrix, impulse - pulses)
+    is_enough = True
+    for i in range(len(left)):
+        is_enough &= abs(left[i]) <= deadband[i]
+    return pulses, is_enough
+
+
+@kernel
+def _time(
+    force_n: Array, open_s: Array, pulses: Array, is_valve: NDArray[np.bool_], full_n: Array, frame_s: float
+) -> None:
+    """A valve gives full force for part of the frame; a throttled thruster, part force for all of it."""
+    for i in range(len(pulses)):
+        force_n[i] = open_s[i] = 0.0
+        if pulses[i] > 0:
+            force_n[i] = full_n[i] if is_valve[i] else pulses[i] / frame_s
+            open_s[i] = pulses[i] / full_n[i] if is_valve[i] else frame_s
+
+
+@kernel
+def _fire(
+    open_s: Array, owed: Array, force_n: Array, period_s: float, matrix: Array, to_thrusters: Array
+) -> tuple[Array, Array]:
+    """Takes one period's worth from `open_s` and from `owed`."""
+    forces_n, on_times_s = np.zeros(len(to_thrusters)), np.zeros(len(to_thrusters))
+    for jet in range(len(open_s)):
+        on_s = min(open_s[jet], period_s)
+        open_s[jet] -= on_s
+        if on_s > 1e-12:
+            for axis in range(len(owed)):
+                owed[axis] -= matrix[axis, jet] * force_n[jet] * on_s
+            for thruster in range(len(to_thrusters)):
+                forces_n[thruster] += to_thrusters[thruster, jet] * force_n[jet]
+                on_times_s[thruster] += abs(to_thrusters[thruster, jet]) * on_s
+    return forces_n, on_times_s

@@ -3,10 +3,11 @@
 import daqp
 import numpy as np
 
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import dot
 
-# DAQP wants a quadratic. So small a one leaves a linear programme's optimum where it is, and shares work evenly
-# among jets that are equally good, so that the answer is unique.
+# DAQP wants a quadratic. So small a one leaves a linear programme's optimum where it is, and shares work
+# evenly among jets that are equally good, so that the answer is unique.
 _CURVATURE = 1e-6
 _TORQUE_PRIORITY = 300.0
 _EQUALITY = 5
@@ -17,54 +18,66 @@ class FuelSolver:
     """`matrix` is axes x jets, and `is_torque` marks its rows. Any unit will do: force, or impulse."""
 
     def __init__(self, matrix: Array, is_torque: Array) -> None:
-        rows, self._jets = matrix.shape
+        rows, jets = matrix.shape
         self._row_scale = 1 / np.maximum(np.linalg.norm(matrix, axis=1), 1e-12)
         self._matrix = np.ascontiguousarray(matrix * self._row_scale[:, None])
         self._weights = np.where(is_torque, _TORQUE_PRIORITY, 1.0)
-        self._curvature = _CURVATURE * np.eye(self._jets)
-        self._fuel = np.ones(self._jets)
-        self._none = np.zeros(self._jets)
-        self._boxed = np.zeros(self._jets + rows, np.intc)
-        self._exact = np.r_[np.zeros(self._jets), np.full(rows, _EQUALITY)].astype(np.intc)
+        self._curvature, self._fuel = _CURVATURE * np.eye(jets), np.ones(jets)
+        self._no_floor, self._no_tolerance = np.zeros(jets), np.zeros(rows)
+        self._upper, self._lower = np.empty((2, jets + rows))
+        self._boxed = np.zeros(jets + rows, np.intc)
+        self._exact = np.r_[np.zeros(jets), np.full(rows, _EQUALITY)].astype(np.intc)
 
     def least_fuel(
         self, wrench: Array, ceiling: Array, floor: Array | None = None, tolerance: Array | None = None
     ) -> Array | None:
-        """The jets of least sum that give the wrench, to a tolerance on each axis. None if it is out of reach."""
-        wanted = wrench * self._row_scale
-        floor = self._none if floor is None else floor
-        # DAQP's tolerances are absolute, so the problem is scaled to one.
-        size = np.sqrt(wanted @ wanted + floor @ floor)
+        """The jets of least sum that give the wrench, to a tolerance on each axis. None if out of reach."""
+        sense = self._exact if tolerance is None else self._boxed
+        floor = self._no_floor if floor is None else floor
+        tolerance = self._no_tolerance if tolerance is None else tolerance
+        upper, lower = self._upper, self._lower
+        size = _set_bounds(upper, lower, wrench, tolerance, self._row_scale, ceiling, floor)
         if size == 0:
-            return self._none.copy()
-        if tolerance is None:
-            low, high, sense = wanted, wanted, self._exact
-        else:
-            slack = tolerance * self._row_scale
-            low, high, sense = wanted - slack, wanted + slack, self._boxed
-        upper = np.minimum(np.concatenate((ceiling, high)) / size, _UNBOUNDED)
-        lower = np.maximum(np.concatenate((floor, low)) / size, -_UNBOUNDED)
+            return self._no_floor.copy()
         jets, _, status, _ = daqp.solve(self._curvature, self._fuel, self._matrix, upper, lower, sense.copy())
-        if status < 1:
-            return None
-        jets[jets < 1e-7] = 0.0
-        return np.minimum(np.maximum(jets * size, floor), ceiling)
+        return _restore(jets, size, ceiling, floor) if status >= 1 else None
 
     def nearest(self, wrench: Array, ceiling: Array) -> Array:
         """For a wrench out of reach: the torque first, then the nearest force, then the least fuel."""
         weighted = self._matrix * self._weights[:, None]
-        wanted = wrench * self._row_scale * self._weights
-        jets = lsq_nonnegative(weighted, wanted, ceiling)
+        jets = _least_squares(weighted, wrench * self._row_scale * self._weights, ceiling)
         frugal = self.least_fuel(self._matrix @ jets / self._row_scale * (1 - 1e-5), ceiling)
         return jets if frugal is None else frugal
 
 
-def lsq_nonnegative(matrix: Array, wanted: Array, ceiling: Array) -> Array:
-    """The least squares of matrix @ jets - wanted, for jets from zero to the ceiling."""
-    size = np.linalg.norm(wanted)
+@kernel
+def _set_bounds(
+    upper: Array, lower: Array, wrench: Array, tolerance: Array, scale: Array, ceiling: Array, floor: Array
+) -> float:
+    """DAQP's tolerances are absolute, so the problem is divided by its size, which is returned."""
+    wanted, jets = wrench * scale, len(ceiling)
+    size = np.sqrt(dot(wanted, wanted) + dot(floor, floor))
+    for i in range(jets):
+        upper[i], lower[i] = min(ceiling[i] / size, _UNBOUNDED), floor[i] / size
+    for i in range(len(wanted)):
+        upper[jets + i] = min((wanted[i] + tolerance[i] * scale[i]) / size, _UNBOUNDED)
+        lower[jets + i] = max((wanted[i] - tolerance[i] * scale[i]) / size, -_UNBOUNDED)
+    return size
+
+
+@kernel
+def _restore(jets: Array, size: float, ceiling: Array, floor: Array) -> Array:
+    out = np.empty(len(jets))
+    for i in range(len(jets)):
+        out[i] = min(max(jets[i] * size if jets[i] > 1e-7 else 0.0, floor[i]), ceiling[i])
+    return out
+
+
+def _least_squares(matrix: Array, wanted: Array, ceiling: Array) -> Array:
+    """Of matrix @ jets - wanted, for jets from zero to the ceiling."""
     curvature = matrix.T @ matrix + 1e-4 * np.eye(len(ceiling))
     # No jet need exceed what the whole demand could ask of it, and a tight scale keeps DAQP exact.
-    size = min(size, ceiling.max()) or 1.0
+    size = min(np.linalg.norm(wanted), ceiling.max()) or 1.0
     upper, lower = np.minimum(ceiling / size, _UNBOUNDED), np.zeros(len(ceiling))
     no_rows, sense = np.zeros((0, len(ceiling))), np.zeros(len(ceiling), np.intc)
     jets, _, status, _ = daqp.solve(curvature, -matrix.T @ wanted / size, no_rows, upper, lower, sense)

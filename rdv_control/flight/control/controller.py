@@ -1,4 +1,6 @@
-"""The controller node's algorithm: a relative state in, a wrench out. It knows nothing of what is behind either."""
+"""The controller node's algorithm: a relative state in, a wrench out, whatever is behind either."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,8 +13,6 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.modes import Modes, label
 from rdv_control.flight.stamps import StampWatch
 from rdv_control.flight.tuning import Tuning
-from rdv_control.maths.ports import OFFSET, VELOCITY
-from rdv_control.maths.vectors import dot, norm
 from rdv_control.scenario import Mission
 from rdv_control.scenario.poles import check_poles
 from rdv_control.signals import (
@@ -55,12 +55,9 @@ class Controller:
         self._tuning = Tuning(mission, self._nominal, mission.controller.poles)
         self._feedback = Feedback(mission, self._tuning, self.journal)
         self._limits = Limits(mission, self._authority, self._nominal)
+        fitting = self._modes, self._limits, self._tuning
         self._pilot: Pilot = (
-            DockingPilot(mission, self._modes, self._limits, self._tuning)
-            if mission.approach
-            else RegulationPilot(
-                self._modes, self._limits, self._tuning, 0.45 * self._nominal.acceleration[3:].min()
-            )
+            DockingPilot(mission, *fitting) if mission.approach else RegulationPilot(*fitting)
         )
         self._lapse_s = max(_LAPSE_S, 3.5 * mission.controller.period_s)
         self._time_ns = 0
@@ -123,9 +120,8 @@ class Controller:
             self._watch_inputs(now, previous, has_jumped=gap_s < 0)
             self._watch_thrusters(now)
             allocation = self._allocation if self._unanswered < 3 else None
-            reference = self._pilot.step(
-                now, is_saturated=allocation is not None and allocation.shortfall.any()
-            )
+            is_saturated = allocation is not None and any(allocation.shortfall.tolist())
+            reference = self._pilot.step(now, is_saturated)
             if reference is not None:
                 wrench = self._feedback.wrench(now, reference, allocation.owed if allocation else np.zeros(6))
                 deadband = self._tuning.deadband if reference.is_fine else deadband
@@ -133,16 +129,13 @@ class Controller:
         return WrenchDemand(state.stamp_ns, wrench), self._status(state, deadband)
 
     def _flaw(self, state: RelativeState) -> str | None:
-        health = state.thruster_health
-        if health != self._authority.jets.health:
-            if len(health) != len(self._mission.chaser.thrusters) or not set(health) <= set(ThrusterHealth):
-                return "thruster_health does not fit the thrusters"
         if not state.fix_age_s >= 0:
             return "fix_age_s is not a time"
-        return record_flaw(state, _STATE_SHAPES) or self._stamps.flaw(state.stamp_ns)
+        flaw = self._authority.jets.health_flaw(state.thruster_health) or record_flaw(state, _STATE_SHAPES)
+        return flaw or self._stamps.flaw(state.stamp_ns)
 
     def _watch_inputs(self, now: Situation, previous: Situation | None, has_jumped: bool) -> None:
-        """A part that fell silent near the target may have lost what it knew, so a person decides to go on."""
+        """A part that fell silent near the target may have lost what it knew, so a person must resume."""
         if has_jumped:
             lapse = "the clock jumped back"
         elif previous and now.time_s - previous.time_s > self._lapse_s:
@@ -178,9 +171,9 @@ class Controller:
     def _status(self, state: RelativeState, deadband: np.ndarray) -> ControllerStatus:
         range_m = closing_m_s = 0.0
         if self._now is not None:
-            ports = self._now.ports
-            range_m = norm(ports[OFFSET])
-            closing_m_s = -dot(ports[OFFSET], ports[VELOCITY]) / (range_m or 1.0)
+            (x, y, z), (x_m_s, y_m_s, z_m_s), _, _ = self._now.ports.tolist()
+            range_m = math.hypot(x, y, z)
+            closing_m_s = -(x * x_m_s + y * y_m_s + z * z_m_s) / (range_m or 1.0)
         return ControllerStatus(
             stamp_ns=state.stamp_ns,
             mode=self.mode,

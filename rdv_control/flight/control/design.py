@@ -2,8 +2,8 @@
 
 |det X| is greatest when each axis has a pair of poles to itself, whichever the axes. So the translation
 eigenvectors are laid along LVLH, and each axis moves alone. The pairs go to the axes so that the least
-overshoot results, then the least thrust at the start. Attitude gets the slowest pairs, and the slowest of them
-lies along the turn to be made, which then closes about one axis.
+overshoot results, then the least thrust at the start. Attitude gets the slowest pairs, and the slowest of
+them lies along the turn to be made, which then closes about one axis.
 """
 
 from itertools import permutations
@@ -12,6 +12,7 @@ import numpy as np
 
 from rdv_control.flight.tuning import Pairs, Tuning, gains
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import to_matrix
 
 
 def overshoot(position: float, velocity: float, pair: Pairs) -> float:
@@ -21,27 +22,27 @@ def overshoot(position: float, velocity: float, pair: Pairs) -> float:
         return 0.0
     fast += 1e-9
     times_s = np.linspace(0, 12 / -slow.real, 2000)
-    path = (velocity - fast * position) * np.exp(slow * times_s) - (velocity - slow * position) * np.exp(
-        fast * times_s
-    )
+    path = (velocity - fast * position) * np.exp(slow * times_s)
+    path -= (velocity - slow * position) * np.exp(fast * times_s)
     return max(0.0, float((-np.sign(position) * (path / (slow - fast)).real).max()))
 
 
-def assign_pairs(tuning: Tuning, position_m: Array, velocity_m_s: Array, to_thrust: Array) -> Pairs:
-    """The pairs in the order of the axes. `to_thrust` gives each thruster's force for an LVLH acceleration."""
+def assign_pairs(
+    tuning: Tuning, position_m: Array, velocity_m_s: Array, wrench_matrix: Array, body_to_lvlh: Array
+) -> Pairs:
+    """The pairs in the order of the axes."""
+    to_thrust = np.linalg.pinv(wrench_matrix)[:, :3] @ to_matrix(body_to_lvlh).T
     count = tuning.translations
     starts = list(zip(position_m[:count], velocity_m_s[:count], strict=True))
 
     def demerits(order: tuple[int, ...]) -> tuple[float, float]:
         axes = list(zip(starts, tuning.pairs[list(order)], strict=True))
         acceleration = [np.dot(gains(pair), start) for start, pair in axes]
-        return max(overshoot(*start, pair) for start, pair in axes), np.abs(
-            to_thrust[:, :count] @ acceleration
-        ).max()
+        peak = np.abs(to_thrust[:, :count] @ acceleration).max()
+        return max(overshoot(*start, pair) for start, pair in axes), peak
 
-    return np.vstack(
-        [tuning.pairs[list(min(permutations(range(count)), key=demerits))], tuning.pairs[count:][::-1]]
-    )
+    best = min(permutations(range(count)), key=demerits)
+    return np.vstack([tuning.pairs[list(best)], tuning.pairs[count:][::-1]])
 
 
 def starting_eigenvectors(attitude: Array, is_planar: bool) -> Array:

@@ -11,7 +11,7 @@ from rdv_control.flight.model import linearise
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.placement import PolePlacer
-from rdv_control.maths.rotations import between, from_rotation_vector, multiply, to_matrix, unrotate
+from rdv_control.maths.rotations import between, from_rotation_vector, multiply, unrotate
 from rdv_control.maths.vectors import apply, put
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal
@@ -35,10 +35,11 @@ class Feedback:
         self._placer: PolePlacer | None = None
         self._poles = self.poles = tuning.pairs.ravel()
         """As last placed."""
+        self._scale: tuple[float, float] | None = None
         self._blocks = np.repeat(tuning.block_of_axis, 2)
 
     def wrench(self, now: Situation, reference: Reference, owed: Array) -> Array:
-        """`owed` is impulse that the allocator has yet to fire. It counts as fired, or it would be asked for twice."""
+        """`owed` is impulse yet to be fired. It counts as fired, or it would be asked for twice."""
         state = now.state
         a, b, forward, error = _about(
             state.position_m,
@@ -59,22 +60,31 @@ class Feedback:
                 b[self._states][:, self._axes],
                 error[self._states],
             )
-        poles = self._poles * reference.pole_scale[self._blocks]
         try:
-            placement = placer(a, b, poles)
-            self.gain, self.condition, self.poles = placement.gain_matrix, placement.condition, poles
+            self._place(placer, a, b, reference.pole_scale)
         except PlacementError:
             self._journal.count(state.stamp_ns, "no gain was found, so the last good one was kept")
-        wrench = np.zeros(6)
-        wrench[self._axes] = forward[self._axes] - self.gain @ error
-        return wrench
+        return _feed_back(forward, self.gain, error, self._axes)
+
+    def _place(self, placer: PolePlacer, a: Array, b: Array, scale: tuple[float, float]) -> None:
+        poles = None if scale == self._scale else self._poles * np.array(scale)[self._blocks]
+        placement = placer(a, b, poles)
+        self.gain, self.condition, self._scale = placement.gain_matrix, placement.condition, scale
+        self.poles = self.poles if poles is None else poles
 
     def _design(self, now: Situation, reference: Reference, error: Array) -> PolePlacer:
-        chaser = self._mission.chaser
-        to_thrust = np.linalg.pinv(chaser.wrench_matrix)[:, :3] @ to_matrix(now.attitude).T * chaser.mass
-        self._poles = assign_pairs(self._tuning, error[:3], error[3:6], to_thrust).ravel()
+        thrusters = self._mission.chaser.wrench_matrix
+        self._poles = assign_pairs(self._tuning, error[:3], error[3:6], thrusters, now.attitude).ravel()
         start = starting_eigenvectors(between(reference.attitude, now.attitude), self._mission.planar)
         return PolePlacer(self._poles, start[self._states])
+
+
+@kernel
+def _feed_back(forward: Array, gain: Array, error: Array, axes: Array) -> Array:
+    wrench, feedback = np.zeros(6), apply(gain, error)
+    for i, axis in enumerate(axes):
+        wrench[axis] = forward[axis] - feedback[i]
+    return wrench
 
 
 @kernel

@@ -9,7 +9,7 @@ from rdv_control.flight.guidance.motions import Kinematics
 from rdv_control.flight.guidance.pointing import Pointing, line_up, swing
 from rdv_control.flight.guidance.situation import Situation
 from rdv_control.flight.tuning import Tuning
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import multiply, rotate, unrotate
 from rdv_control.maths.vectors import cross, dot, norm
 from rdv_control.scenario import Mission
@@ -31,23 +31,11 @@ class Aiming:
     def at_port(
         self, pointing: Pointing, now: Situation, path: Kinematics, see_in_s: float, dock_in_s: float
     ) -> None:
-        """Turn at the steady, and so the cheapest, rate that has the port in view and then lines up in time."""
-        state, (position_m, velocity_m_s, _) = now.state, path
-        docked = multiply(state.target_attitude, self._corridor.docked_attitude)
-        sight = (
-            rotate(state.target_attitude, self._port_m)
-            - position_m
-            - rotate(pointing.attitude, self._camera_m)
-        )
-        cone_rad = _KEPT_WITHIN * self._half_fov_rad
-        turn, roll, off_rad, is_lined_up = line_up(
-            pointing.attitude, docked, self._boresight, sight, cone_rad
-        )
-        if is_lined_up:
-            carried = rotate(state.target_attitude, state.target_rate_rad_s)
-        else:
-            carried = cross(position_m, velocity_m_s) / dot(position_m, position_m)
-            carried[2] += state.orbit[2]
+        """Turn at the steady, and so cheapest, rate that has the port in view and then lines up in time."""
+        state = now.state
+        target = state.target_attitude, state.target_rate_rad_s, self._corridor.docked_attitude, self._port_m
+        camera = self._camera_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
+        turn, roll, off_rad, carried = _track(pointing.attitude, *path[:2], state.orbit, *target, *camera)
         turn_s = roll_s = max(dock_in_s, self._soonest_s)
         if (unseen_rad := off_rad - _ACQUIRED_WITHIN * self._half_fov_rad) > 0:
             turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
@@ -61,6 +49,10 @@ class Aiming:
         carried = rotate(state.target_attitude, state.target_rate_rad_s)
         pointing.steer(carried, (turn + roll, self._swept_s(turn + roll)))
 
+    def still(self, pointing: Pointing, now: Situation) -> None:
+        """In LVLH."""
+        pointing.steer(np.array([0.0, 0.0, now.state.orbit[2]]))
+
     def away(self, pointing: Pointing, now: Situation, lost_direction: Array) -> None:
         """Face so that the push which is lost is one toward the target, which an abort never needs."""
         turn = swing(lost_direction, unrotate(pointing.attitude, -now.state.position_m))
@@ -73,3 +65,28 @@ class Aiming:
         return max(
             self._soonest_s, norm(turn_rad) * self._corridor.lever_m / (0.3 * self._corridor.rules.max_speed)
         )
+
+
+@kernel
+def _track(
+    attitude: Array,
+    position: Array,
+    velocity: Array,
+    orbit: Array,
+    target_attitude: Array,
+    target_rate: Array,
+    docked_attitude: Array,
+    port: Array,
+    camera: Array,
+    boresight: Array,
+    cone_rad: float,
+) -> tuple[Array, Array, float, Array]:
+    """As `line_up`, but last the inertial rate to share: the target's, or else the line of sight's."""
+    sight = rotate(target_attitude, port) - position - rotate(attitude, camera)
+    docked = multiply(target_attitude, docked_attitude)
+    turn, roll, off_rad, is_lined_up = line_up(attitude, docked, boresight, sight, cone_rad)
+    if is_lined_up:
+        return turn, roll, off_rad, rotate(target_attitude, target_rate)
+    carried = cross(position, velocity) / dot(position, position)
+    carried[2] += orbit[2]
+    return turn, roll, off_rad, carried

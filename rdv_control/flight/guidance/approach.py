@@ -1,4 +1,4 @@
-"""The way to the final approach: wait for navigation, plan, follow the plan, and plan again when it goes stale."""
+"""The way to the final approach: plan, follow the plan, and plan again when it goes stale."""
 
 import math
 
@@ -21,6 +21,11 @@ class Approach:
         self.trouble: str | None = None
         self._search: Search | None = None
         self._looked_s = self._planned_s = -math.inf
+
+    @property
+    def late_s(self) -> float:
+        """By how much the plan would miss the deadline."""
+        return self.plan.timing.end_s + self._planner.final_s - self._deadline_s if self.plan else 0.0
 
     def step(self, now: Situation, scale: float) -> None:
         if self.plan is None:

@@ -47,15 +47,20 @@ class Corridor:
         return self.rules.contact.lateral_offset + self.slope * max(gap_m, 0.0)
 
     def usage(self, offsets_m: Array, velocities_m_s: Array) -> Array:
-        """For each row, the larger of lateral offset and speed as a share of its limit; infinite behind the port."""
+        """Of each row, lateral offset or speed as a share of its limit; infinite behind the port."""
         gaps_m = offsets_m[:, 0]
         radii_m = self.rules.contact.lateral_offset + self.slope * np.maximum(gaps_m, 0.0)
         lateral = np.hypot(offsets_m[:, 1], offsets_m[:, 2]) / radii_m
         speed = np.sqrt((velocities_m_s**2).sum(axis=1)) / self.rules.max_speed
         return np.where(gaps_m < 0, np.inf, np.maximum(lateral, speed))
 
-    def holds(self, offset_m: Array) -> bool:
-        return bool(offset_m[0] >= 0 and math.hypot(offset_m[1], offset_m[2]) <= self.radius_m(offset_m[0]))
+    def holds(self, now: Situation, position_m: Array) -> bool:
+        """Whether a centre of mass at this place in LVLH is in the corridor."""
+        return self.holds_offset(self.from_lvlh(now, position_m, position_m)[0])
+
+    def holds_offset(self, offset_m: Array) -> bool:
+        gap_m, y_m, z_m = offset_m[:3].tolist()
+        return gap_m >= 0 and math.hypot(y_m, z_m) <= self.radius_m(gap_m)
 
     def axis(self, now: Situation) -> Array:
         """In LVLH."""
@@ -63,9 +68,8 @@ class Corridor:
 
     def from_lvlh(self, now: Situation, position_m: Array, velocity_m_s: Array) -> tuple[Array, Array]:
         """An offset and its rate."""
-        frame = multiply(now.state.target_attitude, self.frame)
-        seen_m_s = velocity_m_s - cross(now.target_spin_rad_s, position_m)
-        return unrotate(frame, position_m) - self.docked_m, unrotate(frame, seen_m_s)
+        frame = now.state.target_attitude, self.frame, self.docked_m
+        return _see(*frame, now.target_spin_rad_s, position_m, velocity_m_s)
 
     def to_lvlh(
         self, now: Situation, offset_m: Array, rate_m_s: Array, change_m_s2: Array
@@ -74,6 +78,14 @@ class Corridor:
         frame = multiply(now.state.target_attitude, self.frame)
         spins = now.target_spin_rad_s, now.target_spin_up_rad_s2
         return _carry(frame, *spins, self.docked_m + offset_m, rate_m_s, change_m_s2)
+
+
+@kernel
+def _see(
+    target: Array, port: Array, docked: Array, spin: Array, position: Array, velocity: Array
+) -> tuple[Array, Array]:
+    frame = multiply(target, port)
+    return unrotate(frame, position) - docked, unrotate(frame, velocity - cross(spin, position))
 
 
 @kernel

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from rdv_control.flight.guidance.aiming import Aiming
 from rdv_control.flight.guidance.approach import Approach
 from rdv_control.flight.guidance.corridor import Corridor
@@ -14,11 +12,12 @@ from rdv_control.flight.guidance.motions import Coast, Kinematics, Motion, Slide
 from rdv_control.flight.guidance.pilot import Pilot, Reference
 from rdv_control.flight.guidance.planner import Planner
 from rdv_control.flight.guidance.pointing import Pointing
+from rdv_control.flight.guidance.schedule import PoleSchedule
 from rdv_control.flight.guidance.situation import Situation
-from rdv_control.flight.model import relative_acceleration
+from rdv_control.flight.guidance.whereabouts import Whereabouts, locate
 from rdv_control.flight.modes import Modes
 from rdv_control.flight.tuning import Tuning
-from rdv_control.maths.ports import MISALIGNMENT, OFFSET, VELOCITY
+from rdv_control.maths.ports import MISALIGNMENT, VELOCITY
 from rdv_control.maths.rotations import rotate
 from rdv_control.maths.vectors import dot, norm
 from rdv_control.scenario import Mission
@@ -30,21 +29,25 @@ _PATIENCE_S = 30.0  # With a hold whose cause does not clear.
 _CALM_S = 3.0
 _HOLDS = 6
 _RETREAT = 0.5  # Of the speed limit.
-_RELAXING_1_S, _STIFFENING_1_S = 0.05, 0.5  # So that the gain stays continuous.
 
 
 class DockingPilot(Pilot):
     def __init__(self, mission: Mission, modes: Modes, limits: Limits, tuning: Tuning) -> None:
         self.modes, self._mission = modes, mission
         self._corridor = Corridor(mission)
-        self._doubts = Doubts(mission, self._corridor)
+        self._doubts, self._schedule = Doubts(mission, self._corridor), PoleSchedule(self._corridor)
         self._motion: Motion = Coast()
-        self._path: Kinematics | None = None
         self._pointing: Pointing | None = None
-        self._scale: np.ndarray | None = None
         self._started_s: float | None = None
-        self._entered_s = self._troubled_s = self._looked_s = self._time_s = 0.0
+        self._entered_s = self._troubled_s = self._looked_s = 0.0
         self._holds, self._may_be_late = 0, False
+        self._duties = {
+            Mode.IDLE: self._keep_watch,
+            Mode.APPROACH: self._fly_approach,
+            Mode.FINAL_APPROACH: self._fly_final_approach,
+            Mode.HOLD: self._fly_hold,
+            Mode.ABORT: self._fly_abort,
+        }
         self.refit(limits, tuning)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
@@ -60,41 +63,37 @@ class DockingPilot(Pilot):
         self._started_s, self._holds, self._may_be_late = None, 0, False
 
     def is_committed(self, now: Situation) -> bool:
-        gap_m, closing_m_s = now.ports[OFFSET, 0], -now.ports[VELOCITY, 0]
         if self.modes.mode != Mode.FINAL_APPROACH:
             return False
-        return self._cannot_back_out(now) or bool(
-            gap_m < self._limits.stopping_m(closing_m_s) + 2 * now.state.port_sigma[0]
-        )
+        stopping_m = self._limits.stopping_m(-now.ports[VELOCITY, 0]) + 2 * now.state.port_sigma[0]
+        return self._cannot_back_out(now) or bool(self._locate(now).gap_m < stopping_m)
 
     def is_near(self, now: Situation) -> bool:
-        """Within the safe sphere, or about to be."""
-        state = now.state
-        distance_m = norm(state.position_m)
-        closing_m_s = max(-dot(state.position_m, state.velocity_m_s) / (distance_m or 1.0), 0.0)
-        return (
-            distance_m
-            < self._corridor.safe_radius_m + self._limits.stopping_m(closing_m_s) + _CALM_S * closing_m_s
-        )
+        return self._locate(now).is_near
 
     def step(self, now: Situation, is_saturated: bool) -> Reference | None:
-        if self._flying == self.modes.mode:
-            self._decide(now)
-        if self._flying != self.modes.mode or (is_saturated and not self._limits.is_complete):
-            self._begin(now)
-        if self.modes.mode in (Mode.IDLE, Mode.DOCKED):
+        here = self._locate(now)
+        if self._flying == self.modes.mode and (duty := self._duties.get(self.modes.mode)):
+            duty(now, here)
+        mode = self.modes.mode
+        if self._flying != mode or (is_saturated and not self._limits.is_complete):
+            self._begin(now, here)
+        if mode in (Mode.IDLE, Mode.DOCKED):
             return None
-        self._path = path = self._motion.step(now)
+        path = self._motion.step(now)
         pointing = self._pointing = self._pointing or Pointing(self._limits, now)
         pointing.advance(now)
-        self._aim(pointing, now, path)
-        is_fine = (
-            self.modes.mode == Mode.FINAL_APPROACH or norm(now.ports[OFFSET]) < self._planner.final_gap_m
-        )
+        self._aim(pointing, now, here, path)
+        final_m, is_urgent = self._planner.final_gap_m, mode == Mode.ABORT or not self._limits.is_complete
+        self._schedule.step(now, self._tuning, path, here.range_m - 2 * final_m, is_urgent)
         attitude = pointing.attitude, pointing.rate_rad_s, pointing.acceleration_rad_s2
-        return Reference(*path, *attitude, self._pole_scale(now, path), is_fine)
+        is_fine = mode == Mode.FINAL_APPROACH or here.range_m < final_m
+        return Reference(*path, *attitude, self._schedule.scale, is_fine)
 
-    def _begin(self, now: Situation) -> None:
+    def _locate(self, now: Situation) -> Whereabouts:
+        return locate(now, self._corridor, self._limits, self._planner.final_gap_m)
+
+    def _begin(self, now: Situation, here: Whereabouts) -> None:
         """Choose the motion of a mode that has just been entered."""
         corridor, mode, previous = self._corridor, self.modes.mode, self._flying
         if mode != previous:
@@ -102,98 +101,79 @@ class DockingPilot(Pilot):
         self._flying, self.parked = mode, False
         if mode == Mode.APPROACH:
             self._started_s = now.time_s if self._started_s is None else self._started_s
-            self._approach = Approach(
-                self._planner, self._lookahead, self._started_s + self._mission.duration
-            )
+            deadline_s = self._started_s + self._mission.duration
+            self._approach = Approach(self._planner, self._lookahead, deadline_s)
             if previous != Mode.HOLD:
-                self._motion = self._standstill(now) if self._is_in_corridor(now) else Coast()
+                self._motion = self._standstill(now, here) if here.is_in_corridor else Coast()
         elif mode == Mode.FINAL_APPROACH:
             self._motion = slide = Slide(self._limits, corridor, now, self._motion.step(now))
             slide.speed_m_s, slide.centring_1_s = -corridor.closing_speed_m_s, self._tuning.decay_1_s[0]
-        elif mode == Mode.HOLD:
-            self._motion = self._standstill(now)
-        elif mode == Mode.ABORT:
-            self._motion = self._standstill(now)
-            if isinstance(self._motion, Slide):
+        elif mode in (Mode.HOLD, Mode.ABORT):
+            self._motion = self._standstill(now, here)
+            if mode == Mode.ABORT and isinstance(self._motion, Slide):
                 self._motion.speed_m_s, self._motion.until_gap_m = _RETREAT * corridor.rules.max_speed, None
 
-    def _standstill(self, now: Situation) -> Motion:
+    def _standstill(self, now: Situation, here: Whereabouts) -> Motion:
         """In the corridor, it turns with the target. Elsewhere, it is in LVLH and clear of the sphere."""
         corridor = self._corridor
         speed_m_s = _RETREAT * corridor.rules.max_speed
-        if not self._is_in_corridor(now):
+        if not here.is_in_corridor:
             margin_m = 3 * min(now.state.port_sigma[0], corridor.safe_radius_m)
             return Stop(self._limits, now, corridor.safe_radius_m + margin_m, speed_m_s)
         slide = Slide(self._limits, corridor, now)
-        slide.width = 0.0 if self._is_at_final_gap(now) else 0.7
+        slide.width = 0.0 if here.is_at_final_gap else 0.7
         if not self.modes.needs_operator:
             slide.speed_m_s, slide.until_gap_m = speed_m_s / 2, self._planner.final_gap_m
         return slide
 
-    def _decide(self, now: Situation) -> None:
-        {
-            Mode.IDLE: self._keep_watch,
-            Mode.APPROACH: self._fly_approach,
-            Mode.FINAL_APPROACH: self._fly_final_approach,
-            Mode.HOLD: self._fly_hold,
-            Mode.ABORT: self._fly_abort,
-        }.get(self.modes.mode, lambda _: None)(now)
-
-    def _keep_watch(self, now: Situation) -> None:
+    def _keep_watch(self, now: Situation, here: Whereabouts) -> None:
         """A controller that has just been restarted may find itself in the middle of an approach."""
-        state, least_m_s = now.state, self._corridor.closing_speed_m_s / 2 + 3 * now.state.port_sigma[1]
-        closing_m_s = -dot(state.position_m, state.velocity_m_s) / (norm(state.position_m) or 1.0)
-        speed_m_s = norm(now.ports[VELOCITY]) if self._is_in_corridor(now) else closing_m_s
-        if speed_m_s > least_m_s and self.is_near(now):
-            self.modes.enter(
-                Mode.HOLD, "drifting near the target while idle", Level.WARN, needs_operator=True
-            )
+        speed_m_s = norm(now.ports[VELOCITY]) if here.is_in_corridor else here.closing_m_s
+        if here.is_near and speed_m_s > self._corridor.closing_speed_m_s / 2 + 3 * now.state.port_sigma[1]:
+            reason = "drifting near the target while idle"
+            self.modes.enter(Mode.HOLD, reason, Level.WARN, needs_operator=True)
 
-    def _fly_approach(self, now: Situation) -> None:
-        approach, plan = self._approach, self._approach.plan
-        if self._is_in_corridor(now) and (doubt := self._doubts.about_corridor(now)):
-            return self._hold(doubt)
-        if now.time_s >= plan.timing.end_s if plan else self._is_at_final_gap(now):
-            if doubt := self._doubt_about_final(now):
-                return self._hold(doubt)
-            return self.modes.enter(Mode.FINAL_APPROACH, "lined up, and the estimate is good enough")
-        if isinstance(self._motion, Coast):
-            if self.is_near(now) and dot(now.state.position_m, now.state.velocity_m_s) < 0:
-                self._motion = self._standstill(now)
-        if plan is None and not self._is_settled(now):
-            return None
-        approach.step(now, 1.0 if self._scale is None else self._scale[0])
+    def _fly_approach(self, now: Situation, here: Whereabouts) -> None:
+        plan = self._approach.plan
+        if here.is_in_corridor and (doubt := self._doubts.about_corridor(now)):
+            self._hold(doubt)
+        elif not (now.time_s >= plan.timing.end_s if plan else here.is_at_final_gap):
+            self._make_way(now, here)
+        elif doubt := self._doubt_about_final(now):
+            self._hold(doubt)
+        else:
+            self.modes.enter(Mode.FINAL_APPROACH, "lined up, and the estimate is good enough")
+
+    def _make_way(self, now: Situation, here: Whereabouts) -> None:
+        approach = self._approach
+        if isinstance(self._motion, Coast) and here.is_near and here.closing_m_s > 0:
+            self._motion = self._standstill(now, here)
+        if approach.plan is None and not self._is_settled(now):
+            return
+        approach.step(now, self._schedule.scale[0])
         if approach.trouble:
-            return self._hold(approach.trouble)
-        if approach.plan:
+            self._hold(approach.trouble)
+        elif approach.plan:
             self._motion = approach.plan
-            assert self._started_s is not None
-            late_s = (
-                approach.plan.timing.end_s + self._planner.final_s - self._started_s - self._mission.duration
-            )
-            if late_s > 0 and not self._may_be_late:
-                self.modes.enter(
-                    Mode.ABORT, f"the soonest docking is {late_s:.0f} s past the duration", Level.ERROR
-                )
-        return None
+            if approach.late_s > 0 and not self._may_be_late:
+                reason = f"the soonest docking is {approach.late_s:.0f} s past the duration"
+                self.modes.enter(Mode.ABORT, reason, Level.ERROR)
 
-    def _fly_final_approach(self, now: Situation) -> None:
-        gap_m = now.ports[OFFSET, 0]
-        if gap_m <= -3 * now.state.port_sigma[0]:
-            return self.modes.enter(Mode.DOCKED, "the ports have met")
-        is_due = now.time_s - self._looked_s >= gap_m / self._corridor.closing_speed_m_s / 20
-        if is_due and not self.is_committed(now):
+    def _fly_final_approach(self, now: Situation, here: Whereabouts) -> None:
+        is_due = now.time_s - self._looked_s >= here.gap_m / self._corridor.closing_speed_m_s / 20
+        if here.gap_m <= -3 * now.state.port_sigma[0]:
+            self.modes.enter(Mode.DOCKED, "the ports have met")
+        elif is_due and not self.is_committed(now):
             self._looked_s = now.time_s
             if doubt := self._doubt_about_final(now):
                 self._hold(doubt)
-        return None
 
-    def _fly_hold(self, now: Situation) -> None:
+    def _fly_hold(self, now: Situation, here: Whereabouts) -> None:
         if self.modes.needs_operator:
             self._may_be_late = True
             return
-        doubt = self._doubts.about_corridor(now) if self._is_in_corridor(now) else None
-        if self._is_at_final_gap(now):
+        doubt = self._doubts.about_corridor(now) if here.is_in_corridor else None
+        if here.is_at_final_gap:
             doubt = doubt or self._doubt_about_final(now)
         if doubt:
             self._troubled_s = now.time_s
@@ -202,21 +182,18 @@ class DockingPilot(Pilot):
         elif now.time_s - self._troubled_s > _CALM_S and self._is_at_rest():
             self.modes.enter(Mode.APPROACH, "the cause of the hold has cleared")
 
-    def _fly_abort(self, now: Situation) -> None:
-        corridor, state = self._corridor, now.state
-        distance_m = norm(state.position_m) - 3 * min(state.port_sigma[0], corridor.safe_radius_m / 10)
+    def _fly_abort(self, now: Situation, here: Whereabouts) -> None:
+        corridor, (sigma_m, sigma_m_s) = self._corridor, now.state.port_sigma[:2]
+        distance_m = here.distance_m - 3 * min(sigma_m, corridor.safe_radius_m / 10)
         if isinstance(self._motion, Slide) and distance_m > corridor.safe_radius_m:
             self._motion = Stop(self._limits, now)
-        if isinstance(self._motion, Stop) and distance_m > corridor.touching_radius_m and not self.parked:
-            if self._limits.is_complete:
-                self.parked = (
-                    self._is_at_rest()
-                    and norm(state.velocity_m_s) < 0.05 * corridor.rules.max_speed + 3 * state.port_sigma[1]
-                )
-            else:  # It may be unable to stop, so leaving will do.
-                self.parked = (
-                    dot(state.position_m, state.velocity_m_s) >= -3 * state.port_sigma[1] * distance_m
-                )
+        if self.parked or not isinstance(self._motion, Stop) or distance_m < corridor.touching_radius_m:
+            return
+        if self._limits.is_complete:
+            slow_m_s = 0.05 * corridor.rules.max_speed + 3 * sigma_m_s
+            self.parked = self._is_at_rest() and norm(now.state.velocity_m_s) < slow_m_s
+        else:  # It may be unable to stop, so leaving will do.
+            self.parked = here.closing_m_s <= 3 * sigma_m_s
 
     def _hold(self, reason: str) -> None:
         self._holds += 1
@@ -229,71 +206,42 @@ class DockingPilot(Pilot):
         return self._doubts.about_contact(now) or self._lookahead.at_contact(now)
 
     def _is_settled(self, now: Situation) -> bool:
-        """Whether to plan now. Fuel spent on a poor estimate is wasted, so the chaser first drifts and looks."""
+        """Whether to plan now. Fuel spent on a poor estimate is wasted, so it first drifts and looks."""
         assert self._started_s is not None
         top_m_s, state = self._corridor.rules.max_speed, now.state
-        sigma_m_s = math.sqrt(state.covariance[3, 3] + state.covariance[4, 4] + state.covariance[5, 5])
-        if (
-            now.time_s - self._started_s > 1.5 * _SURVEY * self._mission.duration
-            or norm(state.velocity_m_s) > 2 * top_m_s + 3 * sigma_m_s
-        ):
-            return True
-        return sigma_m_s < _SETTLED * top_m_s
-
-    def _is_at_rest(self) -> bool:
-        motion = self._motion
+        sigma_m_s = math.sqrt(state.covariance[3:6, 3:6].trace())
         return (
-            isinstance(motion, Stop | Slide)
-            and norm(motion.velocity_m_s) < self._corridor.closing_speed_m_s / 4
+            sigma_m_s < _SETTLED * top_m_s
+            or now.time_s - self._started_s > 1.5 * _SURVEY * self._mission.duration
+            or norm(state.velocity_m_s) > 2 * top_m_s + 3 * sigma_m_s
         )
 
-    def _is_in_corridor(self, now: Situation) -> bool:
-        """Near the target and in front of its port, with slack for an estimate or a lapse that puts it just outside."""
-        corridor = self._corridor
-        gap_m, y_m, z_m = corridor.from_lvlh(now, now.state.position_m, now.state.velocity_m_s)[0].tolist()
-        is_deep = norm(now.state.position_m) < corridor.rules.keep_out_radius
-        radius_m = corridor.radius_m(gap_m) + (corridor.lever_m + gap_m / 2 if is_deep else 0.0)
-        return gap_m > -corridor.lever_m and math.hypot(y_m, z_m) <= radius_m and self.is_near(now)
-
-    def _is_at_final_gap(self, now: Situation) -> bool:
-        return norm(now.ports[OFFSET]) < 1.5 * self._planner.final_gap_m and self._is_in_corridor(now)
+    def _is_at_rest(self) -> bool:
+        motion, slow_m_s = self._motion, self._corridor.closing_speed_m_s / 4
+        return isinstance(motion, Stop | Slide) and norm(motion.velocity_m_s) < slow_m_s
 
     def _cannot_back_out(self, now: Situation) -> bool:
         lost = self._limits.lost_direction
         return lost is not None and dot(rotate(now.attitude, lost), self._corridor.axis(now)) > 0.3
 
-    def _aim(self, pointing: Pointing, now: Situation, path: Kinematics) -> None:
-        corridor, mode, gap_m = self._corridor, self.modes.mode, now.ports[OFFSET, 0]
-        lost = self._limits.lost_direction
-        if mode == Mode.ABORT and lost is not None:
-            has_room = corridor.radius_m(gap_m) > 2 * corridor.lever_m or not isinstance(self._motion, Slide)
-            if has_room or self._cannot_back_out(now) or norm(now.ports[MISALIGNMENT]) > 0.5:
-                return self._aiming.away(pointing, now, lost)
-        if isinstance(self._motion, Slide) or norm(now.ports[OFFSET]) < 2 * self._planner.final_gap_m:
-            return self._aiming.docked(pointing, now)
-        if norm(path[0]) < corridor.touching_radius_m and not corridor.holds(
-            corridor.from_lvlh(now, *path[:2])[0]
-        ):
-            # A turn here could swing the port into the sphere.
-            return pointing.steer(np.array([0.0, 0.0, now.state.orbit[2]]))
-        survey_s = _SURVEY * self._mission.duration
-        plan = self._approach.plan if mode == Mode.APPROACH else None
-        dock_in_s = 0.8 * (plan.timing.entry_s - now.time_s) if plan else 5 * survey_s
-        see_in_s = max(self._entered_s + 0.6 * survey_s - now.time_s, survey_s / 6)
-        return self._aiming.at_port(pointing, now, path, see_in_s, dock_in_s)
+    def _aim(self, pointing: Pointing, now: Situation, here: Whereabouts, path: Kinematics) -> None:
+        corridor, mode, lost = self._corridor, self.modes.mode, self._limits.lost_direction
+        is_sliding = isinstance(self._motion, Slide)
+        if mode == Mode.ABORT and lost is not None and self._should_turn_away(now, here):
+            self._aiming.away(pointing, now, lost)
+        elif is_sliding or here.range_m < 2 * self._planner.final_gap_m:
+            self._aiming.docked(pointing, now)
+        elif norm(path[0]) < corridor.touching_radius_m and not corridor.holds(now, path[0]):
+            self._aiming.still(pointing, now)  # A turn here could swing the port into the sphere.
+        else:
+            survey_s = _SURVEY * self._mission.duration
+            plan = self._approach.plan if mode == Mode.APPROACH else None
+            dock_in_s = 0.8 * (plan.timing.entry_s - now.time_s) if plan else 5 * survey_s
+            see_in_s = max(self._entered_s + 0.6 * survey_s - now.time_s, survey_s / 6)
+            self._aiming.at_port(pointing, now, path, see_in_s, dock_in_s)
 
-    def _pole_scale(self, now: Situation, path: Kinematics) -> np.ndarray:
-        corridor, final_m = self._corridor, self._planner.final_gap_m
-        room = corridor.radius_m(norm(now.ports[OFFSET]) - 2 * final_m) / corridor.radius_m(0)
-        thrust_m_s2 = norm(path[2] - relative_acceleration(path[0], path[1], now.state.orbit))
-        is_urgent = self.modes.mode == Mode.ABORT or not self._limits.is_complete
-        wanted = self._tuning.relaxed(min(room, 9.0) if is_urgent else room, thrust_m_s2)
-        if self._scale is not None:
-            step_s = now.time_s - self._time_s
-            slowest, fastest = (
-                self._scale / (1 + _RELAXING_1_S * step_s),
-                self._scale * (1 + _STIFFENING_1_S * step_s),
-            )
-            wanted = np.minimum(np.maximum(wanted, slowest), fastest)
-        self._scale, self._time_s = wanted, now.time_s
-        return wanted
+    def _should_turn_away(self, now: Situation, here: Whereabouts) -> bool:
+        """When the corridor has room for the turn, or there is no way out without it."""
+        corridor = self._corridor
+        has_room = corridor.radius_m(here.gap_m) > 2 * corridor.lever_m or not isinstance(self._motion, Slide)
+        return has_room or self._cannot_back_out(now) or norm(now.ports[MISALIGNMENT]) > 0.5

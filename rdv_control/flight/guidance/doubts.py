@@ -49,5 +49,6 @@ class Doubts:
             self._needs, now.state.port_sigma.tolist(), strict=True
         ):
             if (doubt := _SIGMAS * sigma * factor) > limit:
-                return f"the port's {name} is known to {doubt:.2g} {unit}, too poorly for its limit of {limit:.2g}"
+                known = f"the port's {name} is known to {doubt:.2g} {unit}"
+                return f"{known}, too poorly for its limit of {limit:.2g} {unit}"
         return None

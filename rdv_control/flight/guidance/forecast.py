@@ -1,5 +1,7 @@
 """The target's orbit and tumble, and the linear model of translation about them, over the time ahead."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
@@ -49,7 +51,7 @@ class Forecast:
         return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, _SAMPLES))
 
 
-def _integrate(change, start: Array, times_s: Array, *args: Array) -> Array:  # type: ignore[no-untyped-def]
+def _integrate(change: Callable[..., Array], start: Array, times_s: Array, *args: Array) -> Array:
     span = (0, times_s[-1])
     return solve_ivp(change, span, start, "DOP853", times_s, args=args, rtol=1e-8, atol=1e-10).y.T
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
 
 _SHARE = 0.45
@@ -24,7 +25,10 @@ class Limits:
         usable = np.where(authority.acceleration > 0, authority.acceleration, nominal.acceleration / 2)
         self.acceleration_m_s2 = min(_SHARE * float(usable[:3].min()), speed_m_s / sharpest_s)
         """In any direction."""
-        self.turn_rad_s2 = min(_SHARE * float(usable[3:].min()), _FASTEST_TURN_RAD_S / sharpest_s)
+        self.torque_rad_s2 = _SHARE * float(usable[3:].min())
+        """About any axis."""
+        self.turn_rad_s2 = min(self.torque_rad_s2, _FASTEST_TURN_RAD_S / sharpest_s)
+        """For a reference that turns."""
         self.turn_rad_s = _FASTEST_TURN_RAD_S
         self.reaction_s = max(0.3, 3 * authority.jets.frame_s)
         """How long a reference takes to follow a change of speed."""
@@ -35,3 +39,10 @@ class Limits:
     def stopping_m(self, speed_m_s: float) -> float:
         speed_m_s = max(speed_m_s, 0.0)
         return speed_m_s**2 / (2 * self.acceleration_m_s2) + 2 * speed_m_s * self.reaction_s
+
+
+@kernel
+def follow(wanted: Array, rate: Array, free: Array, reaction_s: float, most: float) -> Array:
+    """The acceleration, no more than `most`, that brings a rate to the wanted one on the free axes."""
+    change = (wanted - rate) * free / reaction_s
+    return change * min(1.0, most / max(norm(change), 1e-300))

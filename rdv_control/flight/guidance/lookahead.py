@@ -1,4 +1,4 @@
-"""What the closed loop will do: the reference ahead, plus today's error as the placed poles will remove it."""
+"""What the closed loop will do: the reference ahead, plus the error now, as the poles will remove it."""
 
 import math
 
@@ -21,7 +21,7 @@ _DRIFT = 0.15  # Of the corridor's radius.
 
 
 def response(stiffness: float, damping: float, times_s: Array) -> Array:
-    """For each time, the 2 x 2 matrix that carries an error and its rate under e'' = -stiffness e - damping e'."""
+    """For each time, the matrix that carries e and e' under e'' = -stiffness e - damping e'."""
     spread = np.sqrt(complex(damping**2 / 4 - stiffness)) + 1e-9
     slow, fast = np.exp((spread - damping / 2) * times_s), np.exp((-spread - damping / 2) * times_s)
     even, odd = (slow + fast).real / 2, ((slow - fast) / (2 * spread)).real

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.limits import Limits, follow
 from rdv_control.flight.guidance.situation import Situation
 from rdv_control.flight.model import relative_acceleration
 from rdv_control.maths.compiled import Array
@@ -16,6 +16,7 @@ Kinematics = tuple[Array, Array, Array]
 """Position, velocity and acceleration in LVLH."""
 
 _SIDEWAYS = 0.25  # Of the speed limit.
+_EVERY_AXIS = np.ones(3, bool)
 
 
 class Motion(Protocol):
@@ -45,8 +46,10 @@ class _Steered:
         self.velocity_m_s = self.velocity_m_s + change_m_s
 
     def _steer(self, wanted_m_s: Array) -> None:
-        change = (wanted_m_s - self.velocity_m_s) / self.limits.reaction_s
-        self._change_m_s2 = change * min(1.0, self.limits.acceleration_m_s2 / (norm(change) or 1.0))
+        limits = self.limits
+        self._change_m_s2 = follow(
+            wanted_m_s, self.velocity_m_s, _EVERY_AXIS, limits.reaction_s, limits.acceleration_m_s2
+        )
 
     def _arrival_speed(self, distance_m: float, top_m_s: float) -> float:
         """From which it comes to rest in this distance, gently and without passing it."""

@@ -20,7 +20,7 @@ class Reference(NamedTuple):
     rate_rad_s: Array
     """Inertial, in its own axes."""
     acceleration_rad_s2: Array
-    pole_scale: Array
+    pole_scale: tuple[float, float]
     """For translation, and for attitude."""
     is_fine: bool
     """Errors smaller than one pulse matter."""

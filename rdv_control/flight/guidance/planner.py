@@ -87,7 +87,7 @@ class Planner:
         corridor, limits, state = self._corridor, self._limits, now.state
         offset_m, _ = corridor.from_lvlh(now, state.position_m, state.velocity_m_s)
         distance_m = float(np.linalg.norm(state.position_m))
-        is_inside = corridor.holds(offset_m) and distance_m < corridor.safe_radius_m
+        is_inside = corridor.holds_offset(offset_m) and distance_m < corridor.safe_radius_m
         length_m = (offset_m[0] if is_inside else corridor.length_m) - self.final_gap_m
         cruise_m_s = max(CRUISE * corridor.rules.max_speed, corridor.closing_speed_m_s)
         slowing_s = math.log(cruise_m_s / corridor.closing_speed_m_s) / self._glide_1_s

@@ -1,10 +1,10 @@
-"""The attitude reference: a frame that turns within the vehicle's limits, so that the error is never large."""
+"""The attitude reference: a frame that turns within the vehicle's limits, so that the error stays small."""
 
 import math
 
 import numpy as np
 
-from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.limits import Limits, follow
 from rdv_control.flight.guidance.situation import Situation
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import between, canonical, from_rotation_vector, multiply, rotate, unrotate
@@ -32,11 +32,10 @@ class Pointing:
         limits = self.limits
         wanted = unrotate(self.attitude, carried_rad_s)
         for turn_rad, time_s in turns:
-            if angle := norm(turn_rad):
-                speed = min(angle / time_s, math.sqrt(limits.turn_rad_s2 * angle), limits.turn_rad_s)
-                wanted = wanted + turn_rad * (speed / angle)
-        change = (wanted - self.rate_rad_s) * limits.free[3:] / limits.reaction_s
-        self.acceleration_rad_s2 = change * min(1.0, limits.turn_rad_s2 / (norm(change) or 1.0))
+            _add_turn(wanted, turn_rad, time_s, limits.turn_rad_s, limits.turn_rad_s2)
+        self.acceleration_rad_s2 = follow(
+            wanted, self.rate_rad_s, limits.free[3:], limits.reaction_s, limits.turn_rad_s2
+        )
 
     def _restart(self, now: Situation) -> None:
         self._time_s = now.time_s
@@ -48,13 +47,19 @@ class Pointing:
 
 
 @kernel
+def _add_turn(rate: Array, turn: Array, time_s: float, top_rad_s: float, braking_rad_s2: float) -> None:
+    angle = norm(turn)
+    if angle > 0:
+        rate += turn * min(1 / time_s, np.sqrt(braking_rad_s2 / angle), top_rad_s / angle)
+
+
+@kernel
 def _propagate(
     attitude: Array, rate: Array, change: Array, frame_rate: float, step_s: float
 ) -> tuple[Array, Array]:
     turned = multiply(attitude, from_rotation_vector((rate + change * 0.5) * step_s))
-    return canonical(
-        multiply(from_rotation_vector(vector(0.0, 0.0, -frame_rate * step_s)), turned)
-    ), rate + change
+    frame_back = from_rotation_vector(vector(0.0, 0.0, -frame_rate * step_s))
+    return canonical(multiply(frame_back, turned)), rate + change
 
 
 @kernel
@@ -67,10 +72,8 @@ def swing(start: Array, end: Array) -> Array:
     if cosine >= 0:
         return np.zeros(3)
     # Any way round will do; a planar vehicle's is about z.
-    axis = cross(
-        start,
-        cross(vector(0.0, 0.0, 1.0) if abs(start[2]) < 0.9 * norm(start) else vector(1.0, 0.0, 0.0), start),
-    )
+    pole = vector(0.0, 0.0, 1.0) if abs(start[2]) < 0.9 * norm(start) else vector(1.0, 0.0, 0.0)
+    axis = cross(start, cross(pole, start))
     return axis * (np.pi / norm(axis))
 
 
@@ -78,10 +81,10 @@ def swing(start: Array, end: Array) -> Array:
 def line_up(
     attitude: Array, docked: Array, boresight: Array, sight: Array, cone_rad: float
 ) -> tuple[Array, Array, float, bool]:
-    """The way from an attitude to the docked one that keeps the line of sight within a cone of the boresight.
+    """The way from an attitude to the docked one that keeps the line of sight in a cone about the boresight.
 
-    Returns a swing and a roll in the body's axes, the angle of the line of sight from the boresight, and whether
-    the docked attitude itself has it in the cone.
+    Returns a swing and a roll in the body's axes, the angle of the line of sight from the boresight, and
+    whether the docked attitude itself has it in the cone.
     """
     error, sight = between(attitude, docked), unrotate(attitude, sight)
     onward = swing(sight, rotate(error, boresight))

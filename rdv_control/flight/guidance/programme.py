@@ -33,13 +33,13 @@ class Programme:
         self._rules, self._rule_bounds = _corridor_rules(corridor, final_gap_m, glide_1_s)
 
     def solve(self, forecast: Forecast, start: Array, timing: Timing, guess: Plan | None) -> Plan | None:
-        """The planes face the guess, or else a great circle to the corridor. None if the thrust is too weak."""
+        """The planes face the guess, or else a great circle to the corridor. None if thrust falls short."""
         entry, end = forecast.index(timing.entry_s), forecast.index(timing.end_s)
         if end - entry < 2:
             return None
         nodes = np.unique(np.r_[_spread(0, entry, _NODES_OUTSIDE), _spread(entry, end, _NODES_INSIDE)])
         count, spans_s = len(nodes) - 1, np.diff(nodes) * forecast.step_s
-        # The unknowns: a state for each node, a positive and a negative burn for each span, a miss for each node.
+        # The unknowns: a state for each node, a burn each way for each span, a miss for each node.
         burns, misses = 6 * (count + 1), 6 * (count + 1) + 6 * count
         carry = forecast.transition[nodes[1:]] @ forecast.inverse[nodes[:-1]]
         push = forecast.transition[nodes[1:]] @ np.diff(forecast.push[nodes], axis=0) / spans_s[:, None, None]
@@ -118,7 +118,7 @@ class Programme:
         usage = corridor.usage(seen[:, :3], seen[:, 3:])
         # A start that is too near off the corridor, or near a limit in it, need only get no worse.
         nearest_m = corridor.touching_radius_m
-        if not corridor.holds(seen[0]):
+        if not corridor.holds_offset(seen[0]):
             nearest_m = min(nearest_m, 0.995 * distances_m[0])
         allowed = max(_ACCEPTED_USAGE, min(usage[0], 1.0) if entry == 0 else 0.0)
         is_safe = bool((usage[distances_m < nearest_m] <= allowed).all())
@@ -127,7 +127,7 @@ class Programme:
 
 
 def _corridor_rules(corridor: Corridor, final_gap_m: float, glide_1_s: float) -> tuple[Array, Array]:
-    """R and b of R x <= b, for the centre of mass's state in corridor axes. Each row is in units of its limit."""
+    """R and b of R x <= b, for the centre of mass in corridor axes. Each row is in units of its limit."""
     top_m_s, unit_m = corridor.rules.max_speed, corridor.radius_m(corridor.length_m / 4)
     cruise = max(CRUISE, corridor.closing_speed_m_s / top_m_s)
     angles = 2 * np.pi * np.arange(_SIDES) / _SIDES
@@ -176,7 +176,7 @@ class _Rows:
         self._upper: list[Array] = []
 
     def add(self, bounds: Array, blocks: list[tuple[Array, Array]], equal: bool = False) -> None:
-        """`bounds` is groups x rows. Each block is groups x rows x columns, with each group's first column."""
+        """`bounds` is groups x rows. Each block is groups x rows x columns, and each group's first column."""
         rows = sum(map(len, self._upper)) + np.arange(bounds.size).reshape(*bounds.shape, 1)
         for values, first in blocks:
             columns = first[:, None, None] + np.arange(values.shape[2])

@@ -1,4 +1,4 @@
-"""The paper's job: bring p and q to zero. The reference is the target itself, unless that would ask too much."""
+"""The paper's job: bring p and q to zero. The reference is the target itself, unless that asks too much."""
 
 import math
 
@@ -20,9 +20,8 @@ _AT_REST_M_S = 0.01
 
 
 class RegulationPilot(Pilot):
-    def __init__(self, modes: Modes, limits: Limits, tuning: Tuning, turn_rad_s2: float) -> None:
+    def __init__(self, modes: Modes, limits: Limits, tuning: Tuning) -> None:
         self.modes = modes
-        self._turn_rad_s2 = turn_rad_s2
         self._stop: Stop | None = None
         self.refit(limits, tuning)
 
@@ -43,11 +42,11 @@ class RegulationPilot(Pilot):
             path = self._stop.step(now)
         self.parked = mode == Mode.ABORT and norm(state.velocity_m_s) < _AT_REST_M_S
         turn_rad = to_rotation_vector(state.attitude)
-        error_rad = _stoppable(turn_rad, self._turn_rad_s2, self._pace_1_s[1], _WIDEST_RAD)
+        error_rad = _stoppable(turn_rad, self._limits.torque_rad_s2, self._pace_1_s[1], _WIDEST_RAD)
         attitude = multiply(state.target_attitude, from_rotation_vector(turn_rad - error_rad))
         lead = between(state.target_attitude, attitude)
         rates = unrotate(lead, state.target_rate_rad_s), unrotate(lead, now.target_acceleration_rad_s2)
-        return Reference(*path, attitude, *rates, np.ones(2), is_fine=True)
+        return Reference(*path, attitude, *rates, (1.0, 1.0), is_fine=True)
 
 
 def _stoppable(error: Array, acceleration: float, pace_1_s: float, widest: float = math.inf) -> Array:

@@ -1,0 +1,46 @@
+"""Where the chaser is, in the terms that decide what it may do next."""
+
+import math
+from typing import NamedTuple
+
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.situation import Situation
+from rdv_control.maths.ports import OFFSET
+
+_WARNING_S = 3.0
+
+
+class Whereabouts(NamedTuple):
+    gap_m: float
+    """Port to port, along the axis."""
+    range_m: float
+    """Port to port."""
+    distance_m: float
+    """Between the centres of mass."""
+    closing_m_s: float
+    """Of the centres of mass."""
+    is_near: bool
+    """Within the safe sphere, or about to be."""
+    is_in_corridor: bool
+    """Near, and in front of the port, with slack for an estimate or a lapse that puts it just outside."""
+    is_at_final_gap: bool
+
+
+def locate(now: Situation, corridor: Corridor, limits: Limits, final_gap_m: float) -> Whereabouts:
+    (x_m, y_m, z_m), (x_m_s, y_m_s, z_m_s) = now.state.position_m.tolist(), now.state.velocity_m_s.tolist()
+    distance_m = math.hypot(x_m, y_m, z_m)
+    closing_m_s = -(x_m * x_m_s + y_m * y_m_s + z_m * z_m_s) / (distance_m or 1.0)
+    reach_m = limits.stopping_m(closing_m_s) + _WARNING_S * max(closing_m_s, 0.0)
+    is_near = distance_m < corridor.safe_radius_m + reach_m
+    is_in_corridor = is_near and _is_before_port(now, corridor, distance_m)
+    port_m = now.ports[OFFSET].tolist()
+    range_m = math.hypot(*port_m)
+    is_at_final_gap = is_in_corridor and range_m < 1.5 * final_gap_m
+    return Whereabouts(port_m[0], range_m, distance_m, closing_m_s, is_near, is_in_corridor, is_at_final_gap)
+
+
+def _is_before_port(now: Situation, corridor: Corridor, distance_m: float) -> bool:
+    gap_m, y_m, z_m = corridor.from_lvlh(now, now.state.position_m, now.state.velocity_m_s)[0].tolist()
+    slack_m = corridor.lever_m + gap_m / 2 if distance_m < corridor.rules.keep_out_radius else 0.0
+    return gap_m > -corridor.lever_m and math.hypot(y_m, z_m) <= corridor.radius_m(gap_m) + slack_m
