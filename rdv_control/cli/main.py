@@ -12,8 +12,11 @@ from rdv_control.errors import RdvError
 COMMANDS = {
     "sim": "fly a scenario in one process, without ROS",
     "up": "fly a scenario through the ROS 2 graph",
+    "check": "say whether this vehicle can do this job, before any flight",
+    "hardware": "fly real thrusters on motion capture, or check their wiring",
     "campaign": "fly many dispersed runs, on all cores or on a cluster",
-    "report": "write the report of a run or a campaign",
+    "report": "write the report of a run, a campaign or a bag",
+    "replay": "run the flight code on a bag, and compare its commands with the recorded ones",
     "list": "list the shipped scenarios",
     "new": "start a scenario file of your own",
 }

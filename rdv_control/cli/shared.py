@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from numba.core import event
 
-from rdv_control.flight.feasibility import require_feasible
+from rdv_control.preflight import require_feasible
 from rdv_control.scenario import Scenario, load_scenario, scenario_warnings, shipped_scenarios
 
 
@@ -34,12 +34,17 @@ def whole_number(least: int) -> Callable[[str], int]:
     return parse
 
 
-def load_feasible(source: str) -> Scenario:
-    """Load a scenario, print its warnings, and refuse a job that cannot be done."""
+def load_with_warnings(source: str) -> Scenario:
     scenario = load_scenario(source)
     for warning in scenario_warnings(scenario):
         print(f"warning: {warning}", file=sys.stderr)
-    require_feasible(scenario.mission, scenario.initial)
+    return scenario
+
+
+def load_feasible(source: str) -> Scenario:
+    """Load a scenario, print its warnings, and refuse a job that cannot be done."""
+    scenario = load_with_warnings(source)
+    require_feasible(scenario)
     return scenario
 
 

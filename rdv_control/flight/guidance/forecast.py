@@ -30,9 +30,7 @@ class Forecast:
         spin = np.zeros((len(orbit), 3))
         attitude = np.tile(to_matrix(state.target_attitude), (len(orbit), 1, 1))
         if target.motion == "free":
-            inertia = target.inertia_matrix
-            start = np.r_[state.target_attitude, state.target_rate_rad_s]
-            body = _integrate(_tumble_change, start, self.times_s, inertia, np.linalg.inv(inertia))
+            body = tumble_ahead(target, state.target_attitude, state.target_rate_rad_s, self.times_s)
             lvlh = Rotation.from_rotvec(np.outer(orbit[:, 3], [0, 0, 1]))
             attitude = (lvlh.inv() * Rotation.from_quat(body[:, [1, 2, 3, 0]])).as_matrix()
             spin = np.einsum("kij,kj->ki", attitude, body[:, 4:]) - np.outer(orbit[:, 2], [0, 0, 1])
@@ -49,6 +47,12 @@ class Forecast:
 
     def index(self, time_s: float) -> int:
         return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, _SAMPLES))
+
+
+def tumble_ahead(target: Target, attitude: Array, rate_rad_s: Array, times_s: Array) -> Array:
+    """A free target's attitude and rate, a row for each time."""
+    inertia = target.inertia_matrix
+    return _integrate(_tumble_change, np.r_[attitude, rate_rad_s], times_s, inertia, np.linalg.inv(inertia))
 
 
 def _integrate(change: Callable[..., Array], start: Array, times_s: Array, *args: Array) -> Array:

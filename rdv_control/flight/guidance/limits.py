@@ -7,7 +7,7 @@ from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
 
-_SHARE = 0.45
+SHARE = 0.45
 _SHARPEST_S = 1.0  # No reference reaches its top speed sooner, however strong the thrusters.
 _FASTEST_TURN_RAD_S = 0.3
 
@@ -18,14 +18,14 @@ class Limits:
         sharpest_s = max(_SHARPEST_S, 5 * authority.jets.frame_s)
         self.is_complete = authority.is_complete
         self.free = np.isin(np.arange(6), mission.free_axes)
-        self.thrust_m_s2: Array = np.minimum(_SHARE * authority.acceleration[:3], speed_m_s / sharpest_s)
+        self.thrust_m_s2: Array = np.minimum(SHARE * authority.acceleration[:3], speed_m_s / sharpest_s)
         """3 x 2: along each body axis, each way."""
         self.fuel: Array = authority.fuel[:3]
         # A direction that is lost can still be had with a side effect, or after a turn.
         usable = np.where(authority.acceleration > 0, authority.acceleration, nominal.acceleration / 2)
-        self.acceleration_m_s2 = min(_SHARE * float(usable[:3].min()), speed_m_s / sharpest_s)
+        self.acceleration_m_s2 = min(SHARE * float(usable[:3].min()), speed_m_s / sharpest_s)
         """In any direction."""
-        self.torque_rad_s2 = _SHARE * float(usable[3:].min())
+        self.torque_rad_s2 = SHARE * float(usable[3:].min())
         """About any axis."""
         self.turn_rad_s2 = min(self.torque_rad_s2, _FASTEST_TURN_RAD_S / sharpest_s)
         """For a reference that turns."""

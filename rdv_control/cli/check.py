@@ -1,0 +1,47 @@
+"""`rdv check`: what the thrusters can do, which failures they survive, and whether the job can be done."""
+
+import argparse
+
+import numpy as np
+
+from rdv_control.cli.shared import add_scenario_argument, load_with_warnings
+from rdv_control.flight.allocation import Authority
+from rdv_control.preflight import assess, require_feasible
+from rdv_control.preflight.thrusters import fatal_failures
+from rdv_control.scenario import Scenario
+from rdv_control.signals import Level, ThrusterHealth
+
+_VERDICTS = {Level.OK: "ok", Level.WARN: "caution", Level.ERROR: "NO"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_argument(parser)
+    parser.epilog = "Exit status: 0 if the job can be flown, 2 if not."
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = load_with_warnings(args.scenario)
+    authority = Authority(scenario)
+    print(*_authority_lines(scenario, authority), "", *_failure_lines(scenario), "", "The job:", sep="\n")
+    for finding in assess(scenario, authority):
+        print(f"  {_VERDICTS[finding.level]:8} {finding.topic:12} {finding.text}", flush=True)
+    require_feasible(scenario)
+    print("\nNothing rules this job out.")
+    return 0
+
+
+def _authority_lines(scenario: Scenario, authority: Authority) -> list[str]:
+    lines = [f"{'Available on each body axis alone:':38}{'positive':>10}{'negative':>10}"]
+    for axis in scenario.free_axes:
+        kind = f"force along {'xyz'[axis]}, N" if axis < 3 else f"torque about {'xyz'[axis - 3]}, N m"
+        values = [f"{value:.4g}" if np.isfinite(value) else "no limit" for value in authority.wrench[axis]]
+        lines.append(f"  {kind:36}{values[0]:>10}{values[1]:>10}")
+    return lines
+
+
+def _failure_lines(scenario: Scenario) -> list[str]:
+    lines = ["Single thruster failures that lose control:"]
+    for failure in (ThrusterHealth.STUCK_CLOSED, ThrusterHealth.STUCK_OPEN):
+        names = ", ".join(fatal_failures(scenario, failure))
+        lines.append(f"  {failure.name.lower().replace('_', ' '):14}{names or 'none'}")
+    return lines
