@@ -70,3 +70,46 @@ plant:
     default: builtin
     choices: [builtin, basilisk]
     description: What integrates the motion.
+
+recorder:
+  bag:
+    default: bag
+    description: The bag's folder. A bag that is there already gets further files.
+
+view:
+  rate:
+    default: 10.0
+    above: 0
+    description: How often to draw, in Hz of wall time.
+  publish_tf:
+    default: true
+    description: Publish the estimated frames on /tf, where tf2_msgs is installed. Turn it off if another node publishes them.
+
+player:
+  play_arguments:
+    default: []
+    type: str
+    description: The arguments of ros2 bag play.
+  requests:
+    default: []
+    type: str
+    description: The operator's, in order, each as its step's stamp in ns and its name, such as "5000000000 hold". A stamp of 0 is before playing.
+
+driver:
+  wiring:
+    default: ""
+    description: The file that gives each thruster its output. Empty for config/valves.yaml or config/px4.yaml.
+
+thruster_check:
+  pulse_s:
+    default: 0.3
+    above: 0
+    description: Seconds for which the check fires each thruster.
+  coast_s:
+    default: 2.0
+    above: 0
+    description: Seconds for which it watches before and after each pulse.
+  room_m:
+    default: 0.5
+    above: 0
+    description: Metres that the vehicle may drift before the check stops.

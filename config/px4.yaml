@@ -1,0 +1,4 @@
+# For px4_output: each thruster's PX4 motor, 1 to 12.
+# This is air_bearing on PX4's ATMOS airframe. PX4's body has y right and z down, and ours y left and z up,
+# so the numbers are those of the mirror image.
+motors: {t1: 3, t2: 4, t3: 1, t4: 2, t5: 6, t6: 5, t7: 8, t8: 7}

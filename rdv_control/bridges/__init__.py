@@ -1,0 +1,1 @@
+"""Between our signals and what other simulators and real thrusters speak. Needs no ROS."""
