@@ -15,6 +15,7 @@ set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}"
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "*.nb?" EXCLUDE)
 install(DIRECTORY config DESTINATION "${python_package}")
+install(DIRECTORY msg/ DESTINATION "${python_package}/definitions")
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
 function(install_executable name module)

@@ -4,5 +4,10 @@ from pathlib import Path
 
 _PACKAGE_DIR = Path(__file__).parent
 
-CONFIG_DIR = _PACKAGE_DIR / "config" if (_PACKAGE_DIR / "config").is_dir() else _PACKAGE_DIR.parent / "config"
+_IS_INSTALLED = (_PACKAGE_DIR / "config").is_dir()
+
+CONFIG_DIR = _PACKAGE_DIR / "config" if _IS_INSTALLED else _PACKAGE_DIR.parent / "config"
 """Inside the package once installed, beside it in a checkout."""
+
+DEFINITIONS_DIR = _PACKAGE_DIR / "definitions" if _IS_INSTALLED else _PACKAGE_DIR.parent / "msg"
+"""The .msg files. Installed under another name, as rdv_control.msg is ROS's generated code."""

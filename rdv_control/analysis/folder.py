@@ -17,7 +17,7 @@ from rdv_control.signals import Event, Level
 
 RUNS_DIR = Path("runs")
 SUMMARY, SCENARIO, TRUE_SCENARIO = "summary.json", "scenario.yaml", "true_scenario.yaml"
-EVENTS, REPORT, BAG = "events.json", "report.html", "bag"
+EVENTS, REPORT, REPLAY, BAG = "events.json", "report.html", "replay.json", "bag"
 _TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -70,10 +70,14 @@ def make_folder(folder: Path) -> None:
         raise RdvError(f"cannot write in {folder}")
 
 
+def has_tables(folder: Path) -> bool:
+    return any((folder / name).is_file() for name in _TABLES)
+
+
 def _remove_run(folder: Path) -> None:
-    files = [folder / name for name in (*_TABLES, SUMMARY, SCENARIO, TRUE_SCENARIO, EVENTS, REPORT)]
+    files = [folder / name for name in (*_TABLES, SUMMARY, SCENARIO, TRUE_SCENARIO, EVENTS, REPORT, REPLAY)]
     bag = folder / BAG
-    if not files[0].exists() and not bag.is_dir() and (theirs := [path for path in files if path.exists()]):
+    if not has_tables(folder) and not bag.is_dir() and (theirs := [path for path in files if path.exists()]):
         raise RdvError(f"{theirs[0]} is not part of a run, so --force leaves it: choose another --out")
     for path in (*files, bag / "metadata.yaml", *bag.glob("*.mcap")):
         if path.is_file():
@@ -94,13 +98,17 @@ def write_whole(path: Path, text: str) -> None:
         raise RdvError(f"cannot write {path}: {error.strerror}") from error
 
 
+def unknown_format(path: Path, found: object) -> RdvError:
+    return RdvError(f"{path} has format {found}, and this version reads format 1: upgrade rdv_control")
+
+
 def read_json(path: Path, model: type[_Model]) -> _Model:
     try:
         return model.model_validate_json(path.read_bytes())
     except ValidationError as error:
         first = error.errors()[0]
         if first["loc"] == ("format",):
-            raise RdvError(f"{path} has format {first['input']!r}; this version reads format 1") from error
+            raise unknown_format(path, first["input"]) from error
         raise RdvError(": ".join([str(path), *map(str, first["loc"]), first["msg"]])) from error
 
 
@@ -134,10 +142,9 @@ def read_record(folder: Path) -> Record:
         record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)
         record.omitted_events += log.omitted
         record.gaps += log.gaps
-    paths = {folder / f"{name}.csv": table for name, table in record.tables.items()}
-    if not any(path.is_file() for path in paths):
+    if not has_tables(folder):
         raise RdvError(f"{folder} is not a run's folder: it has no trajectory.csv")
-    for path, table in paths.items():
-        if path.is_file():
+    for name, table in record.tables.items():
+        if (path := folder / f"{name}.csv").is_file():
             table.read_csv(path)
     return record

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from rdv_control.analysis.record import CHASER, RELATIVE, TARGET, Record
+from rdv_control.analysis.shapes import to_rotation
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
@@ -16,10 +17,6 @@ _ATTITUDE, _TARGET_ATTITUDE = slice(7, 11), slice(14, 18)
 
 def norm(rows: Array) -> Array:
     return np.linalg.norm(rows, axis=-1)
-
-
-def _rotation(quaternions: Array) -> Rotation:
-    return Rotation.from_quat(np.roll(quaternions, -1, axis=-1))
 
 
 def quaternions(rotation: Rotation) -> Array:
@@ -57,8 +54,8 @@ class Motion:
             x, z = radius / norm(radius)[:, None], momentum / norm(momentum)[:, None]
             lvlh = Rotation.from_matrix(np.stack([x, np.cross(z, x), z], axis=-1))
             spin = momentum / norm(radius)[:, None] ** 2
-        target_attitude, apart = _rotation(target[:, 6:10]), chaser[:, :6] - target[:, :6]
-        attitude = target_attitude.inv() * _rotation(chaser[:, 6:10])
+        target_attitude, apart = to_rotation(target[:, 6:10]), chaser[:, :6] - target[:, :6]
+        attitude = target_attitude.inv() * to_rotation(chaser[:, 6:10])
         columns = [
             block[:, 0],
             lvlh.apply(apart[:, :3], inverse=True),
@@ -103,7 +100,7 @@ class Motion:
     @cached_property
     def attitude(self) -> Rotation:
         """Chaser body to target body."""
-        return _rotation(self.rows[:, _ATTITUDE])
+        return to_rotation(self.rows[:, _ATTITUDE])
 
     @property
     def rate_rad_s(self) -> Array:
@@ -112,24 +109,18 @@ class Motion:
     @cached_property
     def target_attitude(self) -> Rotation:
         """Target body to LVLH."""
-        return _rotation(self.rows[:, _TARGET_ATTITUDE])
+        return to_rotation(self.rows[:, _TARGET_ATTITUDE])
 
     @property
     def paper_state(self) -> Array:
         """The six numbers that the paper's job brings to zero: p, and the vector part of q."""
         return np.hstack([self.position_m, quaternions(self.attitude)[:, 1:]])
 
-    @property
-    def target_centre_m(self) -> Array:
-        """The target's centre of mass, in its port's frame."""
-        port = self.mission.port_poses[1]
-        return _rotation(port[3:]).apply(-port[:3], inverse=True)
-
     @cached_property
     def ports(self) -> Array:
         """`port_motion` of every row: 4 x rows x 3. Written with SciPy, so that a report compiles nothing."""
         chaser_port, target_port = self.mission.port_poses
-        to_body, to_port = self.target_attitude.inv(), _rotation(target_port[3:]).inv()
+        to_body, to_port = self.target_attitude.inv(), to_rotation(target_port[3:]).inv()
         position_m = to_body.apply(self.position_m)
         turning = self.rows[:, 18:21] - to_body.apply(np.outer(self.rows[:, 21], [0, 0, 1]))
         velocity_m_s = to_body.apply(self.rows[:, 4:7]) - np.cross(turning, position_m)
@@ -138,7 +129,7 @@ class Motion:
             [
                 to_port.apply(position_m + arm_m - target_port[:3]),
                 to_port.apply(velocity_m_s + np.cross(spin, arm_m)),
-                (to_port * self.attitude * _rotation(chaser_port[3:])).as_rotvec(),
+                (to_port * self.attitude * to_rotation(chaser_port[3:])).as_rotvec(),
                 to_port.apply(spin),
             ]
         )

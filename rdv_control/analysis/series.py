@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rdv_control.analysis.motion import Motion, motion_blocks, norm
 from rdv_control.analysis.record import MODE, SIGMA, THRUST, Record
+from rdv_control.analysis.table import Table
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, VELOCITY
 from rdv_control.signals import Mode
@@ -91,12 +92,12 @@ def states(record: Record) -> Curves | None:
 
 def _thrust_blocks(record: Record) -> Iterator[tuple[Array, Array, Array]]:
     """Each step's start, length and forces: as given, or as commanded where the record has no truth."""
-    table, columns = (record.truth, THRUST) if record.truth else (record.commands, slice(1, None))
+    table, forces = (record.truth, THRUST) if record.truth else (record.commands, slice(1, None))
     for block in table.blocks(overlap=1):
         step_s = np.diff(block[:, 0])
         if not record.truth:  # A command lasts one period, however late the next one is.
             step_s = np.minimum(step_s, record.scenario.controller.period_s)
-        yield block[:-1, 0], step_s, block[:-1, columns]
+        yield block[:-1, 0], step_s, block[:-1, forces]
 
 
 def thrust(record: Record) -> Curves | None:
@@ -142,8 +143,8 @@ def estimation_error(record: Record) -> tuple[Curves | None, Array]:
     return curves, within / max(samples, 1)
 
 
-def status(record: Record, columns: slice) -> Curves | None:
-    return thin(((block[:, 0], block[:, columns]) for block in record.status.blocks()), len(record.status))
+def columns(table: Table, which: slice) -> Curves | None:
+    return thin(((block[:, 0], block[:, which]) for block in table.blocks()), len(table))
 
 
 def mode_changes(record: Record) -> list[tuple[float, Mode]]:

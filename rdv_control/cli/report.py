@@ -1,29 +1,46 @@
 """`rdv report`: write the report of a run that has been flown."""
 
 import argparse
+import sys
 from pathlib import Path
 
+from rdv_control.analysis.bags.files import bag_folder
 from rdv_control.analysis.campaign import is_campaign, read_campaign
-from rdv_control.analysis.folder import REPORT, make_folder, read_record
+from rdv_control.analysis.folder import REPLAY, REPORT, has_tables, make_folder, read_record
 from rdv_control.analysis.report.campaign import write_campaign_report
 from rdv_control.analysis.report.run import write_report
+from rdv_control.cli.bag_options import add_bag_arguments, bag_name, open_bag
 from rdv_control.errors import RdvError
+from rdv_control.sim.playback import read_bag
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", type=Path, metavar="RUN_DIR", help="the folder of a run or a campaign")
-    parser.add_argument("--out", type=Path, metavar="FILE", help=f"default: {REPORT} in that folder")
+    add = parser.add_argument
+    add("source", type=Path, metavar="RUN_DIR|BAG", help="the folder of a run or a campaign, or a bag")
+    add("--out", type=Path, metavar="FILE", help=f"default: {REPORT} in that folder, or beside that file")
+    add_bag_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     source: Path = args.source
-    if not source.is_dir():
-        raise RdvError(f"{source} is not a folder" if source.exists() else f"{source} does not exist")
-    out = _destination(args.out or source)
-    if is_campaign(source):
-        write_campaign_report(read_campaign(source), out)
+    if not source.exists():
+        raise RdvError(f"{source} does not exist")
+    # A run that was killed has only its bag.
+    if source.is_file() or (bag_folder(source) and not has_tables(source)):
+        bag = open_bag(source, args)
+        record = read_bag(bag, bag.scenario(args.scenario))
+        for gap in record.gaps:
+            print(f"warning: {gap}", file=sys.stderr)
+        out = _destination(args.out or (source if source.is_dir() else source.with_suffix(".html")))
+        write_report(record, out, bag_name(bag))
+    elif args.scenario or args.namespace or args.remap:
+        raise RdvError(f"{source} is not a bag, so --scenario, --namespace and --remap do not apply")
+    elif (source / REPLAY).exists():
+        raise RdvError(f"{source} holds a replay: rdv replay writes its report")
+    elif is_campaign(source):
+        write_campaign_report(read_campaign(source), out := _destination(args.out or source))
     else:
-        write_report(read_record(source), out, source.resolve().name)
+        write_report(read_record(source), out := _destination(args.out or source), source.resolve().name)
     print(f"Wrote {out}")
     return 0
 

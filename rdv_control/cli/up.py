@@ -10,6 +10,7 @@ from rdv_control.cli.shared import add_scenario_argument, announcing_compilation
 from rdv_control.errors import RdvError
 from rdv_control.nodes.domain import claim_domain
 from rdv_control.nodes.graph import Graph, Member, check_namespace, flight_members
+from rdv_control.nodes.observers import AWAITED, observers
 from rdv_control.nodes.supervisor import supervise
 from rdv_control.scenario import scenario_name
 from rdv_control.sim.loop import warm_up
@@ -58,7 +59,8 @@ def describe(args: argparse.Namespace) -> Graph:
     pacing = "lockstep" if lockstep else "tick"
     plant = {"out": str(folder.absolute()), "seed": args.seed, "plant": args.plant, "dock": args.dock}
     plant |= {"pacing": pacing} if lockstep else {"pacing": pacing, "speed": args.speed}
-    members = [Member("plant", plant, grace_s=_SAVING_S), *flight_members(pacing=pacing)]
+    members = [Member("plant", plant | {"wait_for": AWAITED}, grace_s=_SAVING_S)]
+    members += [*flight_members(pacing=pacing), *observers(folder, pacing=pacing)]
     return Graph(members, scenario, folder, namespace, domain)
 
 

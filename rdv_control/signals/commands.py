@@ -47,7 +47,7 @@ class ControllerStatus(NamedTuple):
     condition: float
     """cond(X)."""
     deadband: Array
-    """For each axis of the wrench, the impulse (N s, N m s) that the allocator may owe before it must fire."""
+    """On each axis of the wrench, the impulse (N s, N m s) that the allocator may owe before it must fire."""
     thruster_health: tuple[int, ...]
     """The estimator's, passed on to the allocator."""
 

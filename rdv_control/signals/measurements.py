@@ -7,15 +7,15 @@ from rdv_control.scenario import Mission
 
 
 class Measurement(NamedTuple):
-    """One sample, stamped when it was taken. The topic is `<body>/<sensor>`, and the sensor decides the fields:
+    """One sample, stamped when it was taken. The topic is `<body>/<sensor>`; the sensor decides the fields:
 
     odometry        all four, exact: the body in the inertial frame, with velocity in body axes, as in ROS
     gnss            inertial position and velocity
     star_tracker    attitude, body to inertial
     gyro            inertial rate in body axes
     motion_capture  position and attitude in the inertial (world) frame
-    docking_camera  position and attitude of the target's port in the chaser's port; in each port's frame, x is
-                    its outward axis and z its up
+    docking_camera  position and attitude of the target's port in the chaser's port; in each port's frame,
+                    x is its outward axis and z its up
     """
 
     topic: str

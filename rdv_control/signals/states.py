@@ -49,7 +49,7 @@ class RelativeState(NamedTuple):
     orbit: Array
     """The target's `polar_motion`; zeros in free space."""
     disturbance: Array
-    """What the model and the commands leave unexplained: m/s^2 in LVLH (3), then rad/s^2 in chaser axes (3)."""
+    """What model and commands leave unexplained: m/s^2 in LVLH (3), then rad/s^2 in chaser axes (3)."""
     covariance: Array
     """12 x 12: position, velocity, attitude (a small turn in chaser axes) and rate."""
     port_sigma: Array

@@ -54,6 +54,9 @@ TOPICS = {
     "truth": Topic("rdv_control/msg/Truth", Truth, "inertial"),
     "events": Topic("diagnostic_msgs/msg/DiagnosticArray", Event),
     "latch": Topic("std_msgs/msg/Bool"),
+    "scenario": Topic("std_msgs/msg/String"),
+    "markers": Topic("visualization_msgs/msg/MarkerArray"),
+    "/tf": Topic("tf2_msgs/msg/TFMessage"),
     "/diagnostics": Topic("diagnostic_msgs/msg/DiagnosticArray"),
     "/clock": Topic("rosgraph_msgs/msg/Clock"),
 }

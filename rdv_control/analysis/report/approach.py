@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from rdv_control.analysis.motion import Motion, norm
 from rdv_control.analysis.report.drawing import ALLOWED, BLUE, GREY, RED, legend, log_scale, panels, svg
 from rdv_control.analysis.report.page import Html, caption, section
+from rdv_control.analysis.shapes import corridor_length_m, target_centre_m
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import corridor_radius_m
@@ -13,16 +14,10 @@ from rdv_control.scenario.rules import corridor_radius_m
 _CLOSE_UP = 20  # The close view's length, in lateral limits.
 
 
-def corridor_length_m(path: Motion, approach: Approach) -> float:
-    """From the target's port, along its axis, to the keep-out sphere."""
-    along_m, *across_m = path.target_centre_m
-    return max(along_m + np.sqrt(max(approach.keep_out_radius**2 - np.dot(across_m, across_m), 0)), 0)
-
-
 def corridor_section(path: Motion, approach: Approach) -> Html | None:
     offset_m = path.ports[OFFSET]
     gap_m, lateral_m = offset_m[:, 0], norm(offset_m[:, 1:])
-    length_m, close_m = corridor_length_m(path, approach), _CLOSE_UP * approach.contact.lateral_offset
+    length_m, close_m = corridor_length_m(path.mission), _CLOSE_UP * approach.contact.lateral_offset
     arrived = norm(offset_m).min() < close_m
     views = panels(columns=2 if arrived else 1, height_in=2.4)
     for axes in views:
@@ -44,7 +39,7 @@ def corridor_section(path: Motion, approach: Approach) -> Html | None:
 
 def _draw_sphere(axes: Axes, path: Motion, approach: Approach) -> object:
     """Its section, on the side of the axis where it reaches farthest."""
-    along_m, *across_m = path.target_centre_m
+    along_m, *across_m = target_centre_m(path.mission)
     angle = np.linspace(0, np.pi, 90)
     x_m = along_m + approach.keep_out_radius * np.cos(angle)
     y_m = np.hypot(*across_m) + approach.keep_out_radius * np.sin(angle)
@@ -56,7 +51,7 @@ def speed_section(path: Motion, approach: Approach) -> Html | None:
     nearest_m = approach.contact.lateral_offset
     range_m = np.maximum(range_m, nearest_m)  # A log scale has no zero.
     (axes,) = panels(height_in=2.2)
-    inside = [nearest_m, max(corridor_length_m(path, approach), nearest_m)]
+    inside = [nearest_m, max(corridor_length_m(path.mission), nearest_m)]
     handles = [
         axes.plot(range_m, -velocity_m_s[:, 0], color=BLUE, zorder=3)[0],
         axes.plot(range_m, norm(velocity_m_s), color=GREY, linewidth=0.7)[0],

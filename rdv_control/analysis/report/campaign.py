@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult
-from rdv_control.analysis.folder import SCENARIO, write_whole
+from rdv_control.analysis.folder import SCENARIO
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels, svg
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.maths.compiled import Array
-from rdv_control.scenario import dump_scenario
 from rdv_control.scenario.rules import Limit, contact_limits
 
 _WORST_RUNS = 10
@@ -39,8 +38,7 @@ def write_campaign_report(campaign: Campaign, path: Path) -> None:
             _envelopes(results),
             _worst_runs(campaign, limits),
         ]
-    scenario = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(campaign.scenario)))
-    write_whole(path, page.document(f"{name}: campaign", *parts, scenario))
+    page.write(path, f"{name}: campaign", parts, campaign.scenario)
 
 
 def success_text(summary: CampaignSummary) -> str:

@@ -69,7 +69,7 @@ def panels(rows: int = 1, columns: int = 1, height_in: float = 2.2, left_in: flo
     return grid
 
 
-def _plain_number(value: float, _: int) -> str:
+def _plain_number(value: float, _: float) -> str:
     """Each tick in full: a shared power of ten would sit where the title is."""
     return f"{round(value, 12) + 0.0:g}"
 

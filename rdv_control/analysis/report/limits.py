@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from rdv_control.analysis.motion import Motion, motion_blocks, norm, overshoot
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.analysis.shapes import target_centre_m
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import (
@@ -55,7 +56,7 @@ def _approach_figures(record: Record, approach: Approach) -> list[tuple[Limit, f
     """The worst of each rule inside the keep-out sphere. Empty if the chaser never went in."""
     used, speeds = [], []
     for motion in motion_blocks(record):
-        inside = norm(motion.ports[OFFSET] - motion.target_centre_m) < approach.keep_out_radius
+        inside = norm(motion.ports[OFFSET] - target_centre_m(motion.mission)) < approach.keep_out_radius
         if inside.any():
             offset_m, velocity_m_s = motion.ports[OFFSET, inside], motion.ports[VELOCITY, inside]
             allowed_m = [corridor_radius_m(approach, gap_m) for gap_m in offset_m[:, 0]]

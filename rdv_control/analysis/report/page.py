@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
+from rdv_control.analysis.folder import write_whole
+from rdv_control.scenario import Scenario, dump_scenario
+
 _HERE = Path(__file__).parent
 # Nothing may be fetched, whatever found its way into the page.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
@@ -74,7 +77,11 @@ def banner(title: str, verdict: str, tone: str, reason: str, facts: dict[str, st
     )
 
 
-def document(title: str, *parts: str | None) -> str:
+def gaps_section(gaps: Sequence[str]) -> Html | None:
+    return section("What is missing", tag("ul", *(tag("li", gap) for gap in gaps))) if gaps else None
+
+
+def write(path: Path, title: str, parts: Iterable[str | None], scenario: Scenario) -> None:
     head = tag(
         "head",
         Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),
@@ -84,4 +91,5 @@ def document(title: str, *parts: str | None) -> str:
         tag("title", title),
         tag("style", asset("style.css")),
     )
-    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', *parts), lang='en')}\n"
+    appendix = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(scenario)))
+    write_whole(path, f"<!DOCTYPE html>\n{tag('html', head, tag('body', *parts, appendix), lang='en')}\n")

@@ -12,6 +12,7 @@ from rdv_control.analysis.report.drawing import (
     AXIS_COLOURS,
     BLUE,
     GREY,
+    ORANGE,
     legend,
     log_scale,
     panels,
@@ -20,6 +21,7 @@ from rdv_control.analysis.report.drawing import (
 )
 from rdv_control.analysis.report.page import Html, caption, number, section
 from rdv_control.analysis.series import Curves
+from rdv_control.analysis.table import Table
 
 _MOST_LINES = 8  # More thrusters than this, or pulsed ones, get a lane each.
 _ERRORS = (
@@ -95,6 +97,19 @@ class TimePlots:
             note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
         return section("Thruster forces", svg(axes), caption(note))
 
+    def comparison(self, forces: Table) -> Html | None:
+        """From `Comparison.forces`."""
+        curves = series.columns(forces, slice(1, None))
+        if curves is None:
+            return None
+        upper, lower = panels(rows=2, height_in=1.5)
+        lines = self._draw(upper, "All thrusters, N", curves.columns([0, 1]), [ORANGE, BLUE], linewidth=0.8)
+        lines[0].set_linewidth(2)  # So that it shows where the two agree.
+        legend(upper, lines, ["recorded", "replayed"])
+        self._draw(lower, "Largest difference in one thruster, N", curves.columns([2]), [GREY], linewidth=0.8)
+        note = "The loop is open: the sensors show what the recorded commands did. The rest is the replay's."
+        return section("Recorded and replayed", svg(upper), caption(note))
+
     def fuel(self) -> Html | None:
         curves = series.impulse(self._record)
         if curves is None:
@@ -133,8 +148,8 @@ class TimePlots:
         return section("Estimation error", svg(grid[0]), caption(note))
 
     def poles(self) -> Html | None:
-        poles = series.status(self._record, POLES)
-        condition = series.status(self._record, slice(CONDITION, CONDITION + 1))
+        poles = series.columns(self._record.status, POLES)
+        condition = series.columns(self._record.status, slice(CONDITION, CONDITION + 1))
         if poles is None or condition is None or np.isnan(poles.values).all():
             return None
         left, right = panels(columns=2, height_in=1.8)

@@ -3,16 +3,14 @@
 from pathlib import Path
 
 from rdv_control.analysis import series
-from rdv_control.analysis.folder import write_whole
 from rdv_control.analysis.record import Record, mode_name
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.approach import corridor_section, speed_section
 from rdv_control.analysis.report.limits import limits_section
-from rdv_control.analysis.report.page import Html, number, section, tag
+from rdv_control.analysis.report.page import Html, number
 from rdv_control.analysis.report.plots import TimePlots
 from rdv_control.analysis.report.scene import scene_section
 from rdv_control.analysis.report.timeline import timeline_section
-from rdv_control.scenario import dump_scenario
 
 
 def write_report(record: Record, path: Path, name: str) -> None:
@@ -26,8 +24,7 @@ def write_report(record: Record, path: Path, name: str) -> None:
             parts += [corridor_section(outline, approach), speed_section(outline, approach)]
         parts += [plots.states(), plots.thrust(), plots.fuel(), plots.navigation(), plots.poles()]
         parts.append(timeline_section(record))
-    scenario = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(record.scenario)))
-    write_whole(path, page.document(f"{name}: docking run", *parts, scenario))
+    page.write(path, f"{name}: docking run", parts, record.scenario)
 
 
 def _banner(record: Record, name: str) -> Html:
@@ -68,4 +65,4 @@ def _gaps(record: Record) -> Html | None:
         for name, table in record.tables.items()
         if table.dropped
     ]
-    return section("What is missing", tag("ul", *(tag("li", gap) for gap in gaps))) if gaps else None
+    return page.gaps_section(gaps)

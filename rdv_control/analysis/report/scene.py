@@ -3,13 +3,11 @@
 import json
 from typing import Any
 
-import numpy as np
-
 from rdv_control.analysis import series
 from rdv_control.analysis.motion import Motion, norm, quaternions
 from rdv_control.analysis.record import Record, mode_name
-from rdv_control.analysis.report.approach import corridor_length_m
 from rdv_control.analysis.report.page import Html, asset, caption, section, tag
+from rdv_control.analysis.shapes import corridor_length_m, half_side_m
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Body
@@ -21,11 +19,11 @@ def _rounded(values: Array) -> Any:
 
 
 def _body(body: Body, port: Array) -> dict[str, Any]:
-    """A cube of about this inertia, kept small enough for its port to show."""
-    half_side_m = np.sqrt(np.trace(body.inertia_matrix) / (2 * body.mass))
-    if reach_m := np.abs(port[:3]).max():
-        half_side_m = min(half_side_m, 0.7 * reach_m)
-    return {"halfSide": float(half_side_m), "port": _rounded(port[:3]), "portAttitude": _rounded(port[3:])}
+    return {
+        "halfSide": half_side_m(body, port),
+        "port": _rounded(port[:3]),
+        "portAttitude": _rounded(port[3:]),
+    }
 
 
 def _data(record: Record, path: Motion) -> dict[str, Any]:
@@ -33,7 +31,7 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
     chaser_port, target_port = mission.port_poses
     rules = None
     if approach := mission.approach:
-        length_m = corridor_length_m(path, approach)
+        length_m = corridor_length_m(mission)
         radii_m = [corridor_radius_m(approach, gap_m) for gap_m in (0, length_m)]
         rules = {
             "keepOutRadius": approach.keep_out_radius,

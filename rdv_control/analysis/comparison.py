@@ -1,0 +1,65 @@
+"""Recorded thruster commands against replayed ones."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from rdv_control.analysis.table import Table
+from rdv_control.scenario import Mission
+from rdv_control.signals import ThrusterCommand
+
+_ROUNDING = 1e-6  # Of the larger force. Another processor may round otherwise.
+
+
+class ReplaySummary(BaseModel):
+    """replay.json. A force is a thruster's mean over a control period."""
+
+    format: Literal[1] = 1
+    steps: int = 0
+    differing_steps: int = 0
+    first_difference: float | None = None
+    """s, from the first step."""
+    largest_difference: float = 0.0
+    """N"""
+    recorded_impulse: float = 0.0
+    """N s"""
+    replayed_impulse: float = 0.0
+
+
+class Comparison:
+    def __init__(self, mission: Mission) -> None:
+        self.summary = ReplaySummary()
+        self.forces = Table(["recorded_force", "replayed_force", "largest_difference"])
+        """Each step's sum over the thrusters, twice, and the largest difference in one of them."""
+        self._period_s = mission.controller.period_s
+
+    @property
+    def steps(self) -> int:
+        return self.summary.steps
+
+    def add(self, recorded: ThrusterCommand, replayed: ThrusterCommand) -> None:
+        """A recorded command for another number of thrusters is left out."""
+        if not len(recorded.force_n) == len(recorded.on_time_s) == len(replayed.force_n):
+            return
+        theirs_n, ours_n = (c.force_n * c.on_time_s / self._period_s for c in (recorded, replayed))
+        totals_n = float(np.abs(theirs_n).sum()), float(np.abs(ours_n).sum())
+        difference_n, summary = float(np.abs(theirs_n - ours_n).max()), self.summary
+        self.forces.append(recorded.stamp_ns / 1e9, (*totals_n, difference_n))
+        summary.steps += 1
+        summary.recorded_impulse += totals_n[0] * self._period_s
+        summary.replayed_impulse += totals_n[1] * self._period_s
+        summary.largest_difference = max(summary.largest_difference, difference_n)
+        if not difference_n <= _ROUNDING * max(totals_n):
+            summary.differing_steps += 1
+            if summary.first_difference is None:
+                summary.first_difference = recorded.stamp_ns / 1e9 - self.forces.start_s
+
+    def verdict(self) -> str:
+        summary = self.summary
+        if not summary.differing_steps:
+            return f"the commands match at all {summary.steps} steps"
+        return (
+            f"the commands differ at {summary.differing_steps} of {summary.steps} steps, "
+            f"first at {summary.first_difference:.1f} s"
+        )

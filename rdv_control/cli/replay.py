@@ -1,0 +1,48 @@
+"""`rdv replay`: run the flight code on a bag, and compare its commands with the recorded ones."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from tqdm import tqdm
+
+from rdv_control.analysis.folder import REPLAY, REPORT, claim_folder, write_record, write_whole
+from rdv_control.analysis.report.replay import write_replay_report
+from rdv_control.cli.bag_options import add_bag_arguments, bag_name, open_bag
+from rdv_control.cli.shared import announcing_compilation
+from rdv_control.errors import RdvError
+from rdv_control.sim.replay import Replay
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("bag", type=Path, metavar="BAG", help="a bag's folder, one of its files, or a run's folder")
+    add("--out", type=Path, metavar="DIR", help="write the replayed commands and a report in this folder")
+    add("--force", action="store_true", help="replace an earlier replay in DIR")
+    add_bag_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """1 if the commands differ."""
+    bag, out = open_bag(args.bag, args), args.out
+    with announcing_compilation():
+        replay = Replay(bag, bag.scenario(args.scenario))
+        if out:
+            if out.is_dir() and any(out.iterdir()) and not (out / REPLAY).exists():
+                raise RdvError(f"{out} is not empty, and holds no replay: choose another --out")
+            claim_folder(out, "replay", args.force)
+        with tqdm(unit=" steps", leave=False, disable=None) as bar:
+            replay.fly(bar.update)
+    for gap in replay.record.gaps:
+        print(f"warning: {gap}", file=sys.stderr)
+    comparison, summary = replay.comparison, replay.comparison.summary
+    print(comparison.verdict())
+    print(f"  largest difference  {summary.largest_difference:.4g} N")
+    print(f"  recorded impulse    {summary.recorded_impulse:.5g} N s")
+    print(f"  replayed impulse    {summary.replayed_impulse:.5g} N s")
+    if out:
+        write_whole(out / REPLAY, summary.model_dump_json(indent=2) + "\n")
+        write_record(replay.record, out)
+        write_replay_report(replay.record, comparison, out / REPORT, bag_name(bag))
+        print(f"Saved in {out}")
+    return 1 if summary.differing_steps else 0

@@ -1,0 +1,140 @@
+"""The live view's markers. All are in LVLH, so that they show without TF."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point, Quaternion, Vector3
+from scipy.spatial.transform import Rotation
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from rdv_control.analysis.record import mode_name
+from rdv_control.analysis.shapes import corridor_length_m, half_side_m, to_rotation
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario import Mission
+from rdv_control.scenario.rules import corridor_radius_m
+from rdv_control.signals import ControllerStatus, ThrusterCommand
+from rdv_control.signals.messages import write_stamp
+
+Pose = tuple[Array, Rotation]
+
+_COLOURS = {
+    "target": (0.35, 0.6, 0.9, 1.0),
+    "chaser": (1.0, 0.7, 0.3, 1.0),
+    "path": (1.0, 0.7, 0.3, 0.7),
+    "plumes": (1.0, 0.3, 0.2, 1.0),
+    "corridor": (0.3, 0.85, 0.6, 0.6),
+    "keep_out": (0.95, 0.45, 0.45, 0.08),
+}
+_WHITE = (1.0, 1.0, 1.0, 1.0)
+_CORRIDOR_SIDES = 12
+_PATH_POINTS = 200
+
+
+def point(values: Array, kind: Any = Point) -> Any:
+    return kind(**dict(zip("xyz", map(float, values), strict=True)))
+
+
+def quaternion(rotation: Rotation) -> Any:
+    return Quaternion(**dict(zip("xyzw", map(float, rotation.as_quat()), strict=True)))
+
+
+class Markers:
+    """Each has a namespace of its own, by which a viewer can hide it."""
+
+    def __init__(self, mission: Mission, frame: str) -> None:
+        self._frame, self._period_s = frame, mission.controller.period_s
+        self._by_body: list[tuple[str | None, Any]] = []
+        chaser_port, target_port = mission.port_poses
+        self._size_m = half_side_m(mission.chaser, chaser_port)
+        self._line_m = self._size_m / 10
+        for name, body, port in (
+            ("chaser", mission.chaser, chaser_port),
+            ("target", mission.target, target_port),
+        ):
+            self._add(name, name, Marker.CUBE, 2 * half_side_m(body, port))
+            if body.port:
+                self._add(name, f"{name}_port", Marker.LINE_LIST, 3 * self._line_m, [np.zeros(3), port[:3]])
+        if mission.approach:
+            self._add("target", "keep_out", Marker.SPHERE, 2 * mission.approach.keep_out_radius)
+            self._add("target", "corridor", Marker.LINE_LIST, self._line_m, _corridor_edges(mission))
+        self._plumes = self._add("chaser", "plumes", Marker.LINE_LIST, 2 * self._line_m)
+        self._path = self._add(None, "path", Marker.LINE_STRIP, self._line_m)
+        self._label = self._add(None, "status", Marker.TEXT_VIEW_FACING, self._size_m)
+        self._nozzles_m = np.array([thruster.position for thruster in mission.chaser.thrusters])
+        self._exhausts = -mission.chaser.wrench_matrix[:3].T
+        self._peak_n = 0.0
+        self._updates, self._path_stride = 0, 1
+
+    def _add(self, body: str | None, name: str, kind: int, scale_m: float, points: Any = ()) -> Any:
+        marker = Marker(ns=name, type=kind, points=[point(values) for values in points])
+        marker.header.frame_id = self._frame
+        # RViz warns of a scale that a kind of marker does not use.
+        used = {Marker.CUBE: (1, 1, 1), Marker.SPHERE: (1, 1, 1), Marker.TEXT_VIEW_FACING: (0, 0, 1)}
+        marker.scale = point(scale_m * np.array(used.get(kind, (1, 0, 0))), Vector3)
+        marker.color = ColorRGBA(**dict(zip("rgba", _COLOURS.get(name, _WHITE), strict=True)))
+        self._by_body.append((body, marker))
+        return marker
+
+    def message(
+        self,
+        stamp_ns: int,
+        poses: dict[str, Pose],
+        status: ControllerStatus | None,
+        command: ThrusterCommand | None,
+    ) -> Any:
+        """`poses` has the target's and the chaser's."""
+        chaser_m = poses["chaser"][0]
+        self._extend_path(chaser_m)
+        self._plumes.points = self._plume_ends(command) if command else []
+        self._label.pose.position = point(chaser_m + np.array([0, 0, 3 * self._size_m]))
+        self._label.text = f"{mode_name(status.mode)}\n{status.range_m:.2f} m" if status else ""
+        for body, marker in self._by_body:
+            write_stamp(marker.header.stamp, stamp_ns)
+            is_empty = marker.type in (Marker.LINE_LIST, Marker.LINE_STRIP) and len(marker.points) < 2
+            marker.action = (
+                Marker.DELETE if is_empty or (marker is self._label and not status) else Marker.ADD
+            )
+            if body:
+                marker.pose.position, marker.pose.orientation = (
+                    point(poses[body][0]),
+                    quaternion(poses[body][1]),
+                )
+        return MarkerArray(markers=[marker for _, marker in self._by_body])
+
+    def _extend_path(self, position_m: Array) -> None:
+        """It always reaches from the start to the chaser, and gets coarser as it grows."""
+        points = self._path.points
+        if (self._updates - 1) % self._path_stride:
+            points.pop()
+        if len(points) >= _PATH_POINTS:
+            del points[1::2]
+            self._path_stride *= 2
+        points.append(point(position_m))
+        self._updates += 1
+
+    def _plume_ends(self, command: ThrusterCommand) -> list[Any]:
+        """Their lengths are in proportion to the greatest force so far."""
+        if not len(command.force_n) == len(command.on_time_s) == len(self._nozzles_m):
+            return []
+        force_n = np.nan_to_num(command.force_n * command.on_time_s / self._period_s, posinf=0, neginf=0)
+        self._peak_n = max(self._peak_n, np.abs(force_n).max())
+        tips_m = (
+            self._nozzles_m + self._exhausts * (3 * self._size_m * force_n / (self._peak_n or 1))[:, None]
+        )
+        return [point(end[i]) for i in np.flatnonzero(force_n) for end in (self._nozzles_m, tips_m)]
+
+
+def _corridor_edges(mission: Mission) -> Array:
+    """Pairs of points in the target's body frame: the two rims, and lines between them."""
+    assert mission.approach
+    angles = np.linspace(0, 2 * np.pi, _CORRIDOR_SIDES + 1)
+    around = np.column_stack([np.zeros_like(angles), np.cos(angles), np.sin(angles)])
+    throat, mouth = (
+        around * corridor_radius_m(mission.approach, gap_m) + [gap_m, 0, 0]
+        for gap_m in (0.0, corridor_length_m(mission))
+    )
+    edges = [*pairwise(throat), *pairwise(mouth), *zip(throat[1:], mouth[1:], strict=True)]
+    port = mission.port_poses[1]
+    return port[:3] + to_rotation(port[3:]).apply(np.reshape(edges, (-1, 3)))

@@ -1,0 +1,64 @@
+"""The flight nodes on a bag that `ros2 bag play` plays. Needs no ROS."""
+
+from pathlib import Path
+from typing import Any
+
+from rdv_control.analysis.bags.bag import Bag
+from rdv_control.analysis.folder import claim_folder
+from rdv_control.nodes.domain import claim_domain
+from rdv_control.nodes.graph import Graph, Member
+from rdv_control.nodes.observers import observers
+from rdv_control.scenario import Scenario
+from rdv_control.signals import Request, sensor_topics
+from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY
+from rdv_control.sim.replay import check_replayable
+from rdv_control.sim.steps import Steps
+
+NAMESPACE = "/replay"
+"""So that neither the recorded commands nor the new ones reach a vehicle that is in the same domain."""
+
+_RECORDED_COMMAND = "recorded_command"
+_DISCOVERY_S = 2
+
+
+def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None) -> Graph:
+    check_replayable(bag, scenario)
+    played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "truth")}
+    played["thruster_command"] = _RECORDED_COMMAND
+    # On hardware no plant ticked, but the first node said when it stepped.
+    tick = next((topic for topic in ("tick", "target_estimator/manifest") if not bag.lacks(topic)), None)
+    if tick:
+        played[tick] = "tick"
+    names = {c.topic: f"{NAMESPACE}/{played[topic]}" for c, topic in bag.channels.items() if topic in played}
+    arguments = [str(bag.path.absolute()), "--clock", "--rate", str(speed), "--delay", str(_DISCOVERY_S)]
+    arguments += [
+        "--disable-keyboard-controls",
+        "--topics",
+        *names,
+        "--remap",
+        *map(":=".join, names.items()),
+    ]
+    player: dict[str, Any] = {"play_arguments": arguments}
+    if requests := _requests(bag, scenario):
+        player["requests"] = requests
+
+    shared: dict[str, Any] = {"pacing": "tick" if tick else "timer", "use_sim_time": True}
+    shared |= {f"frames.{role}": frame for role, frame in bag.frames().items()}
+    if any(c.type == ODOMETRY and topic.endswith("motion_capture") for c, topic in bag.channels.items()):
+        shared["motion_capture_type"] = "Odometry"
+    domain, folder = claim_domain(), claim_folder(out, "replay")
+    # The sensors show what the recorded commands did, so the estimator is told those.
+    remappings = {"chaser_estimator": [("thruster_command", _RECORDED_COMMAND)]}
+    flight = [Member(name, shared, remappings=remappings.get(name, ())) for name in FLIGHT_NODES]
+    members = [Member("player", player), *flight, *observers(folder, **shared)]
+    return Graph(members, scenario, folder, NAMESPACE, domain)
+
+
+def _requests(bag: Bag, scenario: Scenario) -> list[str]:
+    """The latch is left out: it is a topic."""
+    return [
+        f"{stamp_ns if index else 0} {name}"
+        for index, (stamp_ns, manifests) in enumerate(Steps(bag, sensor_topics(scenario)))
+        for name in (manifests["controller"].requests if manifests["controller"] else ())
+        if name in {request.value for request in Request} - {Request.LATCH.value}
+    ]

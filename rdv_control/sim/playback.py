@@ -1,0 +1,43 @@
+"""A run's record, from its bag."""
+
+from rdv_control.analysis.bags.bag import Bag
+from rdv_control.analysis.record import Record
+from rdv_control.scenario import Scenario
+from rdv_control.signals import Event, Truth
+from rdv_control.sim.trial import Trial
+
+_TOPICS = ("truth", "relative_state", "controller_status", "thruster_command", "events")
+
+
+def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
+    """A bag with truth is judged again, by the same referee as in flight."""
+    trial = Trial(scenario or bag.scenario(), seed=None, plant=None)
+    record = trial.record
+    latest_ns: dict[str, int] = {}
+    row: Truth | None = None
+    for topic, signal in bag.signals(_TOPICS):
+        if isinstance(signal, Event):
+            trial.note([signal])
+            continue
+        if latest_ns.get(topic) == signal.stamp_ns:  # Resent.
+            continue
+        latest_ns[topic] = signal.stamp_ns
+        if topic == "relative_state":
+            trial.observe(signal, None)
+        elif topic == "controller_status":
+            trial.observe(None, signal)
+        elif topic == "thruster_command":
+            record.add_command(signal)
+        else:  # A row waits for the next, so that the last is judged knowing the last status.
+            if row:
+                trial.see(row)
+            row = signal
+    if row:
+        trial.see(row)
+    if record.truth:
+        trial.stop(reason="the bag ends before the run had an outcome")
+        trial.conclude()
+    record.gaps += bag.gaps
+    if absent := bag.lacks(*_TOPICS[:-1]):
+        record.gaps.append(f"The bag has no {', '.join(absent)}.")
+    return record

@@ -1,0 +1,142 @@
+"""The flight code on a bag's sensors and requests, step for step as the nodes ran it."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from rdv_control.analysis.bags.bag import Bag
+from rdv_control.analysis.comparison import Comparison
+from rdv_control.analysis.record import Record
+from rdv_control.errors import RdvError
+from rdv_control.flight.chain import FlightChain
+from rdv_control.scenario import Scenario
+from rdv_control.signals import Request, sensor_topics
+from rdv_control.signals.manifest import Manifest
+from rdv_control.signals.topics import FLIGHT_NODES
+from rdv_control.sim.steps import MANIFESTS, Recent, Steps
+
+_REMEMBERED_ANSWERS = 256
+_REQUESTS = {request.value: request for request in Request}
+
+
+class Replay:
+    """The loop is open: the sensors show what the recorded commands did, so the estimator is told those."""
+
+    def __init__(self, bag: Bag, scenario: Scenario) -> None:
+        check_replayable(bag, scenario)
+        self.record, self.comparison = Record(scenario), Comparison(scenario)
+        self._bag, self._mission = bag, scenario.mission
+        self._steps = Steps(bag, sensor_topics(scenario))
+        self._chain = FlightChain(self._mission)
+        self._answers = Recent(_REMEMBERED_ANSWERS)
+        self._statuses_heard: deque[tuple[str, int]] = deque(maxlen=4)  # As in the allocator's node.
+        self._counts: dict[str, int] = {}
+        self._lost: Counter[str] = Counter()
+        self._joined_late = False
+        own = bag.own_scenario()
+        # Another scenario's poles are what is being tried, so those set in flight do not replace them.
+        self._keeps_poles = own is not None and own.controller.poles != scenario.controller.poles
+
+    def fly(self, progress: Callable[[], object] = lambda: None) -> None:
+        for stamp_ns, manifests in self._steps:
+            self._step(stamp_ns, *(self._begin(node, manifests[node]) for node in FLIGHT_NODES))
+            self.record.add_events(self._chain.events())
+            progress()
+        self.record.gaps += [*self._bag.gaps, *self._gaps()]
+        if not self.comparison.steps:
+            raise RdvError(" ".join([f"{self._bag.path} has no whole control step.", *self.record.gaps]))
+
+    def _begin(self, node: str, manifest: Manifest | None) -> Manifest | None:
+        """A node that was restarted has lost its state here, too."""
+        if manifest is not None:
+            expected = self._counts.get(node)
+            if expected is None:
+                self._joined_late |= manifest.step > 0
+            elif manifest.step < expected:
+                setattr(self._chain, node, type(getattr(self._chain, node))(self._mission))
+            elif manifest.step > expected:
+                self._lost[f"{node}/manifest"] += manifest.step - expected
+            self._counts[node] = manifest.step + 1
+        return manifest
+
+    def _step(self, stamp_ns: int, *manifests: Manifest | None) -> None:
+        """As far down the chain as the nodes went: one that was behind skipped the step."""
+        chain, (first, second, third, fourth) = self._chain, manifests
+        assert first is not None
+        for _, sample in self._inputs(first, *chain.target_estimator.topics):
+            chain.target_estimator.measure(sample)
+        target = chain.target_estimator.step(stamp_ns)
+        if second is None:
+            return
+        for topic, signal in self._inputs(second, "thruster_command", *chain.chaser_estimator.topics):
+            estimator = chain.chaser_estimator
+            (estimator.commanded if topic == "thruster_command" else estimator.measure)(signal)
+        relative = chain.chaser_estimator.step(target)
+        self.record.add_estimate(relative)
+        if third is None:
+            return
+        self._operate(third)
+        if (controlled := chain.controller.step(relative)) is None:
+            return
+        demand, status = controlled
+        self.record.add_status(status)
+        if fourth is None:
+            return
+        self._statuses_heard.extend(fourth.among(["controller_status"]))
+        in_time = ("controller_status", stamp_ns) in self._statuses_heard
+        if (allocated := chain.allocator.step(demand, status if in_time else None)) is None:
+            return
+        command, allocation = allocated
+        self._answers.add("allocation", allocation)
+        self.record.add_command(command)
+        if recorded := self._steps.recorded.get("thruster_command", stamp_ns):
+            self.comparison.add(recorded, command)
+
+    def _inputs(self, manifest: Manifest, *topics: str) -> Iterator[tuple[str, Any]]:
+        for topic, stamp_ns in manifest.among(topics):
+            if signal := self._steps.recorded.get(topic, stamp_ns):
+                yield topic, signal
+            else:
+                self._lost[topic] += 1
+
+    def _operate(self, manifest: Manifest) -> None:
+        controller = self._chain.controller
+        for topic, stamp_ns in manifest.among(["allocation"]):
+            if allocation := self._answers.get(topic, stamp_ns):
+                controller.allocated(allocation)
+        if len(manifest.poles_real) and not self._keeps_poles:
+            controller.set_poles(np.array(manifest.poles_real) + 1j * np.array(manifest.poles_imag))
+        for name in manifest.requests:
+            if name in _REQUESTS:
+                controller.request(_REQUESTS[name])
+
+    def _gaps(self) -> Iterator[str]:
+        if absent := self._bag.lacks(*sensor_topics(self._mission)):
+            yield f"The bag has no {', '.join(absent)}."
+        if self._steps.inferred:
+            yield (
+                f"The bag has no {', '.join(self._bag.lacks(*MANIFESTS))}, so the order of the messages and "
+                "the operator's requests were inferred."
+            )
+        if self._joined_late:
+            yield "The bag starts in the middle of the run, so the flight code lacks its earlier state."
+        for topic, count in self._lost.items():
+            yield f"Messages on {topic} that the flight had and the bag has not: {count}."
+
+
+def check_replayable(bag: Bag, scenario: Scenario) -> None:
+    sensors = sensor_topics(scenario)
+    if len(bag.lacks(*sensors)) == len(sensors):
+        raise RdvError(
+            f"{bag.path} has none of the scenario's sensors: {', '.join(sensors)}. If they were recorded "
+            "under other names, give each with --remap"
+        )
+    if bag.lacks("thruster_command"):
+        raise RdvError(f"{bag.path} has no thruster_command, so there is nothing to compare with")
+    own = bag.own_scenario() or scenario
+    if (rate := own.controller.rate) != scenario.controller.rate:
+        raise RdvError(f"the bag's steps came at {rate:g} Hz: give the scenario that controller.rate")
+    if (count := len(own.chaser.thrusters)) != len(scenario.chaser.thrusters):
+        raise RdvError(f"the bag's vehicle has {count} thrusters: the scenario must have as many")

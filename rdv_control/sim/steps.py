@@ -1,0 +1,103 @@
+"""A bag's control steps, each with what the flight nodes had taken in for it."""
+
+from collections import OrderedDict, deque
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from rdv_control.analysis.bags.bag import Bag
+from rdv_control.signals import ControllerStatus, Mode, Request
+from rdv_control.signals.manifest import Manifest
+from rdv_control.signals.topics import FLIGHT_NODES
+
+MANIFESTS = tuple(f"{node}/manifest" for node in FLIGHT_NODES)
+
+_REACH = 4096  # How many messages before or after a step's first one its others may lie.
+
+
+class Recent:
+    """The latest signals, by topic and stamp. Of two with both alike the first is kept, as a node does."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._signals: OrderedDict[tuple[str, int], Any] = OrderedDict()
+
+    def add(self, topic: str, signal: Any) -> bool:
+        """False for a repeat."""
+        if (topic, signal.stamp_ns) in self._signals:
+            return False
+        self._signals[topic, signal.stamp_ns] = signal
+        if len(self._signals) > self._size:
+            self._signals.popitem(last=False)
+        return True
+
+    def get(self, topic: str, stamp_ns: int) -> Any:
+        return self._signals.get((topic, stamp_ns))
+
+
+class Steps:
+    """Yields each step's stamp and its manifests by node. Meanwhile `recorded` has the signals around it.
+
+    Where the bag has no manifests, they are inferred, as if no message had been late.
+    """
+
+    def __init__(self, bag: Bag, sensors: Collection[str]) -> None:
+        self._bag, self._sensors = bag, sensors
+        self.recorded = Recent(2 * _REACH)
+        self.inferred = bool(bag.lacks(*MANIFESTS))
+        self._ticked = not bag.lacks("tick")
+        self._unused: deque[tuple[str, int]] = deque(maxlen=2 * _REACH)
+        self._count = 0
+        self._previous_ns: int | None = None
+        self._status: ControllerStatus | None = None
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, Manifest | None]]]:
+        if self.inferred:
+            leader, others = "tick" if self._ticked else "thruster_command", ("controller_status",)
+            topics = {*self._sensors, "thruster_command", leader, *others}
+        else:
+            leader, topics = MANIFESTS[0], {*self._sensors, "thruster_command", *MANIFESTS}
+        waiting: deque[tuple[int, int]] = deque()
+        for position, (topic, signal) in enumerate(self._bag.signals(topics)):
+            if self.recorded.add(topic, signal):
+                if topic == leader:
+                    waiting.append((position + _REACH, signal.stamp_ns))
+                elif self.inferred and not self._ticked and topic in self._sensors:
+                    self._unused.append((topic, signal.stamp_ns))
+            if waiting and waiting[0][0] <= position:
+                yield self._step(waiting.popleft()[1])
+        yield from (self._step(stamp_ns) for _, stamp_ns in waiting)
+
+    def _step(self, stamp_ns: int) -> tuple[int, dict[str, Manifest | None]]:
+        if self.inferred:
+            return stamp_ns, dict.fromkeys(FLIGHT_NODES, self._infer(stamp_ns))
+        return stamp_ns, {node: self.recorded.get(f"{node}/manifest", stamp_ns) for node in FLIGHT_NODES}
+
+    def _infer(self, stamp_ns: int) -> Manifest:
+        """One for all the nodes: each takes from it the topics that it would have subscribed to."""
+        if tick := self.recorded.get("tick", stamp_ns):
+            inputs = tick.among(self._sensors)
+        else:
+            inputs = [sample for sample in self._unused if sample[1] <= stamp_ns]
+            self._unused = deque((s for s in self._unused if s[1] > stamp_ns), self._unused.maxlen)
+        if self._previous_ns is not None:
+            inputs = [("thruster_command", self._previous_ns), ("allocation", self._previous_ns), *inputs]
+        inputs.append(("controller_status", stamp_ns))
+        topics, stamps_ns = zip(*inputs, strict=True)
+        manifest = Manifest(stamp_ns, self._count, topics, stamps_ns, self._requests(stamp_ns))
+        self._previous_ns, self._count = stamp_ns, self._count + 1
+        return manifest
+
+    def _requests(self, stamp_ns: int) -> tuple[str, ...]:
+        """As the controller's status shows them. Without one, docking began at the first step."""
+        before, status = self._status, self.recorded.get("controller_status", stamp_ns)
+        if status is None:
+            return () if self._count else (Request.DOCK.value,)
+        self._status = status
+        if before and (before.mode, before.reason) == (status.mode, status.reason):
+            return ()
+        if status.mode == Mode.DOCKED:
+            return (Request.LATCH.value,)
+        if status.reason.startswith("asked to "):
+            return (status.reason.removeprefix("asked to "),)
+        was_idle = before is None or before.mode == Mode.IDLE
+        return (Request.DOCK.value,) if was_idle and status.mode != Mode.IDLE else ()
