@@ -1,4 +1,4 @@
-"""Checks on whatever arrives from outside, cheap enough for every message. A flaw is named, for the journal."""
+"""Checks on whatever arrives from outside, cheap enough for every message. Each flaw is named."""
 
 import math
 from collections.abc import Mapping
@@ -19,20 +19,13 @@ def record_flaw(record: object, shapes: Shapes) -> str | None:
     """
     for name, shape in shapes.items():
         value = getattr(record, name)
-        if not isinstance(value, np.ndarray) or value.dtype != _FLOAT:
+        if not isinstance(value, np.ndarray) or (value.dtype is not _FLOAT and value.dtype != _FLOAT):
             return f"{name} is missing" if value is None else f"{name} is not an array of floats"
         if value.shape != shape:
             return f"{name} has the wrong length"
         size = math.hypot(*value.tolist()) if len(shape) == 1 else math.sqrt(np.vdot(value, value))
         if not size < _LARGEST:
             return f"{name} is not finite"
-        if shape == (4,) and abs(size - 1.0) > _UNIT_TOLERANCE and name.endswith("attitude"):
+        if name.endswith("attitude") and abs(size - 1.0) > _UNIT_TOLERANCE:
             return f"{name} is not a unit quaternion"
     return None
-
-
-def stamp_flaw(stamp_ns: int, last_ns: int | None) -> str | None:
-    """Stamps on one topic must rise. `last_ns` is the last that was accepted."""
-    if last_ns is None or stamp_ns > last_ns:
-        return None
-    return "stamp is repeated" if stamp_ns == last_ns else "stamp is stale"

@@ -1,18 +1,20 @@
 """The chaser's state relative to the target, and the health of its thrusters."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
-from rdv_control.flight.guards import record_flaw, stamp_flaw
+from rdv_control.flight.guards import record_flaw
 from rdv_control.flight.navigation import layout
 from rdv_control.flight.navigation.diagnosis import Diagnosis
 from rdv_control.flight.navigation.estimator import Estimator
-from rdv_control.flight.navigation.inbox import BODY_FIELDS, Tick, sensor_of
-from rdv_control.flight.navigation.readings import PORT_POSITION, Reading
+from rdv_control.flight.navigation.inbox import BODY_FIELDS
+from rdv_control.flight.navigation.readings import KIND, PORT_POSITION, SIGMA, SOURCE, TIME, VALUE, Reading
 from rdv_control.flight.navigation.relative import relative_state, unpack
 from rdv_control.flight.navigation.stories import Bank
 from rdv_control.flight.navigation.vehicle import chaser_model
+from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import multiply, rotate
@@ -20,70 +22,70 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import Level, Measurement, RelativeState, TargetState, ThrusterCommand, sensor_topics
 
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12)}
-_DIFFERENCED = ("target/gnss", "target/motion_capture")
+_PARTNERS = {"target/gnss": "chaser/gnss", "target/motion_capture": "chaser/motion_capture"}
 _POSITIONS = (layout.POSITION, PORT_POSITION)
 _HANDOVER_S = 2.0  # The time constant with which the camera's first correction is let through.
 _NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
-_SHARED_ERROR = (
-    10.0  # The target's estimate errs alike in many samples, so its variance counts this many times.
-)
+_SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
 
 class ChaserEstimator(Estimator):
+    _commanded_ns: int | None
+
     def __init__(self, mission: Mission) -> None:
-        topics = tuple(t for t in sensor_topics(mission) if t.startswith("chaser/") or t in _DIFFERENCED)
+        topics = tuple(t for t in sensor_topics(mission) if t.startswith("chaser/") or t in _PARTNERS)
         self._names = [thruster.name for thruster in mission.chaser.thrusters]
         self._command_fields = {"force_n": (len(self._names),), "on_time_s": (len(self._names),)}
         self._period_ns = mission.controller.period_ns
         lowest_n, highest_n = 1.001 * mission.chaser.min_forces, 1.001 * mission.chaser.max_forces
         self._forces_n = list(zip(lowest_n.tolist(), highest_n.tolist(), strict=True))
         best_first = ("chaser/docking_camera", "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
-        self._fix_topic = next(topic for topic in best_first if topic in topics)
+        self._fix_source = next(topics.index(topic) for topic in best_first if topic in topics)
+        self._partner_of: dict[float, int] = {
+            topics.index(theirs): topics.index(ours) for theirs, ours in _PARTNERS.items() if theirs in topics
+        }
         camera = mission.sensors and mission.sensors.docking_camera
+        self._has_camera = bool(camera)
         self._camera_gap_s = 10 / camera.rate if camera else math.inf
         super().__init__("chaser_estimator", mission, topics, *chaser_model(mission))
         self._last = self._unknown(0)
 
     def commanded(self, command: ThrusterCommand) -> None:
         """Hand in what the thrusters were told, which follows the step of the same stamp."""
-        now_ns = self._clock.now_ns
+        now_ns, stamp_ns = self._clock.last_ns, command.stamp_ns
         if now_ns is None:
             return
-        if flaw := self._command_flaw(command, now_ns):
+        flaw = FUTURE if stamp_ns > now_ns + self._period_ns else stamp_flaw(stamp_ns, self._commanded_ns)
+        if not (flaw := flaw or record_flaw(command, self._command_fields)):
+            pulses = command.force_n.tolist(), command.on_time_s.tolist()
+            flaw = self._pulse_flaw(*pulses)
+        if flaw:
             self.journal.count(now_ns, f"dropped a command: {flaw}")
         else:
-            self._commanded_ns: int | None = command.stamp_ns
-            self._log.append(self._seconds(command.stamp_ns), command)
-            self._diagnosis.commanded(command)
+            self._commanded_ns = stamp_ns
+            self._log.append(self._seconds(stamp_ns), *pulses)
+            self._diagnosis.commanded(*pulses)
 
     def step(self, target: TargetState) -> RelativeState:
-        """The state at the target's stamp: always finite, and not `valid` while there is no usable estimate."""
-        tick = self._tick(target.stamp_ns)
-        if tick is Tick.NEXT:
+        """The state at the target's stamp: always finite, and not `valid` without a usable estimate."""
+        if not (flaw := self._tick(target.stamp_ns)):
             self._last = self._state(target)
-        return self._last if tick in (Tick.NEXT, Tick.REPEATED) else self._unknown(target.stamp_ns)
+        return self._last if flaw in (None, REPEATED) else self._unknown(target.stamp_ns)
 
     def _forget(self, epoch_ns: int | None) -> None:
         super()._forget(epoch_ns)
         self._diagnosis = Diagnosis(self._names, self.journal)
-        self._target_covariance: Array | None = None
-        self._partners: dict[tuple[str, int], Reading] = {}
+        self._partners: dict[tuple[float, float], Reading] = {}
         self._commanded_ns = None
         self._fix_s = -math.inf
         self._held_m, self._held_s = _NOTHING_HELD, -math.inf
 
-    def _command_flaw(self, command: ThrusterCommand, now_ns: int) -> str | None:
-        if flaw := record_flaw(command, self._command_fields) or stamp_flaw(
-            command.stamp_ns, self._commanded_ns
-        ):
-            return flaw
-        if not command.stamp_ns <= now_ns + self._period_ns:
-            return "stamp is in the future"
-        if min(command.on_time_s.tolist()) < 0.0:
+    def _pulse_flaw(self, forces_n: list[float], on_times_s: list[float]) -> str | None:
+        if min(on_times_s) < 0.0:
             return "on_time_s is negative"
-        for force_n, (lowest_n, highest_n) in zip(command.force_n.tolist(), self._forces_n, strict=True):
-            if force_n and not lowest_n <= force_n <= highest_n:
+        for force_n, (lowest_n, highest_n) in compress(zip(forces_n, self._forces_n, strict=True), forces_n):
+            if not lowest_n <= force_n <= highest_n:
                 return "force_n is beyond the thruster's limit"
         return None
 
@@ -95,20 +97,20 @@ class ChaserEstimator(Estimator):
             self._diagnosis.review(stamp_ns, self._bank.filters)
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
-        assert self._target_covariance is not None
         vehicle, held_m = self._vehicle, self._held_m
         if self._held_s < now_s < self._held_s + 20 * _HANDOVER_S:
             held_m = held_m * math.exp((self._held_s - now_s) / _HANDOVER_S)
         elif self._held_s < now_s:
             held_m = _NOTHING_HELD
-        numbers = relative_state(vehicle, *estimate, self._target, self._target_covariance, held_m)
-        if not math.isfinite(numbers.dot(numbers)):
+        numbers, size = relative_state(
+            *estimate, self._target, held_m, vehicle.ports, vehicle.in_orbit, self._has_camera
+        )
+        if not math.isfinite(size):
             self._restart(stamp_ns, "its state was not finite")
             return self._unknown(stamp_ns)
         state = RelativeState(stamp_ns, True, *unpack(numbers), now_s - self._fix_s, self._diagnosis.health)
-        for (
-            thruster
-        ) in self._diagnosis.suspects:  # So that the controller need not wait to learn which it is.
+        # So that the controller need not wait to learn which it is.
+        for thruster in self._diagnosis.suspects:
             wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
             to_lvlh = multiply(state.target_attitude, state.attitude)
             state.disturbance[:3] += rotate(to_lvlh, wrench[:3]) / vehicle.mass_kg
@@ -116,21 +118,19 @@ class ChaserEstimator(Estimator):
         return state
 
     def _refer_to(self, target: TargetState) -> bool:
-        """Take the target's state as the reference, if it is fit to be. Otherwise the last one serves a while."""
+        """Take the target's state as the reference, if it is fit to be. Else the last serves a while."""
         now_s = self._seconds(target.stamp_ns)
         flaw = record_flaw(target, _TARGET_FIELDS)
         if not flaw and target.valid:
-            self._target_covariance = covariance = target.covariance.copy()
-            variances = covariance.diagonal().tolist()
+            variances = target.covariance.diagonal().tolist()
             state = [*target.position_m.tolist(), *target.velocity_m_s.tolist()]
             if min(variances) < 0.0:
                 flaw = "covariance is negative"
             elif self._vehicle.in_orbit and not (any(state[:3]) and any(state[3:])):
                 flaw = "it is in no orbit"
             else:
-                turn_variance = max(variances[layout.ATTITUDE : layout.RATE])
                 self._target = np.array(
-                    [*state, *target.attitude.tolist(), *target.rate_rad_s.tolist(), now_s, turn_variance]
+                    [*state, *target.attitude.tolist(), *target.rate_rad_s.tolist(), now_s, *variances]
                 )
                 return True
         if flaw:
@@ -139,29 +139,33 @@ class ChaserEstimator(Estimator):
             self._restart(target.stamp_ns, "the target's state is missing")
         return False
 
-    def _readings(self, sample: Measurement) -> list[Reading]:
-        readings = super()._readings(sample)
-        if sample.topic in _DIFFERENCED:
-            self._partners.update(((sensor_of(sample.topic), r.kind), r) for r in readings)
-            return []
-        return [self._differenced(r) if r.kind in (layout.POSITION, layout.VELOCITY) else r for r in readings]
+    def _readings(self, samples: list[Measurement]) -> list[Reading]:
+        readings = []
+        for reading in super()._readings(samples):
+            if reading[SOURCE] in self._partner_of:
+                self._partners[self._partner_of[reading[SOURCE]], reading[KIND]] = reading
+                continue
+            if layout.POSITION <= reading[KIND] < layout.ATTITUDE:
+                self._difference(reading)
+            readings.append(reading)
+        return readings
 
-    def _differenced(self, reading: Reading) -> Reading:
-        """Less the target's raw reading, whose error is white; for want of one, less its estimate."""
-        topic, time_s, kind, sigma, _, value = reading
-        partner = self._partners.pop((sensor_of(topic), kind), None)
-        if partner and time_s - partner.time_s <= self._slowest_s:
-            origin, variance = partner.value, sigma**2
-            if partner.time_s != time_s:
+    def _difference(self, reading: Reading) -> None:
+        """Take away the target's raw reading, whose error is white; for want of one, its estimate."""
+        time_s, kind = reading[TIME], int(reading[KIND])
+        partner = self._partners.pop((reading[SOURCE], kind), None)
+        if partner and time_s - partner[TIME] <= self._slowest_s:
+            origin, variance = partner[VALUE:-1], partner[SIGMA] ** 2
+            if partner[TIME] != time_s:
                 origin = (
-                    self._target_at(time_s, kind) - self._target_at(partner.time_s, kind) + origin
+                    self._target_at(time_s, kind) - self._target_at(partner[TIME], kind) + origin
                 ).tolist()
         else:
-            assert self._target_covariance is not None
             origin = self._target_at(time_s, kind).tolist()
-            variance = _SHARED_ERROR * abs(self._target_covariance[kind, kind])
-        difference = [value[0] - origin[0], value[1] - origin[1], value[2] - origin[2]]
-        return Reading(topic, time_s, kind, math.sqrt(sigma**2 + variance), 0.0, difference)
+            variance = _SHARED_ERROR * self._target[layout.TARGET_VARIANCES + kind]
+        reading[SIGMA] = math.sqrt(reading[SIGMA] ** 2 + variance)
+        for axis in range(3):
+            reading[VALUE + axis] -= origin[axis]
 
     def _target_at(self, time_s: float, kind: int) -> Array:
         position, velocity = self._target[:3], self._target[3:6]
@@ -173,21 +177,20 @@ class ChaserEstimator(Estimator):
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         """Also keeps the time of the last fix, and holds back the leap that the camera's first one makes."""
-        fixes = [r for r in readings if r.topic == self._fix_topic and r.kind in _POSITIONS]
+        fixes = [r for r in readings if r[SOURCE] == self._fix_source and r[KIND] in _POSITIONS]
         before_m = None
-        if fixes and fixes[0].time_s - self._fix_s > self._camera_gap_s:
+        if fixes and fixes[0][TIME] - self._fix_s > self._camera_gap_s:
             before_m = bank.forecast(until_s, self._log.rows, self._target)[0][:3].copy()
         refused = super()._follow(bank, readings, until_s)
-        if fixes := [reading for reading in fixes if reading not in refused]:
-            self._fix_s = fixes[-1].time_s
+        if refused:
+            fixes = [reading for reading in fixes if reading not in refused]
+        if fixes:
+            self._fix_s = fixes[-1][TIME]
             if before_m is not None:
-                assert self._clock.now_ns is not None
-                self.journal.note(self._clock.now_ns, Level.OK, "the docking camera has the target's port")
+                now_ns = self._clock.last_ns or 0
+                self.journal.note(now_ns, Level.OK, "the docking camera has the target's port")
                 if self._last.valid:
-                    self._held_m, self._held_s = (
-                        bank.filters[0].mean[:3] - before_m,
-                        self._seconds(self._clock.now_ns),
-                    )
+                    self._held_m, self._held_s = bank.filters[0].mean[:3] - before_m, self._seconds(now_ns)
         return refused
 
     def _unknown(self, stamp_ns: int) -> RelativeState:

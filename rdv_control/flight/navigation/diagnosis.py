@@ -4,7 +4,7 @@ import math
 
 from rdv_control.flight.navigation.pulses import LATE, UNHEARD
 from rdv_control.flight.navigation.stories import Filter
-from rdv_control.signals import Journal, Level, ThrusterCommand, ThrusterHealth
+from rdv_control.signals import Journal, Level, ThrusterHealth
 
 _MARGIN = 6.0  # Odds of 400 to 1.
 _FEWEST_MISSES = 3
@@ -19,17 +19,16 @@ class Diagnosis:
         self._names, self._journal = names, journal
         self._told = [0] * (len(names) + 1)
         self._firings = 0
-        self._misses: dict[
-            int, int
-        ] = {}  # The pulses asked of each thruster that some story has stuck closed.
+        self._misses: dict[int, int] = {}
+        """The pulses asked of each thruster that some story has stuck closed."""
         self.health = tuple(self._told[:-1])
         self.suspects: list[int] = []
         """Thrusters that the leading story has stuck open, and that are not yet declared so."""
 
-    def commanded(self, command: ThrusterCommand) -> None:
-        self._firings += any(command.on_time_s.tolist())
+    def commanded(self, forces_n: list[float], on_times_s: list[float]) -> None:
+        self._firings += any(on_times_s)
         for thruster in self._misses:
-            self._misses[thruster] += bool(command.on_time_s[thruster] * command.force_n[thruster])
+            self._misses[thruster] += bool(on_times_s[thruster] * forces_n[thruster])
 
     def review(self, stamp_ns: int, filters: list[Filter]) -> None:
         story, self.suspects = filters[0].story.tolist(), []
@@ -51,7 +50,7 @@ class Diagnosis:
                 self.suspects.append(digit)
 
     def _tried_enough(self, digit: int, leader: Filter) -> bool:
-        """A thruster called closed is never fired again, so the more commands go astray, the more it must miss."""
+        """One called closed is never fired again, so the more commands go astray, the more it must miss."""
         if digit == len(self._names) or leader.story[digit] != ThrusterHealth.STUCK_CLOSED:
             return True
         loss = min(leader.glitches / max(self._firings, 1), _WORST_LOSS)

@@ -59,8 +59,8 @@ def transition(
 ) -> tuple[Array, Array, Array]:
     """The mean at the end, to second order in the span; the Jacobian of the motion; and the pulses' noise.
 
-    The Jacobian has two further columns for each digit of the story: how the motion would differ were that digit
-    one more, or two more, modulo three.
+    The Jacobian has two further columns for each digit of the story: how the motion would differ were
+    that digit one more, or two more, modulo three.
     """
     span_s = end_s - start_s
     half_s2 = span_s**2 / 2
@@ -85,7 +85,8 @@ def transition(
         _thrust(vehicle, story, integrals, span_s, to_inertial, inverse, after, change, jacobian, noise)
     if vehicle.in_orbit:
         _gravity(mean, target, vehicle.is_chaser, start_s, span_s, change, jacobian)
-    _euler(inertia, inverse, rate, span_s, change, jacobian)
+    if inverse[2, 2] != 0.0:  # Else the attitude is held.
+        _euler(inertia, inverse, rate, span_s, change, jacobian)
 
     for i in range(3):
         for row, drift in ((POSITION + i, PUSH + i), (ATTITUDE + i, TWIST + i)):
@@ -135,7 +136,7 @@ def _gravity(
 def _euler(
     inertia: Array, inverse: Array, rate: Array, span_s: float, change: Array, jacobian: Array
 ) -> None:
-    """The gyroscopic torque, and what an error of inertia does to it and to the thrust already in `change`."""
+    """The gyroscopic torque, and what an error of inertia does to it and to the thrust in `change`."""
     half_s2 = span_s**2 / 2
     middle, free = np.empty(3), apply(inverse, cross(apply(inertia, rate), rate))
     for i in range(3):
@@ -173,8 +174,9 @@ def _thrust(
     count, wrenches = len(story) - 1, vehicle.wrenches
     delivery, signatures = int(story[count]), THRUST + count
     response, pushed = np.empty(6), np.zeros((2, 3))
+    memory = np.exp(-span_s / _MISMATCH_TIME_S)
     for axis in range(6):
-        mean[MISMATCH + axis] *= np.exp(-span_s / _MISMATCH_TIME_S)
+        mean[MISMATCH + axis] *= memory
     for t in range(count):
         gain, lightness = 1.0 + mean[THRUST + t], (1.0 - mean[MASS]) / vehicle.mass_kg
         for i in range(3):
@@ -191,7 +193,10 @@ def _thrust(
             other = given(integrals, t, (health + 1 + k) % 3, delivery, open_n, span_s)
             _add_pulse(jacobian, signatures + 2 * t + k, response, other[0] - impulse, other[1] - moment)
             other = given(integrals, t, health, (delivery + 1 + k) % 3, open_n, span_s)
-            _add_pulse(jacobian, signatures + 2 * count + k, response, other[0] - impulse, other[1] - moment)
+            if other[0] != impulse or other[1] != moment:
+                _add_pulse(
+                    jacobian, signatures + 2 * count + k, response, other[0] - impulse, other[1] - moment
+                )
         if impulse == 0.0:
             continue
 

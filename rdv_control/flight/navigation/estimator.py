@@ -3,11 +3,12 @@
 import numpy as np
 
 from rdv_control.flight.navigation import layout
-from rdv_control.flight.navigation.inbox import Clock, Inbox, Tick, sensor_of
+from rdv_control.flight.navigation.inbox import Inbox, sensor_of
 from rdv_control.flight.navigation.pulses import CommandLog
-from rdv_control.flight.navigation.readings import Reading, channels
+from rdv_control.flight.navigation.readings import KIND, SIGMA, SOURCE, TIME, VALUE, Reading, channels
 from rdv_control.flight.navigation.stories import Bank
 from rdv_control.flight.navigation.vehicle import UNKNOWN_RATE_RAD_S, Vehicle
+from rdv_control.flight.stamps import StampWatch
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import canonical, rotate
 from rdv_control.scenario import Mission
@@ -18,11 +19,6 @@ _SLACK_S = 1.0  # How much later than stated, or how far ahead of the clock, a s
 _LONGEST_GAP_S = 30.0  # Between steps; after a longer one, starting again beats predicting.
 _UNKNOWN_VELOCITY_M_S = 1.0
 _ORBITAL_VELOCITY_M_S = 1e4
-_DROPPED_STEPS = {
-    Tick.REPEATED: "dropped a step: stamp is repeated",
-    Tick.STALE: "dropped a step: stamp is stale",
-    Tick.FUTURE: "dropped a step: stamp is in the future",
-}
 
 
 class Estimator:
@@ -36,7 +32,13 @@ class Estimator:
         self._no_spread = np.zeros((len(sigma), len(sigma)))
         self._inbox = Inbox(topics, self.journal)
         by_sensor = channels(mission)
-        self._channels = {topic: by_sensor[sensor_of(topic)] for topic in topics}
+        self._channels = {
+            topic: [
+                (field, (float(source), float(kind), *noise))
+                for field, kind, *noise in by_sensor[sensor_of(topic)]
+            ]
+            for source, topic in enumerate(topics)
+        }
 
         period_s = mission.controller.period_s
         specs = [getattr(mission.sensors, sensor_of(topic)) for topic in topics if mission.sensors]
@@ -46,8 +48,8 @@ class Estimator:
         self._slack_ns = round((_SLACK_S + period_s) * 1e9)
         self._oldest_ns = round(max(latencies_s) * 1e9) + self._slack_ns
         self._slowest_s = max((1 / spec.rate for spec in specs), default=period_s)
-        self._longest_gap_ns = round((_LONGEST_GAP_S + 2 * period_s) * 1e9)
-        self._clock = Clock(2 * self._slack_ns)
+        self._longest_gap_s = _LONGEST_GAP_S + 2 * period_s
+        self._clock = StampWatch(2 * self._slack_ns)
         self._forget(None)
 
     def measure(self, sample: Measurement) -> None:
@@ -73,22 +75,22 @@ class Estimator:
     def _seconds(self, stamp_ns: int) -> float:
         return (stamp_ns - self._epoch_ns) / 1e9
 
-    def _tick(self, stamp_ns: int) -> Tick:
-        """NEXT if the step is to be taken."""
-        before_ns, tick = self._clock.now_ns, self._clock.tick(stamp_ns)
+    def _tick(self, stamp_ns: int) -> str | None:
+        """Why the step is not to be taken, if it is not."""
+        clock, before_ns = self._clock, self._clock.last_ns
+        flaw = clock.flaw(stamp_ns)
         if before_ns is None:
             self._epoch_ns = stamp_ns
-        elif tick is Tick.JUMPED_BACK:
+        elif flaw:
+            self.journal.count(before_ns, f"dropped a step: {flaw}")
+        elif clock.gap_s < 0.0:
             self._restart(stamp_ns, "the clock jumped back")
-            return Tick.NEXT
-        elif tick is not Tick.NEXT:
-            self.journal.count(before_ns, _DROPPED_STEPS[tick])
-        elif self._stepped_ns is not None and stamp_ns - self._stepped_ns > self._longest_gap_ns:
+        elif clock.gap_s > self._longest_gap_s:
             self._restart(stamp_ns, "a long gap between steps")
-        return tick
+        return flaw
 
     def _estimate(self, stamp_ns: int, ready: bool = True) -> tuple[Array, Array] | None:
-        """The mean and the spread at the stamp, if there is a usable estimate. Unless `ready`, it cannot start."""
+        """The mean and the spread at the stamp, if they are usable. Unless `ready`, it cannot start."""
         since_ns = stamp_ns if self._stepped_ns is None else self._stepped_ns
         horizon_ns, self._stepped_ns = stamp_ns - self._lag_ns, stamp_ns
         samples = self._inbox.take(since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns)
@@ -97,9 +99,8 @@ class Estimator:
         bank, log = self._bank, self._log.rows
         if bank is None:
             return None
-        readings = [reading for sample in samples for reading in self._readings(sample)]
-        for reading in self._follow(bank, readings, self._seconds(horizon_ns)):
-            self.journal.count(stamp_ns, f"rejected an outlier of {reading.topic}")
+        for reading in self._follow(bank, self._readings(samples), self._seconds(horizon_ns)):
+            self.journal.count(stamp_ns, f"rejected an outlier of {self.topics[int(reading[SOURCE])]}")
         mean, spread = bank.forecast(self._seconds(stamp_ns), log, self._target)
         self._is_exact = self._perfect and bool(samples) and samples[-1].stamp_ns == stamp_ns
         if self._is_exact:
@@ -115,12 +116,16 @@ class Estimator:
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         return bank.follow(readings, until_s, self._log.rows, self._target)
 
-    def _readings(self, sample: Measurement) -> list[Reading]:
-        time_s = self._seconds(sample.stamp_ns)
-        return [
-            Reading(sample.topic, time_s, kind, sigma, sigma_per_m, getattr(sample, field).tolist())
-            for field, kind, sigma, sigma_per_m in self._channels[sample.topic]
-        ]
+    def _readings(self, samples: list[Measurement]) -> list[Reading]:
+        readings = []
+        for sample in samples:
+            time_s = (sample.stamp_ns - self._epoch_ns) / 1e9
+            for field, heading in self._channels[sample.topic]:
+                reading = [time_s, *heading, *getattr(sample, field).tolist()]
+                if field != "attitude":
+                    reading.append(0.0)
+                readings.append(reading)
+        return readings
 
     def _exactly(self, odometry: Measurement, mean: Array) -> Array:
         """The mean with a perfect sample in place of its motion."""
@@ -142,24 +147,24 @@ class Estimator:
         samples = sorted((s for s in samples if s.stamp_ns >= oldest_ns), key=lambda sample: sample.stamp_ns)
         if not ready:
             return []
-        first = {reading.kind: reading for sample in samples for reading in self._readings(sample)}
+        first = {reading[KIND]: reading for reading in self._readings(samples)}
         if layout.POSITION not in first or layout.ATTITUDE not in first:
             return []
 
         # The first readings place the prior, which is too wide for taking them again to count twice.
         position, velocity = first[layout.POSITION], first.get(layout.VELOCITY)
         mean, sigma = np.zeros(len(self._sigma) + layout.TAIL), self._sigma
-        mean[layout.POSITION : layout.VELOCITY] = position.value
-        mean[layout.QUATERNION : layout.MISMATCH] = canonical(np.array(first[layout.ATTITUDE].value))
-        sigma[layout.POSITION : layout.VELOCITY] = 100 * position.sigma
+        mean[layout.POSITION : layout.VELOCITY] = position[VALUE:-1]
+        mean[layout.QUATERNION : layout.MISMATCH] = canonical(np.array(first[layout.ATTITUDE][VALUE:]))
+        sigma[layout.POSITION : layout.VELOCITY] = 100 * position[SIGMA]
         sigma[layout.VELOCITY : layout.ATTITUDE] = _UNKNOWN_VELOCITY_M_S
         if velocity:
-            mean[layout.VELOCITY : layout.ATTITUDE] = velocity.value
-            sigma[layout.VELOCITY : layout.ATTITUDE] = 100 * velocity.sigma
+            mean[layout.VELOCITY : layout.ATTITUDE] = velocity[VALUE:-1]
+            sigma[layout.VELOCITY : layout.ATTITUDE] = 100 * velocity[SIGMA]
         elif self._perfect:
-            moving = self._exactly(self._first[position.topic], mean)
+            moving = self._exactly(samples[-1], mean)
             mean[layout.VELOCITY : layout.ATTITUDE] = moving[layout.VELOCITY : layout.ATTITUDE]
         elif self._vehicle.in_orbit and not self._vehicle.is_chaser:
             sigma[layout.VELOCITY : layout.ATTITUDE] = _ORBITAL_VELOCITY_M_S
-        self._bank = Bank(self._vehicle, mean, sigma, position.time_s, 4 * max(self._slowest_s, 0.5))
+        self._bank = Bank(self._vehicle, mean, sigma, position[TIME], 4 * max(self._slowest_s, 0.5))
         return samples

@@ -1,10 +1,12 @@
-"""What stands between the outside and a filter: checks on samples and on the clock."""
+"""What stands between the sensors and a filter: checks on each sample, and a queue that sorts them."""
 
-from enum import Enum, auto
+from collections import deque
+from operator import itemgetter
 
 import numpy as np
 
-from rdv_control.flight.guards import Shapes, record_flaw, stamp_flaw
+from rdv_control.flight.guards import Shapes, record_flaw
+from rdv_control.flight.stamps import FUTURE, STALE, stamp_flaw
 from rdv_control.signals import Journal, Measurement
 
 _POSITION, _VELOCITY = {"position_m": (3,)}, {"velocity_m_s": (3,)}
@@ -18,7 +20,9 @@ _FIELDS: dict[str, Shapes] = {
     "motion_capture": _POSITION | _ATTITUDE,
     "docking_camera": _POSITION | _ATTITUDE,
 }
-_MOST_WAITING = 20_000  # On one topic, so that memory stays flat when nobody steps.
+_MOST_WAITING = 50_000  # So that memory stays flat when nobody steps.
+_WHOLE = (int, np.integer)
+_IN_ORDER = itemgetter(0, 1)
 
 
 def sensor_of(topic: str) -> str:
@@ -31,47 +35,38 @@ class Inbox:
     def __init__(self, topics: tuple[str, ...], journal: Journal) -> None:
         """Samples of one stamp leave in the order of `topics`."""
         self._journal = journal
-        self._fields = {topic: _FIELDS[sensor_of(topic)] for topic in topics}
-        self._waiting: dict[str, list[Measurement]] = {topic: [] for topic in topics}
-        self._last_ns: dict[str, int] = {}
+        self._topics = {topic: (rank, _FIELDS[sensor_of(topic)]) for rank, topic in enumerate(topics)}
+        self._waiting: deque[tuple[int, int, Measurement]] = deque()
+        self._last_ns: dict[int, int] = {}
         self._now_ns = 0
 
     def put(self, sample: Measurement) -> None:
-        waiting = self._waiting.get(sample.topic)
-        if waiting is None:
+        known = self._topics.get(sample.topic)
+        if known is None:
             self._journal.count(self._now_ns, "dropped a sample: its topic is unknown")
-        elif not isinstance(sample.stamp_ns, (int, np.integer)):
+        elif not isinstance(sample.stamp_ns, _WHOLE):
             self._drop(sample, "stamp is not a whole number")
-        elif flaw := record_flaw(sample, self._fields[sample.topic]):
+        elif flaw := record_flaw(sample, known[1]):
             self._drop(sample, flaw)
         else:
-            waiting.append(sample)
-            if len(waiting) > _MOST_WAITING:
-                self._drop(waiting.pop(0), "stamp is stale")
+            self._waiting.append((sample.stamp_ns, known[0], sample))
+            if len(self._waiting) > _MOST_WAITING:
+                self._drop(self._waiting.popleft()[2], STALE)
 
     def take(self, oldest_ns: int, until_ns: int, newest_ns: int) -> list[Measurement]:
-        """The samples up to `until_ns`, in order. Those outside the oldest and the newest stamp are dropped."""
-        self._now_ns, due = until_ns, []
-        for topic, waiting in self._waiting.items():
-            if not waiting:
-                continue
-            self._waiting[topic] = []
-            if len(waiting) > 1:
-                waiting.sort(key=_stamp)
-            for sample in waiting:
-                stamp_ns = sample.stamp_ns
-                if stamp_ns > newest_ns:
-                    self._drop(sample, "stamp is in the future")
-                elif stamp_ns > until_ns:
-                    self._waiting[topic].append(sample)
-                elif stamp_ns < oldest_ns:
-                    self._drop(sample, "stamp is stale")
-                elif flaw := stamp_flaw(stamp_ns, self._last_ns.get(topic)):
-                    self._drop(sample, flaw)
-                else:
-                    self._last_ns[topic] = stamp_ns
-                    due.append(sample)
-        due.sort(key=_stamp)
+        """The samples up to `until_ns`, in order. Those outside the oldest and the newest are dropped."""
+        self._now_ns, due, waiting = until_ns, [], sorted(self._waiting, key=_IN_ORDER)
+        self._waiting.clear()
+        for stamp_ns, rank, sample in waiting:
+            if stamp_ns > newest_ns:
+                self._drop(sample, FUTURE)
+            elif stamp_ns > until_ns:
+                self._waiting.append((stamp_ns, rank, sample))
+            elif flaw := STALE if stamp_ns < oldest_ns else stamp_flaw(stamp_ns, self._last_ns.get(rank)):
+                self._drop(sample, flaw)
+            else:
+                self._last_ns[rank] = stamp_ns
+                due.append(sample)
         return due
 
     def forget_stamps(self) -> None:
@@ -79,37 +74,3 @@ class Inbox:
 
     def _drop(self, sample: Measurement, flaw: str) -> None:
         self._journal.count(self._now_ns, f"dropped a sample of {sample.topic}: {flaw}")
-
-
-def _stamp(sample: Measurement) -> int:
-    return sample.stamp_ns
-
-
-class Tick(Enum):
-    NEXT = auto()
-    REPEATED = auto()
-    STALE = auto()
-    FUTURE = auto()
-    JUMPED_BACK = auto()
-
-
-class Clock:
-    """One odd stamp is a bad message. When the next one follows from it, the clock has really jumped."""
-
-    def __init__(self, longest_step_ns: int) -> None:
-        self.now_ns: int | None = None
-        self._longest_step_ns = longest_step_ns
-        self._odd_ns: int | None = None
-
-    def tick(self, stamp_ns: int) -> Tick:
-        now_ns, odd_ns, self._odd_ns = self.now_ns, self._odd_ns, None
-        if stamp_ns == now_ns:
-            return Tick.REPEATED
-        if now_ns is None or 0 < stamp_ns - now_ns <= self._longest_step_ns:
-            self.now_ns = stamp_ns
-            return Tick.NEXT
-        if odd_ns is not None and odd_ns < stamp_ns:
-            self.now_ns = stamp_ns
-            return Tick.NEXT if stamp_ns > now_ns else Tick.JUMPED_BACK
-        self._odd_ns = stamp_ns
-        return Tick.FUTURE if stamp_ns > now_ns else Tick.STALE

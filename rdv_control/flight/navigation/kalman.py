@@ -1,8 +1,8 @@
 """The two halves of an extended Kalman filter, which also weighs the evidence for every rival story.
 
 `spread` is the covariance with further columns, the signatures: the error that the estimate would have by now
-had one digit of its story changed a moment ago. They pass through the same gains as the covariance. A reading that
-leans along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
+had one digit of its story changed a moment ago. They pass through the same gains as the covariance. A reading
+that leans along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from rdv_control.flight.navigation.layout import (
     QUATERNION,
     RATE,
     TARGET_TURN,
-    TARGET_TURN_VARIANCE,
+    TARGET_VARIANCES,
 )
 from rdv_control.flight.navigation.readings import KIND, SIGMA, SIGMA_PER_M, TIME, VALUE, compare
 from rdv_control.flight.navigation.vehicle import Vehicle
@@ -23,7 +23,10 @@ from rdv_control.maths.vectors import norm
 
 ACCEPTED, REJECTED, SUSPECT = range(3)
 MATCH, ENERGY, SCORE = range(3)
-"""Rows of `evidence`: a signature's products with the innovations and with itself, and its log-likelihood ratio."""
+"""Rows of `evidence`.
+
+They are a signature's products with the innovations and itself, and its log-likelihood ratio.
+"""
 
 GATE = 32.0
 """Chi-squared, of three degrees of freedom: one good reading in two million is beyond it."""
@@ -51,7 +54,7 @@ def follow(
     until_s: float,
     wary: bool,
 ) -> tuple[int, int, float, float]:
-    """Take a table of readings in turn, in place, and then move on to `until_s`. It stops at one not accepted.
+    """Take a table of readings in turn, in place, then move on to `until_s`. It stops at one not accepted.
 
     Returns how many were accepted; the last one's verdict and the size of its residual; and the sum of their
     log-likelihoods. If `wary`, one that speaks for a rival story is SUSPECT: it is scored, and not taken.
@@ -105,7 +108,8 @@ def _predict(
             spread[i, i] += vehicle.walk[i] * span_s
 
         # The target's attitude error is renewed slowly, and is never larger than its own estimator says.
-        variance, memory = target[TARGET_TURN_VARIANCE], np.exp(-span_s / _TARGET_TURN_TIME_S)
+        first, memory = TARGET_VARIANCES + ATTITUDE, np.exp(-span_s / _TARGET_TURN_TIME_S)
+        variance = max(target[first], target[first + 1], target[first + 2])
         for i in range(TARGET_TURN, TARGET_TURN + 3 * vehicle.is_chaser):
             kept = memory * (np.sqrt(variance / spread[i, i]) if spread[i, i] > variance else 1.0)
             mean[i] *= kept
@@ -214,7 +218,7 @@ def _score(evidence: Array, rows: Array, residual: Array, chi2: float) -> Array:
 
 @kernel
 def _whiten(covariance: Array, rows: Array, residual: Array) -> float:
-    """Divide the rows and the residual by the covariance's Cholesky factor. Returns the log of its determinant."""
+    """Divide the rows and the residual by the covariance's Cholesky factor. Returns its log-determinant."""
     volume = 1.0
     for i in range(3):
         root = np.sqrt(covariance[i, i])

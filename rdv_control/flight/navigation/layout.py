@@ -1,7 +1,7 @@
 """Where each quantity sits in a filter's arrays.
 
-The covariance is over errors: an attitude's is a small turn in body axes. The mean has the same slots, with the
-attitude's left at zero, and then a tail for what has no covariance.
+The covariance is over errors: an attitude's is a small turn in body axes. The mean has the same slots, with
+the attitude's left at zero, and then a tail for what has no covariance.
 """
 
 POSITION = 0
@@ -20,7 +20,7 @@ GYRO_BIAS = 18
 INERTIA = 21
 """Errors of xx, yy, zz, then xy, yz, zx; kg m^2."""
 TARGET_TURN = 27
-"""The error of the attitude that the target's estimator published."""
+"""The error of the attitude that the target's estimator published. Its own filter ends before this."""
 CENTRE = 30
 """The true centre of mass from the nominal one, m in body axes."""
 MASS = 33
@@ -33,7 +33,8 @@ QUATERNION = -10
 MISMATCH = -6
 """The recent mean of the acceleration (3, and 3 angular; body axes) that thrust gave beyond the nominal."""
 
-# A `target` array is the published TargetState: position, velocity, attitude, rate, and these two.
+# A `target` array is the published TargetState: position, velocity, attitude and rate, and then these.
 TARGET_TIME = 13
-TARGET_TURN_VARIANCE = 14
-TARGET_SIZE = 15
+TARGET_VARIANCES = 14
+"""The diagonal of its covariance."""
+TARGET_SIZE = TARGET_VARIANCES + MOTION

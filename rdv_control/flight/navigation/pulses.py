@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.signals import ThrusterCommand, ThrusterHealth
+from rdv_control.signals import ThrusterHealth
 
 ON_TIME, LATE, UNHEARD = range(3)
 """A story's last digit. Late is by one control period."""
@@ -21,24 +21,23 @@ class CommandLog:
     """`rows` runs from the oldest command to the newest: its start (s), each force, each on-time."""
 
     def __init__(self, thrusters: int, period_s: float, span_s: float) -> None:
-        self._count, self._kept = thrusters, math.ceil(span_s / period_s) + 3
+        self._kept = math.ceil(span_s / period_s) + 3
         self._buffer = np.zeros((4 * self._kept, 1 + 2 * thrusters))
         self._end = 0
         self.rows = self._buffer[:0]
 
-    def append(self, start_s: float, command: ThrusterCommand) -> None:
+    def append(self, start_s: float, forces_n: list[float], on_times_s: list[float]) -> None:
         if self._end == len(self._buffer):
             self._buffer[: self._kept] = self._buffer[-self._kept :]
             self._end = self._kept
-        row = self._buffer[self._end]
-        row[0], row[1 : 1 + self._count], row[1 + self._count :] = start_s, command.force_n, command.on_time_s
+        self._buffer[self._end] = [start_s, *forces_n, *on_times_s]
         self._end += 1
         self.rows = self._buffer[: self._end]
 
 
 @kernel
 def commanded(log: Array, period_s: float, start_s: float, end_s: float) -> Array:
-    """For each way of flying commands and each thruster, three integrals from start to end, which may be earlier.
+    """For each delivery of commands and each thruster, three integrals from start to end, in either order.
 
     They are the impulse (N s), its moment about the end (N s^2), and a squared impulse that scales its noise.
     """
@@ -52,6 +51,8 @@ def commanded(log: Array, period_s: float, start_s: float, end_s: float) -> Arra
                 break
             for i in range(count):
                 force_n = log[row, 1 + i]
+                if force_n == 0.0:
+                    continue
                 closes_s = min(opens_s + min(log[row, 1 + count + i], period_s), replaced_s)
                 first_s, last_s = min(max(start_s, opens_s), closes_s), min(max(end_s, opens_s), closes_s)
                 impulse = force_n * (last_s - first_s)

@@ -46,25 +46,11 @@ class Channel(NamedTuple):
     sigma_per_m: float = 0.0
 
 
-class Reading(NamedTuple):
-    topic: str
-    time_s: float
-    kind: int
-    sigma: float
-    sigma_per_m: float
-    value: list[float]
+Reading = list[float]
+"""A row of a table for kernels. Its source indexes the estimator's topics, and a vector is padded."""
 
-
-TIME, KIND, SIGMA, SIGMA_PER_M, VALUE = range(5)
-"""The columns of `tabulate`."""
-
-
-def tabulate(readings: list[Reading]) -> Array:
-    """For kernels: a row for each, with room for a quaternion."""
-    numbers: list[float] = []
-    for _, time_s, kind, sigma, sigma_per_m, value in readings:
-        numbers += (time_s, kind, sigma, sigma_per_m, value[0], value[1], value[2], value[-1])
-    return np.array(numbers, float).reshape(-1, VALUE + 4)
+TIME, SOURCE, KIND, SIGMA, SIGMA_PER_M, VALUE = range(6)
+WIDTH = VALUE + 4
 
 
 def channels(mission: Mission) -> dict[str, list[Channel]]:
@@ -108,7 +94,7 @@ def target_attitude(mean: Array, target: Array, time_s: float) -> Array:
 def compare(
     vehicle: Vehicle, mean: Array, target: Array, time_s: float, kind: int, value: Array
 ) -> tuple[Array, Array, float]:
-    """The reading less its prediction; the prediction's Jacobian; and for the camera's position, its range."""
+    """The reading less its prediction; the prediction's Jacobian; and the range of a camera's position."""
     jacobian, attitude = np.zeros((3, len(mean) - TAIL)), attitude_of(mean)
     residual, range_m2 = np.empty(3), 0.0
     if kind >= 0:

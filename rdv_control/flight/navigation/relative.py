@@ -14,15 +14,15 @@ from rdv_control.flight.navigation.layout import (
     RATE,
     TARGET_TIME,
     TARGET_TURN,
+    TARGET_VARIANCES,
     TWIST,
     VELOCITY,
 )
 from rdv_control.flight.navigation.readings import target_attitude
-from rdv_control.flight.navigation.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import between, rotate, to_matrix, unrotate
-from rdv_control.maths.vectors import cross, product, skew
+from rdv_control.maths.vectors import cross, dot, product, put, skew
 
 _SIGNIFICANT = 2.0  # Sigmas. A smaller disturbance is not worth any fuel.
 _TURN, _SPIN, _ERRORS = MOTION, MOTION + 3, MOTION + 6
@@ -31,18 +31,19 @@ _TURN, _SPIN, _ERRORS = MOTION, MOTION + 3, MOTION + 6
 
 @kernel
 def relative_state(
-    vehicle: Vehicle, mean: Array, spread: Array, target: Array, target_covariance: Array, held: Array
-) -> Array:
-    """The arrays of a RelativeState, end to end, for `unpack`: one array leaves a kernel far faster than ten.
+    mean: Array, spread: Array, target: Array, held: Array, ports: Array, in_orbit: bool, has_camera: bool
+) -> tuple[Array, float]:
+    """The arrays of a RelativeState, end to end, for `unpack`, and the sum of their squares.
 
-    `held` (m, inertial axes) is a part of the estimated position that is kept back, and counted as error.
+    One array leaves a kernel far faster than ten. `held` (m, inertial axes) is a part of the estimated
+    position that is kept back, and counted as error.
     """
     chaser, theirs = attitude_of(mean), target_attitude(mean, target, target[TARGET_TIME])
     frame, orbit = np.zeros(4), np.zeros(3)
     frame[0] = 1.0
-    if vehicle.in_orbit:
+    if in_orbit:
         frame, orbit = lvlh_attitude(target[:3], target[3:6]), polar_motion(target[:3], target[3:6])
-    offset, errors = _reference_point(mean, spread, target_covariance, held, vehicle.has_camera)
+    offset, errors = _reference_point(mean, spread, target, held, has_camera)
     position, velocity = unrotate(frame, offset[:3]), unrotate(frame, offset[3:])
     velocity[0] += orbit[2] * position[1]
     velocity[1] -= orbit[2] * position[0]
@@ -64,7 +65,8 @@ def relative_state(
             jacobian[i, j] = jacobian[VELOCITY + i, VELOCITY + j] = from_lvlh[j, i]
             jacobian[ATTITUDE + i, _TURN + j] = jacobian[RATE + i, _SPIN + j] = -to_chaser[i, j]
             jacobian[RATE + i, ATTITUDE + j], jacobian[RATE + i, _TURN + j] = -spin[i, j], turned_spin[i, j]
-    covariance, drift = _transformed(jacobian, errors), np.zeros(6)
+    covariance, drift = np.zeros((MOTION, MOTION)), np.zeros(6)
+    add_times_transpose(covariance, jacobian, times_spread(jacobian, errors), _ERRORS)
 
     for i in range(3):
         drift[TWIST - PUSH + i] = (
@@ -73,25 +75,21 @@ def relative_state(
         for j in range(3):
             drift[i] += from_lvlh[j, i] * _significant(mean[PUSH + j], spread[PUSH + j, PUSH + j])
             drift[i] += to_lvlh[i, j] * mean[MISMATCH + j]
-    port = _transformed(_port_jacobian(mean, offset, theirs, target[10:13], vehicle.ports, jacobian), errors)
-    out, start = np.zeros(177), 0
-    for part in (
-        position,
-        velocity,
-        attitude,
-        rate,
-        between(frame, theirs),
-        target[10:13],
-        orbit,
-        drift,
-        covariance.ravel(),
-    ):
-        for number in part:
-            out[start] = number
-            start += 1
+    out = np.zeros(177)
+    put(out, 0, position)
+    put(out, 3, velocity)
+    put(out, 6, attitude)
+    put(out, 10, rate)
+    put(out, 13, between(frame, theirs))
+    put(out, 17, target[10:13])
+    put(out, 20, orbit)
+    put(out, 23, drift)
+    put(out, 29, covariance.ravel())
+    port = _port_jacobian(mean, offset, theirs, target[10:13], ports, jacobian)
+    half = times_spread(port, errors)
     for i in range(MOTION):
-        out[start + i // 3] = max(out[start + i // 3], np.sqrt(abs(port[i, i])))
-    return out
+        out[173 + i // 3] = max(out[173 + i // 3], np.sqrt(abs(dot(half[i], port[i]))))
+    return out, dot(out, out)
 
 
 def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
@@ -120,37 +118,36 @@ def _significant(value: float, variance: float) -> float:
 
 @kernel
 def _reference_point(
-    mean: Array, spread: Array, target_covariance: Array, held: Array, nominal: bool
+    mean: Array, spread: Array, target: Array, held: Array, nominal: bool
 ) -> tuple[Array, Array]:
     """Its inertial position and velocity (6), and the covariance of the errors that matter.
 
-    A camera finds the port, and the controller places the port from the nominal centre of mass. So with a camera
-    that is the point to publish, wherever the true centre lies.
+    A camera finds the port, and the controller places the port from the nominal centre of mass. So with a
+    camera that is the point to publish, wherever the true centre lies.
     """
-    point, chosen = mean[:ATTITUDE].copy(), np.zeros((_ERRORS, len(spread)))
-    for i in range(_SPIN):
-        chosen[i, i if i < _TURN else TARGET_TURN + i - _TURN] = 1.0
+    # The centre follows the target's turn in the state, so it borrows the slots of the target's rate.
+    point, errors, skipped = mean[:ATTITUDE].copy(), np.empty((_ERRORS, _ERRORS)), TARGET_TURN - _TURN
+    for i in range(_ERRORS):
+        for j in range(_ERRORS):
+            errors[i, j] = spread[i + skipped * (i >= _TURN), j + skipped * (j >= _TURN)]
     if nominal:
         to_inertial, swing = to_matrix(attitude_of(mean)), cross(mean[RATE:MOTION], mean[CENTRE : CENTRE + 3])
         for i in range(3):
             for j in range(3):
                 point[POSITION + i] -= to_inertial[i, j] * mean[CENTRE + j]
                 point[VELOCITY + i] -= to_inertial[i, j] * swing[j]
-                chosen[POSITION + i, CENTRE + j] = -to_inertial[i, j]
-    errors = _transformed(chosen, spread)
+                for k in range(_ERRORS):
+                    errors[POSITION + i, k] -= to_inertial[i, j] * errors[_SPIN + j, k]
+                for k in range(_ERRORS):
+                    errors[k, POSITION + i] -= to_inertial[i, j] * errors[k, _SPIN + j]
     for i in range(3):
         point[POSITION + i] -= held[i]
         for j in range(3):
             errors[i, j] += held[i] * held[j]
-            errors[_SPIN + i, _SPIN + j] = target_covariance[RATE + i, RATE + j]
+        for k in range(_ERRORS):
+            errors[_SPIN + i, k] = errors[k, _SPIN + i] = 0.0
+        errors[_SPIN + i, _SPIN + i] = target[TARGET_VARIANCES + RATE + i]
     return point, errors
-
-
-@kernel
-def _transformed(jacobian: Array, spread: Array) -> Array:
-    half, out = times_spread(jacobian, spread), np.zeros((len(jacobian), len(jacobian)))
-    add_times_transpose(out, jacobian, half, len(spread))
-    return out
 
 
 @kernel
@@ -179,13 +176,16 @@ def _port_jacobian(
             rows[i, _TURN + j] = rows[3 + i, _SPIN + j] = by_place[i, j]
             rows[3 + i, ATTITUDE + j], rows[3 + i, _TURN + j] = -by_swing[i, j], by_speed[i, j]
     out = np.zeros((MOTION, _ERRORS))
-    for k in range(_ERRORS):
-        for i in range(3):
-            for j in range(3):
+    for i in range(3):
+        for j in range(3):
+            for k in range(_ERRORS):
                 rows[3 + i, k] -= spin[i, j] * rows[j, k]
                 rows[6 + i, k] += to_target[i, j] * relative[ATTITUDE + j, k]
                 rows[9 + i, k] += to_target[i, j] * relative[RATE + j, k]
-        for i in range(MOTION):
-            for j in range(3):
-                out[i, k] += from_port[j, i % 3] * rows[i - i % 3 + j, k]
+    for i in range(MOTION):
+        for j in range(3):
+            factor = from_port[j, i % 3]
+            if factor != 0.0:
+                for k in range(_ERRORS):
+                    out[i, k] += factor * rows[i - i % 3 + j, k]
     return out

@@ -1,8 +1,8 @@
 """A bank of filters, one for each story that could explain the readings. Nearly always there is only one.
 
 When a reading surprises the leading filter, it is copied for each explanation: a thruster changed its health,
-commands are flown differently, one pulse went wrong, or the filter is lost. The original takes the reading for an
-outlier. Each pays for how unlikely its story is, and later readings decide.
+commands are flown differently, one pulse went wrong, or the filter is lost. The original takes the reading
+for an outlier. Each pays for how unlikely its story is, and later readings decide.
 """
 
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ import numpy as np
 from rdv_control.flight.navigation import kalman, layout
 from rdv_control.flight.navigation.dynamics import attitude_of, turned
 from rdv_control.flight.navigation.pulses import ON_TIME, UNHEARD, commanded
-from rdv_control.flight.navigation.readings import PORT_ATTITUDE, Reading, tabulate
+from rdv_control.flight.navigation.readings import KIND, PORT_ATTITUDE, SOURCE, TIME, WIDTH, Reading
 from rdv_control.flight.navigation.vehicle import Vehicle
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
@@ -34,7 +34,7 @@ _MOST_OF_ONE_STORY = 3
 _MOST_RIVALS = 6
 _LONGEST_TRIAL_S = 120.0
 
-_NO_READINGS = tabulate([])
+_NO_READINGS = np.zeros((0, WIDTH))
 _STAY = -np.inf  # A time to move on to that moves nothing.
 
 
@@ -51,7 +51,7 @@ class Filter:
     """How often in its past a command was not flown as given."""
     accepted: bool = True
     """Whether it took the latest reading."""
-    refused: set[tuple[str, int]] = field(default_factory=set)
+    refused: set[tuple[float, float]] = field(default_factory=set)
     """The channels whose latest reading it did not take."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
@@ -74,30 +74,30 @@ class Bank:
         """A second filter of one story is given `trial_s` to prove itself."""
         self.now_s = now_s
         self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
-        self._noisy_until_s: dict[tuple[str, int], float] = {}
+        self._noisy_until_s: dict[tuple[float, float], float] = {}
         story = np.zeros(len(vehicle.open_force_n) + 1)
         spread = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(story)))])
         self.filters = [Filter(mean, spread, np.zeros((3, 2 * len(story))), story, now_s)]
 
     def follow(self, readings: list[Reading], until_s: float, log: Array, target: Array) -> list[Reading]:
-        """Take the readings in turn and move on to `until_s`. Returns those that the leader of the time refused."""
-        table, refused, done = tabulate(readings), [], 0
+        """Take readings, none after `until_s`, and move on to it. Returns those that the leader refused."""
+        table, refused, done = np.array(readings) if readings else _NO_READINGS, [], 0
         while done < len(readings):
             leader = self.filters[0]
             if len(self.filters) == 1 and not leader.refused:  # The usual case, in one call.
                 taken, verdict, miss, _ = self._run(leader, table[done:], until_s, log, target, wary=True)
                 done += taken
                 if verdict == kalman.ACCEPTED:
-                    self._set_time(max(until_s, readings[-1].time_s))
+                    self.now_s = max(until_s, self.now_s)
                     return refused
             else:
                 for one in self.filters[1:]:
-                    self._run(one, _NO_READINGS, readings[done].time_s, log, target)
+                    self._run(one, _NO_READINGS, readings[done][TIME], log, target)
                 _, verdict, miss, likelihood = self._run(
                     leader, table[done : done + 1], _STAY, log, target, wary=True
                 )
                 leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
-            self._set_time(readings[done].time_s)
+            self._set_time(readings[done][TIME])
             self._contest(readings[done], verdict, miss, log, target)
             if not self.filters[0].accepted:
                 refused.append(readings[done])
@@ -140,14 +140,14 @@ class Bank:
             self.now_s = time_s
 
     def _contest(self, reading: Reading, verdict: int, miss: float, log: Array, target: Array) -> None:
-        """After the leader's wary look at a reading: raise its rivals, and let all who have not taken it try."""
-        leader, channel, table = self.filters[0], (reading.topic, reading.kind), tabulate([reading])
+        """After the leader's wary look at a reading: raise its rivals, and let the others try it."""
+        leader, channel, table = self.filters[0], (reading[SOURCE], reading[KIND]), np.array([reading])
         rivals = self._suspects(leader) if verdict == kalman.SUSPECT else []
         leader.accepted = verdict == kalman.ACCEPTED
         if not leader.accepted:
             rivals += self._jolted(leader, log)
             if channel in leader.refused:
-                rivals.append(self._lost(leader, reading.kind, miss))
+                rivals.append(self._lost(leader, int(reading[KIND]), miss))
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
         for one in self.filters[leader.accepted :] + rivals:
             taken, _, _, likelihood = self._run(one, table, _STAY, log, target)
@@ -161,7 +161,7 @@ class Bank:
             (one.refused.discard if one.accepted else one.refused.add)(channel)
 
     def _suspects(self, leader: Filter) -> list[Filter]:
-        """A filter for each change that the evidence favours, and one for which the likeliest happened just once."""
+        """A filter for each change that the evidence favours, and one where the likeliest happened once."""
         size, scores = len(leader.spread), leader.evidence[kalman.SCORE]
         rivals: list[Filter] = []
         for column in np.argsort(-scores, kind="stable")[:_MOST_RIVALS].tolist():
@@ -199,7 +199,7 @@ class Bank:
         return _FAULT if has_limit or story[digit] == ThrusterHealth.STUCK_CLOSED else np.inf
 
     def _jolted(self, leader: Filter, log: Array) -> list[Filter]:
-        """A filter, if anything was fired, for which each recent pulse may have been off by its whole size."""
+        """A filter, if anything was fired, in which each recent pulse may have been off by its whole size."""
         vehicle = self._vehicle
         if not vehicle.is_chaser:
             return []
@@ -220,7 +220,7 @@ class Bank:
         return [rival]
 
     def _lost(self, leader: Filter, kind: int, miss: float) -> Filter:
-        """A filter whose translation or rotation, with its rate and its disturbance, may be off by the miss."""
+        """A filter whose translation or rotation, with its rate and disturbance, may be off by the miss."""
         rival = leader.offspring(self.now_s, _LOST)
         turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
         start, drift = (layout.ATTITUDE, layout.TWIST) if turning else (layout.POSITION, layout.PUSH)
@@ -229,9 +229,8 @@ class Bank:
         rival.widen(drift, (0.1 * miss) ** 2)
         if kind == layout.RATE:
             rival.widen(layout.GYRO_BIAS, miss**2)
-        constants = np.arange(
-            layout.INERTIA, len(self._sigma)
-        )  # They may have been learnt from bad readings.
+        # The constants may have been learnt from bad readings.
+        constants = np.arange(layout.INERTIA, len(self._sigma))
         rival.spread[constants, constants] += self._sigma[constants] ** 2
         return rival
 

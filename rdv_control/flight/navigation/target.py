@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from rdv_control.flight.navigation import layout
-from rdv_control.flight.navigation.dynamics import inertial_rate
+from rdv_control.flight.navigation.dynamics import attitude_of, inertial_rate
 from rdv_control.flight.navigation.estimator import Estimator
-from rdv_control.flight.navigation.inbox import Tick
+from rdv_control.flight.navigation.layout import ATTITUDE, MOTION
 from rdv_control.flight.navigation.vehicle import target_model
+from rdv_control.flight.stamps import REPEATED
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import dot, put
 from rdv_control.scenario import Mission
 from rdv_control.signals import TargetState, sensor_topics
 
@@ -21,28 +23,31 @@ class TargetEstimator(Estimator):
 
     def step(self, stamp_ns: int) -> TargetState:
         """The state at this stamp: always finite, and not `valid` while there is no usable estimate."""
-        tick = self._tick(stamp_ns)
-        if tick is Tick.NEXT:
+        if not (flaw := self._tick(stamp_ns)):
             self._last = self._state(stamp_ns)
-        return self._last if tick in (Tick.NEXT, Tick.REPEATED) else _unknown(stamp_ns)
+        return self._last if flaw in (None, REPEATED) else _unknown(stamp_ns)
 
     def _state(self, stamp_ns: int) -> TargetState:
         if (estimate := self._estimate(stamp_ns)) is None:
             return _unknown(stamp_ns)
-        mean, covariance = estimate[0].copy(), estimate[1][: layout.MOTION, : layout.MOTION].copy()
-        rate = inertial_rate(mean, self._vehicle.follows_lvlh and not self._is_exact)
-        if not math.isfinite(mean.dot(mean) + rate[0] + np.vdot(covariance, covariance)):
+        out, size = _published(*estimate, self._vehicle.follows_lvlh and not self._is_exact)
+        if not math.isfinite(size):
             self._restart(stamp_ns, "its state was not finite")
             return _unknown(stamp_ns)
-        return TargetState(
-            stamp_ns,
-            True,
-            mean[layout.POSITION : layout.VELOCITY],
-            mean[layout.VELOCITY : layout.ATTITUDE],
-            mean[layout.QUATERNION : layout.MISMATCH],
-            rate,
-            covariance,
-        )
+        return TargetState(stamp_ns, True, out[:3], out[3:6], out[6:10], out[10:13], out[13:].reshape(12, 12))
+
+
+@kernel
+def _published(mean: Array, spread: Array, follows_lvlh: bool) -> tuple[Array, float]:
+    """The arrays of a TargetState, end to end, and the sum of their squares."""
+    out = np.empty(13 + MOTION**2)
+    put(out, 0, mean[:ATTITUDE])
+    put(out, 6, attitude_of(mean))
+    put(out, 10, inertial_rate(mean, follows_lvlh))
+    for i in range(MOTION):
+        for j in range(MOTION):
+            out[13 + MOTION * i + j] = spread[i, j]
+    return out, dot(out, out)
 
 
 def _unknown(stamp_ns: int) -> TargetState:

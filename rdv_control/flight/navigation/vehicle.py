@@ -46,7 +46,7 @@ class Vehicle(NamedTuple):
     """What each thruster gives when stuck open; zero if it has no limit."""
     inertia: Array
     inverse_inertia: Array
-    """Zero about an axis that cannot be turned: a planar chaser's roll and pitch, and all of a held target's."""
+    """Zero about an axis that cannot be turned: a planar chaser's roll and pitch, and a held target's."""
     walk: Array
     """The variance that each state gains in a second."""
     ports: Array
@@ -55,7 +55,6 @@ class Vehicle(NamedTuple):
     period_s: float
     in_orbit: bool
     is_chaser: bool
-    has_camera: bool
     follows_lvlh: bool
 
 
@@ -82,7 +81,6 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
         open_force_n=np.nan_to_num(chaser.max_forces, posinf=0.0),
         mass_kg=float(chaser.mass),
         is_chaser=True,
-        has_camera=bool(mission.sensors and mission.sensors.docking_camera),
     )
     return vehicle, sigma
 
@@ -90,7 +88,7 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
 def target_model(mission: Mission) -> tuple[Vehicle, Array]:
     """The target in the inertial frame, and the sigma of each state before any measurement."""
     inertia = mission.target.inertia_matrix
-    sigma, walk = _uncertainty(mission, inertia, 0, _OBLATENESS)
+    sigma, walk = (states[: layout.TARGET_TURN] for states in _uncertainty(mission, inertia, 0, _OBLATENESS))
     if mission.target.motion == "free":
         return _vehicle(mission, inertia, np.linalg.inv(inertia), walk), sigma
     sigma[layout.RATE : layout.MOTION], walk[layout.RATE : layout.MOTION] = _HELD_RATE
@@ -99,7 +97,7 @@ def target_model(mission: Mission) -> tuple[Vehicle, Array]:
 
 
 def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Drift) -> tuple[Array, Array]:
-    """Sigmas at the start, and of a second's random walk. Position and velocity are the estimator's to set."""
+    """Sigmas at the start, and of a second's random walk. The estimator sets position and velocity."""
     sensors = mission.sensors
     push, twist = in_orbit, _GRAVITY_GRADIENT
     if not mission.in_orbit:
@@ -138,6 +136,5 @@ def _vehicle(mission: Mission, inertia: Array, inverse_inertia: Array, walk: Arr
         period_s=mission.controller.period_s,
         in_orbit=mission.in_orbit,
         is_chaser=False,
-        has_camera=False,
         follows_lvlh=False,
     )
