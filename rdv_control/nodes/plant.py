@@ -9,6 +9,7 @@ from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
 from rdv_control.nodes.plant_end import PlantEnd
 from rdv_control.nodes.process import run_node
+from rdv_control.plant.dynamics import Dynamics
 from rdv_control.signals import Event, Level, Truth
 from rdv_control.signals.messages import write_stamp
 from rdv_control.sim.run import Run
@@ -17,8 +18,8 @@ _LAST_ANSWER_S = 1.0
 
 
 class PlantNode(PlantEnd):
-    def __init__(self) -> None:
-        super().__init__("plant", "plant")
+    def __init__(self, name: str = "plant") -> None:
+        super().__init__(name, "plant")
         if self.settings["pacing"] == "timer":
             raise RdvError("the plant paces the graph: set the parameter pacing to tick or lockstep")
         self.trial = self._run = _PublishedRun(self)
@@ -26,6 +27,10 @@ class PlantNode(PlantEnd):
         self._clock_publisher, self._now = self.create_publisher(Clock, "/clock", 10), Clock()
         self._wall_period_s = self.scenario.controller.period_s / self.settings["speed"]
         self._commanded = True
+
+    def dynamics(self) -> str | Dynamics:
+        """What integrates the motion."""
+        return str(self.settings["plant"])
 
     def fly(self) -> None:
         due_s = None
@@ -70,8 +75,8 @@ class PlantNode(PlantEnd):
 class _PublishedRun(Run):
     """Passes on the rows and the events that `advance` would keep to itself."""
 
-    def __init__(self, node: PlantEnd) -> None:
-        super().__init__(node.scenario, node.settings["seed"], node.settings["plant"])
+    def __init__(self, node: PlantNode) -> None:
+        super().__init__(node.scenario, node.settings["seed"], node.dynamics())
         self._node = node
 
     def see(self, row: Truth) -> None:

@@ -19,13 +19,13 @@ from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
-from rdv_control.plant.dynamics import Pulses, longest_step_s
+from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
 from rdv_control.plant.environment import J2, J2_RADIUS_M
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Body, Thruster
 
 
-class BasiliskBodies:
+class BasiliskBodies(Dynamics):
     """Each integration step ends where a valve closes, so that every pulse is resolved to the nanosecond."""
 
     def __init__(self, scenario: Scenario) -> None:

@@ -23,15 +23,19 @@ class Pulses(NamedTuple):
 
 
 class Dynamics(Protocol):
+    def resolve(self, pulses: Pulses) -> Pulses:
+        """The nearest pulses that it can fly. Called once for each period."""
+        return pulses
+
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         """The two bodies (2 x 13) this long after `states`, which is left as it is.
 
-        The answer depends on the arguments alone: the plant asks again from the same states to sample a
-        sensor inside a period, and to search for the instant of contact.
+        The plant asks again with the same states and pulses to sample a sensor inside a period, and to
+        search for the instant of contact.
         """
 
 
-class RigidBodies:
+class RigidBodies(Dynamics):
     """The built-in `Dynamics`."""
 
     def __init__(self, scenario: Scenario) -> None:

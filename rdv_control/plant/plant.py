@@ -19,15 +19,15 @@ SHORTEST_STEP_NS = 1000
 
 
 class Plant:
-    """Two vehicles, their thrusters, sensors and faults. `dynamics` is "builtin" or "basilisk"."""
+    """Two vehicles, their thrusters, sensors and faults. `dynamics`: "builtin", "basilisk" or your own."""
 
-    def __init__(self, scenario: Scenario, seed: int = 0, dynamics: str = "builtin") -> None:
+    def __init__(self, scenario: Scenario, seed: int = 0, dynamics: str | Dynamics = "builtin") -> None:
         self.stamp_ns = 0
         self.touched = False
         self.journal = Journal("plant")
         self._period_ns, self._end_ns = scenario.controller.period_ns, round(scenario.duration * 1e9)
         self._thruster_count = len(scenario.chaser.thrusters)
-        self._dynamics = _choose_dynamics(dynamics, scenario)
+        self._dynamics = _choose_dynamics(dynamics, scenario) if isinstance(dynamics, str) else dynamics
         self._held = scenario.in_orbit and scenario.target.motion == "lvlh"
         self._hold = scenario.target.attitude.quaternion, surroundings(scenario)[TARGET]
         self._faults = Faults(scenario.faults, self.journal)
@@ -68,7 +68,7 @@ class Plant:
         if self.ended:
             return self.truth()
         start_ns, start = self.stamp_ns, self._states
-        pulses = self._valves.fire(start_ns, command)
+        pulses = self._dynamics.resolve(self._valves.fire(start_ns, command))
         left_ns = self._end_ns - start_ns
         span_ns = self._period_ns if left_ns >= self._period_ns + SHORTEST_STEP_NS else left_ns
         end = self._after(pulses, span_ns)

@@ -2,6 +2,7 @@
 
 from rdv_control.plant import Plant
 from rdv_control.plant.dispersions import disperse
+from rdv_control.plant.dynamics import Dynamics
 from rdv_control.scenario import Scenario
 from rdv_control.signals import ThrusterCommand
 from rdv_control.sim.trial import Trial
@@ -11,9 +12,9 @@ class Run(Trial):
     """With `dispersed`, the plant flies this seed's draw from the scenario's dispersions."""
 
     def __init__(
-        self, scenario: Scenario, seed: int = 0, dynamics: str = "builtin", dispersed: bool = False
+        self, scenario: Scenario, seed: int = 0, dynamics: str | Dynamics = "builtin", dispersed: bool = False
     ) -> None:
-        super().__init__(scenario, seed, dynamics, disperse(scenario, seed) if dispersed else None)
+        super().__init__(scenario, seed, str(dynamics), disperse(scenario, seed) if dispersed else None)
         self.plant = Plant(self.record.true_scenario, seed, dynamics=dynamics)
 
     def advance(self, command: ThrusterCommand | None) -> None:
