@@ -1,0 +1,27 @@
+"""A scenario as Gazebo can fly it."""
+
+import numpy as np
+
+from rdv_control.bridges.duty import require_limits
+from rdv_control.errors import ScenarioError
+from rdv_control.scenario import Scenario
+
+
+def in_free_space(scenario: Scenario) -> Scenario:
+    """The same job without the orbit: LVLH becomes the world's frame. RdvError if Gazebo cannot fly it."""
+    require_limits(scenario)
+    chaser = scenario.chaser
+    for name, body in (("target", scenario.target), ("chaser", chaser)):
+        least, middle, largest = np.linalg.eigvalsh(body.inertia_matrix)
+        if largest > (least + middle) * (1 + 1e-15):
+            raise ScenarioError(
+                f"{name}.inertia: Gazebo refuses it, as its largest principal moment ({largest:.6g}) exceeds "
+                f"the sum of the other two ({least + middle:.6g})"
+            )
+    if scenario.planar and (chaser.wrench_matrix[2:5].any() or chaser.inertia_matrix[2, :2].any()):
+        raise ScenarioError(
+            "Gazebo's world has no floor, and this planar chaser's thrusters or inertia would tip it out of "
+            "its plane"
+        )
+    calm = scenario.environment.model_copy(update={"j2": False, "gravity_gradient": False, "drag": None})
+    return scenario.model_copy(update={"orbit": "none", "environment": calm})

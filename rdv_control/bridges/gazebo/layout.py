@@ -1,0 +1,87 @@
+"""The bodies of the world, and the jets on them, in the order of `Actuators.normalized`."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from rdv_control.bridges.gazebo.timing import Timing
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import from_rotation_vector, multiply, unrotate
+from rdv_control.plant.bodies import ATTITUDE, POSITION, RATE, VELOCITY, initial_states
+from rdv_control.scenario import Scenario
+from rdv_control.scenario.model import Body
+
+VEHICLES = ("target", "chaser")
+"""The models' names, in the order of the plant's states."""
+SCENE = "scene"
+"""The model that holds them. Gazebo does not update a pose that moved under a micrometre, unless the model
+around it moved. So this one drifts, unseen, and the vehicles' poses are exact at every step."""
+
+_DRIFT_M_PER_STEP = 1e-5
+
+
+class Placed(NamedTuple):
+    """A body at rest, one step short of its start."""
+
+    body: Body
+    position_m: Array
+    attitude: Array
+
+
+class Jet(NamedTuple):
+    """One SpacecraftThrusterModel."""
+
+    model: str
+    position_m: Array
+    force_n: Array
+    """When it is on, in body axes."""
+    thruster: int | None = None
+    """Its index in the scenario. None for a starter, which fires for one step to give the initial motion."""
+    sign: int = 1
+    """-1 for the second jet of a two-way thruster."""
+
+    @property
+    def rotation(self) -> Rotation:
+        """To the body, from the jet's link, whose z is along the force."""
+        x, y, z = self.force_n
+        return Rotation.from_euler("yz", [np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)])
+
+
+class Layout:
+    def __init__(self, scenario: Scenario) -> None:
+        self.timing = Timing(scenario)
+        self.placed: dict[str, Placed] = {}
+        self.jets: list[Jet] = []
+        forces_n = scenario.chaser.wrench_matrix[:3].T * scenario.chaser.max_forces[:, None]
+        for sign in (1, -1):
+            for index, thruster in enumerate(scenario.chaser.thrusters):
+                if sign == 1 or thruster.bidirectional:
+                    position_m = np.array(thruster.position, float)
+                    self.jets.append(Jet("chaser", position_m, sign * forces_n[index], index, sign))
+        for name, state in zip(VEHICLES, initial_states(scenario), strict=True):
+            self._place(name, getattr(scenario, name), state)
+        drifting = np.zeros(13)
+        drifting[ATTITUDE][0], drifting[VELOCITY][0] = 1.0, _DRIFT_M_PER_STEP / self.timing.step_s
+        drifting[POSITION][0] = _DRIFT_M_PER_STEP  # So that the world file has it at the origin.
+        self._place(SCENE, Body(mass=1.0, inertia=(1.0, 1.0, 1.0)), drifting)
+
+    def _place(self, name: str, body: Body, state: Array) -> None:
+        """SDF cannot give a velocity, so a push and a couple do, in the step that ends at this state."""
+        step_s = self.timing.step_s
+        attitude = multiply(state[ATTITUDE], from_rotation_vector(-state[RATE] * step_s))
+        self.placed[name] = Placed(body, state[POSITION] - state[VELOCITY] * step_s, attitude)
+        if state[VELOCITY].any():
+            force_n = body.mass * unrotate(attitude, state[VELOCITY]) / step_s
+            self.jets.append(Jet(name, np.zeros(3), force_n))
+        if state[RATE].any():
+            torque_n_m = body.inertia_matrix @ state[RATE] / step_s
+            across = np.cross(torque_n_m, np.eye(3)[np.abs(torque_n_m).argmin()])
+            arm_m = across / np.linalg.norm(across) * size_m(body)
+            force_n = np.cross(torque_n_m, arm_m) / (2 * arm_m @ arm_m)
+            self.jets += [Jet(name, arm_m, force_n), Jet(name, -arm_m, -force_n)]
+
+
+def size_m(body: Body) -> float:
+    """Half the side of a solid cube with about this mass and inertia."""
+    return float(np.sqrt(np.trace(body.inertia_matrix) / (2 * body.mass)))

@@ -1,0 +1,40 @@
+"""The real Gazebo server and ros_gz_bridge, on machines that have them."""
+
+import os
+import shutil
+import subprocess
+from contextlib import ExitStack
+from importlib.util import find_spec
+
+import pytest
+
+from rdv_control.bridges.gazebo.files import BRIDGE_ARGUMENTS, SERVER, transport_environment, write_files
+from rdv_control.bridges.gazebo.timing import Timing
+from rdv_control.nodes.domain import Domain
+
+needs_gazebo = pytest.mark.skipif(
+    not (shutil.which("gz") and find_spec("ros_gz_interfaces")), reason="needs Gazebo and ros_gz_bridge"
+)
+
+
+def real_server(scenario, folder, request):
+    """A link to this scenario's world, which is shut down after the test."""
+    import rclpy
+    from ament_index_python import get_package_prefix
+
+    from rdv_control.nodes.base import RdvNode
+    from rdv_control.nodes.gazebo_link import GazeboLink
+
+    cleanup, domain = ExitStack(), Domain(range(80, 90))
+    request.addfinalizer(cleanup.close)
+    cleanup.callback(domain.release)
+    write_files(scenario, folder)
+    environment = os.environ | transport_environment() | {"ROS_DOMAIN_ID": str(domain.id)}
+    bridge = f"{get_package_prefix('ros_gz_bridge')}/lib/ros_gz_bridge/parameter_bridge"
+    for command in (SERVER, [bridge, *BRIDGE_ARGUMENTS]):
+        cleanup.callback(cleanup.enter_context(subprocess.Popen(command, cwd=folder, env=environment)).kill)
+    rclpy.init(domain_id=domain.id)
+    cleanup.callback(rclpy.shutdown)
+    node = RdvNode("tester")
+    cleanup.callback(node.destroy_node)
+    return GazeboLink(node, Timing(scenario), 120)
