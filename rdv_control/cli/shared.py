@@ -6,9 +6,11 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 from numba.core import event
 
+from rdv_control.errors import RdvError
 from rdv_control.preflight import require_feasible
 from rdv_control.scenario import Scenario, load_scenario, scenario_warnings, shipped_scenarios
 
@@ -78,3 +80,11 @@ def deferring_signals() -> Iterator[threading.Event]:
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
+
+
+def require_ros(command: str) -> None:
+    if not (find_spec("rclpy") and find_spec("rdv_control.msg")):
+        raise RdvError(
+            f"rdv {command} needs ROS 2 and this package's messages. Run it under scripts/setup, "
+            "or source a colcon workspace that has rdv_control. rdv sim flies without ROS."
+        )

@@ -1,0 +1,38 @@
+"""Real thrusters on motion capture: ros2 launch rdv_control docking_hardware.launch.py [scenario:=...]."""
+
+import argparse
+
+from rdv_control.cli import hardware
+from rdv_control.errors import RdvError
+from rdv_control.nodes.launching import graph_actions, launch_description
+from rdv_control.nodes.rviz import RVIZ_ARGUMENT, rviz_actions
+
+ARGUMENTS = {
+    "scenario": ("air_bearing", "A scenario file, or the name of a shipped one."),
+    "driver": ("valves", "valves for GPIO pins, px4, or none if you start your own."),
+    "wiring": ("", "Each thruster's output. Empty for config/valves.yaml or config/px4.yaml."),
+    "motion_capture_type": ("PoseStamped", "PoseStamped or Odometry."),
+    "chaser_topic": ("chaser/motion_capture", "The chaser's pose."),
+    "target_topic": ("target/motion_capture", "The target's pose."),
+    "frame": ("world", "The frame id of those poses."),
+    "namespace": ("/", "Of the nodes, topics and services."),
+    "out": ("", "The folder for the bag. Empty for a new one under runs/."),
+    "check": ("false", "true not to fly, but to pulse each thruster and compare with the scenario."),
+    **{name: (str(about.default), about.description) for name, about in hardware.CHECK_PARAMETERS.items()},
+    **RVIZ_ARGUMENT,
+}
+
+
+def actions(values):
+    scenario, rviz, check = values.pop("scenario"), values.pop("rviz"), values.pop("check").lower()
+    if check not in ("true", "false"):
+        raise RdvError(f"check must be true or false, not {check!r}")
+    parser = argparse.ArgumentParser(prog="docking_hardware.launch.py", usage=argparse.SUPPRESS)
+    hardware.add_arguments(parser)
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value]
+    graph = hardware.describe(parser.parse_args([*options, *["--check"] * (check == "true"), "--", scenario]))
+    return [*rviz_actions(rviz, graph), *graph_actions(graph)]
+
+
+def generate_launch_description():
+    return launch_description(ARGUMENTS, actions)
