@@ -60,7 +60,10 @@ class Record:
 
     @property
     def events(self) -> list[Event]:
-        return sorted([*self._first_events, *self._last_events], key=lambda event: event.stamp_ns)
+        """Each once, though the controller announces a change of mode too, and a bag may have repeats."""
+        events = sorted(dict.fromkeys([*self._first_events, *self._last_events]), key=lambda e: e.stamp_ns)
+        changes = {event.text for event in events if event.source == MODE_SOURCE}
+        return [event for event in events if event.source == MODE_SOURCE or event.text not in changes]
 
     @property
     def tables(self) -> dict[str, Table]:

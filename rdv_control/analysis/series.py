@@ -14,6 +14,7 @@ from rdv_control.maths.ports import MISALIGNMENT, OFFSET, VELOCITY
 from rdv_control.signals import Mode
 
 BUCKETS = 300
+_CRESTS = 150
 
 
 class Curves(NamedTuple):
@@ -26,13 +27,15 @@ class Curves(NamedTuple):
         return Curves(self.time_s[:, which], self.values[:, which])
 
 
-def _peak_rows(values: Array, size: int) -> NDArray[np.intp]:
+def _peak_rows(values: Array, size: int, least: bool = True) -> NDArray[np.intp]:
     """For each column, in order: its first row, the least and greatest of each `size` rows, its last."""
     count, width = values.shape
     size = min(size, count)
     buckets = np.pad(values, ((0, -count % size), (0, 0)), mode="edge").reshape(-1, size, width)
     starts = np.arange(0, count, size)[:, None]
-    peaks = np.sort(np.vstack([buckets.argmin(axis=1) + starts, buckets.argmax(axis=1) + starts]), axis=0)
+    peaks = buckets.argmax(axis=1) + starts
+    if least:
+        peaks = np.sort(np.vstack([buckets.argmin(axis=1) + starts, peaks]), axis=0)
     return np.vstack([np.zeros(width, int), peaks, np.full(width, count - 1)])
 
 
@@ -61,6 +64,12 @@ def thin(blocks: Iterable[tuple[Array, Array]], rows: int) -> Curves | None:
     return (
         curves if len(curves.values) <= 3 * BUCKETS else _keep_peaks(curves, _bucket_size(len(curves.values)))
     )
+
+
+def _crests(curves: Curves) -> Curves:
+    """Only the greatest of each few rows: on a log scale, the troughs of noise would hide all else."""
+    rows = _peak_rows(curves.values, size := -(-len(curves.values) // _CRESTS), least=False)
+    return Curves(*(np.take_along_axis(part, rows, axis=0) for part in curves)) if size > 1 else curves
 
 
 def _outline_rows(motion: Motion, size: int) -> Array:
@@ -117,9 +126,14 @@ def impulse(record: Record) -> Curves | None:
     return thin(blocks(), len(record.truth or record.commands))
 
 
+def impulse_by_thruster(record: Record) -> Array:
+    return np.sum([step_s @ np.abs(force_n) for _, step_s, force_n in _thrust_blocks(record)], axis=0)
+
+
 def three_sigma(record: Record) -> Curves | None:
     blocks = ((block[:, 0], 3 * block[:, SIGMA]) for block in record.estimates.blocks())
-    return thin(blocks, len(record.estimates))
+    curves = thin(blocks, len(record.estimates))
+    return curves and _crests(curves)
 
 
 def estimation_error(record: Record) -> tuple[Curves | None, Array]:
@@ -140,7 +154,7 @@ def estimation_error(record: Record) -> tuple[Curves | None, Array]:
                 yield estimate.time_s, error
 
     curves = thin(blocks(), len(record.estimates))
-    return curves, within / max(samples, 1)
+    return curves and _crests(curves), within / max(samples, 1)
 
 
 def columns(table: Table, which: slice) -> Curves | None:

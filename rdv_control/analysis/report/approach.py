@@ -33,7 +33,7 @@ def corridor_section(path: Motion, approach: Approach) -> Html | None:
         else:
             height_m = 1.2 * corridor_radius_m(approach, close_m)
             axes.set(title=f"The last {close_m:g} m", xlim=(-0.02 * close_m, close_m), ylim=(0, height_m))
-    note = "The chaser's port, seen from the target's. The dot is the end of the run."
+    note = "The chaser's port, seen from the target's. The dot is the run's end. The axes differ in scale."
     return section("Path in the corridor", svg(views[0]), caption(note))
 
 

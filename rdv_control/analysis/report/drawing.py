@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from rdv_control.analysis.report.page import Html
 
@@ -50,13 +50,19 @@ def style() -> Iterator[None]:
         yield
 
 
-def panels(rows: int = 1, columns: int = 1, height_in: float = 2.2, left_in: float = _LEFT_IN) -> list[Axes]:
+def panels(
+    rows: int = 1,
+    columns: int = 1,
+    height_in: float = 2.2,
+    left_in: float = _LEFT_IN,
+    right_in: float = _RIGHT_IN,
+) -> list[Axes]:
     """A figure's axes, row by row. Margins are fixed: automatic layout would double the time."""
     total_in = _TOP_IN + rows * height_in + (rows - 1) * _GAP_IN + _BOTTOM_IN
-    width_in = (_WIDTH_IN - left_in - _RIGHT_IN - (columns - 1) * _GAP_IN) / columns
+    width_in = (_WIDTH_IN - left_in - right_in - (columns - 1) * _GAP_IN) / columns
     layout = {
         "left": left_in / _WIDTH_IN,
-        "right": 1 - _RIGHT_IN / _WIDTH_IN,
+        "right": 1 - right_in / _WIDTH_IN,
         "top": 1 - _TOP_IN / total_in,
         "bottom": _BOTTOM_IN / total_in,
         "wspace": _GAP_IN / width_in,
@@ -100,6 +106,9 @@ def log_scale(axes: Axes, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_major_formatter(_plain_number)
+    low, high = sorted(axis.get_view_interval())
+    if high < (1e4 if which == "x" else 30) * low:  # Few decades leave room for more ticks.
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_minor_locator(NullLocator())
 
 

@@ -75,7 +75,10 @@ def limits_section(record: Record, path: Motion | None) -> Html | None:
     if approach is None:
         return _regulation_section(record, path) if path else None
     contact: dict[str, float | None] = dict(summary.contact or {}) if summary else {}
-    note = None if contact else caption("The ports did not touch.")
+    note = None
+    if path and not contact:
+        nearest_m = min(norm(motion.ports[OFFSET]).min() for motion in motion_blocks(record))
+        note = caption(f"The ports did not touch. They came within {number(nearest_m, 'm')}.")
     if path and not contact and (summary is None or summary.outcome == "docked"):
         contact = dict(contact_figures(path.ports[:, -1]))
         source = "row" if record.truth else "estimate"

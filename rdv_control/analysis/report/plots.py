@@ -86,7 +86,8 @@ class TimePlots:
             (axes,) = panels()
             legend(axes, self._draw(axes, title, curves), names)
         else:
-            (axes,) = panels(height_in=0.24 * len(names), left_in=max(0.8, 0.2 + 0.08 * max(map(len, names))))
+            left_in = max(0.8, 0.2 + 0.08 * max(map(len, names)))
+            (axes,) = panels(height_in=0.24 * len(names), left_in=left_in, right_in=0.95)
             peak_n = float(np.nan_to_num(np.abs(curves.values), posinf=0).max())
             two_way = bool((curves.values < 0).any())
             lanes = -np.arange(len(names))
@@ -94,7 +95,11 @@ class TimePlots:
             self._draw(axes, title, Curves(curves.time_s, lanes + heights), color=BLUE, linewidth=0.7)
             axes.set_yticks(lanes, names)
             axes.set_ylim(lanes[-1] - 0.5, 1)
+            for lane, spent_n_s in zip(lanes, series.impulse_by_thruster(self._record), strict=True):
+                where = axes.get_yaxis_transform()
+                axes.text(1.01, lane, number(spent_n_s, "N s"), transform=where, va="center", color=GREY)
             note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
+            note += " On the right: impulse."
         return section("Thruster forces", svg(axes), caption(note))
 
     def comparison(self, forces: Table) -> Html | None:
@@ -136,15 +141,15 @@ class TimePlots:
                 title += f" ({100 * within[columns].mean():.1f} % within)"
                 error = errors.columns(columns)
                 self._draw(
-                    axes, title, Curves(error.time_s, scale * error.values), colours, lw=0.6, alpha=0.6
+                    axes, title, Curves(error.time_s, scale * error.values), colours, lw=0.7, alpha=0.7
                 )
             lines = self._draw(axes, title, Curves(bound.time_s, scale * bound.values), colours, ls="--")
             legend(axes, lines, ["xyz"[axis] for axis in which])
             if (sizes := scale * bound.values[np.isfinite(bound.values) & (bound.values > 0)]).size:
                 log_scale(axes, "y")
                 axes.set_ylim(bottom=sizes.min() / 30)
-        note = "Dashed: the filter's 3 sigma on each axis. "
-        note += "Solid: the size of the true error." if errors else "Without the truth, the error is unknown."
+        note = "The peaks on each axis. Dashed: the filter's 3 sigma. "
+        note += "Solid: the true error." if errors else "Without the truth, the error is unknown."
         return section("Estimation error", svg(grid[0]), caption(note))
 
     def poles(self) -> Html | None:

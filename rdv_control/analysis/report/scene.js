@@ -131,8 +131,9 @@
     UNIT.forEach((axis, i) => {
       const tip = (length) => [corner[0] + length * dot(axis, right), corner[1] - length * dot(axis, up)];
       trace([corner, tip(28)], "#9fb0c3");
-      write(frame.value === "target" ? "xyz"[i] : data.axes[i], add(tip(40), [0, 4]), undefined, "center");
+      write("xyz"[i], add(tip(40), [0, 4]), undefined, "center");
     });
+    if (frame.value === "outer") write(data.axes, add(corner, [55, 28]));
     const metres = 10 ** Math.floor(Math.log10(250 / pixelsPerMetre));
     const end = [canvas.clientWidth - 20, canvas.clientHeight - 20];
     trace([end, add(end, [-metres * pixelsPerMetre, 0])], "#9fb0c3", null, 2);

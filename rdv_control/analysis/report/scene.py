@@ -49,7 +49,7 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
         "chaser": _body(mission.chaser, chaser_port),
         "target": _body(mission.target, target_port),
         "rules": rules,
-        "axes": ["radial", "along track", "normal"] if mission.in_orbit else ["x", "y", "z"],
+        "axes": "x radial, y along track, z orbit normal" if mission.in_orbit else "",
     }
 
 

@@ -12,7 +12,7 @@ _TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
 
 def timeline_section(record: Record) -> Html | None:
     start_s = record.span_s[0]
-    events = _without_echoes(record.events)
+    events = record.events
     rows = [
         [
             f"{max(event.stamp_ns / 1e9 - start_s, 0):.1f}",
@@ -28,12 +28,6 @@ def timeline_section(record: Record) -> Html | None:
         table(["Time, s", "Source", "Event"], rows) if rows else None,
         caption(f"{omitted} events from the middle of the run were not kept.") if omitted else None,
     )
-
-
-def _without_echoes(events: list[Event]) -> list[Event]:
-    """The controller's journal announces a change of mode too: once is enough."""
-    changes = {event.text for event in events if event.source == MODE_SOURCE}
-    return [event for event in events if event.source == MODE_SOURCE or event.text not in changes]
 
 
 def _chart(record: Record, events: list[Event]) -> Html | None:
