@@ -136,7 +136,8 @@ class Estimator:
         mean[layout.QUATERNION : layout.MISMATCH] = attitude
         mean[layout.RATE : layout.MOTION] = odometry.rate_rad_s
         mean[: layout.ATTITUDE] -= self._target[: layout.ATTITUDE]
-        mean[layout.TARGET_TURN : layout.CENTRE] = 0.0
+        if self._vehicle.is_chaser:
+            mean[layout.TARGET_TURN : layout.CENTRE] = 0.0
         return mean
 
     def _start(self, samples: list[Measurement], horizon_ns: int, ready: bool) -> list[Measurement]:
