@@ -1,16 +1,19 @@
-"""The estimators beside the plant, while a simple pilot who knows the truth flies."""
+"""The estimators beside the plant's truth, flown by the flight chain or by a pilot who knows it."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
 from scipy.spatial.transform import Rotation
 
+from rdv_control.flight.chain import FlightChain
 from rdv_control.flight.navigation import ChaserEstimator, TargetEstimator
 from rdv_control.plant import Plant
 from rdv_control.plant.dispersions import disperse
 from rdv_control.scenario import Scenario, load_scenario
-from rdv_control.signals import RelativeState, TargetState, ThrusterCommand
+from rdv_control.signals import Measurement, RelativeState, Request, TargetState, ThrusterCommand
+from rdv_control.sim.run import Run
 
 
 def rotation(quaternion):
@@ -36,27 +39,38 @@ def facing(name, range_m, **changes):
     return variant(name, **changes, initial=initial)
 
 
+def turn_of(matrix):
+    return Rotation.from_matrix(matrix).as_rotvec()
+
+
+def _cross(a, b):
+    """Several times as quick as NumPy's, for one pair."""
+    return np.array([[0.0, -a[2], a[1]], [a[2], 0.0, -a[0]], [-a[1], a[0], 0.0]]) @ b
+
+
 class Relative(NamedTuple):
+    """Attitudes are matrices."""
+
     position_m: np.ndarray
     velocity_m_s: np.ndarray
-    attitude: Rotation
+    attitude: np.ndarray
     rate_rad_s: np.ndarray
-    to_lvlh: Rotation
+    to_lvlh: np.ndarray
 
 
 def true_relative(target, chaser, in_orbit, point_m=(0.0, 0.0, 0.0)):
     """Of a point in the chaser's body, from two rows of truth. It shares no code with the estimators."""
-    frame, spin = Rotation.identity(), np.zeros(3)
+    to_lvlh, spin = np.eye(3), np.zeros(3)
     if in_orbit:
-        spin = np.cross(target[:3], target[3:6]) / (target[:3] @ target[:3])
+        spin = _cross(target[:3], target[3:6]) / (target[:3] @ target[:3])
         x, z = target[:3] / np.linalg.norm(target[:3]), spin / np.linalg.norm(spin)
-        frame = Rotation.from_matrix(np.column_stack([x, np.cross(z, x), z]))
-    body, to_lvlh = rotation(chaser[6:10]), frame.inv()
-    offset = chaser[:3] - target[:3] + body.apply(point_m)
-    velocity = chaser[3:6] - target[3:6] + body.apply(np.cross(chaser[10:], point_m)) - np.cross(spin, offset)
-    attitude = rotation(target[6:10]).inv() * body
-    rate = chaser[10:] - attitude.inv().apply(target[10:].copy())
-    return Relative(to_lvlh.apply(offset), to_lvlh.apply(velocity), attitude, rate, to_lvlh * body)
+        to_lvlh = np.array([x, _cross(z, x), z])
+    body = rotation(chaser[6:10]).as_matrix()
+    offset = chaser[:3] - target[:3] + body @ point_m
+    velocity = chaser[3:6] - target[3:6] + body @ _cross(chaser[10:], point_m) - _cross(spin, offset)
+    attitude = rotation(target[6:10]).as_matrix().T @ body
+    rate = chaser[10:] - target[10:] @ attitude
+    return Relative(to_lvlh @ offset, to_lvlh @ velocity, attitude, rate, to_lvlh @ body)
 
 
 class Row(NamedTuple):
@@ -64,13 +78,12 @@ class Row(NamedTuple):
     target: TargetState
     state: RelativeState
     truth: Relative
-    command: ThrusterCommand
 
     @property
     def error(self):
         """The truth less the estimate, in the order of the covariance."""
         state, truth = self.state, self.truth
-        turn = (rotation(state.attitude).inv() * truth.attitude).as_rotvec()
+        turn = turn_of(rotation(state.attitude).as_matrix().T @ truth.attitude)
         return np.r_[
             truth.position_m - state.position_m,
             truth.velocity_m_s - state.velocity_m_s,
@@ -80,60 +93,121 @@ class Row(NamedTuple):
 
     @property
     def nees(self):
-        return self.error @ np.linalg.solve(self.state.covariance, self.error)
+        """Of position, velocity, attitude, rate and all twelve, over their number: honest is one."""
+        error, covariance = self.error, self.state.covariance
+        parts = [*np.arange(12).reshape(4, 3), np.arange(12)]
+        return np.array(
+            [error[i] @ np.linalg.solve(covariance[np.ix_(i, i)], error[i]) / len(i) for i in parts]
+        )
 
 
-class Bench:
-    """The pilot weaves about the starting pose, so that every thruster gets used."""
+def published_point(nominal, true):
+    """In the chaser's body. With a camera it is the nominal centre of mass, and else the true one."""
+    if nominal.sensors and nominal.sensors.docking_camera:
+        return np.subtract(true.chaser.port.position, nominal.chaser.port.position)
+    return np.zeros(3)
 
-    def __init__(self, scenario, seed=0, dispersed=True):
-        true = disperse(scenario, seed) if dispersed else scenario
-        self.scenario = scenario
-        self.plant = Plant(true.model_copy(update={"initial": scenario.initial}), seed)
+
+class Flight:
+    """A dispersed run of the whole flight chain. Iterating flies it, past any broken rule, step by step."""
+
+    def __init__(self, scenario, seed=0):
+        self.run, self.chain = Run(scenario, seed, dispersed=True), FlightChain(scenario.mission)
+        self._in_orbit, self._point_m = (
+            scenario.in_orbit,
+            published_point(scenario, self.run.record.true_scenario),
+        )
+        self.chain.controller.request(Request.DOCK)
+
+    def __iter__(self):
+        run = self.run
+        while run.outcome in (None, "violated") and not run.plant.ended:
+            step = self.chain.step(run.plant.stamp_ns, run.plant.sense())
+            run.observe(None, step.status)
+            yield step
+            run.advance(step.command)
+
+    def row(self, step):
+        truth = true_relative(self.run.plant.target, self.run.plant.chaser, self._in_orbit, self._point_m)
+        return Row(step.relative.stamp_ns / 1e9, step.target, step.relative, truth)
+
+
+class Step(NamedTuple):
+    """What the estimators were handed in one period, and the truth at its stamp."""
+
+    samples: list[Measurement]
+    command: ThrusterCommand
+    truth: Relative
+
+
+def record(scenario, span_s, seed=0, true=None, flown=lambda command: command):
+    """Fly `true`, or else a dispersed plant, with a pilot who weaves about the start to use every thruster.
+
+    `flown` may tamper with a command on its way to the plant.
+    """
+    true = true or disperse(scenario, seed).model_copy(update={"initial": scenario.initial})
+    plant, point_m, tape = Plant(true, seed), published_point(scenario, true), []
+    chaser, period_s, axes = scenario.chaser, scenario.controller.period_s, scenario.free_axes
+    thrifty = np.vstack([(chaser.wrench_matrix * chaser.max_forces)[axes], 1e-3 * chaser.max_forces])
+    phases, owed_s = np.random.default_rng(seed).uniform(0, 2 * np.pi, 6), np.zeros(len(chaser.thrusters))
+    while plant.stamp_ns < span_s * 1e9 and not plant.ended:
+        truth = true_relative(plant.target, plant.chaser, scenario.in_orbit, point_m)
+        home, weave = tape[0].truth if tape else truth, np.sin(0.3 * plant.stamp_ns / 1e9 + phases)
+        push = 0.04 * (home.position_m + 0.05 * weave[:3] - truth.position_m) - 0.4 * truth.velocity_m_s
+        turn = turn_of(truth.attitude.T @ home.attitude) + 0.01 * weave[3:]
+        force, torque = (
+            chaser.mass * push @ truth.to_lvlh,
+            chaser.inertia_matrix @ (0.25 * turn - truth.rate_rad_s),
+        )
+        duty = nnls(thrifty, np.append(np.concatenate([force, torque])[axes], 0.0))[0]
+        owed_s += period_s * duty / max(1.0, duty.max())
+        on_time_s = np.where(owed_s >= chaser.min_on_times, np.minimum(owed_s, period_s), 0.0)
+        owed_s -= on_time_s
+        command = ThrusterCommand(plant.stamp_ns, np.where(on_time_s > 0, chaser.max_forces, 0.0), on_time_s)
+        tape.append(Step(plant.sense(), command, truth))
+        plant.step(flown(command))
+    return tape
+
+
+@cache
+def hovering(name, range_m=5.0, span_s=40.0):
+    """A scenario and its tape, shared between tests."""
+    scenario = facing(name, range_m)
+    return scenario, record(scenario, span_s)
+
+
+class Navigator:
+    """Both estimators, fed from a tape."""
+
+    def __init__(self, scenario):
         self.target, self.chaser = TargetEstimator(scenario.mission), ChaserEstimator(scenario.mission)
-        self.point_m = np.zeros(3)
-        if scenario.sensors and scenario.sensors.docking_camera:  # Then the nominal centre is published.
-            self.point_m = np.subtract(true.chaser.port.position, scenario.chaser.port.position)
-        self._home, self._owed_s = self.truth(), np.zeros(len(scenario.chaser.thrusters))
-        self._phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, 6)
-        self._wrenches = scenario.chaser.wrench_matrix * scenario.chaser.max_forces
 
-    def truth(self):
-        return true_relative(self.plant.target, self.plant.chaser, self.scenario.in_orbit, self.point_m)
+    @property
+    def counts(self):
+        return self.target.journal.counts + self.chaser.journal.counts
 
-    def estimate(self, samples):
-        for sample in samples:
+    def step(self, step):
+        for sample in step.samples:
             for estimator in (self.target, self.chaser):
                 if sample.topic in estimator.topics:
                     estimator.measure(sample)
-        target = self.target.step(self.plant.stamp_ns)
-        return target, self.chaser.step(target)
+        target = self.target.step(step.command.stamp_ns)
+        state = self.chaser.step(target)
+        self.chaser.commanded(step.command)
+        return Row(state.stamp_ns / 1e9, target, state, step.truth)
 
-    def step(self, sensed=list, flown=lambda command: command):
-        """`sensed` may tamper with the samples, and `flown` with the command on its way to the plant."""
-        target, state = self.estimate(sensed(self.plant.sense()))
-        truth = self.truth()
-        command = self._pilot(truth)
-        self.chaser.commanded(command)
-        self.plant.step(flown(command))
-        return Row(state.stamp_ns / 1e9, target, state, truth, command)
+    def play(self, tape):
+        return [self.step(step) for step in tape]
 
-    def fly(self, span_s, **tampering):
-        return [self.step(**tampering) for _ in range(round(span_s * self.scenario.controller.rate))]
 
-    def _pilot(self, truth):
-        chaser, period_s, home = self.scenario.chaser, self.scenario.controller.period_s, self._home
-        weave = np.sin(0.3 * self.plant.stamp_ns / 1e9 + self._phases)
-        push = 0.04 * (home.position_m + 0.05 * weave[:3] - truth.position_m) - 0.4 * truth.velocity_m_s
-        turn = (truth.attitude.inv() * home.attitude).as_rotvec() + 0.01 * weave[3:]
-        force = chaser.mass * truth.to_lvlh.inv().apply(push)
-        wrench = np.r_[force, chaser.inertia_matrix @ (0.25 * turn - truth.rate_rad_s)]
-        axes = self.scenario.free_axes
-        thrifty = np.vstack([self._wrenches[axes], 1e-3 * chaser.max_forces])
-        duty = nnls(thrifty, np.r_[wrench[axes], 0.0])[0]
-        self._owed_s += period_s * duty / max(1.0, duty.max())
-        on_time_s = np.where(self._owed_s >= chaser.min_on_times, np.minimum(self._owed_s, period_s), 0.0)
-        self._owed_s -= on_time_s
-        return ThrusterCommand(
-            self.plant.stamp_ns, np.where(on_time_s > 0, chaser.max_forces, 0.0), on_time_s
-        )
+def edited(tape, edit, start_s=0.0, end_s=np.inf):
+    """Each sample stamped in this span is replaced by what `edit` makes of it, or left out for None."""
+
+    def samples(step):
+        return [edit(s) if start_s <= s.stamp_ns / 1e9 < end_s else s for s in step.samples]
+
+    return [step._replace(samples=list(filter(None, samples(step)))) for step in tape]
+
+
+def mean_nees(rows):
+    return np.mean([row.nees for row in rows[::7] if row.state.valid], axis=0)

@@ -101,6 +101,9 @@ class Estimator:
             return None
         for reading in self._follow(bank, self._readings(samples), self._seconds(horizon_ns)):
             self.journal.count(stamp_ns, f"rejected an outlier of {self.topics[int(reading[SOURCE])]}")
+        if not bank.is_sound:
+            self._restart(stamp_ns, "its covariance was not positive")
+            return None
         mean, spread = bank.forecast(self._seconds(stamp_ns), log, self._target)
         self._is_exact = self._perfect and bool(samples) and samples[-1].stamp_ns == stamp_ns
         if self._is_exact:

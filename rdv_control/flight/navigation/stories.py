@@ -62,6 +62,13 @@ class Filter:
         story, weight = self.story.copy(), self.weight - cost
         return Filter(self.mean.copy(), spread, evidence, story, now_s, weight, self.glitches + glitches)
 
+    def is_sound(self) -> bool:
+        try:
+            np.linalg.cholesky(self.spread[: layout.MOTION, : layout.MOTION])
+        except np.linalg.LinAlgError:
+            return False
+        return True
+
     def widen(self, start: int, variance: float | Array) -> None:
         slots = np.arange(start, start + 3)
         self.spread[slots, slots] += variance
@@ -73,6 +80,8 @@ class Bank:
     def __init__(self, vehicle: Vehicle, mean: Array, sigma: Array, now_s: float, trial_s: float) -> None:
         """A second filter of one story is given `trial_s` to prove itself."""
         self.now_s = now_s
+        self.is_sound = True
+        """False once rounding has ruined the leader, as it may after following wildly wrong readings."""
         self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
         self._noisy_until_s: dict[tuple[float, float], float] = {}
         story = np.zeros(len(vehicle.open_force_n) + 1)
@@ -148,6 +157,7 @@ class Bank:
             rivals += self._jolted(leader, log)
             if channel in leader.refused:
                 rivals.append(self._lost(leader, int(reading[KIND]), miss))
+                self.is_sound &= leader.is_sound()
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
         for one in self.filters[leader.accepted :] + rivals:
             taken, _, _, likelihood = self._run(one, table, _STAY, log, target)
@@ -227,7 +237,7 @@ class Bank:
         rival.widen(start, miss**2)
         rival.widen(start + 3, miss**2)
         rival.widen(drift, (0.1 * miss) ** 2)
-        if kind == layout.RATE:
+        if turning:  # A bias learnt wrongly would hold the rate against every other sensor.
             rival.widen(layout.GYRO_BIAS, miss**2)
         # The constants may have been learnt from bad readings.
         constants = np.arange(layout.INERTIA, len(self._sigma))

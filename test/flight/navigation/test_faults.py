@@ -1,0 +1,86 @@
+"""Thruster faults, found from measurements and commands alone."""
+
+import numpy as np
+import pytest
+
+from rdv_control.signals import ThrusterHealth
+from support.navigation import Navigator, facing, record
+
+FAULT_AT_S = 4.0
+
+
+def failing(name, range_m, thruster, mode, lasts=None, **changes):
+    fault = {
+        "at": FAULT_AT_S,
+        "thruster": facing(name, range_m).chaser.thrusters[thruster].name,
+        "mode": mode,
+        "lasts": lasts,
+    }
+    return facing(name, range_m, faults=[fault], **changes)
+
+
+def verdicts(rows):
+    """When each thruster was first given each bad health."""
+    return {
+        (thruster, health): row.time_s
+        for row in reversed(rows)
+        for thruster, health in enumerate(row.state.thruster_health)
+        if health
+    }
+
+
+@pytest.mark.parametrize("changes", [{}, {"sensors": None}], ids=["sensors", "perfect"])
+@pytest.mark.parametrize("thruster", range(16))
+def test_each_of_the_capsule_s_thrusters_is_found_stuck_open(thruster, changes):
+    scenario = failing("capsule", 30.0, thruster, "stuck_open", **changes)
+    found = verdicts(Navigator(scenario).play(record(scenario, FAULT_AT_S + 4.0, seed=thruster)))
+    assert list(found) == [(thruster, ThrusterHealth.STUCK_OPEN)]
+    assert FAULT_AT_S < found[thruster, ThrusterHealth.STUCK_OPEN] < FAULT_AT_S + 3.0
+
+
+@pytest.mark.parametrize(
+    ("name", "thruster"),
+    [("capsule", 0), ("capsule", 6), ("smallsat", 3), ("smallsat", 8), ("air_bearing", 5)],
+)
+def test_a_thruster_stuck_closed_is_found_within_a_few_missed_pulses(name, thruster):
+    scenario = failing(name, 3.0, thruster, "stuck_closed")
+    tape = record(scenario, 30.0)
+    found = verdicts(Navigator(scenario).play(tape))
+    assert list(found) == [(thruster, ThrusterHealth.STUCK_CLOSED)]
+    meanwhile = tape[round(10 * FAULT_AT_S) : round(10 * found[thruster, ThrusterHealth.STUCK_CLOSED])]
+    assert 3 <= sum(step.command.on_time_s[thruster] > 0 for step in meanwhile) <= 10
+
+
+def test_a_valve_that_shuts_again_is_cleared():
+    scenario = failing("capsule", 30.0, 2, "stuck_open", lasts=4.0)
+    rows = Navigator(scenario).play(record(scenario, 14.0))
+    assert list(verdicts(rows)) == [(2, ThrusterHealth.STUCK_OPEN)]
+    assert not any(rows[-1].state.thruster_health)
+
+
+def a_period_late():
+    queue = [None]
+
+    def flown(command):
+        queue.append(command)
+        return queue.pop(0)
+
+    return flown
+
+
+def one_in_ten_lost():
+    random = np.random.default_rng(0)
+    return lambda command: command if random.random() > 0.1 else None
+
+
+def unheard_for_a_while():
+    return lambda command: None if 10e9 < command.stamp_ns < 15e9 else command
+
+
+@pytest.mark.parametrize("link", [a_period_late, one_in_ten_lost, unheard_for_a_while])
+@pytest.mark.parametrize("name", ["smallsat", "air_bearing"])
+def test_a_bad_link_to_the_valves_is_not_blamed_on_a_thruster(name, link):
+    scenario = facing(name, 3.0)
+    rows = Navigator(scenario).play(record(scenario, 30.0, flown=link()))
+    assert not verdicts(rows)
+    assert abs(rows[-1].error).max() < 0.01
