@@ -35,7 +35,7 @@ class ThrusterCheckNode(RdvNode):
         self._say(f"waiting for poses on {self.resolve_topic_name(TOPIC)}, stamped by this machine's clock")
         self.spin_until(lambda: self._check.sees(time.time_ns()))
         self._say("waiting for the driver to be armed; then each thruster fires")
-        self.spin_until(self._is_armed)
+        self.spin_until(lambda: self._is_armed() and self._check.sees(time.time_ns()))
         stopped = self._fire_each()
         findings = self._check.findings()
         lines = tabulate(findings, self._mission.free_axes) if findings else []

@@ -8,7 +8,8 @@ import numpy as np
 from rdv_control.bridges.duty import require_limits
 from rdv_control.bridges.thruster_check.response import measure_response
 from rdv_control.bridges.thruster_check.verdict import Finding, Judge
-from rdv_control.flight.guards import record_flaw, stamp_flaw
+from rdv_control.flight.guards import record_flaw
+from rdv_control.flight.stamps import stamp_flaw
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 from rdv_control.signals import Measurement, ThrusterCommand
