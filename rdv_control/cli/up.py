@@ -2,17 +2,24 @@
 
 import argparse
 import math
-from importlib.util import find_spec
+from collections.abc import Callable
 from pathlib import Path
 
 from rdv_control.analysis.folder import claim_folder
-from rdv_control.cli.shared import add_scenario_argument, announcing_compilation, load_feasible, whole_number
+from rdv_control.cli.shared import (
+    add_scenario_argument,
+    announcing_compilation,
+    load_with_warnings,
+    require_ros,
+    whole_number,
+)
 from rdv_control.errors import RdvError
 from rdv_control.nodes.domain import claim_domain
 from rdv_control.nodes.graph import Graph, Member, check_namespace, flight_members
 from rdv_control.nodes.observers import AWAITED, observers
 from rdv_control.nodes.supervisor import supervise
-from rdv_control.scenario import scenario_name
+from rdv_control.preflight import require_feasible
+from rdv_control.scenario import Scenario, scenario_name
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.run import Run
 
@@ -44,13 +51,19 @@ def _speed(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is neither a positive number nor max")
 
 
-def describe(args: argparse.Namespace) -> Graph:
-    """Check the input, compile, and claim a ROS domain and a folder. Nothing is started."""
+def describe(
+    args: argparse.Namespace, lead: str = "plant", adapt: Callable[[Scenario], Scenario] = lambda same: same
+) -> Graph:
+    """Check the input, compile, and claim a ROS domain and a folder. Nothing is started.
+
+    `lead` is the node that stands for the world, and `adapt` fits the scenario to it.
+    """
     namespace = check_namespace(args.namespace)
     if args.seed > _LARGEST_SEED:
         raise RdvError(f"the seed must be at most {_LARGEST_SEED}")
     with announcing_compilation():
-        scenario = load_feasible(args.scenario)
+        scenario = adapt(load_with_warnings(args.scenario))
+        require_feasible(scenario)
         Run(scenario, args.seed, args.plant)  # Refuses a plant that is not installed, or cannot fly this.
         domain = claim_domain()
         folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
@@ -59,15 +72,11 @@ def describe(args: argparse.Namespace) -> Graph:
     pacing = "lockstep" if lockstep else "tick"
     plant = {"out": str(folder.absolute()), "seed": args.seed, "plant": args.plant, "dock": args.dock}
     plant |= {"pacing": pacing} if lockstep else {"pacing": pacing, "speed": args.speed}
-    members = [Member("plant", plant | {"wait_for": AWAITED}, grace_s=_SAVING_S)]
+    members = [Member(lead, plant | {"wait_for": AWAITED}, grace_s=_SAVING_S)]
     members += [*flight_members(pacing=pacing), *observers(folder, pacing=pacing)]
     return Graph(members, scenario, folder, namespace, domain)
 
 
 def run(args: argparse.Namespace) -> int:
-    if not (find_spec("rclpy") and find_spec("rdv_control.msg")):
-        raise RdvError(
-            "rdv up needs ROS 2 and this package's messages. Run scripts/demo in a checkout, or source a "
-            "colcon workspace that has rdv_control. rdv sim flies the same without ROS."
-        )
+    require_ros("up")
     return supervise(describe(args))

@@ -24,7 +24,7 @@ class ChaserEstimatorNode(FlightNode):
         self.await_trigger()
 
     def required(self, stamp_ns: int) -> list[Arrival]:
-        required = self.feedback("thruster_command")
+        required = self.feedback("thruster_command", stamp_ns)
         if self._ticked:
             required.append(("tick", stamp_ns))
         for tick in self._ticks:

@@ -14,13 +14,13 @@ from std_srvs.srv import Trigger
 from rdv_control.analysis.record import mode_name
 from rdv_control.errors import RdvError
 from rdv_control.flight.control import Controller
-from rdv_control.nodes.base import BEST_EFFORT, RELIABLE
+from rdv_control.nodes.base import BEST_EFFORT, KEPT, RELIABLE
 from rdv_control.nodes.dock_server import DockServer
-from rdv_control.nodes.flight_node import FlightNode
+from rdv_control.nodes.flight_node import REJOINED, FlightNode
 from rdv_control.nodes.gate import REMEMBERED, Arrival
 from rdv_control.nodes.process import run_node
 from rdv_control.scenario.poles import spell_pole
-from rdv_control.signals import ControllerStatus, Level, Mode, RelativeState, Request, WrenchDemand
+from rdv_control.signals import ControllerStatus, Event, Level, Mode, RelativeState, Request, WrenchDemand
 from rdv_control.signals.manifest import Manifest
 
 _FAREWELL_S = 0.2
@@ -44,11 +44,12 @@ class ControllerNode(FlightNode):
         for request in (Request.HOLD, Request.RESUME, Request.ABORT):
             self.create_service(Trigger, request.value, partial(self._on_service, request))
         self.create_subscription(Bool, "latch", self._on_latch, RELIABLE if self.lockstep else BEST_EFFORT)
+        self.receive("events", self._on_event, KEPT)
         self.consume("allocation", self._controller.allocated)
         self.await_trigger()
 
     def required(self, stamp_ns: int) -> list[Arrival]:
-        return self.feedback("allocation")
+        return self.feedback("allocation", stamp_ns)
 
     def step(self, trigger: RelativeState) -> tuple[ControllerStatus, WrenchDemand] | None:
         result = self._controller.step(trigger)
@@ -94,6 +95,11 @@ class ControllerNode(FlightNode):
             if accepted:
                 self._dock.succeed(self._reason)
                 self.publish_health()
+
+    def _on_event(self, event: Event) -> None:
+        """A node can be back too soon for its silence to show, but it has lost what it knew."""
+        if event.text == REJOINED and self._controller.mode == Mode.FINAL_APPROACH:
+            self._request(Request.HOLD)
 
     def _on_parameters(self, parameters: list[Any]) -> Any:
         try:

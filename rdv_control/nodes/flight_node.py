@@ -1,6 +1,7 @@
 """A link of the flight chain: it takes in companion topics, steps on a trigger and says what it had used."""
 
 import math
+import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -10,10 +11,13 @@ from rclpy.qos import QoSProfile
 
 from rdv_control.nodes.base import BEST_EFFORT, NEWEST, RELIABLE, RdvNode
 from rdv_control.nodes.gate import REMEMBERED, Arrival, Gate
+from rdv_control.nodes.graph import RESTART_VARIABLE
 from rdv_control.nodes.process import load_warm
 from rdv_control.signals import Level, Measurement
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import ODOMETRY
+
+REJOINED = "rejoined after a restart"
 
 _PATIENCE_PERIODS = 0.25
 _IDLE_S = 1.0
@@ -42,9 +46,12 @@ class FlightNode(RdvNode):
         """The companion messages that the step of this stamp waits for."""
         raise NotImplementedError
 
-    def feedback(self, topic: str) -> list[Arrival]:
-        """For `required`: a later node's answer to the last step."""
-        return [] if self.gate.stepped_ns is None else [(topic, self.gate.stepped_ns)]
+    def feedback(self, topic: str, stamp_ns: int) -> list[Arrival]:
+        """For `required`: a later node's answer to the last step, unless steps were lost or time jumped."""
+        last_ns = self.gate.stepped_ns
+        if last_ns is None or not 0 < stamp_ns - last_ns < 2 * self.mission.controller.period_ns:
+            return []
+        return [(topic, last_ns)]
 
     def await_trigger(self) -> None:
         """Call it last, so that each turn takes the companions first. A node that fell behind skips ahead."""
@@ -85,6 +92,8 @@ class FlightNode(RdvNode):
         if outputs is None:
             return False
         self.stamp_ns, self._sent, self._stepped_s = trigger.stamp_ns, outputs, time.monotonic()
+        if self.gate.steps == 0 and os.environ.get(RESTART_VARIABLE):
+            self.journal.note(self.stamp_ns, Level.WARN, REJOINED)
         self._send()
         self._send_manifest(self.take_manifest())
         return True

@@ -18,6 +18,8 @@ from rdv_control.signals.topics import FLIGHT_NODES
 BAD_INPUT = 2
 PARENT_VARIABLE = "RDV_STARTED_BY"
 """The process id whose end also ends a node."""
+RESTART_VARIABLE = "RDV_RESTARTED"
+"""Set for a node that takes the place of one that died."""
 
 _MOST_RESTARTS = 10
 
@@ -78,7 +80,7 @@ class Graph:
             lines += [f"    {key}: {json.dumps(v, ensure_ascii=False)}" for key, v in parameters.items()]
         write_whole(self.parameter_file, "\n".join(lines) + "\n")
 
-    def environment(self) -> dict[str, str]:
+    def environment(self, member: Member | None = None) -> dict[str, str]:
         """What each member's process gets on top of this one's."""
         # The matrices are tiny: threads in BLAS only get in each other's way.
         defaults = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -87,6 +89,8 @@ class Graph:
             defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         environment = {name: os.environ.get(name, value) for name, value in defaults.items()}
         environment[PARENT_VARIABLE] = str(os.getpid())
+        if member and self._restarts[member.name]:
+            environment[RESTART_VARIABLE] = "1"
         if self._domain:
             environment["ROS_DOMAIN_ID"] = str(self._domain.id)
         return environment

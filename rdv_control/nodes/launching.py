@@ -1,5 +1,6 @@
 """Runs a graph under `ros2 launch`."""
 
+import argparse
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,15 @@ from launch_ros.actions import Node
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.graph import BAD_INPUT, Graph, Member
+
+SIMULATION_ARGUMENTS = {
+    "scenario": ("smallsat", "A scenario file, or the name of a shipped one."),
+    "seed": ("0", "The seed of the noise."),
+    "speed": ("1", "The multiple of real time, or max for lockstep."),
+    "out": ("", "The run's folder. Empty for a new one under runs/."),
+    "namespace": ("/", "Of the nodes, topics and services."),
+    "dock": ("true", "false to stay idle until a Dock goal comes."),
+}
 
 
 def launch_description(
@@ -29,6 +39,25 @@ def launch_description(
         for name, (default, meaning) in arguments.items()
     ]
     return LaunchDescription([*declared, OpaqueFunction(function=start)])
+
+
+def parse_options(add_arguments: Callable[[Any], None], values: dict[str, str], **flags: str) -> Any:
+    """Read launch arguments as the options of an `rdv` command, which checks them.
+
+    `flags` has the option, such as dock="--no-dock", of each argument that is true or false.
+    """
+    options = []
+    for name, value in values.items():
+        if name in flags:
+            if value.lower() not in ("true", "false"):
+                raise RdvError(f"{name} must be true or false, not {value!r}")
+            if (value.lower() == "true") != flags[name].startswith("--no-"):
+                options.append(flags[name])
+        elif value and name != "scenario":
+            options.append(f"--{name.replace('_', '-')}={value}")
+    parser = argparse.ArgumentParser(prog="rdv_control", usage=argparse.SUPPRESS)
+    add_arguments(parser)
+    return parser.parse_args([*options, "--", values["scenario"]])
 
 
 def graph_actions(graph: Graph) -> list[Any]:
@@ -52,7 +81,7 @@ def _node(graph: Graph, member: Member) -> Any:
         namespace=graph.namespace,
         parameters=[str(graph.parameter_file)],
         remappings=list(member.remappings),
-        additional_env=graph.environment(),
+        additional_env=graph.environment(member),
         output="screen",
         sigterm_timeout=str(member.grace_s),
         on_exit=on_exit,

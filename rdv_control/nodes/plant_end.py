@@ -20,6 +20,7 @@ from rdv_control.nodes.process import load_warm
 from rdv_control.scenario import scenario_name
 from rdv_control.signals import Event, Level, Measurement, ThrusterCommand, sensor_topics
 from rdv_control.signals.manifest import Manifest
+from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.trial import Trial
 
 _RESEND_S = 0.25
@@ -139,6 +140,8 @@ class PlantEnd(RdvNode):
         self.insist(lambda: not self._silent(), lambda: None, self.settings["start_timeout_s"])
         if self.count_publishers(self.resolve_topic_name("tick")) > 1:
             raise Stalled("another plant is flying in this namespace and ROS domain")
+        if used := [node for node in FLIGHT_NODES if self._health(node)[1].get("steps", "0") != "0"]:
+            raise Stalled(f"{', '.join(used)} flew with an earlier plant: start the flight nodes afresh")
         if self.settings["dock"]:
             self._ask_to_dock()
         return not self.stopping.is_set()

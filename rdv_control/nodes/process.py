@@ -16,9 +16,9 @@ from rclpy.signals import SignalHandlerOptions
 from rdv_control.errors import RdvError
 from rdv_control.nodes.base import RdvNode
 from rdv_control.nodes.graph import BAD_INPUT, PARENT_VARIABLE
-from rdv_control.nodes.supervisor import stop_signals
 from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.sim.loop import warm_up
+from rdv_control.stopping import stop_signals
 
 _PARENT_POLL_S = 0.2
 
