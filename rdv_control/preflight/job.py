@@ -9,7 +9,8 @@ from rdv_control.flight.control import design
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.tuning import Tuning
-from rdv_control.maths.rotations import multiply
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import multiply, rotate
 from rdv_control.plant import Referee
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
@@ -28,24 +29,25 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     if referee.violation:
         return Finding("start", Level.ERROR, f"the chaser starts {referee.violation}; start further out")
     view, corridor = Ports(scenario).view(*states), Corridor(scenario)
-    limits = Limits(scenario, authority, authority)
-    position_m, velocity_m_s = np.array(scenario.initial.position), np.array(scenario.initial.velocity)
-    speed_m_s = float(np.linalg.norm(velocity_m_s))
-    stopping_m = limits.stopping_m(speed_m_s)
+    initial, limits = scenario.initial, Limits(scenario, authority, authority)
+    speed_m_s = math.hypot(*initial.velocity)
     text = f"the chaser starts {view.range_m:.3g} m from the port, at {speed_m_s:.2g} m/s"
-    if view.inside or speed_m_s == 0:
-        return Finding("start", Level.OK, text)
-    heading = velocity_m_s / speed_m_s
-    way_m = np.clip(-position_m @ heading, 0, stopping_m)
-    text += f", and needs {stopping_m:.2g} m to stop"
     is_lined_up = view.lateral_m < corridor.radius_m(view.gap_m) and view.speed_m_s < corridor.rules.max_speed
-    if way_m > 0 and not is_lined_up:
-        nearest_m = np.linalg.norm(position_m + way_m * heading)
-        if nearest_m < corridor.rules.keep_out_radius:
-            text += ", which takes it into the keep-out sphere; start slower or further out"
-            return Finding("start", Level.ERROR, text)
-        if nearest_m < corridor.safe_radius_m:
-            return Finding("start", Level.WARN, f"{text}, at the very edge of the keep-out sphere")
+    if view.inside or is_lined_up or np.dot(initial.position, initial.velocity) >= 0:
+        return Finding("start", Level.OK, text)
+    stopping_m = speed_m_s**2 / (2 * limits.braking_m_s2) + 2 * speed_m_s * limits.reaction_s
+    text += f", and needs {stopping_m:.2g} m to stop"
+
+    def nearest_m(point_m: Array) -> float:
+        heading = np.array(initial.velocity) / speed_m_s
+        return float(np.linalg.norm(point_m + np.clip(-point_m @ heading, 0, stopping_m) * heading))
+
+    centre_m, arm_m = np.array(initial.position), rotate(_attitude(scenario), scenario.port_poses[0][:3])
+    if nearest_m(centre_m + arm_m) < corridor.rules.keep_out_radius:
+        text += ", which takes it into the keep-out sphere; start slower or further out"
+        return Finding("start", Level.ERROR, text)
+    if nearest_m(centre_m) < corridor.touching_radius_m:
+        return Finding("start", Level.WARN, f"{text}, at the very edge of the keep-out sphere")
     return Finding("start", Level.OK, text)
 
 
@@ -85,8 +87,8 @@ def overshoot(scenario: Scenario, authority: Authority) -> Finding:
     """Each axis moves alone, so each has a closed form. With bounded thrust, it must also brake in time."""
     initial, tuning = scenario.initial, Tuning(scenario, authority, scenario.controller.poles)
     position_m, velocity_m_s = np.array(initial.position, float), np.array(initial.velocity, float)
-    attitude = multiply(scenario.target.attitude.quaternion, initial.attitude.quaternion)
-    pairs = design.assign_pairs(tuning, position_m, velocity_m_s, scenario.chaser.wrench_matrix, attitude)
+    thrusters = scenario.chaser.wrench_matrix
+    pairs = design.assign_pairs(tuning, position_m, velocity_m_s, thrusters, _attitude(scenario))
     braking_m_s2, crossings = authority.acceleration[:3].min(), []
     for axis, at_m, speed_m_s, pair in zip(
         "xyz"[: tuning.translations], position_m, velocity_m_s, pairs, strict=False
@@ -107,3 +109,8 @@ def settling(scenario: Scenario, authority: Authority) -> Finding:
     needed_s = (np.log(np.maximum(errors / [CONVERGED_DISTANCE_M, CONVERGED_ATTITUDE], 1)) / decay_1_s).max()
     text = f"the poles take about {needed_s:.0f} s to settle, and the duration is {scenario.duration:g} s"
     return Finding("time", Level.OK if needed_s < scenario.duration else Level.WARN, text)
+
+
+def _attitude(scenario: Scenario) -> Array:
+    """The chaser's at the start, to LVLH."""
+    return multiply(scenario.target.attitude.quaternion, scenario.initial.attitude.quaternion)

@@ -28,7 +28,7 @@ _SETTLED = 0.02  # Of the speed limit: the estimate's sigma at which to plan.
 _PATIENCE_S = 30.0  # With a hold whose cause does not clear.
 _CALM_S = 3.0
 _HOLDS = 6
-_RETREAT = 0.5  # Of the speed limit.
+_RETREAT, _ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
 
 
 class DockingPilot(Pilot):
@@ -111,7 +111,7 @@ class DockingPilot(Pilot):
         elif mode in (Mode.HOLD, Mode.ABORT):
             self._motion = self._standstill(now, here)
             if mode == Mode.ABORT and isinstance(self._motion, Slide):
-                self._motion.speed_m_s, self._motion.until_gap_m = _RETREAT * corridor.rules.max_speed, None
+                self._motion.speed_m_s, self._motion.until_gap_m = _ESCAPE * corridor.rules.max_speed, None
 
     def _standstill(self, now: Situation, here: Whereabouts) -> Motion:
         """In the corridor, it turns with the target. Elsewhere, it is in LVLH and clear of the sphere."""

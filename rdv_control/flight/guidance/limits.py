@@ -8,6 +8,7 @@ from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
 
 SHARE = 0.45
+_BRAKING_SHARE = 0.8
 _SHARPEST_S = 1.0  # No reference reaches its top speed sooner, however strong the thrusters.
 _FASTEST_TURN_RAD_S = 0.3
 
@@ -25,6 +26,8 @@ class Limits:
         usable = np.where(authority.acceleration > 0, authority.acceleration, nominal.acceleration / 2)
         self.acceleration_m_s2 = min(SHARE * float(usable[:3].min()), speed_m_s / sharpest_s)
         """In any direction."""
+        self.braking_m_s2 = _BRAKING_SHARE * float(usable[:3].min())
+        """Likewise, for a stop outside the corridor, which need not be precise."""
         self.torque_rad_s2 = SHARE * float(usable[3:].min())
         """About any axis."""
         self.turn_rad_s2 = min(self.torque_rad_s2, _FASTEST_TURN_RAD_S / sharpest_s)

@@ -45,10 +45,9 @@ class _Steered:
         self.position_m = self.position_m + (self.velocity_m_s + change_m_s / 2) * step_s
         self.velocity_m_s = self.velocity_m_s + change_m_s
 
-    def _steer(self, wanted_m_s: Array) -> None:
-        limits = self.limits
+    def _steer(self, wanted_m_s: Array, most_m_s2: float) -> None:
         self._change_m_s2 = follow(
-            wanted_m_s, self.velocity_m_s, _EVERY_AXIS, limits.reaction_s, limits.acceleration_m_s2
+            wanted_m_s, self.velocity_m_s, _EVERY_AXIS, self.limits.reaction_s, most_m_s2
         )
 
     def _arrival_speed(self, distance_m: float, top_m_s: float) -> float:
@@ -67,9 +66,15 @@ class Stop(_Steered):
 
     def step(self, now: Situation) -> Kinematics:
         self._advance(now.time_s)
+        state, limits = now.state, self.limits
+        slack_m_s = limits.acceleration_m_s2 * limits.reaction_s + 3 * state.port_sigma[1]
+        if norm(state.velocity_m_s - self.velocity_m_s) > slack_m_s:  # It began from a poor estimate.
+            self.position_m, self.velocity_m_s = state.position_m, state.velocity_m_s
         distance_m = norm(self.position_m)
         speed_m_s = self._arrival_speed(self._radius_m - distance_m, self._speed_m_s)
-        self._steer(self.position_m * (speed_m_s / (distance_m or 1.0)) * self.limits.free[:3])
+        self._steer(
+            self.position_m * (speed_m_s / (distance_m or 1.0)) * limits.free[:3], limits.braking_m_s2
+        )
         return self.position_m, self.velocity_m_s, self._change_m_s2
 
 
@@ -102,5 +107,7 @@ class Slide(_Steered):
         excess_m = math.hypot(y_m, z_m) - self.width * self._corridor.radius_m(gap_m)
         top_m_s = min(self.centring_1_s * max(excess_m, 0.0), _SIDEWAYS * self._corridor.rules.max_speed)
         inward_1_s = self._arrival_speed(excess_m, top_m_s) / lateral_m
-        self._steer(np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]))
+        self._steer(
+            np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]), self.limits.acceleration_m_s2
+        )
         return self._corridor.to_lvlh(now, self.position_m, self.velocity_m_s, self._change_m_s2)

@@ -1,0 +1,68 @@
+"""Whole dockings. The plant's referee, which shares nothing with guidance, gives each outcome."""
+
+import numpy as np
+import pytest
+
+from rdv_control.errors import ScenarioError
+from rdv_control.preflight import require_feasible
+from rdv_control.scenario import load_scenario
+from rdv_control.signals import Mode
+from rdv_control.sim.loop import fly
+from support.flights import Flight
+from support.missions import random_scenario
+from support.plants import variant
+
+SIMPLE_PILOT_N_S = {
+    "smallsat": 17.2,
+    "tumbling": 36.5,
+    "elliptic": 24.8,
+    "capsule_faults": 56_500,
+    "air_bearing": 6.7,
+}
+
+
+@pytest.mark.parametrize("name", SIMPLE_PILOT_N_S)
+def test_a_shipped_scenario_docks_on_less_than_a_simple_pilot_needs(name):
+    summary = fly(load_scenario(name), seed=1).conclude()
+    assert summary.outcome == "docked", summary.reason
+    assert summary.impulse < SIMPLE_PILOT_N_S[name]
+
+
+def test_it_docks_on_basilisk():
+    pytest.importorskip("Basilisk")
+    assert fly(load_scenario("tumbling"), dynamics="basilisk").outcome == "docked"
+
+
+@pytest.mark.parametrize("seed", range(20, 32))
+def test_a_random_job_docks_or_is_refused_or_aborted_with_a_reason(seed):
+    scenario = random_scenario(seed, sensors=seed % 4 == 0)
+    try:
+        require_feasible(scenario)
+    except ScenarioError as refusal:
+        assert ";" in str(refusal), "a refusal ends with its mend"
+        return
+    run = fly(scenario, seed)
+    assert run.outcome in ("docked", "aborted"), run.reason
+    assert run.outcome == "docked" or "duration" in run.reason or "no path" in run.reason
+
+
+def test_from_behind_it_flies_round_with_the_camera_on_the_port_and_a_continuous_gain():
+    initial = {"position": [-3, 0.01, 0], "attitude": {"rpy_deg": [0, 0, 180]}}
+    flight = Flight(scenario := variant("air_bearing", initial=initial, sensors=None)).fly()
+    assert flight.run.outcome == "docked"
+    assert flight.modes == [Mode.APPROACH, Mode.FINAL_APPROACH]
+    assert flight.time_s < 0.9 * scenario.duration
+    for step in flight.steps[len(flight.steps) // 6 : -100]:
+        yaw = 2 * np.arctan2(step.relative.attitude[3], step.relative.attitude[0])
+        boresight = np.array([np.cos(yaw), np.sin(yaw)])
+        sight = [0.25, 0] - step.relative.position_m[:2] - 0.25 * boresight
+        assert boresight @ sight > np.cos(np.radians(30)) * np.linalg.norm(sight)
+    poles = np.array([step.status.poles for step in flight.steps])
+    assert np.abs(poles[1:] / poles[:-1] - 1).max() < 0.051
+
+
+def test_given_poles_are_flown_as_they_are():
+    poles = [-0.3, -0.35, -0.4, -0.6, -0.7, -0.8]
+    flight = Flight(variant("air_bearing", controller={"poles": poles})).fly()
+    assert flight.run.outcome == "docked"
+    np.testing.assert_allclose(np.sort([step.status.poles for step in flight.steps[5:]]) / sorted(poles), 1)
