@@ -15,7 +15,6 @@ from rdv_control.analysis.report.campaign import again_command, success_text, wr
 from rdv_control.cli.shared import (
     add_scenario_argument,
     announcing_compilation,
-    deferring_signals,
     load_feasible,
     whole_number,
 )
@@ -23,6 +22,7 @@ from rdv_control.scenario import dump_scenario, scenario_name
 from rdv_control.sim.campaign import fly_campaign
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.workers import cluster_workers, local_workers, usable_cores
+from rdv_control.stopping import stop_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
             )
         if campaign.seeds_left and not args.scheduler:
             warm_up(scenario)  # Once here, instead of once in each worker.
-    with deferring_signals() as interrupted:
+    with stop_signals() as interrupted:
         try:
             if campaign.seeds_left:
                 _fly(campaign, args, interrupted.is_set)

@@ -1,9 +1,7 @@
 """What the commands that fly have in common."""
 
 import argparse
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -67,19 +65,6 @@ def announcing_compilation() -> Iterator[None]:
     """Explain the wait, if a kernel turns out not to be on disk."""
     with event.install_listener("numba:compile", _CompileNotice()):
         yield
-
-
-@contextmanager
-def deferring_signals() -> Iterator[threading.Event]:
-    """Ctrl-C and SIGTERM only set the event, so that work stops between steps and files are written whole."""
-    asked = threading.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    earlier = {number: signal.signal(number, lambda *_: asked.set()) for number in numbers}
-    try:
-        yield asked
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
 
 
 def require_ros(command: str) -> None:

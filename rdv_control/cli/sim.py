@@ -12,13 +12,13 @@ from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.cli.shared import (
     add_scenario_argument,
     announcing_compilation,
-    deferring_signals,
     load_feasible,
     whole_number,
 )
 from rdv_control.scenario import scenario_name
 from rdv_control.sim.loop import close_loop, warm_up
 from rdv_control.sim.run import Run
+from rdv_control.stopping import stop_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         flight = Run(scenario, args.seed, args.plant, args.dispersed)
         folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
         warm_up(scenario)
-        with deferring_signals() as interrupted:
+        with stop_signals() as interrupted:
             try:
                 _fly(flight, interrupted)
             except Exception as error:
