@@ -1,10 +1,7 @@
 """Real thrusters on motion capture: ros2 launch rdv_control docking_hardware.launch.py [scenario:=...]."""
 
-import argparse
-
 from rdv_control.cli import hardware
-from rdv_control.errors import RdvError
-from rdv_control.nodes.launching import graph_actions, launch_description
+from rdv_control.nodes.launching import graph_actions, launch_description, parse_options
 from rdv_control.nodes.rviz import RVIZ_ARGUMENT, rviz_actions
 
 ARGUMENTS = {
@@ -24,13 +21,8 @@ ARGUMENTS = {
 
 
 def actions(values):
-    scenario, rviz, check = values.pop("scenario"), values.pop("rviz"), values.pop("check").lower()
-    if check not in ("true", "false"):
-        raise RdvError(f"check must be true or false, not {check!r}")
-    parser = argparse.ArgumentParser(prog="docking_hardware.launch.py", usage=argparse.SUPPRESS)
-    hardware.add_arguments(parser)
-    options = [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value]
-    graph = hardware.describe(parser.parse_args([*options, *["--check"] * (check == "true"), "--", scenario]))
+    rviz = values.pop("rviz")
+    graph = hardware.describe(parse_options(hardware.add_arguments, values, check="--check"))
     return [*rviz_actions(rviz, graph), *graph_actions(graph)]
 
 

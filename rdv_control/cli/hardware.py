@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 from pathlib import Path
 from typing import Any
 
@@ -94,4 +95,7 @@ def _drivers(args: argparse.Namespace, scenario: Scenario, common: dict[str, Any
 
 def run(args: argparse.Namespace) -> int:
     require_ros("hardware")
-    return supervise(describe(args))
+    graph = describe(args)
+    # Ctrl-Z would suspend this process alone, and leave the vehicle flying with Ctrl-C out of reach.
+    signal.signal(signal.SIGTSTP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    return supervise(graph)

@@ -1,0 +1,59 @@
+"""The hardware nodes in processes of their own, on mock pins, with a test as operator and tracker."""
+
+import sys
+from contextlib import contextmanager
+
+import rclpy
+from rclpy.qos import qos_profile_sensor_data
+
+from rdv_control.msg import ThrusterCommand
+from rdv_control.scenario import dump_scenario
+from support.graph import Flight, Probe
+from support.plants import variant
+
+
+class Lab(Probe):
+    STREAMS = ()
+
+    def __init__(self, node, flight):
+        super().__init__(node, flight)
+        self.flight, self._commands = flight, None
+
+    def until_said(self, words, nudge=lambda: None):
+        self.until(lambda: words in self.flight.log, nudge)
+
+    def burn(self, force_n=(1.4, *[0.0] * 7), age_s=0, frame="chaser"):
+        self._commands = self._commands or self.publisher("thruster_command")
+        message = ThrusterCommand(force_n=list(force_n), on_time_s=[0.5] * len(force_n))
+        message.header.frame_id, message.header.stamp = frame, self.node.get_clock().now().to_msg()
+        message.header.stamp.sec -= age_s
+        self._commands.publish(message)
+
+    def track(self, kind, topic, x_m, frame="world"):
+        """Report a vehicle that stands still."""
+        publisher, message = self.node.create_publisher(kind, topic, qos_profile_sensor_data), kind()
+        message.header.frame_id, getattr(message.pose, "pose", message.pose).position.x = frame, x_m
+
+        def publish():
+            message.header.stamp = self.node.get_clock().now().to_msg()
+            publisher.publish(message)
+
+        self.node.create_timer(0.02, publish)
+
+
+@contextmanager
+def laboratory(folder, *command):
+    with Flight(command, folder / "run") as flight:
+        context = rclpy.Context()
+        context.init(args=[], domain_id=flight.domain)
+        try:
+            yield Lab(rclpy.create_node("lab", context=context), flight)
+        finally:
+            context.shutdown()
+
+
+def lone_driver(folder, *program):
+    """At a slow control rate, so that a loaded machine makes no command stale."""
+    scenario = folder / "slow.yaml"
+    scenario.write_text(dump_scenario(variant("air_bearing", controller={"rate": 2})))
+    return laboratory(folder, sys.executable, *program, "--ros-args", "-p", f"scenario:={scenario}")
