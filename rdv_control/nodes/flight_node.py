@@ -13,6 +13,7 @@ from rdv_control.nodes.base import BEST_EFFORT, NEWEST, RELIABLE, RdvNode
 from rdv_control.nodes.gate import REMEMBERED, Arrival, Gate
 from rdv_control.nodes.graph import RESTART_VARIABLE
 from rdv_control.nodes.process import load_warm
+from rdv_control.nodes.recording import await_recorder
 from rdv_control.signals import Level, Measurement
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import ODOMETRY
@@ -82,6 +83,11 @@ class FlightNode(RdvNode):
             # the last answer makes the next node repeat it.
             if self.lockstep or self.gate.steps == 1:
                 self._send()
+
+    def run(self) -> int:
+        if self.settings["pacing"] == "timer" and not os.environ.get(RESTART_VARIABLE):
+            await_recorder(self)
+        return super().run()
 
     def turn(self, deadline_s: float) -> None:
         super().turn(min(deadline_s, self.gate.deadline_s))

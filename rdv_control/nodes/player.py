@@ -35,7 +35,7 @@ class PlayerNode(RdvNode):
             ) from None
         self._dock = ActionClient(self, Dock, "dock")
         services = (Request.HOLD, Request.RESUME, Request.ABORT)
-        self._services = {request: self.create_client(Trigger, request.value) for request in services}
+        self._triggers = {request: self.create_client(Trigger, request.value) for request in services}
         period_ns = load_scenario(self.settings["scenario"]).controller.period_ns
         self.receive("controller_status", lambda status: self._ask(status.stamp_ns + period_ns * 3 // 2))
 
@@ -61,8 +61,8 @@ class PlayerNode(RdvNode):
         while self._requests and self._requests[0][0] <= until_ns:
             if (request := self._requests.popleft()[1]) == Request.DOCK:
                 self._dock.send_goal_async(Dock.Goal())
-            elif request in self._services:
-                self._services[request].call_async(Trigger.Request())
+            elif request in self._triggers:
+                self._triggers[request].call_async(Trigger.Request())
 
 
 def main() -> int:

@@ -18,7 +18,7 @@ from rdv_control.nodes.base import KEPT, RdvNode, message_class
 from rdv_control.nodes.process import run_node
 from rdv_control.scenario import dump_scenario, load_scenario
 from rdv_control.signals import Level, Measurement, sensor_topics
-from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY, TOPICS
+from rdv_control.signals.topics import ODOMETRY, TOPICS
 
 _DEPTH = 5000  # Messages of one topic that can wait while the disk is slow.
 _POLL_S = 0.05
@@ -86,8 +86,8 @@ class RecorderNode(RdvNode):
     def publish_health(self) -> None:
         """The plant starts its clock on this, so it waits until the flight nodes have been discovered."""
         now_s = time.monotonic()
-        manifests = (self.resolve_topic_name(f"{node}/manifest") for node in FLIGHT_NODES)
-        if self._health_due_s == math.inf and all(map(self.count_publishers, manifests)):
+        manifests = (source for channel, source in self._sources if channel.topic.endswith("/manifest"))
+        if self._health_due_s == math.inf and all(source.get_publisher_count() for source in manifests):
             self._health_due_s = now_s + _DISCOVERY_S
         if now_s >= self._health_due_s:
             self._health_due_s = now_s + _HEALTH_PERIOD_S

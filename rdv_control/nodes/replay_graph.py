@@ -11,6 +11,7 @@ from rdv_control.nodes.observers import observers
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Request, sensor_topics
 from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY
+from rdv_control.sim.loop import warm_up
 from rdv_control.sim.replay import check_replayable
 from rdv_control.sim.steps import Steps
 
@@ -47,6 +48,7 @@ def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None) -
     if any(c.type == ODOMETRY and topic.endswith("motion_capture") for c, topic in bag.channels.items()):
         shared["motion_capture_type"] = "Odometry"
     domain, folder = claim_domain(), claim_folder(out, "replay")
+    warm_up(scenario)
     # The sensors show what the recorded commands did, so the estimator is told those.
     remappings = {"chaser_estimator": [("thruster_command", _RECORDED_COMMAND)]}
     flight = [Member(name, shared, remappings=remappings.get(name, ())) for name in FLIGHT_NODES]

@@ -26,7 +26,7 @@ def write_stamp(time: Any, stamp_ns: int) -> None:
 
 def decode(topic: str, message: Any) -> Any:
     """The signal in a message of this topic. ValueError if it holds none, such as for an unknown mode."""
-    signal: Any = TOPICS[topic].signal
+    signal = TOPICS[topic].signal
     stamp_ns = read_stamp(message.header.stamp)
     if signal is Measurement:
         fields = {name: _read(_sensor_part(message, name)) for name in TOPICS[topic].fields}

@@ -1,6 +1,6 @@
 """Every topic of the graph, with its ROS type and the signal that it carries. Needs no ROS."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rdv_control.signals.commands import Allocation, ControllerStatus, ThrusterCommand, WrenchDemand
 from rdv_control.signals.journal import Event
@@ -16,7 +16,8 @@ ODOMETRY = "nav_msgs/msg/Odometry"
 
 class Topic(NamedTuple):
     type: str
-    signal: type | None = None
+    signal: Any = None
+    """Its class."""
     frame: str | None = None
     """Which of the `frames.*` parameters gives the header's frame."""
     fields: tuple[str, ...] = ()

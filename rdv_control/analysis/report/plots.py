@@ -95,7 +95,7 @@ class TimePlots:
             self._draw(axes, title, Curves(curves.time_s, lanes + heights), color=BLUE, linewidth=0.7)
             axes.set_yticks(lanes, names)
             axes.set_ylim(lanes[-1] - 0.5, 1)
-            for lane, spent_n_s in zip(lanes, series.impulse_by_thruster(self._record), strict=True):
+            for lane, spent_n_s in zip(lanes.tolist(), series.impulse_by_thruster(self._record), strict=True):
                 where = axes.get_yaxis_transform()
                 axes.text(1.01, lane, number(spent_n_s, "N s"), transform=where, va="center", color=GREY)
             note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
