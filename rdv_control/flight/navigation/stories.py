@@ -24,6 +24,7 @@ _RECOVERY = 6.0
 _DELIVERY_CHANGE = 7.0
 _FAULT = 13.0
 _LOST = 35.0
+_LOST_FOR_LONG = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
 _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
@@ -51,8 +52,8 @@ class Filter:
     """How often in its past a command was not flown as given."""
     accepted: bool = True
     """Whether it took the latest reading."""
-    refused: set[tuple[float, float]] = field(default_factory=set)
-    """The channels whose latest reading it did not take."""
+    refused: dict[tuple[float, float], int] = field(default_factory=dict)
+    """The channels whose latest reading it did not take, and how many in a row."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence against itself."""
@@ -156,7 +157,8 @@ class Bank:
         if not leader.accepted:
             rivals += self._jolted(leader, log)
             if channel in leader.refused:
-                rivals.append(self._lost(leader, int(reading[KIND]), miss))
+                cost = max(_LOST + 1 - leader.refused[channel], _LOST_FOR_LONG)
+                rivals.append(self._lost(leader, int(reading[KIND]), miss, cost))
                 self.is_sound &= leader.is_sound()
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
         for one in self.filters[leader.accepted :] + rivals:
@@ -168,7 +170,9 @@ class Bank:
         if self.filters[0].accepted and channel in self.filters[0].refused:
             self._noisy_until_s[channel] = self.now_s + _NOISY_FOR_S
         for one in self.filters:
-            (one.refused.discard if one.accepted else one.refused.add)(channel)
+            before = one.refused.pop(channel, 0)
+            if not one.accepted:
+                one.refused[channel] = before + 1
 
     def _suspects(self, leader: Filter) -> list[Filter]:
         """A filter for each change that the evidence favours, and one where the likeliest happened once."""
@@ -229,9 +233,9 @@ class Bank:
             rival.widen(start, vehicle.period_s**2 * np.diag(covariance)[start + 3 : start + 6])
         return [rival]
 
-    def _lost(self, leader: Filter, kind: int, miss: float) -> Filter:
+    def _lost(self, leader: Filter, kind: int, miss: float, cost: float) -> Filter:
         """A filter whose translation or rotation, with its rate and disturbance, may be off by the miss."""
-        rival = leader.offspring(self.now_s, _LOST)
+        rival = leader.offspring(self.now_s, cost)
         turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
         start, drift = (layout.ATTITUDE, layout.TWIST) if turning else (layout.POSITION, layout.PUSH)
         rival.widen(start, miss**2)

@@ -1,10 +1,12 @@
 """Thruster faults, found from measurements and commands alone."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
 from rdv_control.signals import ThrusterHealth
-from support.navigation import Navigator, facing, record
+from support.navigation import Flight, Navigator, facing, record, variant
 
 FAULT_AT_S = 4.0
 
@@ -56,6 +58,28 @@ def test_a_valve_that_shuts_again_is_cleared():
     rows = Navigator(scenario).play(record(scenario, 14.0))
     assert list(verdicts(rows)) == [(2, ThrusterHealth.STUCK_OPEN)]
     assert not any(rows[-1].state.thruster_health)
+
+
+@pytest.mark.parametrize("changes", [{}, {"sensors": None}], ids=["sensors", "perfect"])
+@pytest.mark.parametrize("name", ["smallsat", "tumbling", "capsule", "air_bearing", "paper"])
+def test_no_alarm_in_the_opening_burns_of_a_healthy_dispersed_flight(name, changes):
+    steps = list(islice(Flight(variant(name, **changes), seed=1), 300))
+    assert any(step.command.on_time_s.any() for step in steps)
+    assert not any(any(step.relative.thruster_health) for step in steps)
+
+
+@pytest.mark.parametrize("name", ["smallsat", "capsule", "air_bearing"])
+def test_no_alarm_at_three_times_the_usual_dispersions(name):
+    dispersions = {
+        "mass_fraction": 0.09,
+        "inertia_fraction": 0.15,
+        "thrust_fraction": 0.15,
+        "thrust_noise_fraction": 0.1,
+        "thruster_direction_deg": 1.5,
+        "centre_of_mass_fraction": 0.03,
+    }
+    scenario = facing(name, 3.0, dispersions=dispersions)
+    assert not verdicts(Navigator(scenario).play(record(scenario, 30.0)))
 
 
 def a_period_late():
