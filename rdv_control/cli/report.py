@@ -25,22 +25,22 @@ def run(args: argparse.Namespace) -> int:
     source: Path = args.source
     if not source.exists():
         raise RdvError(f"{source} does not exist")
+    out = _destination(args.out or (source if source.is_dir() else source.with_suffix(".html")))
     # A run that was killed has only its bag.
     if source.is_file() or (bag_folder(source) and not has_tables(source)):
         bag = open_bag(source, args)
         record = read_bag(bag, bag.scenario(args.scenario))
         for gap in record.gaps:
             print(f"warning: {gap}", file=sys.stderr)
-        out = _destination(args.out or (source if source.is_dir() else source.with_suffix(".html")))
         write_report(record, out, bag_name(bag))
     elif args.scenario or args.namespace or args.remap:
         raise RdvError(f"{source} is not a bag, so --scenario, --namespace and --remap do not apply")
     elif (source / REPLAY).exists():
         raise RdvError(f"{source} holds a replay: rdv replay writes its report")
     elif is_campaign(source):
-        write_campaign_report(read_campaign(source), out := _destination(args.out or source))
+        write_campaign_report(read_campaign(source), out)
     else:
-        write_report(read_record(source), out := _destination(args.out or source), source.resolve().name)
+        write_report(read_record(source), out, source.resolve().name)
     print(f"Wrote {out}")
     return 0
 

@@ -39,5 +39,5 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
         trial.conclude()
     record.gaps += bag.gaps
     if absent := bag.lacks(*_TOPICS[:-1]):
-        record.gaps.append(f"The bag has no {', '.join(absent)}.")
+        record.gaps.append(f"The bag has no topic {', '.join(absent)}.")
     return record

@@ -88,6 +88,15 @@ def test_a_record_from_hardware_is_drawn_from_estimates_and_commands(tmp_path):
         assert text in page
 
 
+@pytest.mark.parametrize(("latch_s", "shown"), [(8, "at a gap of 0.042 m"), (99, "came within 0.002 m")])
+def test_without_a_verdict_contact_is_taken_at_the_latch_and_only_then(tmp_path, latch_s, shown):
+    record = Record(on_the_axis())
+    for row in list(drifting_rows(101))[:-1]:
+        record.add_estimate(estimate(row))
+        record.add_status(status(row.stamp_ns, Mode.DOCKED if row.stamp_ns >= latch_s * 1e9 else Mode.HOLD))
+    assert shown in report_of(record, tmp_path)
+
+
 @pytest.mark.parametrize("rows", [0, 1, 3])
 def test_next_to_nothing_still_makes_a_report(tmp_path, rows):
     record = Record(on_the_axis())

@@ -1,4 +1,4 @@
-"""`rdv report` and `rdv replay` on every kind of bag. test/nodes/test_recorder.py replays fresh recordings."""
+"""`rdv report` and `rdv replay` on every kind of bag. test_recorder.py replays fresh recordings."""
 
 import json
 import random
@@ -119,7 +119,7 @@ def test_a_bag_from_hardware_is_reported_from_its_estimates(tmp_path, capsys):
     assert "name one with --scenario" in capsys.readouterr().err
     scenario = ["--scenario", str(RECORDING.parent / "scenario.yaml")]
     assert main(["report", bag, *scenario]) == 0
-    assert "no truth" in capsys.readouterr().err
+    assert "no topic truth" in capsys.readouterr().err
     page = (tmp_path / "bag" / "report.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("Not judged", "own estimate", "Commanded force", "Closing speed"))
 

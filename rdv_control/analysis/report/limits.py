@@ -3,10 +3,14 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from rdv_control.analysis import series
 from rdv_control.analysis.motion import Motion, motion_blocks, norm, overshoot
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.shapes import target_centre_m
+from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import (
@@ -17,8 +21,10 @@ from rdv_control.scenario.rules import (
     contact_limits,
     corridor_radius_m,
 )
+from rdv_control.signals import Mode
 
 _GAUGE_SPAN = 1.25  # Of the upper limit.
+_NEAR = 5  # Lateral limits. Further off the axis, a port that comes level with the other has missed it.
 
 
 def limit_text(limit: Limit) -> str:
@@ -70,6 +76,19 @@ def _approach_figures(record: Record, approach: Approach) -> list[tuple[Limit, f
     ]
 
 
+def _first_touch(record: Record, approach: Approach) -> Array | None:
+    """`port_motion` just before the ports met or the latch closed. A laboratory's record goes on."""
+    latched_s = next((t for t, mode in series.mode_changes(record) if mode == Mode.DOCKED), math.inf)
+    before = None
+    for motion in motion_blocks(record):
+        offset_m = motion.ports[OFFSET]
+        met = (offset_m[:, 0] <= 0) & (norm(offset_m) < _NEAR * approach.contact.lateral_offset)
+        if (rows := np.flatnonzero(met | (motion.time_s >= latched_s))).size:
+            return before if before is not None and not rows[0] else motion.ports[:, max(rows[0] - 1, 0)]
+        before = motion.ports[:, -1]
+    return before if record.summary or latched_s < math.inf else None
+
+
 def limits_section(record: Record, path: Motion | None) -> Html | None:
     approach, summary = record.scenario.approach, record.summary
     if approach is None:
@@ -77,15 +96,14 @@ def limits_section(record: Record, path: Motion | None) -> Html | None:
     contact: dict[str, float | None] = dict(summary.contact or {}) if summary else {}
     note = None
     if path and not contact:
-        nearest_m = min(norm(motion.ports[OFFSET]).min() for motion in motion_blocks(record))
-        note = caption(f"The ports did not touch. They came within {number(nearest_m, 'm')}.")
-    if path and not contact and (summary is None or summary.outcome == "docked"):
-        contact = dict(contact_figures(path.ports[:, -1]))
-        source = "row" if record.truth else "estimate"
-        gap = number(path.ports[OFFSET, -1, 0], "m")
-        note = caption(
-            f"No contact figures were recorded. These are from the last {source}, at a gap of {gap}."
-        )
+        is_open = summary is None or summary.outcome == "docked"
+        if is_open and (touch := _first_touch(record, approach)) is not None:
+            contact = dict(contact_figures(touch))
+            source, gap = "truth" if record.truth else "estimate", number(touch[OFFSET, 0], "m")
+            note = caption(f"No contact figures were recorded. These are the {source}'s, at a gap of {gap}.")
+        else:
+            nearest_m = min(norm(motion.ports[OFFSET]).min() for motion in motion_blocks(record))
+            note = caption(f"The ports did not touch. They came within {number(nearest_m, 'm')}.")
     figures = [
         (limit, contact[key]) for key, limit in contact_limits(approach.contact).items() if key in contact
     ]

@@ -51,7 +51,7 @@ def _banner(record: Record, name: str) -> Html:
 def _gaps(record: Record) -> Html | None:
     gaps = list(record.gaps)
     if not record.truth and record.estimates:
-        gaps.append("There is no truth: the motion shown is the flight side's own estimate.")
+        gaps.append("Without the truth, the motion shown is the flight side's own estimate.")
     elif not record.truth:
         gaps.append("There is no truth and no estimate, so no motion is shown.")
     elif not record.estimates:
