@@ -17,7 +17,7 @@ DURATIONS_S = 100.0, 1000.0
 def cost(*arguments: str | Path) -> str:
     """Of one `rdv` command, start-up included."""
     command = [sys.executable, "-m", "rdv_control", *arguments]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, arguments
     return f"{usage.ru_utime + usage.ru_stime:6.1f} CPU s {usage.ru_maxrss / 1024:4.0f} MiB"

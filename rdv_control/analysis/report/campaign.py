@@ -104,6 +104,7 @@ def _scatter(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
         axes.fill_between([x.lowest, x.highest], y.lowest, y.highest, **ALLOWED)
         across, up = (_contact(results, key) for key in keys)
         axes.scatter(across, up, s=12, c=colours, alpha=0.7, linewidths=0)
+        axes.locator_params("x", nbins=5)
         axes.set(xlabel=f"{x.label}, {x.unit}", title=f"{y.label.capitalize()}, {y.unit}")
     note = "A dot for each run that touched, red if it broke any rule. The limits are the green box."
     return section("Scatter at contact", svg(grid[0]), caption(note))
@@ -118,10 +119,9 @@ def _envelopes(results: list[RunResult]) -> Html | None:
     grid = panels(2, len(names) // 2, height_in=1.7)
     for axes, name in zip(grid, names, strict=True):
         curves = [
-            np.interp(time_s, np.linspace(0, r.time, len(r.response[name])), r.response[name], right=np.nan)
-            for r in flown
+            np.interp(time_s, np.linspace(0, r.time, len(r.response[name])), r.response[name]) for r in flown
         ]
-        least, low, median, high, greatest = np.nanpercentile(curves, [0, 5, 50, 95, 100], axis=0)
+        least, low, median, high, greatest = np.percentile(curves, [0, 5, 50, 95, 100], axis=0)
         handles = [
             axes.plot(time_s, median, color=BLUE)[0],
             axes.fill_between(time_s, low, high, color=BLUE, alpha=0.3, linewidth=0),
@@ -130,7 +130,7 @@ def _envelopes(results: list[RunResult]) -> Html | None:
         axes.set(title=_TITLES.get(name, name), xlabel="time, s", xlim=(0, time_s[-1]))
         if axes is grid[0]:
             legend(axes, handles, ["median", "90 %", "all"])
-    return section("Response envelopes", svg(grid[0]), caption("At each time, of the runs still flying."))
+    return section("Response envelopes", svg(grid[0]), caption("A run that has ended keeps its last value."))
 
 
 def _closest_call(result: RunResult, limits: dict[str, Limit]) -> tuple[float, str]:
