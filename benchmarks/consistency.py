@@ -33,7 +33,7 @@ def healthy(name: str, seeds: int) -> None:
 
 def stuck(name: str, range_m: float, health: ThrusterHealth, **changes: object) -> None:
     """Each thruster in turn, on the way in. One stuck closed shows only in the pulses that it misses."""
-    delays, wrong, unused = [], 0, 0
+    delays, wrong, unfound = [], 0, []
     thrusters = variant(name).chaser.thrusters
     for index, thruster in enumerate(thrusters):
         fault = {"at": FAULT_AT_S, "thruster": thruster.name, "mode": health.name.lower()}
@@ -46,11 +46,13 @@ def stuck(name: str, range_m: float, health: ThrusterHealth, **changes: object) 
         if told[index] == health and np.count_nonzero(told) == 1:
             delays.append(since_s if health == ThrusterHealth.STUCK_OPEN else missed)
         wrong += bool(np.delete(told, index).any()) or told[index] not in (0, health)
-        unused += not any(told)
+        if not any(told):
+            unfound.append(int(missed))
     unit = "s" if health == ThrusterHealth.STUCK_OPEN else "missed pulses"
     label = f"{name}{' without sensors' if changes else ''}, {health.name.lower()}"
     after = f", after {np.median(delays):.2g} (median) to {max(delays):.3g} {unit}" if delays else ""
-    print(f"{label:44}{len(delays)} found{after}; {wrong} wrong; {unused} not found", flush=True)
+    rest = f"; the rest were fired {unfound} times" if unfound else ""
+    print(f"{label:44}{len(delays)} found{after}; {wrong} wrong{rest}", flush=True)
 
 
 def main() -> None:

@@ -91,7 +91,8 @@ class Bank:
 
     def follow(self, readings: list[Reading], until_s: float, log: Array, target: Array) -> list[Reading]:
         """Take readings, none after `until_s`, and move on to it. Returns those that the leader refused."""
-        table, refused, done = np.array(readings) if readings else _NO_READINGS, [], 0
+        table, done = np.array(readings) if readings else _NO_READINGS, 0
+        refused: list[Reading] = []
         while done < len(readings):
             leader = self.filters[0]
             if len(self.filters) == 1 and not leader.refused:  # The usual case, in one call.

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rdv_control.flight.navigation import layout
 from rdv_control.maths.compiled import Array
@@ -121,7 +122,7 @@ def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Dr
     return sigma, walk
 
 
-def _vehicle(mission: Mission, inertia: Array, inverse_inertia: Array, walk: Array) -> Vehicle:
+def _vehicle(mission: Mission, inertia: Array, inverse_inertia: ArrayLike, walk: Array) -> Vehicle:
     """One without thrusters."""
     bodies = mission.chaser, mission.target
     return Vehicle(
@@ -129,7 +130,7 @@ def _vehicle(mission: Mission, inertia: Array, inverse_inertia: Array, walk: Arr
         scatter=np.zeros((6, 0)),
         open_force_n=np.zeros(0),
         inertia=np.array(inertia, order="C"),
-        inverse_inertia=np.array(inverse_inertia, order="C"),
+        inverse_inertia=np.array(inverse_inertia, float, order="C"),
         walk=walk**2,
         ports=np.array([body.port.pose() if body.port else np.eye(7)[3] for body in bodies]),
         mass_kg=1.0,
