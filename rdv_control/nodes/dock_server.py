@@ -77,6 +77,7 @@ class DockServer:
         if self._goal is not None:
             self._goal = None
             self._ending.set_result((how, Dock.Result(mode=int(self._mode()), reason=reason)))
+            self._node.loop.wake()
 
     async def _execute(self, goal: Any, ending: Any = None) -> Any:
         how, result = await ending

@@ -1,0 +1,143 @@
+"""Whole runs of the graph, from `rdv up` and from `ros2 launch`."""
+
+import shutil
+import subprocess
+import time
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("rdv_control.msg")
+
+from rdv_control.analysis.folder import write_record
+from rdv_control.cli.main import main
+from rdv_control.scenario import load_scenario
+from rdv_control.sim.loop import fly
+from support.graph import PATIENCE_S, Flight, probing, up
+from support.scenario_text import edited
+
+LAUNCH = ["ros2", "launch", "rdv_control", "docking_sim.launch.py"]
+needs_launch = pytest.mark.skipif(
+    not (find_spec("launch_ros") and shutil.which("ros2")), reason="needs launch_ros and the ros2 command"
+)
+
+
+def assert_flown_as_by_rdv_sim(flight, scenario, seed):
+    run, folder = fly(load_scenario(str(scenario)), seed), flight.folder.with_name("sim")
+    run.conclude()
+    folder.mkdir()
+    write_record(run.record, folder)
+    graph, alone = (
+        np.loadtxt(f / "trajectory.csv", delimiter=",", skiprows=1) for f in (flight.folder, folder)
+    )
+    np.testing.assert_array_equal(graph, alone)
+    assert flight.summary["outcome"] == run.outcome
+
+
+def test_the_paper_in_lockstep(tmp_path):
+    with up(tmp_path / "run", "paper", "--speed", "max") as flight:
+        assert flight.wait() == 0
+        assert "converged after 100.0 s" in flight.log
+        assert (flight.folder / "report.html").is_file()
+        assert_flown_as_by_rdv_sim(flight, "paper", 0)
+
+
+def test_noisy_and_late_sensors_in_lockstep_in_a_namespace(tmp_path):
+    scenario = tmp_path / "short.yaml"
+    start = (
+        "[4, -25, -3]",
+        "[0.02, -1.5, 0]",
+        "[25, -15, 40]",
+        "[1, -1, 90]",
+        "[0.02, 0.05, -0.01]",
+        "[0, 0, 0]",
+    )
+    scenario.write_text(edited("smallsat", *start, "keep_out_radius: 10", "keep_out_radius: 2"))
+    with up(tmp_path / "run", scenario, "--speed", "max", "--seed", 7, "--namespace", "lab/one") as flight:
+        assert flight.wait() == 0
+        assert "[lab.one.controller]" in flight.log
+        assert_flown_as_by_rdv_sim(flight, scenario, 7)
+        assert main(["replay", str(flight.folder), "--out", str(tmp_path / "replay")]) == 0
+
+
+def test_lockstep_waits_for_a_frozen_node_and_outlives_a_killed_one(tmp_path):
+    with up(tmp_path / "run", "paper", "--speed", "max") as flight:
+        with probing(flight) as probe:
+            allocator, controller = flight.node("allocator"), flight.node("controller")
+            controller.suspend()
+            probe.until(lambda: "resent messages" in probe.health["/chaser_estimator"])
+            allocator.kill()
+            controller.resume()
+        assert flight.wait() == 0
+        assert "rejoined after a restart" in flight.log
+        assert "no command came" not in flight.log
+
+
+def test_ctrl_c_saves_the_run(tmp_path, lined_up):
+    with up(tmp_path / "run", lined_up) as flight:
+        with probing(flight):
+            flight.node("allocator").suspend()
+            flight.press_ctrl_c()
+        assert flight.wait() == 1
+        assert flight.summary["outcome"] == "interrupted"
+
+
+def test_nodes_end_when_their_parent_is_killed(tmp_path, lined_up):
+    with up(tmp_path / "run", lined_up) as flight:
+        with probing(flight):
+            flight.process.kill()
+        deadline_s = time.monotonic() + PATIENCE_S
+        while flight.processes() and time.monotonic() < deadline_s:
+            time.sleep(0.2)
+        flight.wait()
+        assert flight.summary["outcome"] == "interrupted"
+
+
+def test_the_graph_ends_when_the_plant_is_killed(tmp_path, lined_up):
+    with up(tmp_path / "run", lined_up) as flight:
+        with probing(flight):
+            flight.node("plant").kill()
+        assert flight.wait() == 1
+        assert "plant was killed" in flight.log
+
+
+@pytest.mark.parametrize(
+    ("option", "cause"), [("--namespace=a b", "not a ROS namespace"), (f"--seed={2**63}", "at most")]
+)
+def test_bad_input_starts_nothing(tmp_path, capsys, option, cause):
+    assert main(["up", "paper", "--out", str(tmp_path / "run"), option]) == 2
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "run").exists()
+
+
+@needs_launch
+def test_ros2_launch_flies_the_same_graph(tmp_path, lined_up):
+    folder = tmp_path / "run"
+    arguments = [f"scenario:={lined_up}", f"out:={folder}", "speed:=max", "seed:=3", "namespace:=lab"]
+    with Flight([*LAUNCH, *arguments], folder) as flight:
+        assert flight.wait() == 0
+        assert_flown_as_by_rdv_sim(flight, lined_up, 3)
+
+
+@needs_launch
+def test_ros2_launch_restarts_a_node_and_stops_on_ctrl_c(tmp_path, lined_up):
+    folder = tmp_path / "run"
+    with Flight([*LAUNCH, f"scenario:={lined_up}", f"out:={folder}", "dock:=false"], folder) as flight:
+        with probing(flight) as probe:
+            flight.node("allocator").kill()
+            probe.until(lambda: any("rejoined" in event.text for event in probe.heard["events"]))
+            flight.press_ctrl_c()
+        assert flight.wait() == 1
+        assert flight.summary["outcome"] == "interrupted"
+
+
+@needs_launch
+def test_ros2_launch_names_bad_input():
+    ended = subprocess.run(
+        [*LAUNCH, "scenario:=nowhere.yaml"], capture_output=True, text=True, timeout=PATIENCE_S
+    )
+    assert ended.returncode == 2
+    assert "nowhere.yaml" in ended.stderr
+    assert "Traceback" not in ended.stderr
