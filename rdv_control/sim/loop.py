@@ -1,9 +1,11 @@
 """The closed loop: sensors, flight code, thrusters, and round again."""
 
+import math
 from collections.abc import Callable
 
 from rdv_control.flight.chain import FlightChain
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.starts import lined_up
 from rdv_control.signals import Request, ThrusterCommand
 from rdv_control.sim.run import Run
 
@@ -46,5 +48,13 @@ def close_loop(run: Run, progress: Progress | None = None) -> None:
 
 
 def warm_up(scenario: Scenario) -> None:
-    """Compile, or load from disk, the kernels that a run of this scenario needs."""
-    fly(scenario.model_copy(update={"duration": _WARM_UP_STEPS * scenario.controller.period_s}))
+    """Compile, or load from disk, the kernels that a run needs, so that none holds up a step in flight."""
+    rehearsals = [scenario]
+    if scenario.approach:
+        halfway_m = (scenario.approach.keep_out_radius - math.hypot(*scenario.port_poses[1][:3])) / 2
+        near = scenario.model_copy(update={"initial": lined_up(scenario, halfway_m)})
+        # Without sensors, guidance does not wait for the filters before it plans.
+        rehearsals += [near, near.model_copy(update={"sensors": None})]
+    end_ns = _WARM_UP_STEPS * scenario.controller.period_ns
+    for rehearsal in rehearsals:
+        fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= end_ns else None)

@@ -3,6 +3,7 @@
 from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.chain import FlightChain
+from rdv_control.scenario import starts
 from rdv_control.signals import Request
 from rdv_control.sim.run import Run
 from support.plants import variant
@@ -41,16 +42,7 @@ class Flight:
 def lined_up(name, range_m, speed_m_s=0.0, **changes):
     """A shipped scenario that starts on the target port's axis, closing, with the ports this far apart."""
     scenario = variant(name, **changes)
-    ours, theirs = scenario.chaser.port, scenario.target.port
-    attitude = theirs.rotation() * ours.rotation(-1.0).inv()
-    place = theirs.position + theirs.rotation().apply([range_m, 0, 0]) - attitude.apply(ours.position)
-    to_lvlh = scenario.target.attitude.rotation
-    initial = {
-        "position": to_lvlh.apply(place).tolist(),
-        "velocity": (to_lvlh * theirs.rotation()).apply([-speed_m_s, 0, 0]).tolist(),
-        "attitude": as_attitude(attitude),
-    }
-    return variant(name, **changes, initial=initial)
+    return scenario.model_copy(update={"initial": starts.lined_up(scenario, range_m, speed_m_s)})
 
 
 def as_attitude(rotation: Rotation):

@@ -47,13 +47,13 @@ _NO_DEADBAND = np.full(6, 1e12)
 
 
 class Controller:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, law: type[Feedback] = Feedback) -> None:
         self.journal = Journal("controller")
         self._mission = mission
         self._modes, self._stamps, self._surveyor = Modes(self.journal), StampWatch(), Surveyor(mission)
         self._authority = self._nominal = Authority(mission)
         self._tuning = Tuning(mission, self._nominal, mission.controller.poles)
-        self._feedback = Feedback(mission, self._tuning, self.journal)
+        self._feedback = law(mission, self._tuning, self.journal)
         self._limits = Limits(mission, self._authority, self._nominal)
         fitting = self._modes, self._limits, self._tuning
         self._pilot: Pilot = (

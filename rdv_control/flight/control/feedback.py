@@ -23,6 +23,8 @@ class Feedback:
         self._mission, self._journal = mission, journal
         self._body = chaser.mass, chaser.inertia_matrix, np.linalg.inv(chaser.inertia_matrix)
         self._axes = np.array(mission.free_axes)
+        self._to_wrench = -np.eye(6)[:, self._axes]
+        self._is_free = np.isin(np.arange(6), self._axes).astype(float)
         self._states = np.array([0, 1, 3, 4, 8, 11]) if mission.planar else np.arange(12)
         # A throttled force turns with the body all through the period; a pulse is over at its start.
         self._lead_s = mission.controller.period_s / 2 if np.isnan(chaser.min_on_times).all() else 0.0
@@ -53,6 +55,10 @@ class Feedback:
             self._lead_s,
             *self._body,
         )
+        return forward * self._is_free + self.correction(now, reference, a, b, error)
+
+    def correction(self, now: Situation, reference: Reference, a: Array, b: Array, error: Array) -> Array:
+        """The wrench that removes an error for which error' = a error + b wrench."""
         placer = self._placer = self._placer or self._design(now, reference, error)
         if self._mission.planar:
             a, b, error = (
@@ -63,8 +69,8 @@ class Feedback:
         try:
             self._place(placer, a, b, reference.pole_scale)
         except PlacementError:
-            self._journal.count(state.stamp_ns, "no gain was found, so the last good one was kept")
-        return _feed_back(forward, self.gain, error, self._axes)
+            self._journal.count(now.state.stamp_ns, "no gain was found, so the last good one was kept")
+        return self._to_wrench @ (self.gain @ error)
 
     def _place(self, placer: PolePlacer, a: Array, b: Array, scale: tuple[float, float]) -> None:
         poles = None if scale == self._scale else self._poles * np.array(scale)[self._blocks]
@@ -77,14 +83,6 @@ class Feedback:
         self._poles = assign_pairs(self._tuning, error[:3], error[3:6], thrusters, now.attitude).ravel()
         start = starting_eigenvectors(between(reference.attitude, now.attitude), self._mission.planar)
         return PolePlacer(self._poles, start[self._states])
-
-
-@kernel
-def _feed_back(forward: Array, gain: Array, error: Array, axes: Array) -> Array:
-    wrench, feedback = np.zeros(6), apply(gain, error)
-    for i, axis in enumerate(axes):
-        wrench[axis] = forward[axis] - feedback[i]
-    return wrench
 
 
 @kernel

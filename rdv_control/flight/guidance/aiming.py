@@ -16,6 +16,8 @@ from rdv_control.scenario import Mission
 
 _USUAL_HALF_FOV_DEG = 30.0
 _KEPT_WITHIN, _ACQUIRED_WITHIN = 0.5, 0.8  # Of the half field of view.
+_SWEEP, _HASTY_SWEEP = 0.3, 0.6  # Of the speed limit.
+_ANY_WAY_ROUND_RAD = math.radians(150)
 
 
 class Aiming:
@@ -25,7 +27,7 @@ class Aiming:
         self._corridor = corridor
         chaser_port, target_port = mission.port_poses
         self._boresight = rotate(chaser_port[3:].copy(), np.array([-1.0, 0.0, 0.0]))
-        self._camera_m, self._port_m = chaser_port[:3].copy(), target_port[:3].copy()
+        self._port_m = target_port[:3].copy()
         self._soonest_s = max(1 / tuning.bandwidth_rad_s[1], 2.0)
 
     def at_port(
@@ -34,7 +36,7 @@ class Aiming:
         """Turn at the steady, and so cheapest, rate that has the port in view and then lines up in time."""
         state = now.state
         target = state.target_attitude, state.target_rate_rad_s, self._corridor.docked_attitude, self._port_m
-        camera = self._camera_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
+        camera = self._corridor.arm_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
         turn, roll, off_rad, carried = _track(pointing.attitude, *path[:2], state.orbit, *target, *camera)
         turn_s = roll_s = max(dock_in_s, self._soonest_s)
         if (unseen_rad := off_rad - _ACQUIRED_WITHIN * self._half_fov_rad) > 0:
@@ -47,23 +49,25 @@ class Aiming:
         sight = rotate(docked, self._boresight)
         turn, roll, _, _ = line_up(pointing.attitude, docked, self._boresight, sight, 1.0)
         carried = rotate(state.target_attitude, state.target_rate_rad_s)
-        pointing.steer(carried, (turn + roll, self._swept_s(turn + roll)))
+        pointing.steer(carried, (turn + roll, self._swept_s(turn + roll, _SWEEP)))
 
     def still(self, pointing: Pointing, now: Situation) -> None:
         """In LVLH."""
         pointing.steer(np.array([0.0, 0.0, now.state.orbit[2]]))
 
-    def away(self, pointing: Pointing, now: Situation, lost_direction: Array) -> None:
+    def away(self, pointing: Pointing, now: Situation, lost_direction: Array, in_haste: bool) -> None:
         """Face so that the push which is lost is one toward the target, which an abort never needs."""
         turn = swing(lost_direction, unrotate(pointing.attitude, -now.state.position_m))
-        pointing.steer(
-            rotate(now.state.target_attitude, now.state.target_rate_rad_s), (turn, self._swept_s(turn))
-        )
+        if (angle_rad := norm(turn)) > _ANY_WAY_ROUND_RAD:
+            turn = angle_rad * pointing.limits.surest_axis(lost_direction)
+        carried = rotate(now.state.target_attitude, now.state.target_rate_rad_s)
+        pointing.steer(carried, (turn, self._swept_s(turn, _HASTY_SWEEP if in_haste else _SWEEP)))
 
-    def _swept_s(self, turn_rad: Array) -> float:
+    def _swept_s(self, turn_rad: Array, share: float) -> float:
         """The time for a turn in the corridor, where it moves the port under the speed limit."""
         return max(
-            self._soonest_s, norm(turn_rad) * self._corridor.lever_m / (0.3 * self._corridor.rules.max_speed)
+            self._soonest_s,
+            norm(turn_rad) * self._corridor.lever_m / (share * self._corridor.rules.max_speed),
         )
 
 

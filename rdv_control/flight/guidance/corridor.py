@@ -31,7 +31,9 @@ class Corridor:
         """The target's port from its centre of mass, in corridor axes."""
         self.docked_m: Array = self.port_m - unrotate(chaser_port[3:].copy(), chaser_port[:3].copy())
         """Likewise, the docked chaser's centre of mass."""
-        self.lever_m = float(np.linalg.norm(chaser_port[:3]))
+        self.arm_m: Array = chaser_port[:3].copy()
+        """The chaser's port, in its body."""
+        self.lever_m = float(np.linalg.norm(self.arm_m))
         self.touching_radius_m = rules.keep_out_radius + self.lever_m
         """Beyond this, the centre of mass keeps the port outside the sphere at any attitude."""
         self.safe_radius_m = self.touching_radius_m + _CLEARANCE * rules.keep_out_radius

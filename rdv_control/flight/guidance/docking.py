@@ -10,6 +10,7 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.lookahead import Lookahead
 from rdv_control.flight.guidance.motions import Coast, Kinematics, Motion, Slide, Stop
 from rdv_control.flight.guidance.pilot import Pilot, Reference
+from rdv_control.flight.guidance.pivot import Pivot
 from rdv_control.flight.guidance.planner import Planner
 from rdv_control.flight.guidance.pointing import Pointing
 from rdv_control.flight.guidance.schedule import PoleSchedule
@@ -40,7 +41,7 @@ class DockingPilot(Pilot):
         self._pointing: Pointing | None = None
         self._started_s: float | None = None
         self._entered_s = self._troubled_s = self._looked_s = 0.0
-        self._holds, self._may_be_late = 0, False
+        self._holds, self._may_be_late, self._must_turn = 0, False, False
         self._duties = {
             Mode.IDLE: self._keep_watch,
             Mode.APPROACH: self._fly_approach,
@@ -76,13 +77,15 @@ class DockingPilot(Pilot):
         if self._flying == self.modes.mode and (duty := self._duties.get(self.modes.mode)):
             duty(now, here)
         mode = self.modes.mode
+        pointing = self._pointing
+        if mode not in (Mode.IDLE, Mode.DOCKED):
+            pointing = self._pointing = pointing or Pointing(self._limits, now)
+            pointing.advance(now)
         if self._flying != mode or (is_saturated and not self._limits.is_complete):
             self._begin(now, here)
-        if mode in (Mode.IDLE, Mode.DOCKED):
+        if pointing is None or mode == Mode.DOCKED:
             return None
         path = self._motion.step(now)
-        pointing = self._pointing = self._pointing or Pointing(self._limits, now)
-        pointing.advance(now)
         self._aim(pointing, now, here, path)
         final_m, is_urgent = self._planner.final_gap_m, mode == Mode.ABORT or not self._limits.is_complete
         self._schedule.step(now, self._tuning, path, here.range_m - 2 * final_m, is_urgent)
@@ -98,7 +101,7 @@ class DockingPilot(Pilot):
         corridor, mode, previous = self._corridor, self.modes.mode, self._flying
         if mode != previous:
             self._entered_s = self._troubled_s = now.time_s
-        self._flying, self.parked = mode, False
+            self._flying, self.parked, self._must_turn = mode, False, self._cannot_back_out(now)
         if mode == Mode.APPROACH:
             self._started_s = now.time_s if self._started_s is None else self._started_s
             deadline_s = self._started_s + self._mission.duration
@@ -120,6 +123,8 @@ class DockingPilot(Pilot):
         if not here.is_in_corridor:
             margin_m = 3 * min(now.state.port_sigma[0], corridor.safe_radius_m)
             return Stop(self._limits, now, corridor.safe_radius_m + margin_m, speed_m_s)
+        if self._limits.lost_direction is not None and self._pointing:
+            return Pivot(self._limits, corridor, now, self._pointing, self._must_turn)
         slide = Slide(self._limits, corridor, now)
         slide.width = 0.0 if here.is_at_final_gap else 0.7
         if not self.modes.needs_operator:
@@ -228,7 +233,7 @@ class DockingPilot(Pilot):
         corridor, mode, lost = self._corridor, self.modes.mode, self._limits.lost_direction
         is_sliding = isinstance(self._motion, Slide)
         if mode == Mode.ABORT and lost is not None and self._should_turn_away(now, here):
-            self._aiming.away(pointing, now, lost)
+            self._aiming.away(pointing, now, lost, in_haste=self._must_turn)
         elif is_sliding or here.range_m < 2 * self._planner.final_gap_m:
             self._aiming.docked(pointing, now)
         elif norm(path[0]) < corridor.touching_radius_m and not corridor.holds(now, path[0]):
@@ -241,7 +246,7 @@ class DockingPilot(Pilot):
             self._aiming.at_port(pointing, now, path, see_in_s, dock_in_s)
 
     def _should_turn_away(self, now: Situation, here: Whereabouts) -> bool:
-        """When the corridor has room for the turn, or there is no way out without it."""
-        corridor = self._corridor
-        has_room = corridor.radius_m(here.gap_m) > 2 * corridor.lever_m or not isinstance(self._motion, Slide)
-        return has_room or self._cannot_back_out(now) or norm(now.ports[MISALIGNMENT]) > 0.5
+        """At once if there is no way out without it. Else once it is leaving, and the corridor has room."""
+        if self._must_turn or not isinstance(self._motion, Slide) or norm(now.ports[MISALIGNMENT]) > 0.5:
+            return True
+        return here.closing_m_s < 0 and self._corridor.radius_m(here.gap_m) > 2 * self._corridor.lever_m

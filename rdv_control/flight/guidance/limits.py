@@ -32,12 +32,19 @@ class Limits:
         """About any axis."""
         self.turn_rad_s2 = min(self.torque_rad_s2, _FASTEST_TURN_RAD_S / sharpest_s)
         """For a reference that turns."""
+        self._turning_rad_s2 = np.where(self.free[3:], np.minimum(authority.acceleration[3:].min(1), 1e9), -1)
         self.turn_rad_s = _FASTEST_TURN_RAD_S
         self.reaction_s = max(0.3, 3 * authority.jets.frame_s)
         """How long a reference takes to follow a change of speed."""
         lost = (authority.wrench[:3] == 0) @ np.array([1.0, -1.0])
         self.lost_direction: Array | None = lost / np.linalg.norm(lost) if lost.any() else None
         """The way, in body axes, that the chaser can no longer push."""
+
+    def surest_axis(self, direction: Array) -> Array:
+        """Square to this direction in the body, the axis about which the chaser still turns best."""
+        across = np.eye(3) - np.outer(direction, direction)
+        axis = across[np.argmax(self._turning_rad_s2 * across.diagonal())]
+        return axis / np.linalg.norm(axis)
 
     def stopping_m(self, speed_m_s: float) -> float:
         speed_m_s = max(speed_m_s, 0.0)

@@ -98,9 +98,12 @@ class Slide(_Steered):
         self.centring_1_s = 0.1
 
     def step(self, now: Situation) -> Kinematics:
+        return self._corridor.to_lvlh(now, *self._slide(now, self.speed_m_s))
+
+    def _slide(self, now: Situation, speed_m_s: float) -> tuple[Array, Array, Array]:
+        """The offset, its rate and the change in that."""
         self._advance(now.time_s)
         gap_m, y_m, z_m = self.position_m.tolist()
-        speed_m_s = self.speed_m_s
         if self.until_gap_m is not None:
             speed_m_s = self._arrival_speed(self.until_gap_m - gap_m, speed_m_s)
         lateral_m = math.hypot(y_m, z_m) or 1.0
@@ -110,4 +113,4 @@ class Slide(_Steered):
         self._steer(
             np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]), self.limits.acceleration_m_s2
         )
-        return self._corridor.to_lvlh(now, self.position_m, self.velocity_m_s, self._change_m_s2)
+        return self.position_m, self.velocity_m_s, self._change_m_s2

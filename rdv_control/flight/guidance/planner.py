@@ -21,7 +21,7 @@ Search = Generator[None, None, Plan | None]
 _SETTLING = 8  # Time constants of the slowest pole, in the final approach.
 _MARGIN = 0.15  # Of the time that is left, for holds and second tries.
 _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no length.
-_FINALISTS = 3
+_FINALISTS, _SHIFTS = 3, 6
 
 
 class Planner:
@@ -80,7 +80,22 @@ class Planner:
         for plan in finalists[:] if outside_s else []:
             yield
             finalists += filter(None, [self._programme.solve(forecast, start, plan.timing, plan)])
-        return min((plan for plan in finalists if plan.is_safe), key=cost, default=None)
+        best = min((plan for plan in finalists if plan.is_safe), key=cost, default=None)
+        return (yield from self._shift_entry(forecast, start, best, inside_s)) if best and outside_s else best
+
+    def _shift_entry(self, forecast: Forecast, start: Array, best: Plan, inside_s: float) -> Search:
+        """Walk the time of entry downhill, in ever shorter strides."""
+        stride_s = 0.25 * (best.timing.end_s - best.timing.entry_s)
+        for _ in range(_SHIFTS):
+            yield
+            entry_s, end_s = best.timing
+            timing = Timing(min(entry_s + stride_s, end_s - inside_s), end_s)
+            plan = self._programme.solve(forecast, start, timing, best)
+            if plan and plan.is_safe and plan.cost_m_s < 0.999 * best.cost_m_s:
+                best = plan
+            else:
+                stride_s *= -0.6
+        return best
 
     def _least_times(self, now: Situation) -> tuple[float, float, float]:
         """The way to the corridor (m), and about the least time to reach it and to fly down it (s)."""

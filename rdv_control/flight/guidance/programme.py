@@ -17,8 +17,8 @@ from rdv_control.maths.compiled import Array
 CRUISE = 0.85
 """The share of the speed limit that a plan uses along the corridor."""
 _SIDEWAYS = 0.22  # Likewise across it, on each axis.
-_WIDTH = 0.6  # Of the corridor's radius.
-_SIDES = 8
+_WIDTH = 0.75  # Of the corridor's radius.
+_SIDES = 12
 _NODES_OUTSIDE, _NODES_INSIDE = 14, 18
 _PENALTY = 100.0  # Speed limits' worth of fuel, for a node that misses by a whole limit.
 _ACCEPTED_USAGE = 0.97
