@@ -32,7 +32,7 @@ PATIENCE_S = int(
 def free_domain():
     """Never 0, where a real vehicle may be, nor one that another pytest worker may be about to take."""
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-    first = 30 + 3 * (worker % 20)
+    first = 30 + 3 * (worker % 10)
     domain = Domain(range(first, first + 3))
     domain.release()
     return domain.id
