@@ -41,7 +41,8 @@ class DockingPilot(Pilot):
         self._pointing: Pointing | None = None
         self._started_s: float | None = None
         self._entered_s = self._troubled_s = self._looked_s = 0.0
-        self._holds, self._may_be_late, self._must_turn = 0, False, False
+        self._holds = 0
+        self._may_be_late = self._must_turn = self._is_waiting = False
         self._duties = {
             Mode.IDLE: self._keep_watch,
             Mode.APPROACH: self._fly_approach,
@@ -83,6 +84,7 @@ class DockingPilot(Pilot):
             pointing.advance(now)
         if self._flying != mode or (is_saturated and not self._limits.is_complete):
             self._begin(now, here)
+        self._wait_for_handover(now, here)
         if pointing is None or mode == Mode.DOCKED:
             return None
         path = self._motion.step(now)
@@ -115,6 +117,16 @@ class DockingPilot(Pilot):
             self._motion = self._standstill(now, here)
             if mode == Mode.ABORT and isinstance(self._motion, Slide):
                 self._motion.speed_m_s, self._motion.until_gap_m = _ESCAPE * corridor.rules.max_speed, None
+
+    def _wait_for_handover(self, now: Situation, here: Whereabouts) -> None:
+        """Keeping station on an estimate that slides would move the chaser, so meanwhile it only brakes."""
+        is_still = self.modes.mode in (Mode.APPROACH, Mode.HOLD) and isinstance(self._motion, Stop | Slide)
+        was_waiting = self._is_waiting
+        self._is_waiting = is_still and here.is_near and self._doubts.is_handing_over(now)
+        if self._is_waiting:
+            self._motion = Stop(self._limits, now)
+        elif was_waiting and is_still:
+            self._motion = self._standstill(now, here)
 
     def _standstill(self, now: Situation, here: Whereabouts) -> Motion:
         """In the corridor, it turns with the target. Elsewhere, it is in LVLH and clear of the sphere."""
@@ -153,7 +165,7 @@ class DockingPilot(Pilot):
         approach = self._approach
         if isinstance(self._motion, Coast) and here.is_near and here.closing_m_s > 0:
             self._motion = self._standstill(now, here)
-        if approach.plan is None and not self._is_settled(now):
+        if approach.plan is None and (self._is_waiting or not self._is_settled(now)):
             return
         approach.step(now, self._schedule.scale[0])
         if approach.trouble:

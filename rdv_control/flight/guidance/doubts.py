@@ -37,6 +37,10 @@ class Doubts:
             return f"the position is known to {doubt_m:.2g} m, too poorly for a corridor of {radius_m:.2g} m"
         return None
 
+    def is_handing_over(self, now: Situation) -> bool:
+        """Whether the position is still moving toward a sensor that has just found the port."""
+        return now.state.fix_age_s - self._usual_age_s < _BLINK_S and self.about_corridor(now) is not None
+
     def about_contact(self, now: Situation) -> str | None:
         blind_s = now.state.fix_age_s - self._usual_age_s
         # The port leaves the camera's view just before contact, and that is no reason to stop.
