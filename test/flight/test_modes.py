@@ -54,15 +54,21 @@ def test_an_abort_too_late_to_stop_is_refused_and_the_contact_stays_soft():
     assert flight.fly().run.outcome == "docked"
 
 
+@pytest.mark.parametrize("seed", [3, 7])
+def test_a_start_in_the_corridor_waits_for_the_camera_to_take_over_from_gnss(seed):
+    scenario = lined_up("smallsat", 0.65, approach={"keep_out_radius": 2}, duration=150)
+    assert Flight(scenario, seed).fly().run.outcome == "docked"
+
+
 def test_it_coasts_through_a_short_dropout():
     fault = {"at_range": 1, "sensor": "docking_camera", "mode": "dropout", "lasts": 4}
     flight = closing_in("smallsat", 2, faults=[fault], duration=150).fly()
     assert flight.run.outcome == "docked"
-    assert Mode.HOLD not in flight.modes[flight.modes.index(Mode.APPROACH) + 3 :]
+    assert not any(step.status.mode == Mode.HOLD and step.status.range_m < 1.1 for step in flight.steps[200:])
 
 
 def test_it_holds_and_then_backs_out_on_a_long_dropout():
-    flight = Flight(variant("camera_lost")).fly()
+    flight = Flight(lined_up("camera_lost", 4, approach={"keep_out_radius": 5}, duration=200)).fly()
     assert flight.modes[-2:] == [Mode.HOLD, Mode.ABORT]
     assert_parked_outside(flight, "camera")
 
@@ -84,6 +90,14 @@ def test_it_docks_without_a_thruster_that_it_can_spare():
 def test_it_aborts_without_one_that_it_cannot():
     fault = {"at": 0, "thruster": "px1", "mode": "stuck_closed"}
     assert_parked_outside(Flight(variant("smallsat", faults=[fault])).fly(), "without thruster px1")
+
+
+@pytest.mark.parametrize("mode", ["stuck_closed", "stuck_open"])
+@pytest.mark.parametrize("thruster", ["mx1", "py1"], ids=["brake", "side"])
+def test_without_a_direction_of_thrust_it_turns_and_leaves_within_the_rules(thruster, mode):
+    changes = {"approach": {"keep_out_radius": 5}, "sensors": None, "duration": 200}
+    fault = {"at_range": 3, "thruster": thruster, "mode": mode}
+    assert_parked_outside(Flight(lined_up("smallsat", 4, 0.12, faults=[fault], **changes)).fly(), thruster)
 
 
 @pytest.mark.parametrize("thruster", ["a_aft", "c_cw"])

@@ -55,6 +55,10 @@ class Aiming:
         """In LVLH."""
         pointing.steer(np.array([0.0, 0.0, now.state.orbit[2]]))
 
+    def along(self, pointing: Pointing, now: Situation) -> None:
+        """Turn as the target does, which keeps a port that is near in view."""
+        pointing.steer(rotate(now.state.target_attitude, now.state.target_rate_rad_s))
+
     def away(self, pointing: Pointing, now: Situation, lost_direction: Array, in_haste: bool) -> None:
         """Face so that the push which is lost is one toward the target, which an abort never needs."""
         turn = swing(lost_direction, unrotate(pointing.attitude, -now.state.position_m))

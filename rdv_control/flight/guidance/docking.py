@@ -11,6 +11,7 @@ from rdv_control.flight.guidance.lookahead import Lookahead
 from rdv_control.flight.guidance.motions import Coast, Kinematics, Motion, Slide, Stop
 from rdv_control.flight.guidance.pilot import Pilot, Reference
 from rdv_control.flight.guidance.pivot import Pivot
+from rdv_control.flight.guidance.plan import Plan
 from rdv_control.flight.guidance.planner import Planner
 from rdv_control.flight.guidance.pointing import Pointing
 from rdv_control.flight.guidance.schedule import PoleSchedule
@@ -119,13 +120,12 @@ class DockingPilot(Pilot):
                 self._motion.speed_m_s, self._motion.until_gap_m = _ESCAPE * corridor.rules.max_speed, None
 
     def _wait_for_handover(self, now: Situation, here: Whereabouts) -> None:
-        """Keeping station on an estimate that slides would move the chaser, so meanwhile it only brakes."""
-        is_still = self.modes.mode in (Mode.APPROACH, Mode.HOLD) and isinstance(self._motion, Stop | Slide)
-        was_waiting = self._is_waiting
-        self._is_waiting = is_still and here.is_near and self._doubts.is_handing_over(now)
-        if self._is_waiting:
+        """To steer by an estimate that is sliding would move the chaser, so meanwhile it only brakes."""
+        is_free = self.modes.mode in (Mode.APPROACH, Mode.HOLD) and not isinstance(self._motion, Plan)
+        was_waiting, self._is_waiting = self._is_waiting, is_free and self._doubts.is_handing_over(now)
+        if self._is_waiting and here.distance_m - 3 * now.state.port_sigma[0] < self._corridor.safe_radius_m:
             self._motion = Stop(self._limits, now)
-        elif was_waiting and is_still:
+        elif was_waiting and is_free and not (self._is_waiting or isinstance(self._motion, Coast)):
             self._motion = self._standstill(now, here)
 
     def _standstill(self, now: Situation, here: Whereabouts) -> Motion:
@@ -246,6 +246,8 @@ class DockingPilot(Pilot):
         is_sliding = isinstance(self._motion, Slide)
         if mode == Mode.ABORT and lost is not None and self._should_turn_away(now, here):
             self._aiming.away(pointing, now, lost, in_haste=self._must_turn)
+        elif self._is_waiting:
+            self._aiming.along(pointing, now)
         elif is_sliding or here.range_m < 2 * self._planner.final_gap_m:
             self._aiming.docked(pointing, now)
         elif norm(path[0]) < corridor.touching_radius_m and not corridor.holds(now, path[0]):
