@@ -51,12 +51,12 @@ class Replay:
     def _begin(self, node: str, manifest: Manifest | None) -> Manifest | None:
         """A node that was restarted has lost its state here, too."""
         if manifest is not None:
-            expected = self._counts.get(node)
-            if expected is None:
-                self._joined_late |= manifest.step > 0
-            elif manifest.step < expected:
+            self._joined_late |= node not in self._counts and manifest.step > 0
+            expected = self._counts.get(node, manifest.step)
+            if manifest.step < expected:
                 setattr(self._chain, node, type(getattr(self._chain, node))(self._mission))
-            elif manifest.step > expected:
+                expected = 0
+            if manifest.step > expected:
                 self._lost[f"{node}/manifest"] += manifest.step - expected
             self._counts[node] = manifest.step + 1
         return manifest
