@@ -5,6 +5,7 @@ import math
 REPEATED = "stamp is repeated"
 STALE = "stamp is stale"
 FUTURE = "stamp is in the future"
+_LONGEST_GAP_NS = 5_000_000_000
 
 
 def stamp_flaw(stamp_ns: int, last_ns: int | None) -> str | None:
@@ -24,6 +25,11 @@ class StampWatch:
         """From the accepted stamp before the last to the last. Negative after a jump back."""
         self._longest_step_ns = longest_step_ns
         self._odd: tuple[str, int] | None = None
+
+    @classmethod
+    def of_steps(cls, period_ns: int) -> "StampWatch":
+        """For a message that comes every control period."""
+        return cls(max(_LONGEST_GAP_NS, 10 * period_ns))
 
     def flaw(self, stamp_ns: int) -> str | None:
         """Why to drop a message with this stamp. If None, the stamp is now the last."""

@@ -114,6 +114,7 @@ def test_a_step_without_a_gain_keeps_the_last_and_says_so(monkeypatch, paper):
         {"thruster_health": (0, 0)},
         {"fix_age_s": np.nan},
         {"stamp_ns": 0},
+        {"stamp_ns": 10**15},
     ],
     ids=lambda flaw: next(iter(flaw)),
 )

@@ -27,7 +27,7 @@ class Allocator:
         self.journal = Journal("allocator")
         self._mission = mission
         self._period_s = mission.controller.period_s
-        self._stamps = StampWatch()
+        self._stamps = StampWatch.of_steps(mission.controller.period_ns)
         self._configure(())
 
     def step(

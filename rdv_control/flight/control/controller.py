@@ -50,7 +50,8 @@ class Controller:
     def __init__(self, mission: Mission, law: type[Feedback] = Feedback) -> None:
         self.journal = Journal("controller")
         self._mission = mission
-        self._modes, self._stamps, self._surveyor = Modes(self.journal), StampWatch(), Surveyor(mission)
+        self._modes, self._surveyor = Modes(self.journal), Surveyor(mission)
+        self._stamps = StampWatch.of_steps(mission.controller.period_ns)
         self._authority = self._nominal = Authority(mission)
         self._tuning = Tuning(mission, self._nominal, mission.controller.poles)
         self._feedback = law(mission, self._tuning, self.journal)
