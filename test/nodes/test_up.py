@@ -46,15 +46,11 @@ def test_the_paper_in_lockstep(tmp_path):
 
 def test_noisy_and_late_sensors_in_lockstep_in_a_namespace(tmp_path):
     scenario = tmp_path / "short.yaml"
-    start = (
-        "[4, -25, -3]",
-        "[0.02, -1.5, 0]",
-        "[25, -15, 40]",
-        "[1, -1, 90]",
-        "[0.02, 0.05, -0.01]",
-        "[0, 0, 0]",
+    place = "[4, -25, -3]", "[0.02, -1.5, 0]", "[0.02, 0.05, -0.01]", "[0, 0, 0]"
+    rest = "[25, -15, 40]", "[1, -1, 90]", "position_sigma: 1.5", "position_sigma: 0.01"
+    scenario.write_text(
+        edited("smallsat", *place, *rest, "radius: 10", "radius: 2", "duration: 600", "duration: 90")
     )
-    scenario.write_text(edited("smallsat", *start, "keep_out_radius: 10", "keep_out_radius: 2"))
     with up(tmp_path / "run", scenario, "--speed", "max", "--seed", 7, "--namespace", "lab/one") as flight:
         assert flight.wait() == 0
         assert "[lab.one.controller]" in flight.log
