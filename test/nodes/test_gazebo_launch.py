@@ -1,0 +1,64 @@
+"""The whole graph with the real Gazebo, on machines that have it."""
+
+import shutil
+
+import numpy as np
+import psutil
+import pytest
+
+from rdv_control.cli.main import main
+from rdv_control.scenario import load_scenario
+from support.gazebo_server import needs_gazebo
+
+pytest.importorskip("launch_ros")
+pytestmark = [needs_gazebo, pytest.mark.skipif(not shutil.which("ros2"), reason="needs ros2 launch")]
+
+from support.graph import Flight, probing  # noqa: E402
+
+
+def launch(folder, *arguments):
+    command = ["ros2", "launch", "rdv_control", "docking_gazebo.launch.py", "gui:=false", f"out:={folder}"]
+    return Flight([*command, *arguments], folder)
+
+
+@pytest.mark.parametrize("name", ["smallsat", "tumbling"])
+def test_it_docks(tmp_path, name):
+    with launch(tmp_path / "run", f"scenario:={name}", "speed:=max") as flight:
+        assert flight.wait() == 0
+    assert (flight.summary["outcome"], flight.summary["plant"]) == ("docked", "gazebo")
+    assert not load_scenario(flight.folder / "scenario.yaml").in_orbit
+    assert main(["replay", str(flight.folder), "--out", str(tmp_path / "replay")]) == 0
+
+
+def test_the_thrusters_close_when_commands_stop_and_ctrl_c_saves_the_run(tmp_path):
+    with launch(tmp_path / "run", "namespace:=lab") as flight:
+        with probing(flight, "/lab") as probe:
+            probe.until(lambda: probe.heard["truth"][-1].thrust_n.any())
+            flight.node("allocator").suspend()
+            probe.wait(2)
+            coasting = probe.heard["truth"][-5:]
+            flight.node("allocator").resume()
+        flight.press_ctrl_c()
+        assert flight.wait() == 1
+    assert flight.summary["outcome"] == "interrupted"
+    assert not np.any([row.thrust_n for row in coasting])
+    assert coasting[0].chaser[3:6].any()
+    np.testing.assert_allclose(coasting[0].chaser[3:6], coasting[-1].chaser[3:6], rtol=0, atol=1e-6)
+
+
+def test_the_run_is_saved_when_gazebo_dies(tmp_path):
+    with launch(tmp_path / "run", "speed:=max") as flight:
+        with probing(flight):
+            children = psutil.Process(flight.process.pid).children()
+            (server,) = [child for child in children if "world.sdf" in " ".join(child.cmdline())]
+            server.kill()
+        assert flight.wait() == 1
+    assert flight.summary["outcome"] == "interrupted"
+    assert flight.summary["time"] > 0
+
+
+def test_a_vehicle_that_gazebo_cannot_fly_starts_nothing(tmp_path):
+    with launch(tmp_path / "run", "scenario:=paper") as flight:
+        assert flight.wait() == 2
+    assert "max_force" in flight.log
+    assert not flight.folder.exists()
