@@ -66,8 +66,9 @@ def _become_node(main: Callable[[], int], argv: list[str], environment: Mapping[
     for number in _STOPS:
         signal.signal(number, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
-    os.environ.update(environment, SPT_NOENV="1")  # Or the title would overwrite /proc/PID/environ.
-    setproctitle(f"rdv_control/{argv[0]}")
+    os.environ.setdefault("SPT_NOENV", "1")  # Or the title would overwrite /proc/PID/environ.
+    setproctitle(f"rdv_control/{argv[0]}")  # First, as it finds argv through the unchanged environment.
+    os.environ.update(environment)
     sys.argv[:] = argv
     sys.exit(main())
 
