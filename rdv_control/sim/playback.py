@@ -15,6 +15,7 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
     record = trial.record
     latest_ns: dict[str, int] = {}
     row: Truth | None = None
+    lost_rows, period_ns = 0, record.scenario.controller.period_ns
     for topic, signal in bag.signals(_TOPICS):
         if isinstance(signal, Event):
             trial.note([signal])
@@ -31,6 +32,7 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
         else:  # A row waits for the next, so that the last is judged knowing the last status.
             if row:
                 trial.see(row)
+                lost_rows += max(round((signal.stamp_ns - row.stamp_ns) / period_ns) - 1, 0)
             row = signal
     if row:
         trial.see(row)
@@ -38,6 +40,8 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
         trial.stop(reason="the bag ends before the run had an outcome")
         trial.conclude()
     record.gaps += bag.gaps
+    if lost_rows:
+        record.gaps.append(f"The truth skips {lost_rows} steps, so the verdict and the impulse are in doubt.")
     if absent := bag.lacks(*_TOPICS[:-1]):
         record.gaps.append(f"The bag has no topic {', '.join(absent)}.")
     return record

@@ -159,6 +159,7 @@ def test_a_damaged_bag_is_read_or_refused_but_never_a_crash(kind, tmp_path):
 
 def test_a_missing_file_and_lost_messages_are_named(tmp_path):
     lost = [m for m in MESSAGES if m[0].topic == "/chaser/motion_capture"][20:22]
+    lost += [m for m in MESSAGES if m[0].topic == "/truth"][5:8]
     bag = write_bag(tmp_path / "bag", [m for m in MESSAGES if m not in lost])
     metadata = bag / "metadata.yaml"
     metadata.write_text(
@@ -168,6 +169,7 @@ def test_a_missing_file_and_lost_messages_are_named(tmp_path):
         "b.mcap is listed in metadata.yaml, but is not there.",
         "Messages on chaser/motion_capture that the flight had and the bag has not: 2.",
     ]
+    assert "The truth skips 3 steps" in read_bag(Bag(bag)).gaps[1]
 
 
 def test_other_tuning_is_shown_beside_what_was_flown(tmp_path, capsys):
