@@ -116,6 +116,10 @@ class Body(Record):
         inertia = np.array(self.inertia, float)
         return np.diag(inertia) if inertia.ndim == 1 else (inertia + inertia.T) / 2
 
+    @property
+    def inverse_inertia(self) -> Array:
+        return np.asarray(np.linalg.inv(self.inertia_matrix), float)
+
 
 class Target(Body):
     """The vehicle that is docked with."""
