@@ -1,0 +1,26 @@
+"""The manual names every topic and parameter."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from rdv_control.nodes.parameters import declarations
+from rdv_control.signals.topics import TOPICS
+
+ROOT = Path(__file__).parents[2]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+
+
+@pytest.mark.parametrize("names", [TOPICS, declarations()], ids=["topics", "parameters"])
+def test_the_manual_names_each(names):
+    assert [name for name in names if not re.search(rf"`{re.escape(name)}(`|:=)", MANUAL)] == []
+
+
+def test_each_message_has_a_header_and_each_field_a_comment():
+    for file in (ROOT / "msg").glob("*.msg"):
+        fields = [
+            line for line in file.read_text(encoding="utf-8").splitlines() if re.match(r"\w\S* +[a-z]", line)
+        ]
+        assert fields[0].startswith("std_msgs/Header header"), file.name
+        assert [line for line in fields[1:] if "#" not in line] == [], file.name
