@@ -103,4 +103,4 @@ def _bandwidths(mission: Mission, authority: Authority, error: Array, error_rate
         return np.full(2, min(fastest, _TIME_CONSTANTS / mission.duration))
     weakest = np.array([authority.acceleration[:3].min(), authority.acceleration[3:].min()])
     unsaturated = np.sqrt(0.5 * weakest / error)
-    return np.minimum(np.minimum(np.clip([1, 2] * error_rate / error, 0.2, 0.6), unsaturated), fastest)
+    return np.minimum(np.minimum(np.clip(error_rate / error * [1, 2], 0.2, 0.6), unsaturated), fastest)

@@ -104,8 +104,8 @@ def overshoot(scenario: Scenario, authority: Authority) -> Finding:
 
 def settling(scenario: Scenario, authority: Authority) -> Finding:
     initial, decay_1_s = scenario.initial, Tuning(scenario, authority, scenario.controller.poles).decay_1_s
-    errors = np.linalg.norm([initial.position, initial.attitude.quaternion[1:]], axis=1)
-    errors += np.linalg.norm([initial.velocity, np.radians(initial.rate_deg) / 2], axis=1) / decay_1_s
+    errors = np.array([math.hypot(*initial.position), math.hypot(*initial.attitude.quaternion[1:])])
+    errors += [math.hypot(*initial.velocity), math.radians(math.hypot(*initial.rate_deg)) / 2] / decay_1_s
     needed_s = (np.log(np.maximum(errors / [CONVERGED_DISTANCE_M, CONVERGED_ATTITUDE], 1)) / decay_1_s).max()
     text = f"the poles take about {needed_s:.0f} s to settle, and the duration is {scenario.duration:g} s"
     return Finding("time", Level.OK if needed_s < scenario.duration else Level.WARN, text)

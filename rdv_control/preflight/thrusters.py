@@ -62,15 +62,13 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
     if not any(target.rate_deg):
         return Finding("tumble", Level.OK, "the target does not tumble")
     times_s = np.linspace(0, scenario.duration, _TUMBLE_SAMPLES)
-    rates = tumble_ahead(target, np.eye(4)[0], np.radians(target.rate_deg), times_s)[:, 4:].copy()
+    rates = tumble_ahead(target, np.eye(4)[0], np.radians(target.rate_deg), times_s)[:, 4:].tolist()
     to_chaser = to_matrix(corridor.docked_attitude).T
     mouth_m = to_chaser @ to_matrix(corridor.frame) @ (corridor.docked_m + corridor.length_m * np.eye(3)[0])
     inertia, shares = chaser.inertia_matrix, []
-    for target_rate in rates:
+    for target_rate in map(np.array, rates):
         rate = to_chaser @ target_rate
-        change = to_chaser @ tumble_change(
-            target_rate, target.inertia_matrix, np.linalg.inv(target.inertia_matrix)
-        )
+        change = to_chaser @ tumble_change(target_rate, target.inertia_matrix, target.inverse_inertia)
         force = chaser.mass * (np.cross(rate, np.cross(rate, mouth_m)) + np.cross(change, mouth_m))
         wrench = np.r_[force, inertia @ change + np.cross(rate, inertia @ rate)][authority.jets.axes]
         size = np.linalg.norm(wrench)

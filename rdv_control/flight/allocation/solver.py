@@ -2,6 +2,7 @@
 
 import daqp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import dot
@@ -17,7 +18,7 @@ _UNBOUNDED = 1e30
 class FuelSolver:
     """`matrix` is axes x jets, and `is_torque` marks its rows. Any unit will do: force, or impulse."""
 
-    def __init__(self, matrix: Array, is_torque: Array) -> None:
+    def __init__(self, matrix: Array, is_torque: ArrayLike) -> None:
         rows, jets = matrix.shape
         self._row_scale = 1 / np.maximum(np.linalg.norm(matrix, axis=1), 1e-12)
         self._matrix = np.ascontiguousarray(matrix * self._row_scale[:, None])

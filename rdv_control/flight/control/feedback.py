@@ -21,7 +21,7 @@ class Feedback:
     def __init__(self, mission: Mission, tuning: Tuning, journal: Journal) -> None:
         chaser = mission.chaser
         self._mission, self._journal = mission, journal
-        self._body = chaser.mass, chaser.inertia_matrix, np.linalg.inv(chaser.inertia_matrix)
+        self._body = chaser.mass, chaser.inertia_matrix, chaser.inverse_inertia
         self._axes = np.array(mission.free_axes)
         self._to_wrench = -np.eye(6)[:, self._axes]
         self._is_free = np.isin(np.arange(6), self._axes).astype(float)

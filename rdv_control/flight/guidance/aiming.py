@@ -34,10 +34,11 @@ class Aiming:
         self, pointing: Pointing, now: Situation, path: Kinematics, see_in_s: float, dock_in_s: float
     ) -> None:
         """Turn at the steady, and so cheapest, rate that has the port in view and then lines up in time."""
-        state = now.state
+        state, (position_m, velocity_m_s, _) = now.state, path
+        chaser = pointing.attitude, position_m, velocity_m_s, state.orbit
         target = state.target_attitude, state.target_rate_rad_s, self._corridor.docked_attitude, self._port_m
         camera = self._corridor.arm_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
-        turn, roll, off_rad, carried = _track(pointing.attitude, *path[:2], state.orbit, *target, *camera)
+        turn, roll, off_rad, carried = _track(*chaser, *target, *camera)
         turn_s = roll_s = max(dock_in_s, self._soonest_s)
         if (unseen_rad := off_rad - _ACQUIRED_WITHIN * self._half_fov_rad) > 0:
             turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)

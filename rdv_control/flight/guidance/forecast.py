@@ -40,7 +40,7 @@ class Forecast:
         """From a state to the same in corridor axes, as seen from the turning target."""
         self.to_corridor[:, :3, :3] = self.to_corridor[:, 3:, 3:] = self.frame.transpose(0, 2, 1)
         self.to_corridor[:, 3:, :3] = np.cross(spin[:, None], self.to_corridor[:, :3, :3])
-        self.inverse: Array = np.linalg.inv(self.transition)
+        self.inverse = np.linalg.inv(self.transition)
         effect = self.inverse[:, :, 3:] @ attitude @ to_matrix(corridor.docked_attitude)
         self.push: Array = (np.cumsum(effect, axis=0) - (effect + effect[0]) / 2) * self.step_s
         """The start that is worth 1 m/s^2 until then, along each axis of a chaser in its docking attitude."""
@@ -51,8 +51,8 @@ class Forecast:
 
 def tumble_ahead(target: Target, attitude: Array, rate_rad_s: Array, times_s: Array) -> Array:
     """A free target's attitude and rate, a row for each time."""
-    inertia = target.inertia_matrix
-    return _integrate(_tumble_change, np.r_[attitude, rate_rad_s], times_s, inertia, np.linalg.inv(inertia))
+    start = np.r_[attitude, rate_rad_s]
+    return _integrate(_tumble_change, start, times_s, target.inertia_matrix, target.inverse_inertia)
 
 
 def _integrate(change: Callable[..., Array], start: Array, times_s: Array, *args: Array) -> Array:

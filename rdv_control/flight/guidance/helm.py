@@ -116,9 +116,9 @@ class Helm:
             self._aiming.still(pointing, now)  # A turn here could swing the port into the sphere.
         else:
             survey_s = SURVEY * self._mission.duration
-            dock_in_s = (
-                0.8 * (motion.timing.entry_s - now.time_s) if isinstance(motion, Plan) else 5 * survey_s
-            )
+            dock_in_s = 5 * survey_s
+            if isinstance(motion, Plan):
+                dock_in_s = 0.8 * (motion.timing.entry_s - now.time_s)
             see_in_s = max(self.entered_s + 0.6 * survey_s - now.time_s, survey_s / 6)
             self._aiming.at_port(pointing, now, path, see_in_s, dock_in_s)
 

@@ -1,6 +1,7 @@
 """What guidance may ask of this vehicle. It leaves the rest of the thrust to the feedback."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.maths.compiled import Array, kernel
@@ -52,7 +53,7 @@ class Limits:
 
 
 @kernel
-def follow(wanted: Array, rate: Array, free: Array, reaction_s: float, most: float) -> Array:
+def follow(wanted: Array, rate: Array, free: NDArray[np.bool_], reaction_s: float, most: float) -> Array:
     """The acceleration, no more than `most`, that brings a rate to the wanted one on the free axes."""
     change = (wanted - rate) * free / reaction_s
     return change * min(1.0, most / max(norm(change), 1e-300))

@@ -3,10 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rdv_control.flight.guidance.motions import Kinematics
 from rdv_control.flight.guidance.situation import Situation
 from rdv_control.maths.compiled import Array, kernel
+
+Indices = NDArray[np.intp]
 
 
 class Timing(NamedTuple):
@@ -32,7 +35,7 @@ class Plan(NamedTuple):
     def step(self, now: Situation) -> Kinematics:
         return interpolate(self.states, self.step_s, now.time_s - self.start_s)
 
-    def rows(self, times_s: Array) -> Array:
+    def rows(self, times_s: Array) -> Indices:
         """The nearest row to each time."""
         return np.minimum(np.rint((times_s - self.start_s) / self.step_s).astype(int), len(self.states) - 1)
 

@@ -18,6 +18,14 @@ class Pointing:
         self.limits = limits
         self._restart(now)
 
+    def _restart(self, now: Situation) -> None:
+        self._time_s: float = now.time_s
+        self.attitude: Array = now.attitude
+        """To LVLH."""
+        self.rate_rad_s: Array = now.rate_rad_s
+        """Inertial, in its own axes."""
+        self.acceleration_rad_s2: Array = np.zeros(3)
+
     def advance(self, now: Situation) -> None:
         step_s, self._time_s = now.time_s - self._time_s, now.time_s
         pushed_s = min(step_s, self.limits.reaction_s)  # Over a gap in the steps nothing was fired.
@@ -36,14 +44,6 @@ class Pointing:
         self.acceleration_rad_s2 = follow(
             wanted, self.rate_rad_s, limits.free[3:], limits.reaction_s, limits.turn_rad_s2
         )
-
-    def _restart(self, now: Situation) -> None:
-        self._time_s = now.time_s
-        self.attitude = now.attitude
-        """To LVLH."""
-        self.rate_rad_s = now.rate_rad_s
-        """Inertial, in its own axes."""
-        self.acceleration_rad_s2 = np.zeros(3)
 
 
 @kernel

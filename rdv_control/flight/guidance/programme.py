@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.forecast import Forecast
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.plan import Plan, Timing
+from rdv_control.flight.guidance.plan import Indices, Plan, Timing
 from rdv_control.maths.compiled import Array
 
 CRUISE = 0.85
@@ -87,7 +87,7 @@ class Programme:
         return self._fly(forecast, start, thrust, entry, result.fun)
 
     def _planes(
-        self, forecast: Forecast, start: Array, nodes: Array, guess: Plan | None
+        self, forecast: Forecast, start: Array, nodes: Indices, guess: Plan | None
     ) -> tuple[Array, Array]:
         corridor, share = self._corridor, nodes / nodes[-1]
         if guess is None:
@@ -152,7 +152,7 @@ def _corridor_rules(corridor: Corridor, final_gap_m: float, glide_1_s: float) ->
     return rows, bounds + rows[:, :3] @ corridor.docked_m
 
 
-def _spread(first: int, last: int, spans: int) -> Array:
+def _spread(first: int, last: int, spans: int) -> Indices:
     """Closer together at both ends, where the burns are."""
     even = np.linspace(0, 1, spans + 1)
     return np.rint(first + (last - first) * (even - 0.7 * np.sin(2 * np.pi * even) / (2 * np.pi))).astype(int)
@@ -175,7 +175,7 @@ class _Rows:
         self._lower: list[Array] = []
         self._upper: list[Array] = []
 
-    def add(self, bounds: Array, blocks: list[tuple[Array, Array]], equal: bool = False) -> None:
+    def add(self, bounds: Array, blocks: list[tuple[Array, Indices]], equal: bool = False) -> None:
         """`bounds` is groups x rows. Each block is groups x rows x columns, and each group's first column."""
         rows = sum(map(len, self._upper)) + np.arange(bounds.size).reshape(*bounds.shape, 1)
         for values, first in blocks:

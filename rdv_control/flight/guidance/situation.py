@@ -32,9 +32,9 @@ class Situation(NamedTuple):
 
 class Surveyor:
     def __init__(self, mission: Mission) -> None:
-        inertia = mission.target.inertia_matrix
-        is_free = mission.target.motion == "free"
-        self._constants = (is_free, inertia, np.linalg.inv(inertia), *mission.port_poses)
+        target = mission.target
+        is_free = target.motion == "free"
+        self._constants = (is_free, target.inertia_matrix, target.inverse_inertia, *mission.port_poses)
 
     def __call__(self, time_s: float, state: RelativeState) -> Situation:
         derived = _derive(

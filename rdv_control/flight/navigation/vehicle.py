@@ -68,7 +68,7 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     sigma[layout.MASS] = _MASS_FRACTION
     sigma[layout.THRUST :] = _THRUST_FRACTION
 
-    wrenches, inverse = chaser.wrench_matrix.copy(), np.linalg.inv(chaser.inertia_matrix)
+    wrenches, inverse = chaser.wrench_matrix.copy(), chaser.inverse_inertia
     reach = np.full((3, len(arms_m)), 1 / chaser.mass)
     if mission.planar:
         wrenches[2] = reach[2] = 0.0
