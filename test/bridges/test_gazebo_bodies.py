@@ -34,11 +34,11 @@ def only(scenario, thruster, on_time_s, force_n=None):
 
 
 def assert_same_motion(ours, theirs):
-    """To what steps of 1 ms allow. One step's more or less of thrust would be 8e-5 m/s, and 8e-4 rad/s."""
-    np.testing.assert_allclose(ours[:, :3], theirs[:, :3], rtol=0, atol=2e-5)
-    assert (rotation(ours[:, 6:10]).inv() * rotation(theirs[:, 6:10])).magnitude().max() < 1e-4
-    np.testing.assert_allclose(ours[:, 3:6], theirs[:, 3:6], rtol=0, atol=2e-6)
-    np.testing.assert_allclose(ours[:, 10:], theirs[:, 10:], rtol=0, atol=1e-5)
+    """To what Euler's steps of 5 ms allow. The least jet's step gives 1.4e-5 m/s, and 1e-4 rad/s."""
+    np.testing.assert_allclose(ours[:, :3], theirs[:, :3], rtol=0, atol=3e-5)
+    assert (rotation(ours[:, 6:10]).inv() * rotation(theirs[:, 6:10])).magnitude().max() < 3e-4
+    np.testing.assert_allclose(ours[:, 3:6], theirs[:, 3:6], rtol=0, atol=4e-6)
+    np.testing.assert_allclose(ours[:, 10:], theirs[:, 10:], rtol=0, atol=2e-5)
 
 
 def test_the_vehicles_start_with_the_scenarios_motion(started):
@@ -51,29 +51,35 @@ def test_the_vehicles_start_with_the_scenarios_motion(started):
 def test_each_thruster_alone_moves_a_skewed_vehicle_as_in_the_builtin_plant(started):
     scenario = skewed()
     bodies, builtin, states = started(scenario), RigidBodies(scenario), initial_states(scenario)
-    firings = [(i, 0.005 + 0.004 * i) for i in range(12)] + [(1, 0.02, -1.5), (4, 0.1), (5, 0.099), (0, 0)]
+    firings = [(i, 0.005 + 0.004 * i) for i in range(12)] + [
+        (1, 0.02, -1.5),
+        (4, 0.1),
+        (5, 0.099),
+        (6, 0.1),
+        (0, 0),
+    ]
     for firing in firings:
-        pulses = only(scenario, *firing)
+        pulses = bodies.resolve(only(scenario, *firing))
         for span_s in (0.0033, 0.05, 0.1):
             after = bodies.advance(states, pulses, span_s)
             assert_same_motion(after, builtin.advance(states, pulses, span_s))
         states = after
 
 
-@pytest.mark.parametrize("rate_hz", [7, 100])
+@pytest.mark.parametrize("rate_hz", [7, 100, 249.9])
 def test_a_pulse_begins_with_its_period_at_any_rate(started, rate_hz):
     scenario = skewed(controller={"rate": rate_hz})
     bodies, builtin, states = started(scenario), RigidBodies(scenario), initial_states(scenario)
     for thruster in (4, 7):
         pulses = bodies.resolve(only(scenario, thruster, 0.006))
-        span_s = pulses.on_time_s[thruster]
+        span_s = Timing(scenario).step_s
         assert_same_motion(bodies.advance(states, pulses, span_s), builtin.advance(states, pulses, span_s))
         states = bodies.advance(states, pulses, scenario.controller.period_s)
 
 
 def test_a_slow_contact_is_judged_as_in_the_builtin_plant(started):
-    """Under 1 mm/s, Gazebo would leave a pose unchanged for some steps but for the drifting scene."""
-    scenario = about_to_touch(gap_m=1e-4, speed_m_s=3e-4, orbit="none")
+    """Under 0.2 mm/s, Gazebo would leave a pose unchanged for some steps but for the drifting scene."""
+    scenario = about_to_touch(gap_m=2e-5, speed_m_s=7e-5, orbit="none")
     ends = []
     for plant in (Plant(scenario, dynamics=started(scenario)), Plant(scenario)):
         referee = Referee(scenario)
@@ -89,28 +95,25 @@ def test_another_scenarios_world_is_refused(started):
         started(skewed(), skewed(target={"rate_deg": [0.6, 1.2, -0.6]}))
 
 
-def test_a_pulse_is_whole_steps_and_never_under_the_minimum():
-    scenario = skewed(controller={"rate": 1})  # Steps of 2.5 ms.
-    bodies = GazeboBodies(scenario, None)
-    for asked_s, given_s in [(0, 0), (0.005, 0.005), (0.0087, 0.0075), (0.0088, 0.01), (1, 1)]:
-        assert bodies.resolve(only(scenario, 3, asked_s)).on_time_s[3] == pytest.approx(given_s)
-    scenario = skewed(controller={"rate": 0.6})  # Of 4.17 ms.
-    given_s = GazeboBodies(scenario, None).resolve(only(scenario, 3, 0.005)).on_time_s[3]
-    assert given_s == pytest.approx(2 * Timing(scenario).step_s)
+def test_a_pulse_is_rounded_to_a_31st_of_a_step_but_never_under_the_minimum():
+    scenario = skewed(controller={"rate": 7})
+    bodies, tick_s = GazeboBodies(scenario, None), 1 / 7 / 29 / 31
+    for asked_s, ticks in [(0, 0), (0.005, 32), (50.4 * tick_s, 50), (50.6 * tick_s, 51), (1 / 7, 29 * 31)]:
+        assert bodies.resolve(only(scenario, 3, asked_s)).on_time_s[3] == pytest.approx(ticks * tick_s)
 
 
 def test_a_throttled_thruster_gives_its_impulse_however_small():
     scenario = skewed()
     bodies = GazeboBodies(scenario, None)
-    forces_n = np.random.default_rng(0).uniform(0, 0.01, 300)
+    forces_n = np.random.default_rng(0).uniform(0, 0.002, 300)
     given = [bodies.resolve(only(scenario, 2, 0.1, force_n)) for force_n in forces_n]
     impulses = np.array([pulses.force_n[2] * pulses.on_time_s[2] for pulses in given])
     assert impulses.min() == 0
-    assert np.abs(np.cumsum(impulses - 0.1 * forces_n)).max() <= 1.5 * 0.0005
+    assert np.abs(np.cumsum(impulses - 0.1 * forces_n)).max() <= 1.5 * 0.005 / 31 / 2
 
 
 def test_a_step_is_a_millisecond_or_far_enough_from_it_for_dart_to_notice():
     scenario = skewed()
-    for rate_hz in np.random.default_rng(0).uniform(2.5, 50, 300):
+    for rate_hz in np.random.default_rng(0).uniform(249, 251, 100):
         step_ns = Timing(scenario.model_copy(update={"controller": Controller(rate=rate_hz)})).step_ns
         assert step_ns == 10**6 or abs(step_ns - 10**6) > 1000

@@ -33,14 +33,14 @@ def test_a_vehicle_with_all_its_links_has_the_scenarios_mass_properties(scenario
     assert [link.get("name") for link in found.findall("link")] == ["body", *welded]
 
 
-def test_each_thruster_is_the_actuator_of_its_index_and_two_way_ones_have_another(scenario):
-    found, thrusters = jets(model(scenario, "chaser")), scenario.chaser.thrusters
-    two_way = [(thruster, -1) for thruster in thrusters if thruster.bidirectional]
-    for number, (thruster, sign) in enumerate([(thruster, 1) for thruster in thrusters] + two_way):
-        force = sign * thruster.max_force * np.array(thruster.direction) / np.linalg.norm(thruster.direction)
-        np.testing.assert_allclose(
-            found[number], np.r_[force, np.cross(thruster.position, force)], atol=1e-10
-        )
+def test_a_thrusters_jets_together_give_its_force_and_torque(scenario):
+    found = list(jets(model(scenario, "chaser")).values())
+    for thruster in scenario.chaser.thrusters:
+        push = thruster.max_force * np.array(thruster.direction) / np.linalg.norm(thruster.direction)
+        for force in [push, -push] if thruster.bidirectional else [push]:
+            wanted = np.r_[force, np.cross(thruster.position, force)]
+            np.testing.assert_allclose(np.sum(found[:5], axis=0), wanted, atol=1e-10)
+            del found[:5]
 
 
 @pytest.mark.parametrize("name", ["target", "chaser"])
@@ -56,7 +56,7 @@ def test_a_thrusters_name_stays_text():
     text = world_sdf(skewed())
     assert text.isascii()
     assert "<%" not in text  # `gz sim` would run it as Ruby.
-    visual = ElementTree.fromstring(text).find(".//link[@name='jet_0']/visual")
+    visual = ElementTree.fromstring(text).find(".//link[@name='thruster_0']/visual")
     assert visual.get("name") == 'nozzle <a> & "b" <%= 1 %> é;;x'
 
 

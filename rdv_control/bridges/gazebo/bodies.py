@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from rdv_control.bridges.gazebo.layout import Layout
+from rdv_control.bridges.gazebo.layout import THRUST_PARTS, Layout
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import between, from_rotation_vector, multiply, to_rotation_vector
@@ -18,7 +18,8 @@ Poses = Callable[[int], Array]
 """From the number of a physics step to both vehicles' position and attitude (2 x 7) at its end."""
 
 _START_TOLERANCE = 1e-5
-_ROUNDING_STEPS = 1e-3
+_TICKS_PER_STEP = sum(THRUST_PARTS)
+_ROUNDING_TICKS = 1e-3
 
 
 class Server(Protocol):
@@ -34,13 +35,12 @@ class GazeboBodies(Dynamics):
         layout, chaser = Layout(scenario), scenario.chaser
         self._server, self._timing, self._start = server, layout.timing, initial_states(scenario)
         self._starters = np.array([jet.thruster is None for jet in layout.jets])
-        self._wiring = np.zeros((len(layout.jets), len(chaser.thrusters)))
-        for number, jet in enumerate(layout.jets):
-            if jet.thruster is not None:
-                self._wiring[number, jet.thruster] = jet.sign
+        self._thrusters = [jet.thruster or 0 for jet in layout.jets]
+        self._parts = np.array([jet.part for jet in layout.jets])
         self._step_s = scenario.controller.period_s / self._timing.steps  # Gazebo's, to half a nanosecond.
+        self._tick_s = self._step_s / _TICKS_PER_STEP
         self._full_n, self._min_on_s = chaser.max_forces, chaser.min_on_times
-        self._owed_steps = np.zeros(len(chaser.thrusters))
+        self._owed_ticks = np.zeros(len(chaser.thrusters))
         self._pulses: Pulses | None = None
         self._poses: Poses
         self._first_step = self._timing.lead_in - self._timing.steps
@@ -61,22 +61,27 @@ class GazeboBodies(Dynamics):
             raise RdvError("Gazebo's vehicles are not where the scenario starts: load this scenario's world")
 
     def resolve(self, pulses: Pulses) -> Pulses:
-        """Full thrust for whole steps. A throttled thruster carries what is rounded off to its next pulse."""
-        whole, throttled = self._timing.steps, np.isnan(self._min_on_s)
-        wanted = pulses.force_n / self._full_n * pulses.on_time_s / self._step_s
-        firing = wanted != 0
-        size = np.abs(wanted) + np.sign(wanted) * self._owed_steps
-        fewest = np.ceil(np.minimum(pulses.on_time_s, self._min_on_s) / self._step_s - _ROUNDING_STEPS)
-        steps = np.sign(wanted) * np.clip(np.rint(size), np.where(throttled, 0, fewest), whole)
-        self._owed_steps += (wanted - steps) * (throttled & firing)
-        return Pulses(np.sign(steps) * self._full_n, np.abs(steps) * self._step_s)
+        """Full thrust for whole ticks. A throttled thruster carries what is rounded off to its next pulse."""
+        whole, throttled = self._timing.steps * _TICKS_PER_STEP, np.isnan(self._min_on_s)
+        wanted = pulses.force_n / self._full_n * pulses.on_time_s / self._tick_s
+        size = np.abs(wanted) + np.sign(wanted) * self._owed_ticks
+        fewest = np.ceil(np.minimum(pulses.on_time_s, self._min_on_s) / self._tick_s - _ROUNDING_TICKS)
+        ticks = np.sign(wanted) * np.clip(np.rint(size), np.where(throttled, 0, fewest), whole)
+        self._owed_ticks += (wanted - ticks) * throttled
+        return Pulses(np.sign(ticks) * self._full_n, np.abs(ticks) * self._tick_s)
+
+    def _on_steps(self, pulses: Pulses) -> Array:
+        """Of each jet. The ticks left over from whole steps, in binary, say which fire for one more."""
+        ticks = np.rint(pulses.on_time_s / self._tick_s).astype(int)[self._thrusters]
+        steps, rest = np.divmod(ticks, _TICKS_PER_STEP)
+        its_side = pulses.force_n[self._thrusters] * self._parts > 0
+        return np.where(its_side, steps + (rest & np.abs(self._parts) > 0), 0.0)
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         """New pulses fly a whole period. The same ones again look back into it."""
         timing = self._timing
         if pulses is not self._pulses:
-            steps = np.sign(pulses.force_n) * np.rint(pulses.on_time_s / self._step_s)
-            self._server.command(timing.duty(self._wiring @ steps))
+            self._server.command(timing.duty(self._on_steps(pulses)))
             self._poses = self._server.step(timing.steps)
             self._pulses, self._first_step = pulses, self._first_step + timing.steps
         steps_in = round(span_s / self._step_s, 9)

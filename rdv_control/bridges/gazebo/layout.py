@@ -18,6 +18,10 @@ SCENE = "scene"
 """The model that holds them. Gazebo does not update a pose that moved under a micrometre, unless the model
 around it moved. So this one drifts, unseen, and the vehicles' poses are exact at every step."""
 
+THRUST_PARTS = (16, 8, 4, 2, 1)
+"""A jet fires for whole steps. So a thruster is several, which share its force in these proportions, and in
+a pulse's last step just enough of them fire."""
+
 _DRIFT_M_PER_STEP = 1e-5
 
 
@@ -33,13 +37,14 @@ class Jet(NamedTuple):
     """One SpacecraftThrusterModel."""
 
     model: str
+    link: str
     position_m: Array
     force_n: Array
     """When it is on, in body axes."""
     thruster: int | None = None
     """Its index in the scenario. None for a starter, which fires for one step to give the initial motion."""
-    sign: int = 1
-    """-1 for the second jet of a two-way thruster."""
+    part: int = 0
+    """Which of THRUST_PARTS; negative on the pulling side of a two-way thruster."""
 
     @property
     def rotation(self) -> Rotation:
@@ -54,11 +59,20 @@ class Layout:
         self.placed: dict[str, Placed] = {}
         self.jets: list[Jet] = []
         forces_n = scenario.chaser.wrench_matrix[:3].T * scenario.chaser.max_forces[:, None]
-        for sign in (1, -1):
-            for index, thruster in enumerate(scenario.chaser.thrusters):
-                if sign == 1 or thruster.bidirectional:
-                    position_m = np.array(thruster.position, float)
-                    self.jets.append(Jet("chaser", position_m, sign * forces_n[index], index, sign))
+        for index, thruster in enumerate(scenario.chaser.thrusters):
+            position_m, part_n = np.array(thruster.position, float), forces_n[index] / sum(THRUST_PARTS)
+            for sign, side in [(1, ""), (-1, "_pull")][: 1 + thruster.bidirectional]:
+                self.jets += [
+                    Jet(
+                        "chaser",
+                        f"thruster_{index}{side}",
+                        position_m,
+                        sign * part * part_n,
+                        index,
+                        sign * part,
+                    )
+                    for part in THRUST_PARTS
+                ]
         for name, state in zip(VEHICLES, initial_states(scenario), strict=True):
             self._place(name, getattr(scenario, name), state)
         drifting = np.zeros(13)
@@ -73,13 +87,16 @@ class Layout:
         self.placed[name] = Placed(body, state[POSITION] - state[VELOCITY] * step_s, attitude)
         if state[VELOCITY].any():
             force_n = body.mass * unrotate(attitude, state[VELOCITY]) / step_s
-            self.jets.append(Jet(name, np.zeros(3), force_n))
+            self.jets.append(Jet(name, "starter_push", np.zeros(3), force_n))
         if state[RATE].any():
             torque_n_m = body.inertia_matrix @ state[RATE] / step_s
             across = np.cross(torque_n_m, np.eye(3)[np.abs(torque_n_m).argmin()])
             arm_m = across / np.linalg.norm(across) * size_m(body)
             force_n = np.cross(torque_n_m, arm_m) / (2 * arm_m @ arm_m)
-            self.jets += [Jet(name, arm_m, force_n), Jet(name, -arm_m, -force_n)]
+            self.jets += [
+                Jet(name, "starter_turn_a", arm_m, force_n),
+                Jet(name, "starter_turn_b", -arm_m, -force_n),
+            ]
 
 
 def size_m(body: Body) -> float:

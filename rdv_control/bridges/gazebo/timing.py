@@ -1,13 +1,15 @@
 """Physics steps, and the duty that makes SpacecraftThrusterModel fire for a whole number of them."""
 
+import math
+
 import numpy as np
 
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
-_USUAL_STEP_NS = 1_000_000
-_IGNORED_CHANGE_NS = 1000  # DART keeps to the usual step unless the world's differs by more.
-_FEWEST_STEPS = 20
+_LONGEST_STEP_NS = 5_000_000
+_DART_STEP_NS, _IGNORED_CHANGE_NS = 1_000_000, 1000  # DART keeps its own step unless ours differs by more.
+_FEWEST_STEPS = 4
 _MOST_STEPS = 400  # Each sends two messages, and gz-transport drops what exceeds 1000 in its queue.
 _FIRST_SAMPLE_S = 0.01  # Where the plugin's cycle timer starts.
 
@@ -21,9 +23,9 @@ class Timing:
 
     def __init__(self, mission: Mission) -> None:
         period_ns = mission.controller.period_ns
-        self.steps = min(max(round(period_ns / _USUAL_STEP_NS), _FEWEST_STEPS), _MOST_STEPS)
-        if 0 < abs(round(period_ns / self.steps) - _USUAL_STEP_NS) <= _IGNORED_CHANGE_NS:
-            self.steps += 2
+        self.steps = min(max(math.ceil(period_ns / _LONGEST_STEP_NS), _FEWEST_STEPS), _MOST_STEPS)
+        if 0 < abs(round(period_ns / self.steps) - _DART_STEP_NS) <= _IGNORED_CHANGE_NS:
+            self.steps += 1
         self.step_ns = round(period_ns / self.steps)
         self.step_s = self.step_ns / 1e9
         self._cycle_steps = self.steps - 1.5

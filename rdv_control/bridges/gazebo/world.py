@@ -28,16 +28,12 @@ def world_sdf(scenario: Scenario) -> str:
     add(world, "light", {"direction": [0.5, 0.3, -0.8]}, name="sun", type="directional")
     add_system(world, "Physics")
     add_system(world, "SceneBroadcaster")
-    for mark in MARKS:
-        echo = add_system(world, "TriggeredPublisher")
-        heard = add(echo, "input", type=ACTUATORS.gz_type, topic=ACTUATORS.gz_name)
-        add(heard, "match", mark, field="position")
-        add(echo, "output", f"data: {mark}", type=RECEIPT.gz_type, topic=RECEIPT.gz_name)
 
     scene = _add_model(world, SCENE, layout, scenario)
     for name in VEHICLES:
+        model = _add_model(scene, name, layout, scenario)
         add_system(
-            _add_model(scene, name, layout, scenario),
+            model,
             "OdometryPublisher",
             dimensions=3,
             odom_frame="world",
@@ -45,6 +41,12 @@ def world_sdf(scenario: Scenario) -> str:
             odom_topic=ODOMETRY[name].gz_name,
             odom_publish_frequency=2 / layout.timing.step_s,  # At every step.
         )
+    # On the last model, which Gazebo loads last: so the first receipt shows that every system is listening.
+    for mark in MARKS:
+        echo = add_system(model, "TriggeredPublisher")
+        heard = add(echo, "input", type=ACTUATORS.gz_type, topic=ACTUATORS.gz_name)
+        add(heard, "match", mark, field="position")
+        add(echo, "output", f"data: {mark}", type=RECEIPT.gz_type, topic=RECEIPT.gz_name)
     ElementTree.indent(root)
     # In ASCII, since `gz sim` reads the file in the locale's encoding.
     return ElementTree.tostring(root, "us-ascii").decode() + "\n"
@@ -60,17 +62,17 @@ def _add_model(parent: Element, name: str, layout: Layout, scenario: Scenario) -
     for number, jet in enumerate(layout.jets):
         if jet.model != name:
             continue
-        link_name = f"{'starter' if jet.thruster is None else 'jet'}_{number}"
-        link = _add_link(model, link_name, body, _JET_SHARE)
-        add_pose(link, jet.position_m, jet.rotation)
-        if jet.thruster is not None:
-            label = scenario.chaser.thrusters[jet.thruster].name.replace("::", ";;")  # SDF's scope operator.
-            add_nozzle(link, f"nozzle {label}", body)
-        add(model, "joint", {"parent": "body", "child": link_name}, name=f"{link_name}_mount", type="fixed")
+        if model.find(f"link[@name='{jet.link}']") is None:
+            link = _add_link(model, jet.link, body, _JET_SHARE)
+            add_pose(link, jet.position_m, jet.rotation)
+            add(model, "joint", {"parent": "body", "child": jet.link}, name=f"{jet.link}_mount", type="fixed")
+            if jet.thruster is not None:
+                label = scenario.chaser.thrusters[jet.thruster].name.replace("::", ";;")  # SDF's scope mark.
+                add_nozzle(link, f"nozzle {label}", body)
         add_system(
             model,
             "SpacecraftThrusterModel",
-            link_name=link_name,
+            link_name=jet.link,
             actuator_number=number,
             max_thrust=np.linalg.norm(jet.force_n),
             duty_cycle_frequency=1 / layout.timing.cycle_s,
