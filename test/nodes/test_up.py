@@ -58,26 +58,21 @@ def test_noisy_and_late_sensors_in_lockstep_in_a_namespace(tmp_path):
         assert main(["replay", str(flight.folder), "--out", str(tmp_path / "replay")]) == 0
 
 
-def test_lockstep_waits_for_a_frozen_node_and_outlives_a_killed_one(tmp_path):
-    with up(tmp_path / "run", "paper", "--speed", "max") as flight:
+def test_lockstep_outlasts_a_frozen_and_a_killed_node_and_ctrl_c_saves_the_run(tmp_path, lined_up):
+    with up(tmp_path / "run", lined_up, "--speed", "max", "--no-dock") as flight:
         with probing(flight) as probe:
             allocator, controller = flight.node("allocator"), flight.node("controller")
             controller.suspend()
             probe.until(lambda: "resent messages" in probe.health["/chaser_estimator"])
             allocator.kill()
             controller.resume()
-        assert flight.wait() == 0
-        assert "rejoined after a restart" in flight.log
-        assert "no command came" not in flight.log
-
-
-def test_ctrl_c_saves_the_run(tmp_path, lined_up):
-    with up(tmp_path / "run", lined_up) as flight:
-        with probing(flight):
-            flight.node("allocator").suspend()
+            probe.until(lambda: any("rejoined" in event.text for event in probe.heard["events"]))
+            probe.until(lambda: probe.now_ns > probe.heard["events"][-1].stamp_ns + 5e8)
+            controller.suspend()
             flight.press_ctrl_c()
         assert flight.wait() == 1
         assert flight.summary["outcome"] == "interrupted"
+        assert "no command came" not in flight.log
 
 
 def test_nodes_end_when_their_parent_is_killed(tmp_path, lined_up):

@@ -8,6 +8,7 @@ import sys
 import time
 from collections import defaultdict
 from contextlib import contextmanager, suppress
+from functools import cache
 
 import psutil
 import rclpy
@@ -29,10 +30,15 @@ PATIENCE_S = int(
 )  # Only so that a broken graph cannot hang the tests. The first start compiles.
 
 
+@cache
+def _turn():
+    """This process's place among those that test at once, held as a lock on a domain that cannot exist."""
+    return Domain(range(1000, 1010))
+
+
 def free_domain():
-    """Never 0, where a real vehicle may be, nor one that another pytest worker may be about to take."""
-    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-    first = 30 + 3 * (worker % 10)
+    """Never 0, where a real vehicle may be, nor one that another pytest process may be about to take."""
+    first = 30 + 3 * (_turn().id % 10)
     domain = Domain(range(first, first + 3))
     domain.release()
     return domain.id
