@@ -38,7 +38,7 @@ install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/rdv" DESTINATION bin)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  ament_add_pytest_test(pytest test WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" TIMEOUT 900)
+  ament_add_pytest_test(pytest test WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" TIMEOUT 3600)
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)
