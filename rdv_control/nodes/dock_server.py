@@ -63,6 +63,7 @@ class DockServer:
 
     def _on_accepted(self, goal: Any) -> None:
         self._end("abort", "a newer goal took over")
+        self._unreported = None  # It is from before this goal.
         self._goal, self._ending = goal, Future(executor=self._node.loop)
         goal.execute(partial(self._execute, ending=self._ending))
 
