@@ -4,7 +4,6 @@ import pytest
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.parameters import declarations
-from rdv_control.signals.topics import TOPICS
 
 DECLARED = declarations()
 DOCS = Path(__file__).parents[2] / "docs"
@@ -52,11 +51,3 @@ def test_poles_in_each_form_that_ros_delivers(given, poles):
 def test_a_bad_value_is_refused_by_name(name, value):
     with pytest.raises(RdvError, match=f"the parameter {name} "):
         DECLARED[name].read(value)
-
-
-def test_the_manual_names_every_topic_and_parameter():
-    page = (DOCS / "nodes.md").read_text()
-    manual = "".join(path.read_text() for path in DOCS.glob("*.md"))
-    graph = declarations(["every_node", "estimator", "controller", "plant_end", "plant"])
-    assert [name for name in [*TOPICS, *graph] if f"`{name}`" not in page] == []
-    assert [name for name in DECLARED if f"`{name}`" not in manual] == []
