@@ -104,14 +104,15 @@ def test_poles_change_in_flight_and_whole_numbers_will_do(probe):
 
 def test_a_goal_gives_feedback_and_cancelling_it_holds(probe):
     feedback = []
+    probe.wait(1)  # For a first estimate.
     goal = probe.dock(lambda message: feedback.append(message.feedback))
     probe.until(lambda: len(feedback) > 1)
     assert 0.1 < feedback[-1].range_m < 0.5
     assert probe.result(goal.cancel_goal_async()).goals_canceling
     reply = probe.result(goal.get_result_async())
     assert (reply.status, reply.result.mode) == (GoalStatus.STATUS_CANCELED, Mode.HOLD)
-    probe.until(lambda: probe.health["/lab/controller"]["mode"] == "hold")
-    assert probe.health["/lab/controller"]["reason"] == "asked to hold"
+    probe.until(lambda: probe.health["/lab/controller"].get("reason") == "asked to hold")
+    assert probe.health["/lab/controller"]["mode"] == "hold"
 
 
 def test_an_abort_fails_the_goal_and_a_new_goal_takes_over(probe):

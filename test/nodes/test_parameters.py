@@ -1,12 +1,9 @@
-from pathlib import Path
-
 import pytest
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.parameters import declarations
 
 DECLARED = declarations()
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_every_default_is_valid_and_described():
