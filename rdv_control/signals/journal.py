@@ -41,6 +41,8 @@ class Journal:
 
     def drain(self) -> list[Event]:
         """The events since the last call."""
+        if not self._unread:
+            return []
         events = list(self._unread)
         self._unread.clear()
         return events

@@ -60,7 +60,8 @@ class Controller:
         self._pilot: Pilot = (
             DockingPilot(mission, *fitting) if mission.approach else RegulationPilot(*fitting)
         )
-        self._lapse_s = max(_LAPSE_S, 3.5 * mission.controller.period_s)
+        self._period_s = mission.controller.period_s
+        self._lapse_s = max(_LAPSE_S, 3.5 * self._period_s)
         self._time_ns = 0
         self._now: Situation | None = None
         self._allocation: Allocation | None = None
@@ -141,7 +142,7 @@ class Controller:
             lapse = "the clock jumped back"
         elif previous and now.time_s - previous.time_s > self._lapse_s:
             lapse = f"there was no estimate for {now.time_s - previous.time_s:.1f} s"
-        elif self._allocation and self._unanswered * self._mission.controller.period_s > self._lapse_s:
+        elif self._allocation and self._unanswered * self._period_s > self._lapse_s:
             lapse = "the allocator stopped answering"
         else:
             return

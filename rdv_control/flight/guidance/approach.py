@@ -7,7 +7,7 @@ from rdv_control.flight.guidance.plan import Plan
 from rdv_control.flight.guidance.planner import Planner, Search
 from rdv_control.flight.guidance.situation import Situation
 
-_LOOK_EVERY_S = 1.0
+_LOOK_EVERY_S = 1.0, 3.0  # The more relaxed the poles, the more seldom.
 _REVISE_AFTER_S = 10.0
 _RELAPSE_S = 3.0
 
@@ -30,7 +30,7 @@ class Approach:
     def step(self, now: Situation, scale: float) -> None:
         if self.plan is None:
             self._go_on_searching(now)
-        elif now.time_s - self._looked_s >= _LOOK_EVERY_S:
+        elif now.time_s - self._looked_s >= min(max(0.3 / scale, _LOOK_EVERY_S[0]), _LOOK_EVERY_S[1]):
             self._looked_s = now.time_s
             self._review(now, self.plan, scale)
 

@@ -42,16 +42,17 @@ class Corridor:
         )
         """The gap at which the axis crosses the safe radius."""
         self.slope = math.tan(math.radians(rules.corridor_half_angle_deg))
+        self._base_m = rules.contact.lateral_offset
         slowest, fastest = rules.contact.closing_speed
         self.closing_speed_m_s = slowest + _WINDOW * (min(fastest, rules.max_speed) - slowest)
 
     def radius_m(self, gap_m: float) -> float:
-        return self.rules.contact.lateral_offset + self.slope * max(gap_m, 0.0)
+        return self._base_m + self.slope * gap_m if gap_m > 0 else self._base_m
 
     def usage(self, offsets_m: Array, velocities_m_s: Array) -> Array:
         """Of each row, lateral offset or speed as a share of its limit; infinite behind the port."""
         gaps_m = offsets_m[:, 0]
-        radii_m = self.rules.contact.lateral_offset + self.slope * np.maximum(gaps_m, 0.0)
+        radii_m = self._base_m + self.slope * np.maximum(gaps_m, 0.0)
         lateral = np.hypot(offsets_m[:, 1], offsets_m[:, 2]) / radii_m
         speed = np.sqrt((velocities_m_s**2).sum(axis=1)) / self.rules.max_speed
         return np.where(gaps_m < 0, np.inf, np.maximum(lateral, speed))

@@ -10,6 +10,7 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.lookahead import Lookahead
 from rdv_control.flight.guidance.motions import Coast, Slide, Stop
 from rdv_control.flight.guidance.pilot import Pilot, Reference
+from rdv_control.flight.guidance.plan import Plan
 from rdv_control.flight.guidance.planner import Planner
 from rdv_control.flight.guidance.situation import Situation
 from rdv_control.flight.guidance.whereabouts import Whereabouts, locate
@@ -70,7 +71,8 @@ class DockingPilot(Pilot):
             self._begin(now, here)
         if self.modes.mode in (Mode.IDLE, Mode.DOCKED):
             return None
-        return self._helm.reference(now, here, self._doubts.is_handing_over(now))
+        is_planned = isinstance(self._helm.motion, Plan)
+        return self._helm.reference(now, here, not is_planned and self._doubts.is_handing_over(now))
 
     def _locate(self, now: Situation) -> Whereabouts:
         return locate(now, self._corridor, self._limits, self._planner.final_gap_m)
