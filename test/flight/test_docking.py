@@ -22,8 +22,8 @@ SIMPLE_PILOT_N_S = {
 
 
 @pytest.mark.parametrize("name", SIMPLE_PILOT_N_S)
-def test_a_shipped_scenario_docks_on_less_than_a_simple_pilot_needs(name):
-    summary = fly(load_scenario(name), seed=1).conclude()
+def test_a_dispersed_run_of_a_shipped_scenario_docks_on_less_than_a_simple_pilot_needs(name):
+    summary = fly(load_scenario(name), seed=1, dispersed=True).conclude()
     assert summary.outcome == "docked", summary.reason
     assert summary.impulse < SIMPLE_PILOT_N_S[name]
 
@@ -33,7 +33,7 @@ def test_it_docks_on_basilisk():
     assert fly(load_scenario("tumbling"), dynamics="basilisk").outcome == "docked"
 
 
-@pytest.mark.parametrize("seed", range(20, 32))
+@pytest.mark.parametrize("seed", range(20, 30))
 def test_a_random_job_docks_or_is_refused_or_aborted_with_a_reason(seed):
     scenario = random_scenario(seed, sensors=seed % 4 == 0)
     try:

@@ -43,6 +43,11 @@ def test_every_step_places_the_poles_as_robustly_as_can_be_with_a_continuous_gai
     assert (np.linalg.norm(np.diff(gains, axis=0), axis=(1, 2)) < 0.02 * np.linalg.norm(gains[-1])).all()
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_it_converges_under_the_papers_dispersions(seed):
+    assert Flight(PAPER, seed, dispersed=True).fly().run.outcome == "converged"
+
+
 def test_each_axis_of_translation_moves_alone():
     flight = Flight(variant("paper", initial={"position": [10, 0, 0], "velocity": [0, 0, 0]})).fly(for_s=30)
     assert np.abs([step.relative.position_m[1:] for step in flight.steps]).max() < 2e-3
