@@ -1,11 +1,13 @@
 """The whole graph with the real Gazebo, on machines that have it."""
 
 import shutil
+from functools import partial
 
 import numpy as np
 import psutil
 import pytest
 
+from rdv_control.bridges.gazebo.topics import CONTROL
 from rdv_control.cli.main import main
 from rdv_control.scenario import load_scenario
 from support.gazebo_server import needs_gazebo
@@ -24,6 +26,7 @@ def launch(folder, *arguments):
 @pytest.mark.parametrize("name", ["smallsat", "tumbling"])
 def test_it_docks(tmp_path, name):
     with launch(tmp_path / "run", f"scenario:={name}", "speed:=max") as flight:
+        flight.process.wait(3600)  # Gazebo may be slower than real time.
         assert flight.wait() == 0
     assert (flight.summary["outcome"], flight.summary["plant"]) == ("docked", "gazebo")
     assert not load_scenario(flight.folder / "scenario.yaml").in_orbit
@@ -55,6 +58,21 @@ def test_the_run_is_saved_when_gazebo_dies(tmp_path):
         assert flight.wait() == 1
     assert flight.summary["outcome"] == "interrupted"
     assert flight.summary["time"] > 0
+
+
+def test_pressing_play_ends_the_run_with_the_reason(tmp_path):
+    from ros_gz_interfaces.srv import ControlWorld
+
+    with launch(tmp_path / "run", "scenario:=capsule") as flight:
+        with probing(flight) as probe:
+            # A request's `pause` is false. One that comes while Gazebo is stepping has no effect.
+            press = partial(
+                probe.node.create_client(ControlWorld, CONTROL).call_async, ControlWorld.Request()
+            )
+            probe.until((flight.folder / "summary.json").exists, press)
+        assert flight.wait() == 1
+    assert flight.summary["outcome"] == "error"
+    assert "do not press play" in flight.summary["reason"]
 
 
 def test_a_vehicle_that_gazebo_cannot_fly_starts_nothing(tmp_path):

@@ -17,9 +17,11 @@ _Z_TO_X = Rotation.from_euler("y", 90, degrees=True)
 
 
 def _half_side_m(body: Body) -> float:
-    """Of the hull: small enough for the port to stand clear."""
-    reach_m = np.dot(body.port.position, body.port.rotation().apply([1, 0, 0])) if body.port else 0.0
-    return min(size_m(body), 0.7 * reach_m) if reach_m > 0 else size_m(body)
+    """Of the hull: small enough, within reason, for the port and the thrusters to show."""
+    reaches_m = [np.abs(thruster.position).max() for thruster in getattr(body, "thrusters", ())]
+    if body.port:
+        reaches_m.append(0.7 * np.abs(body.port.position).max())
+    return float(max(min([size_m(body), *reaches_m]), 0.2 * size_m(body)))
 
 
 def add_hull(link: Element, name: str, body: Body) -> None:
