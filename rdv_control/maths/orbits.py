@@ -26,7 +26,7 @@ def lvlh_attitude(position_m: Array, velocity_m_s: Array) -> Array:
 
 @kernel
 def polar_motion(position_m: Array, velocity_m_s: Array) -> Array:
-    """Radius (m), its rate (m/s) and the rate of true anomaly (rad/s): all that relative motion depends on."""
+    """Radius (m), its rate (m/s) and the rate of true anomaly (rad/s): all that relative motion needs."""
     radius = norm(position_m)
     return vector(
         radius, dot(position_m, velocity_m_s) / radius, norm(cross(position_m, velocity_m_s)) / radius**2

@@ -22,8 +22,8 @@ def port_motion(
     """The chaser's port in the target port's frame, whose x points out along the corridor and z up.
 
     Position and velocity are those of the chaser's centre of mass as seen in the target's body frame. The
-    attitude is the chaser's relative to the target, and so is the rate, in chaser axes. A port is its position
-    and its attitude in its body (7), the chaser's turned so that the two frames coincide when mated.
+    attitude is the chaser's relative to the target, and so is the rate, in chaser axes. A port is its
+    position and attitude in its body (7), the chaser's turned so that the two frames coincide when mated.
 
     Returns four rows: offset (m), velocity (m/s), misalignment (a rotation vector, rad) and rate (rad/s).
     """
