@@ -1,7 +1,7 @@
 """Flying a campaign's runs on many workers. A run depends on its scenario and its seed alone."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
 
 from rdv_control.analysis.campaign import Campaign, RunResult
 from rdv_control.errors import RdvError
@@ -32,22 +32,17 @@ def fly_dispersed(scenario: Scenario, seed: int) -> RunResult:
 
 
 def fly_campaign(campaign: Campaign, workers: Executor, stopped: Callable[[], bool]) -> Iterator[RunResult]:
-    """Fly the runs that are left, and yield each once it is on disk."""
-    pending: set[Future[RunResult]] = set()
-    try:
-        pending.update(workers.submit(fly_dispersed, campaign.scenario, seed) for seed in campaign.seeds_left)
-        while pending:
-            last_round = stopped()
-            done, pending = wait(pending, 0 if last_round else _PATIENCE_S, FIRST_COMPLETED)
-            lost = [future for future in done if future.cancelled() or future.exception()]
-            for future in done.difference(lost):
-                campaign.add(future.result())
-                yield future.result()
-            if last_round or (lost and stopped()):
-                return
-            if lost:  # Not the run's own doing, so it stays to be flown.
-                cause = "cancelled" if lost[0].cancelled() else repr(lost[0].exception())
-                raise RdvError(f"the workers lost a run ({cause}); the same command resumes the campaign")
-    finally:
-        for future in pending:
-            future.cancel()
+    """Fly the runs that are left, and yield each once it is on disk. Closing the workers cancels the rest."""
+    pending = {workers.submit(fly_dispersed, campaign.scenario, seed) for seed in campaign.seeds_left}
+    while pending:
+        last_round = stopped()
+        done, pending = wait(pending, 0 if last_round else _PATIENCE_S, FIRST_COMPLETED)
+        lost = [future for future in done if future.cancelled() or future.exception()]
+        for future in done.difference(lost):
+            campaign.add(future.result())
+            yield future.result()
+        if last_round or (lost and stopped()):
+            return
+        if lost:  # Not the run's own doing, so it stays to be flown.
+            cause = "cancelled" if lost[0].cancelled() else repr(lost[0].exception())
+            raise RdvError(f"the workers lost a run ({cause}); the same command resumes the campaign")

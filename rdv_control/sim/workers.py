@@ -30,12 +30,22 @@ def _follow_parent(lifeline: Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _start_deaf(pool: Executor, jobs: int) -> None:
+    """Workers inherit a blocked Ctrl-C, which would otherwise break those that are still importing."""
+    if hasattr(signal, "pthread_sigmask"):
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        for _ in range(jobs):
+            pool.submit(int)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 @contextmanager
 def local_workers(jobs: int) -> Iterator[Executor]:
     context = multiprocessing.get_context("spawn")  # Forking is unsafe once there are threads.
     theirs, ours = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(jobs, context, _follow_parent, (theirs,))
     try:
+        _start_deaf(pool, jobs)
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
