@@ -82,12 +82,16 @@ def fly(name: str, law: str, settings: Settings, seed: int = 0, dispersed: bool 
 
 
 def tune(workers: Executor, name: str, law: str) -> Settings:
-    """The least impulse among the settings that succeed, without overshoot and on half of each limit."""
-    grid = GRID if law == "LQR" or name != "paper" else [s | {"PEAK_N": p} for s in GRID for p in PEAKS_N]
+    """The least impulse among those that succeed in time, without overshoot, on half of each limit."""
     if LAWS[law] is Feedback:
         return {}
+    grid = GRID if law == "LQR" or name != "paper" else [s | {"PEAK_N": p} for s in GRID for p in PEAKS_N]
+    late_s = 0.9 * load_scenario(name).duration
     results = [job.result() for job in [workers.submit(fly, name, law, settings) for settings in grid]]
-    demerits = [(not r.succeeded, r.overshoot_m > 1e-3, r.limit_used > 0.5, r.impulse_n_s) for r in results]
+    demerits = [
+        (not r.succeeded, r.time_s > late_s, r.overshoot_m > 1e-3, r.limit_used > 0.5, r.impulse_n_s)
+        for r in results
+    ]
     best = grid[demerits.index(min(demerits))]
     print(f"{law} on {name}: {best}", flush=True)
     return best
@@ -95,8 +99,8 @@ def tune(workers: Executor, name: str, law: str) -> Settings:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("names", nargs="*", default=["paper", "smallsat", "tumbling", "capsule"])
-    parser.add_argument("--runs", type=int, default=10, help="dispersed runs of each law on each scenario")
+    parser.add_argument("names", nargs="*", default=["paper", "smallsat", "tumbling"])
+    parser.add_argument("--runs", type=int, default=5, help="dispersed runs of each law on each scenario")
     args = parser.parse_args()
     with ProcessPoolExecutor() as workers:
         trainers = {name: "tumbling" if load_scenario(name).approach else "paper" for name in args.names}
