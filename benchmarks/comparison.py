@@ -86,7 +86,8 @@ def tune(workers: Executor, name: str, law: str) -> Settings:
     if LAWS[law] is Feedback:
         return {}
     grid = GRID if law == "LQR" or name != "paper" else [s | {"PEAK_N": p} for s in GRID for p in PEAKS_N]
-    late_s = 0.9 * load_scenario(name).duration
+    scenario = load_scenario(name)
+    late_s = np.inf if scenario.approach else 0.75 * scenario.duration  # Guidance times a docking.
     results = [job.result() for job in [workers.submit(fly, name, law, settings) for settings in grid]]
     demerits = [
         (not r.succeeded, r.time_s > late_s, r.overshoot_m > 1e-3, r.limit_used > 0.5, r.impulse_n_s)
