@@ -96,9 +96,10 @@ def speed() -> None:
 
 
 def memory() -> None:
-    """Guidance spreads the approach over the time allowed, so a longer duration is a longer flight."""
-    usual_s = yaml.safe_load(shipped_scenarios()["air_bearing"].read_bytes())["duration"]
-    flight, samples = Flight("air_bearing", "max", duration=10 * usual_s), {}
+    """Guidance spreads a long way over the time allowed, so this flight is ten times the usual length."""
+    usual = yaml.safe_load(shipped_scenarios()["air_bearing"].read_bytes())
+    far = usual["initial"] | {"position": [15 * metres for metres in usual["initial"]["position"]]}
+    flight, samples = Flight("air_bearing", "max", duration=10 * usual["duration"], initial=far), {}
     for process in flight.fly():
         with suppress(psutil.Error):  # The run is over.
             nodes = {
@@ -108,10 +109,10 @@ def memory() -> None:
             }
             samples.setdefault(flight.flown_s, nodes)  # Not again while the plant draws its report.
     *_, late_s, _ = samples
-    early_s = min(time_s for time_s in samples if time_s >= late_s / 10)
-    print(f"air_bearing, resident MiB at {early_s:.0f} s and at {late_s:.0f} s:")
-    for node, late in samples[late_s].items():
-        print(f"  {node:30} {samples[early_s][node]:6.1f} {late:6.1f}")
+    times_s = [min(t for t in samples if t >= share * late_s) for share in (0.1, 0.3, 0.5, 0.7, 0.9, 1.0)]
+    print(f"{'air_bearing, resident MiB at, s':32}", *(f"{time_s:6.0f}" for time_s in times_s))
+    for node in samples[late_s]:
+        print(f"  {node:30}", *(f"{samples[time_s][node]:6.1f}" for time_s in times_s))
 
 
 def main() -> None:
