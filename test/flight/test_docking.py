@@ -61,6 +61,13 @@ def test_from_behind_it_flies_round_with_the_camera_on_the_port_and_a_continuous
     assert np.abs(poles[1:] / poles[:-1] - 1).max() < 0.051
 
 
+@pytest.mark.parametrize("position_m", [[37, 18, 0], [-30, 5, 0]], ids=["before", "behind"])
+def test_from_twenty_radii_away_it_finds_a_path(position_m):
+    flight = Flight(variant("air_bearing", initial={"position": position_m}, duration=1800)).fly(for_s=20)
+    assert flight.modes == [Mode.APPROACH]
+    assert flight.status.closing_speed_m_s > 0.01
+
+
 def test_given_poles_are_flown_as_they_are():
     poles = [-0.3, -0.35, -0.4, -0.6, -0.7, -0.8]
     flight = Flight(variant("air_bearing", controller={"poles": poles})).fly()

@@ -40,7 +40,7 @@ class Planner:
         if plan.timing.end_s <= now.time_s:
             return None
         forecast = Forecast(now, plan.timing.end_s - now.time_s, self._target, self._corridor)
-        revised = self._programme.solve(forecast, _start(now), plan.timing, plan)
+        revised = self._programme.solve(forecast, self._start(now), plan.timing, plan)
         return revised if revised and revised.is_safe else None
 
     def search(self, now: Situation, deadline_s: float) -> Search:
@@ -62,7 +62,7 @@ class Planner:
     def _best(
         self, now: Situation, spans_s: Array, outside_m: float, outside_s: float, inside_s: float
     ) -> Search:
-        forecast, start = Forecast(now, spans_s[-1], self._target, self._corridor), _start(now)
+        forecast, start = Forecast(now, spans_s[-1], self._target, self._corridor), self._start(now)
         plans = []
         for span_s in spans_s:
             # As fast as the corridor allows, or at one pace all the way.
@@ -118,6 +118,6 @@ class Planner:
         turning_s += 2 * float(np.linalg.norm(state.rate_rad_s)) / limits.turn_rad_s2
         return outside_m, max(moving_s, turning_s, 10 * limits.reaction_s), inside_s
 
-
-def _start(now: Situation) -> Array:
-    return np.concatenate((now.state.position_m, now.state.velocity_m_s))
+    def _start(self, now: Situation) -> Array:
+        """On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor."""
+        return np.concatenate((now.state.position_m, now.state.velocity_m_s * self._limits.free[:3]))

@@ -19,7 +19,7 @@ CRUISE = 0.85
 _SIDEWAYS = 0.22  # Likewise across it, on each axis.
 _WIDTH = 0.75  # Of the corridor's radius.
 _SIDES = 12
-_NODES_OUTSIDE, _NODES_INSIDE = 14, 18
+_NODES_OUTSIDE, _NODES_PER_RADIUS, _NODES_INSIDE = (14, 100), 3, 18
 _PENALTY = 100.0  # Speed limits' worth of fuel, for a node that misses by a whole limit.
 _ACCEPTED_USAGE = 0.97
 
@@ -37,7 +37,10 @@ class Programme:
         entry, end = forecast.index(timing.entry_s), forecast.index(timing.end_s)
         if end - entry < 2:
             return None
-        nodes = np.unique(np.r_[_spread(0, entry, _NODES_OUTSIDE), _spread(entry, end, _NODES_INSIDE)])
+        # From far away, the path would slip through the sphere between a few nodes.
+        radii = np.linalg.norm(start[:3]) / self._corridor.safe_radius_m
+        spans = int(np.clip(_NODES_PER_RADIUS * radii, *_NODES_OUTSIDE))
+        nodes = np.unique(np.r_[_spread(0, entry, spans), _spread(entry, end, _NODES_INSIDE)])
         count, spans_s = len(nodes) - 1, np.diff(nodes) * forecast.step_s
         # The unknowns: a state for each node, a burn each way for each span, a miss for each node.
         burns, misses = 6 * (count + 1), 6 * (count + 1) + 6 * count
