@@ -165,7 +165,7 @@ def _refuse_what_it_cannot_fly(scenario: Scenario) -> None:
             f"Basilisk takes at most {messaging.MAX_EFF_CNT} thrusters, and the chaser has "
             f"{len(chaser.thrusters)}; use the builtin plant"
         )
-    if scenario.planar and (chaser.wrench_matrix[2:5].any() or chaser.inertia_matrix[2, :2].any()):
+    if scenario.needs_floor:
         raise ScenarioError(
             "Basilisk has no floor, and this planar chaser's thrusters or inertia would tip it out of its "
             "plane; use the builtin plant"

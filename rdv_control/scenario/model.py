@@ -173,6 +173,12 @@ class Mission(Record):
         return [0, 1, 5] if self.planar else [0, 1, 2, 3, 4, 5]
 
     @property
+    def needs_floor(self) -> bool:
+        """Whether a planar chaser's thrusters or inertia would otherwise tip it out of its plane."""
+        chaser = self.chaser
+        return self.planar and bool(chaser.wrench_matrix[2:5].any() or chaser.inertia_matrix[2, :2].any())
+
+    @property
     def port_poses(self) -> tuple[Array, Array]:
         """The chaser's and the target's, as `port_motion` takes them. Without ports: the two body frames."""
         if self.chaser.port is None or self.target.port is None:

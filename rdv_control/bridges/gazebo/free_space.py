@@ -18,7 +18,7 @@ def in_free_space(scenario: Scenario) -> Scenario:
                 f"{name}.inertia: Gazebo refuses it, as its largest principal moment ({largest:.6g}) exceeds "
                 f"the sum of the other two ({least + middle:.6g})"
             )
-    if scenario.planar and (chaser.wrench_matrix[2:5].any() or chaser.inertia_matrix[2, :2].any()):
+    if scenario.needs_floor:
         raise ScenarioError(
             "Gazebo's world has no floor, and this planar chaser's thrusters or inertia would tip it out of "
             "its plane"
