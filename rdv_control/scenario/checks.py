@@ -51,6 +51,8 @@ def _thrusters(scenario: Scenario) -> Problems:
             yield Problem(
                 (*path, "min_on_time"), "an on/off valve needs its full thrust; add max_force, in N"
             )
+        if thruster.dead_time and thruster.min_on_time is None:
+            yield Problem((*path, "dead_time"), "only an on/off valve has one; add min_on_time, in s")
 
 
 def _throttle_gains(scenario: Scenario) -> Problems:

@@ -21,6 +21,7 @@ from rdv_control.scenario.sensors import (
     Sensors,
     StarTracker,
 )
+from rdv_control.scenario.settings import Settings
 from rdv_control.scenario.values import (
     Flag,
     Fraction,
@@ -39,7 +40,7 @@ from rdv_control.scenario.vehicles import Attitude, Body, Chaser, Port, Target, 
 __all__ = [
     "Approach", "Attitude", "Body", "Chaser", "Contact", "Controller", "Dispersions", "DockingCamera", "Drag",
     "Environment", "Fault", "Gnss", "Gyro", "Initial", "Mission", "MotionCapture", "Orbit", "Port",
-    "Scenario", "Sensor", "Sensors", "StarTracker", "Target", "Thruster", "Vector",
+    "Scenario", "Sensor", "Sensors", "Settings", "StarTracker", "Target", "Thruster", "Vector",
 ]  # fmt: skip
 
 FORMAT = 1
@@ -144,6 +145,8 @@ class Mission(Record):
     """The rules of a docking; if left out, the job is to bring relative position and attitude to zero."""
     sensors: Sensors | None = None
     """Perfect measurements if left out."""
+    settings: Settings = Settings()
+    """The flight software's thresholds and time-outs."""
     duration: Positive
     """The longest run, s."""
 
@@ -162,6 +165,11 @@ class Mission(Record):
         if not isinstance(value, dict | Orbit):
             raise ValueError(f"got {show(value)}; write {{altitude: 420000}}, or none for free space")
         return value
+
+    @property
+    def mission(self) -> "Mission":
+        """This, without what only the plant may know."""
+        return Mission(**{name: getattr(self, name) for name in Mission.model_fields})
 
     @property
     def in_orbit(self) -> bool:
@@ -183,7 +191,10 @@ class Mission(Record):
         """The chaser's and the target's, as `port_motion` takes them. Without ports: the two body frames."""
         if self.chaser.port is None or self.target.port is None:
             return np.eye(7)[3], np.eye(7)[3]
-        return self.chaser.port.pose(-1.0), self.target.port.pose()
+        ours, theirs = self.chaser.port.pose(-1.0), self.target.port.pose()
+        if self.planar:  # Heights cannot be flown, so they are ignored.
+            ours[2] = theirs[2] = 0.0
+        return ours, theirs
 
 
 class Scenario(Mission):
@@ -205,7 +216,3 @@ class Scenario(Mission):
         start_attitude_deg=10.0,
     )
     """For campaigns: how the truth may differ from what the flight side is told."""
-
-    @property
-    def mission(self) -> Mission:
-        return Mission(**{name: getattr(self, name) for name in Mission.model_fields})

@@ -110,6 +110,8 @@ class Body(Record):
     """Three principal moments, or the 3x3 tensor, about the centre of mass in body axes, kg m^2."""
     port: Port | None = None
     """The docking port."""
+    marker_offset: Vector = (0.0, 0.0, 0.0)
+    """The point that motion capture tracks, from the centre of mass, in body axes, m."""
 
     @property
     def inertia_matrix(self) -> Array:
@@ -147,6 +149,8 @@ class Thruster(Record):
     """Whether it pulls as well as pushes."""
     min_on_time: NonNegative | None = None
     """An on/off valve's shortest pulse, s; throttled if left out."""
+    dead_time: Annotated[Number, Field(ge=0, le=10)] = 0.0
+    """An on/off valve's known delay in opening, by which each pulse falls short, s."""
 
 
 class Chaser(Body):
@@ -176,3 +180,8 @@ class Chaser(Body):
     def min_on_times(self) -> Array:
         """s; NaN for a throttled thruster."""
         return np.array([np.nan if t.min_on_time is None else t.min_on_time for t in self.thrusters], float)
+
+    @property
+    def dead_times(self) -> Array:
+        """s; zero for a throttled thruster."""
+        return np.array([thruster.dead_time for thruster in self.thrusters], float)
