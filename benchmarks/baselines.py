@@ -10,7 +10,7 @@ from scipy import linalg, sparse
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control.feedback import Feedback
-from rdv_control.flight.guidance import Reference, Situation
+from rdv_control.flight.guidance import GuidanceState, Reference
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
@@ -31,10 +31,10 @@ class Lqr(Feedback):
     def __init__(self, mission: Mission, tuning: Tuning, journal: Journal) -> None:
         assert not mission.planar, "the baselines fly in six degrees of freedom"
         super().__init__(mission, tuning, journal)
-        self.designed: Situation | None = None
+        self.designed: GuidanceState | None = None
         self.scale = np.ones(2)
 
-    def correction(self, now: Situation, reference: Reference, a: Array, b: Array, error: Array) -> Array:
+    def correction(self, now: GuidanceState, reference: Reference, a: Array, b: Array, error: Array) -> Array:
         if self.is_stale(now, reference):
             self.designed, self.scale = now, np.array(reference.pole_scale)
             bandwidths = self.SPEED * self.scale * self._tuning.bandwidth_rad_s
@@ -43,15 +43,15 @@ class Lqr(Feedback):
             self.design(now, a, b, np.diag(np.repeat(weights.ravel(), 3)), bandwidths)
         return np.linalg.solve(b[_ACCELERATIONS], self.acceleration(now, reference, error))
 
-    def is_stale(self, now: Situation, reference: Reference) -> bool:
+    def is_stale(self, now: GuidanceState, reference: Reference) -> bool:
         if self.designed is None or now.time_s - self.designed.time_s > _REDESIGN_S:
             return True
         return bool(np.abs(reference.pole_scale / self.scale - 1).max() > _REDESIGN_SCALE)
 
-    def design(self, now: Situation, a: Array, b: Array, weights: Array, bandwidths: Array) -> None:
+    def design(self, now: GuidanceState, a: Array, b: Array, weights: Array, bandwidths: Array) -> None:
         self.cost_to_go = linalg.solve_continuous_are(a, _INPUT, weights, np.eye(6))
 
-    def acceleration(self, now: Situation, reference: Reference, error: Array) -> Array:
+    def acceleration(self, now: GuidanceState, reference: Reference, error: Array) -> Array:
         return -self.cost_to_go[_ACCELERATIONS] @ error
 
 
@@ -75,11 +75,11 @@ class Mpc(Lqr):
         self.sides: Array | None = None
         self.solver: osqp.OSQP | None = None
 
-    def is_stale(self, now: Situation, reference: Reference) -> bool:
+    def is_stale(self, now: GuidanceState, reference: Reference) -> bool:
         has_turned = self.designed and abs(now.attitude @ self.designed.attitude) < _REDESIGN_COSINE
         return has_turned or super().is_stale(now, reference)
 
-    def design(self, now: Situation, a: Array, b: Array, weights: Array, bandwidths: Array) -> None:
+    def design(self, now: GuidanceState, a: Array, b: Array, weights: Array, bandwidths: Array) -> None:
         super().design(now, a, b, weights, bandwidths)
         count, period_s = self.STEPS, self._mission.controller.period_s
         self.ahead_s = np.geomspace(max(period_s, 0.1 / bandwidths[1]), self.HORIZON / bandwidths[0], count)
@@ -119,7 +119,7 @@ class Mpc(Lqr):
         else:
             self.solver.update(**entries)
 
-    def _rules(self, now: Situation) -> tuple[Array, Array]:
+    def _rules(self, now: GuidanceState) -> tuple[Array, Array]:
         """R and b of R x <= b, for the whole state x."""
         state, corridor = now.state, self.corridor
         if corridor is None:
@@ -132,7 +132,7 @@ class Mpc(Lqr):
         rules = np.c_[linalg.block_diag(walls @ to_corridor, -to_corridor[:1]), np.zeros((9, 6))]
         return rules, np.r_[[corridor.radius_m(0) * inscribed] * 8, 0.95 * corridor.rules.max_speed]
 
-    def _room(self, now: Situation, reference: Reference) -> Array:
+    def _room(self, now: GuidanceState, reference: Reference) -> Array:
         """What the reference leaves of each limit, at each node."""
         if self.corridor is None:
             return np.tile(self.rule_bounds, self.STEPS)
@@ -146,7 +146,7 @@ class Mpc(Lqr):
         states = np.c_[np.outer(shrink, to_lvlh @ offset_m), np.tile(to_lvlh @ rate_m_s, (self.STEPS, 1))]
         return (self.rule_bounds - states @ self.rules[:, :6].T).ravel()
 
-    def acceleration(self, now: Situation, reference: Reference, error: Array) -> Array:
+    def acceleration(self, now: GuidanceState, reference: Reference, error: Array) -> Array:
         hard = np.ones(len(self.norms) - len(self.ruled))
         upper = np.r_[hard, self._room(now, reference) - self.ruled[:, :12] @ error]
         lower = np.r_[-hard, np.full(len(self.ruled), -np.inf)]

@@ -15,9 +15,9 @@ import numpy as np
 from baselines import Lqr, Mpc
 
 from rdv_control.analysis.motion import motion_blocks, overshoot
-from rdv_control.flight.chain import FlightChain
-from rdv_control.flight.control import Controller
 from rdv_control.flight.control.feedback import Feedback
+from rdv_control.flight.controller import Controller
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import load_scenario
 from rdv_control.scenario.rules import CONVERGED_ATTITUDE, CONVERGED_DISTANCE_M, contact_limits
 from rdv_control.signals import Request
@@ -54,7 +54,7 @@ def fly(name: str, law: str, settings: Settings, seed: int = 0, dispersed: bool 
         return wrench
 
     scenario = load_scenario(name)
-    run, chain = Run(scenario, seed, dispersed=dispersed), FlightChain(scenario.mission)
+    run, chain = Run(scenario, seed, dispersed=dispersed), FlightSoftware(scenario.mission)
     chain.controller = Controller(
         scenario.mission, type(law, (LAWS[law],), {**settings, "correction": correction})
     )

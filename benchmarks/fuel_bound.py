@@ -16,10 +16,10 @@ from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 
 from rdv_control.flight.allocation import Jets
-from rdv_control.flight.chain import FlightChain
-from rdv_control.flight.guidance import Surveyor
+from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.forecast import Forecast
+from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.plant import Plant
@@ -49,8 +49,8 @@ class Bound:
 
     def __init__(self, scenario: Scenario, time_s: float) -> None:
         self.corridor = corridor = Corridor(scenario)
-        state = FlightChain(scenario.mission).step(0, Plant(scenario).sense()).relative
-        forecast = Forecast(Surveyor(scenario)(0.0, state), time_s, scenario.target, corridor)
+        state = FlightSoftware(scenario.mission).step(0, Plant(scenario).sense()).relative
+        forecast = Forecast(StateTransform(scenario)(0.0, state), time_s, scenario.target, corridor)
         rows = np.linspace(0, len(forecast.times_s) - 1, NODES).astype(int)
         onward = forecast.to_corridor[rows] @ forecast.transition[rows]
         carry, docked = onward[1:] @ np.linalg.inv(onward[:-1]), np.r_[corridor.docked_m, 0, 0, 0]

@@ -10,7 +10,7 @@ from Basilisk.simulation import extForceTorque, gravityEffector, spacecraft
 from Basilisk.utilities.SimulationBaseClass import SimBaseClass
 
 from rdv_control.analysis.record import Record
-from rdv_control.flight.chain import FlightChain
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.plant import Plant
 from rdv_control.plant.bodies import POSITION, VELOCITY, initial_states
@@ -31,7 +31,7 @@ def whole_loop(scenario: Scenario) -> float:
 
 
 def recording(scenario: Scenario) -> float:
-    plant, chain, steps = Plant(scenario), FlightChain(scenario.mission), []
+    plant, chain, steps = Plant(scenario), FlightSoftware(scenario.mission), []
     chain.controller.request(Request.DOCK)
     while not plant.ended:
         step = chain.step(plant.stamp_ns, plant.sense())

@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from rdv_control.analysis.record import mode_name
 from rdv_control.errors import RdvError
-from rdv_control.flight.control import Controller
+from rdv_control.flight.controller import Controller
 from rdv_control.nodes.base import BEST_EFFORT, KEPT, RELIABLE
 from rdv_control.nodes.dock_server import DockServer
 from rdv_control.nodes.flight_node import REJOINED, FlightNode

@@ -5,9 +5,9 @@ import numpy as np
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.allocation.authority import reach
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.forecast import tumble_ahead
 from rdv_control.flight.guidance.limits import SHARE
-from rdv_control.flight.guidance.situation import tumble as tumble_change
+from rdv_control.flight.guidance.planning.forecast import tumble_ahead
+from rdv_control.flight.guidance.state import tumble as tumble_change
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario

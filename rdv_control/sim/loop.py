@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from rdv_control.flight.chain import FlightChain
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.starts import lined_up
 from rdv_control.signals import Request, ThrusterCommand
@@ -29,7 +29,7 @@ def fly(
 
 def close_loop(run: Run, progress: Progress | None = None) -> None:
     """Fly a run to its outcome. The flight side is told the nominal mission, and nothing else."""
-    chain = FlightChain(run.record.scenario.mission)
+    chain = FlightSoftware(run.record.scenario.mission)
 
     def command() -> ThrusterCommand | None:
         step = chain.step(run.plant.stamp_ns, run.plant.sense())

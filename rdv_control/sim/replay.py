@@ -10,7 +10,7 @@ from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.comparison import Comparison
 from rdv_control.analysis.record import Record
 from rdv_control.errors import RdvError
-from rdv_control.flight.chain import FlightChain
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Request, sensor_topics
 from rdv_control.signals.manifest import Manifest
@@ -29,7 +29,7 @@ class Replay:
         self.record, self.comparison = Record(scenario), Comparison(scenario)
         self._bag, self._mission = bag, scenario.mission
         self._steps = Steps(bag, sensor_topics(scenario))
-        self._chain = FlightChain(self._mission)
+        self._chain = FlightSoftware(self._mission)
         self._answers = Recent(_REMEMBERED_ANSWERS)
         self._statuses_heard: deque[tuple[str, int]] = deque(maxlen=4)  # As in the allocator's node.
         self._counts: dict[str, int] = {}

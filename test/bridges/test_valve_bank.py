@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gpiozero.pins.mock import MockPin
 
-from rdv_control.flight.chain import FlightChain
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Request
 from rdv_control.sim.run import Run
@@ -50,7 +50,7 @@ def test_each_thruster_alone_at_a_skew_attitude(board, tmp_path):
 
 
 def test_air_bearing_docks_on_the_pins_timings(bench):
-    run, chain, random = Run(AIR_BEARING), FlightChain(AIR_BEARING.mission), np.random.default_rng(0)
+    run, chain, random = Run(AIR_BEARING), FlightSoftware(AIR_BEARING.mission), np.random.default_rng(0)
     chain.controller.request(Request.DOCK)
     while run.outcome is None:
         command = chain.step(run.plant.stamp_ns, run.plant.sense()).command

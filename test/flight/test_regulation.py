@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.analysis.motion import overshoot
 from rdv_control.errors import PlacementError, ScenarioError
-from rdv_control.flight.control import Controller
+from rdv_control.flight.controller import Controller
 from rdv_control.maths.placement import PolePlacer
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Request

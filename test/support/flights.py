@@ -2,7 +2,7 @@
 
 from scipy.spatial.transform import Rotation
 
-from rdv_control.flight.chain import FlightChain
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import starts
 from rdv_control.signals import Request
 from rdv_control.sim.run import Run
@@ -11,7 +11,7 @@ from support.plants import variant
 
 class Flight:
     def __init__(self, scenario, seed=0, request=Request.DOCK, **options):
-        self.run, self.chain = Run(scenario, seed, **options), FlightChain(scenario.mission)
+        self.run, self.chain = Run(scenario, seed, **options), FlightSoftware(scenario.mission)
         self.controller, self.steps = self.chain.controller, []
         if request:
             self.controller.request(request)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.spatial.transform import Rotation
 
-from rdv_control.flight.chain import FlightChain
 from rdv_control.flight.navigation import ChaserEstimator, TargetEstimator
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.plant import Plant
 from rdv_control.plant.dispersions import disperse
 from rdv_control.scenario import Scenario, load_scenario
@@ -112,7 +112,7 @@ class Flight:
     """A dispersed run of the whole flight chain. Iterating flies it, past any broken rule, step by step."""
 
     def __init__(self, scenario, seed=0):
-        self.run, self.chain = Run(scenario, seed, dispersed=True), FlightChain(scenario.mission)
+        self.run, self.chain = Run(scenario, seed, dispersed=True), FlightSoftware(scenario.mission)
         self._in_orbit, self._point_m = (
             scenario.in_orbit,
             published_point(scenario, self.run.record.true_scenario),

@@ -6,7 +6,7 @@ import numpy as np
 
 from rdv_control.errors import PlacementError
 from rdv_control.flight.control.design import assign_pairs, starting_eigenvectors
-from rdv_control.flight.guidance import Reference, Situation
+from rdv_control.flight.guidance import GuidanceState, Reference
 from rdv_control.flight.model import linearise
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array, kernel
@@ -40,7 +40,7 @@ class Feedback:
         self._scale: tuple[float, float] | None = None
         self._blocks = np.repeat(tuning.block_of_axis, 2)
 
-    def wrench(self, now: Situation, reference: Reference, owed: Array) -> Array:
+    def wrench(self, now: GuidanceState, reference: Reference, owed: Array) -> Array:
         """`owed` is impulse yet to be fired. It counts as fired, or it would be asked for twice."""
         state = now.state
         a, b, forward, error = _about(
@@ -57,7 +57,7 @@ class Feedback:
         )
         return forward * self._is_free + self.correction(now, reference, a, b, error)
 
-    def correction(self, now: Situation, reference: Reference, a: Array, b: Array, error: Array) -> Array:
+    def correction(self, now: GuidanceState, reference: Reference, a: Array, b: Array, error: Array) -> Array:
         """The wrench that removes an error for which error' = a error + b wrench."""
         placer = self._placer = self._placer or self._design(now, reference, error)
         if self._mission.planar:
@@ -78,7 +78,7 @@ class Feedback:
         self.gain, self.condition, self._scale = placement.gain_matrix, placement.condition, scale
         self.poles = self.poles if poles is None else poles
 
-    def _design(self, now: Situation, reference: Reference, error: Array) -> PolePlacer:
+    def _design(self, now: GuidanceState, reference: Reference, error: Array) -> PolePlacer:
         thrusters = self._mission.chaser.wrench_matrix
         self._poles = assign_pairs(self._tuning, error[:3], error[3:6], thrusters, now.attitude).ravel()
         start = starting_eigenvectors(between(reference.attitude, now.attitude), self._mission.planar)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import inverse, multiply, rotate, unrotate
 from rdv_control.maths.vectors import cross
@@ -57,7 +57,7 @@ class Corridor:
         speed = np.sqrt((velocities_m_s**2).sum(axis=1)) / self.rules.max_speed
         return np.where(gaps_m < 0, np.inf, np.maximum(lateral, speed))
 
-    def holds(self, now: Situation, position_m: Array) -> bool:
+    def holds(self, now: GuidanceState, position_m: Array) -> bool:
         """Whether a centre of mass at this place in LVLH is in the corridor."""
         return self.holds_offset(self.from_lvlh(now, position_m, position_m)[0])
 
@@ -65,17 +65,17 @@ class Corridor:
         gap_m, y_m, z_m = offset_m[:3].tolist()
         return gap_m >= 0 and math.hypot(y_m, z_m) <= self.radius_m(gap_m)
 
-    def axis(self, now: Situation) -> Array:
+    def axis(self, now: GuidanceState) -> Array:
         """In LVLH."""
         return rotate(multiply(now.state.target_attitude, self.frame), np.array([1.0, 0.0, 0.0]))
 
-    def from_lvlh(self, now: Situation, position_m: Array, velocity_m_s: Array) -> tuple[Array, Array]:
+    def from_lvlh(self, now: GuidanceState, position_m: Array, velocity_m_s: Array) -> tuple[Array, Array]:
         """An offset and its rate."""
         frame = now.state.target_attitude, self.frame, self.docked_m
         return _see(*frame, now.target_spin_rad_s, position_m, velocity_m_s)
 
     def to_lvlh(
-        self, now: Situation, offset_m: Array, rate_m_s: Array, change_m_s2: Array
+        self, now: GuidanceState, offset_m: Array, rate_m_s: Array, change_m_s2: Array
     ) -> tuple[Array, Array, Array]:
         """Position, velocity and acceleration."""
         frame = multiply(now.state.target_attitude, self.frame)

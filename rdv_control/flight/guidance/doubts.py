@@ -3,7 +3,7 @@
 import math
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.ports import OFFSET
 from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
@@ -32,7 +32,7 @@ class Doubts:
             ("rate", "deg/s", math.degrees(1), min(contact.tilt_rate_deg, contact.roll_rate_deg)),
         )
 
-    def about_corridor(self, now: Situation) -> str | None:
+    def about_corridor(self, now: GuidanceState) -> str | None:
         if _COAST_S < now.state.fix_age_s - self._usual_age_s < math.inf:
             return f"{self._sensor} is lost"
         doubt_m, radius_m = _SIGMAS * now.state.port_sigma[0], self._corridor.radius_m(now.ports[OFFSET, 0])
@@ -40,7 +40,7 @@ class Doubts:
             return f"the position is known to {doubt_m:.2g} m, too poorly for a corridor of {radius_m:.2g} m"
         return None
 
-    def is_handing_over(self, now: Situation) -> bool:
+    def is_handing_over(self, now: GuidanceState) -> bool:
         """Whether the position is still moving toward a sensor that has just found the port."""
         is_seen = now.state.fix_age_s - self._usual_age_s < _BLINK_S
         if not (is_seen and self._is_too_poor(now, self._corridor.radius_m(norm(now.ports[OFFSET])))):
@@ -49,7 +49,7 @@ class Doubts:
         self._sliding_s = now.time_s if self._sliding_s is None else self._sliding_s
         return now.time_s - self._sliding_s < _HANDOVER_S
 
-    def about_contact(self, now: Situation) -> str | None:
+    def about_contact(self, now: GuidanceState) -> str | None:
         blind_s = now.state.fix_age_s - self._usual_age_s
         # The port leaves the camera's view just before contact, and that is no reason to stop.
         if (
@@ -65,5 +65,5 @@ class Doubts:
                 return f"{known}, too poorly for its limit of {limit:.2g} {unit}"
         return None
 
-    def _is_too_poor(self, now: Situation, radius_m: float) -> bool:
+    def _is_too_poor(self, now: GuidanceState, radius_m: float) -> bool:
         return _SIGMAS * now.state.port_sigma[0] > max(_CORRIDOR_SHARE * radius_m, self._corridor.radius_m(0))

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from rdv_control.flight.guidance.base import Guidance, Reference
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.motions import Stop
-from rdv_control.flight.guidance.pilot import Pilot, Reference
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.references.translation import StationKeeping
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.modes import Modes
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
@@ -19,17 +19,17 @@ _WIDEST_RAD = math.radians(140)  # At 180 degrees (A, B) is not controllable.
 _AT_REST_M_S = 0.01
 
 
-class RegulationPilot(Pilot):
+class RegulationGuidance(Guidance):
     def __init__(self, modes: Modes, limits: Limits, tuning: Tuning) -> None:
         self.modes = modes
-        self._stop: Stop | None = None
+        self._stop: StationKeeping | None = None
         self.refit(limits, tuning)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         self._limits = limits
         self._pace_1_s = np.abs(tuning.pairs[[0, tuning.translations]]).min(axis=1)
 
-    def step(self, now: Situation, is_saturated: bool) -> Reference | None:
+    def step(self, now: GuidanceState, is_saturated: bool) -> Reference | None:
         state, mode = now.state, self.modes.mode
         if mode in (Mode.IDLE, Mode.DOCKED):
             return None
@@ -38,7 +38,7 @@ class RegulationPilot(Pilot):
             error_m = _stoppable(state.position_m, self._limits.acceleration_m_s2, self._pace_1_s[0])
             path = state.position_m - error_m, np.zeros(3), np.zeros(3)
         else:
-            self._stop = self._stop or Stop(self._limits, now)
+            self._stop = self._stop or StationKeeping(self._limits, now)
             path = self._stop.step(now)
         self.parked = mode == Mode.ABORT and norm(state.velocity_m_s) < _AT_REST_M_S
         turn_rad = to_rotation_vector(state.attitude)

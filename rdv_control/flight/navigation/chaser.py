@@ -6,14 +6,22 @@ from itertools import compress
 import numpy as np
 
 from rdv_control.flight.guards import record_flaw
-from rdv_control.flight.navigation import layout
-from rdv_control.flight.navigation.diagnosis import Diagnosis
 from rdv_control.flight.navigation.estimator import Estimator
-from rdv_control.flight.navigation.inbox import BODY_FIELDS
-from rdv_control.flight.navigation.readings import KIND, PORT_POSITION, SIGMA, SOURCE, TIME, VALUE, Reading
-from rdv_control.flight.navigation.relative import relative_state, unpack
-from rdv_control.flight.navigation.stories import Bank
-from rdv_control.flight.navigation.vehicle import chaser_model
+from rdv_control.flight.navigation.fault_isolation import FaultIsolation
+from rdv_control.flight.navigation.filters import layout
+from rdv_control.flight.navigation.filters.bank import Bank
+from rdv_control.flight.navigation.filters.readings import (
+    KIND,
+    PORT_POSITION,
+    SIGMA,
+    SOURCE,
+    TIME,
+    VALUE,
+    Reading,
+)
+from rdv_control.flight.navigation.filters.relative import relative_state, unpack
+from rdv_control.flight.navigation.filters.vehicle import chaser_model
+from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
 from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import gravity
@@ -65,7 +73,7 @@ class ChaserEstimator(Estimator):
         else:
             self._commanded_ns = stamp_ns
             self._log.append(self._seconds(stamp_ns), *pulses)
-            self._diagnosis.commanded(*pulses)
+            self._isolation.commanded(*pulses)
 
     def step(self, target: TargetState) -> RelativeState:
         """The state at the target's stamp: always finite, and not `valid` without a usable estimate."""
@@ -75,7 +83,7 @@ class ChaserEstimator(Estimator):
 
     def _forget(self, epoch_ns: int | None) -> None:
         super()._forget(epoch_ns)
-        self._diagnosis = Diagnosis(self._names, self.journal)
+        self._isolation = FaultIsolation(self._names, self.journal)
         self._partners: dict[tuple[float, float], Reading] = {}
         self._commanded_ns = None
         self._fix_s = -math.inf
@@ -94,7 +102,7 @@ class ChaserEstimator(Estimator):
         usable = self._refer_to(target)
         estimate, now_s = self._estimate(stamp_ns, ready=usable), self._seconds(stamp_ns)
         if self._bank:
-            self._diagnosis.review(stamp_ns, self._bank.filters)
+            self._isolation.review(stamp_ns, self._bank.filters)
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
         vehicle, held_m = self._vehicle, self._held_m
@@ -108,9 +116,9 @@ class ChaserEstimator(Estimator):
         if not math.isfinite(size):
             self._restart(stamp_ns, "its state was not finite")
             return self._unknown(stamp_ns)
-        state = RelativeState(stamp_ns, True, *unpack(numbers), now_s - self._fix_s, self._diagnosis.health)
+        state = RelativeState(stamp_ns, True, *unpack(numbers), now_s - self._fix_s, self._isolation.health)
         # So that the controller need not wait to learn which it is.
-        for thruster in self._diagnosis.suspects:
+        for thruster in self._isolation.suspects:
             wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
             to_lvlh = multiply(state.target_attitude, state.attitude)
             state.disturbance[:3] += rotate(to_lvlh, wrench[:3]) / vehicle.mass_kg
@@ -208,5 +216,5 @@ class ChaserEstimator(Estimator):
             zero,
             *nothing,
             math.inf,
-            self._diagnosis.health,
+            self._isolation.health,
         )

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rdv_control.flight.navigation import layout
-from rdv_control.flight.navigation.inbox import Inbox, sensor_of
-from rdv_control.flight.navigation.pulses import CommandLog
-from rdv_control.flight.navigation.readings import KIND, SIGMA, SOURCE, TIME, VALUE, Reading, channels
-from rdv_control.flight.navigation.stories import Bank
-from rdv_control.flight.navigation.vehicle import UNKNOWN_RATE_RAD_S, Vehicle
+from rdv_control.flight.navigation.filters import layout
+from rdv_control.flight.navigation.filters.bank import Bank
+from rdv_control.flight.navigation.filters.pulses import CommandLog
+from rdv_control.flight.navigation.filters.readings import KIND, SIGMA, SOURCE, TIME, VALUE, Reading, channels
+from rdv_control.flight.navigation.filters.vehicle import UNKNOWN_RATE_RAD_S, Vehicle
+from rdv_control.flight.navigation.screening.inbox import Inbox, sensor_of
 from rdv_control.flight.stamps import StampWatch
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import canonical, rotate
@@ -29,7 +29,7 @@ class Estimator:
         self.journal = Journal(name)
         self._vehicle, self._sigma = vehicle, sigma
         self._perfect, self._is_exact = mission.sensors is None, False
-        self._no_spread = np.zeros((len(sigma), len(sigma)))
+        self._no_covariance = np.zeros((len(sigma), len(sigma)))
         self._inbox = Inbox(topics, self.journal)
         by_sensor = channels(mission)
         self._channels = {
@@ -90,7 +90,7 @@ class Estimator:
         return flaw
 
     def _estimate(self, stamp_ns: int, ready: bool = True) -> tuple[Array, Array] | None:
-        """The mean and the spread at the stamp, if they are usable. Unless `ready`, it cannot start."""
+        """The mean and the covariance at the stamp, if they are usable. Unless `ready`, it cannot start."""
         since_ns = stamp_ns if self._stepped_ns is None else self._stepped_ns
         horizon_ns, self._stepped_ns = stamp_ns - self._lag_ns, stamp_ns
         samples = self._inbox.take(since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns)
@@ -104,17 +104,17 @@ class Estimator:
         if not bank.is_sound:
             self._restart(stamp_ns, "its covariance was not positive")
             return None
-        mean, spread = bank.forecast(self._seconds(stamp_ns), log, self._target)
+        mean, covariance = bank.forecast(self._seconds(stamp_ns), log, self._target)
         self._is_exact = self._perfect and bool(samples) and samples[-1].stamp_ns == stamp_ns
         if self._is_exact:
-            return self._exactly(samples[-1], mean), self._no_spread
+            return self._exactly(samples[-1], mean), self._no_covariance
         if not self._settled:  # Until its velocity and its rate have been measured, they are mere guesses.
-            variance = spread.diagonal()
+            variance = covariance.diagonal()
             self._settled = (
                 variance[layout.VELOCITY : layout.ATTITUDE].max() < self._sigma[layout.VELOCITY] ** 2 / 4
                 and variance[layout.RATE : layout.MOTION].max() < UNKNOWN_RATE_RAD_S**2 / 4
             )
-        return (mean, spread) if self._settled else None
+        return (mean, covariance) if self._settled else None
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         return bank.follow(readings, until_s, self._log.rows, self._target)

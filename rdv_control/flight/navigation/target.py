@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rdv_control.flight.navigation.dynamics import attitude_of, inertial_rate
 from rdv_control.flight.navigation.estimator import Estimator
-from rdv_control.flight.navigation.layout import ATTITUDE, MOTION
-from rdv_control.flight.navigation.vehicle import target_model
+from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertial_rate
+from rdv_control.flight.navigation.filters.layout import ATTITUDE, MOTION
+from rdv_control.flight.navigation.filters.vehicle import target_model
 from rdv_control.flight.stamps import REPEATED
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import dot, put
@@ -38,7 +38,7 @@ class TargetEstimator(Estimator):
 
 
 @kernel
-def _published(mean: Array, spread: Array, follows_lvlh: bool) -> tuple[Array, float]:
+def _published(mean: Array, covariance: Array, follows_lvlh: bool) -> tuple[Array, float]:
     """The arrays of a TargetState, end to end, and the sum of their squares."""
     out = np.empty(13 + MOTION**2)
     put(out, 0, mean[:ATTITUDE])
@@ -46,7 +46,7 @@ def _published(mean: Array, spread: Array, follows_lvlh: bool) -> tuple[Array, f
     put(out, 10, inertial_rate(mean, follows_lvlh))
     for i in range(MOTION):
         for j in range(MOTION):
-            out[13 + MOTION * i + j] = spread[i, j]
+            out[13 + MOTION * i + j] = covariance[i, j]
     return out, dot(out, out)
 
 

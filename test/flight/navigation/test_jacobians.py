@@ -7,11 +7,11 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
-from rdv_control.flight.navigation import layout
-from rdv_control.flight.navigation.dynamics import transition
-from rdv_control.flight.navigation.readings import PORT_ATTITUDE, PORT_POSITION, compare
-from rdv_control.flight.navigation.relative import relative_state, unpack
-from rdv_control.flight.navigation.vehicle import chaser_model
+from rdv_control.flight.navigation.filters import layout
+from rdv_control.flight.navigation.filters.dynamics import transition
+from rdv_control.flight.navigation.filters.readings import PORT_ATTITUDE, PORT_POSITION, compare
+from rdv_control.flight.navigation.filters.relative import relative_state, unpack
+from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.maths.ports import port_motion
 from rdv_control.scenario import load_scenario
@@ -98,9 +98,9 @@ def test_a_signature_is_what_its_change_of_story_does(case):
     mean, target, log = case
     after, jacobian, _ = transition(VEHICLE, mean, HEALTHY, log, target, 0.0, SPAN_S)
     for column, signature in enumerate(jacobian[:, SIZE:].T):
-        story = HEALTHY.copy()
-        story[column // 2] = 1 + column % 2
-        other = transition(VEHICLE, mean, story, log, target, 0.0, SPAN_S)[0]
+        hypothesis = HEALTHY.copy()
+        hypothesis[column // 2] = 1 + column % 2
+        other = transition(VEHICLE, mean, hypothesis, log, target, 0.0, SPAN_S)[0]
         assert signature == pytest.approx(motion_between(after, other), abs=0.01 * abs(signature).max())
 
 
@@ -120,10 +120,10 @@ def test_a_reading_s_jacobian(case, kind):
 def test_the_published_uncertainty_is_that_of_the_published_state(case):
     mean, target, _ = case
     root = np.random.default_rng(2).normal(size=(SIZE, SIZE)) / np.sqrt(SIZE)
-    spread = (SCALE[:, None] * root) @ (SCALE[:, None] * root).T
+    covariance = (SCALE[:, None] * root) @ (SCALE[:, None] * root).T
 
     def publish(m):
-        return unpack(relative_state(m, spread, target, np.zeros(3), VEHICLE.ports, True, True)[0])
+        return unpack(relative_state(m, covariance, target, np.zeros(3), VEHICLE.ports, True, True)[0])
 
     def state(m):
         position, velocity, attitude, rate = publish(m)[:4]

@@ -2,17 +2,17 @@
 
 import math
 
-from rdv_control.flight.guidance.lookahead import Lookahead
-from rdv_control.flight.guidance.plan import Plan
-from rdv_control.flight.guidance.planner import Planner, Search
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.planning.lookahead import Lookahead
+from rdv_control.flight.guidance.planning.plan import Plan
+from rdv_control.flight.guidance.planning.planner import Planner, Search
+from rdv_control.flight.guidance.state import GuidanceState
 
 _LOOK_EVERY_S = 1.0, 3.0  # The more relaxed the poles, the more seldom.
 _REVISE_AFTER_S = 10.0
 _RELAPSE_S = 3.0
 
 
-class Approach:
+class Replanner:
     """`plan` is None until there is one. After `trouble`, there is no safe way on from here."""
 
     def __init__(self, planner: Planner, lookahead: Lookahead, deadline_s: float) -> None:
@@ -27,14 +27,14 @@ class Approach:
         """By how much the plan would miss the deadline."""
         return self.plan.timing.end_s + self._planner.final_s - self._deadline_s if self.plan else 0.0
 
-    def step(self, now: Situation, scale: float) -> None:
+    def step(self, now: GuidanceState, scale: float) -> None:
         if self.plan is None:
             self._go_on_searching(now)
         elif now.time_s - self._looked_s >= min(max(0.3 / scale, _LOOK_EVERY_S[0]), _LOOK_EVERY_S[1]):
             self._looked_s = now.time_s
             self._review(now, self.plan, scale)
 
-    def _go_on_searching(self, now: Situation) -> None:
+    def _go_on_searching(self, now: GuidanceState) -> None:
         self._search = self._search or self._planner.search(now, self._deadline_s)
         try:
             next(self._search)
@@ -43,7 +43,7 @@ class Approach:
             self._adopt(now, end.value and self._planner.revise(now, end.value))
             self.trouble = None if self.plan else "no path keeps the approach rules with this thrust"
 
-    def _review(self, now: Situation, plan: Plan, scale: float) -> None:
+    def _review(self, now: GuidanceState, plan: Plan, scale: float) -> None:
         age_s = now.time_s - self._planned_s
         if danger := self._lookahead.along(now, plan, scale):
             self._adopt(now, self._planner.revise(now, plan) if age_s > _RELAPSE_S else None)
@@ -51,5 +51,5 @@ class Approach:
         elif age_s > _REVISE_AFTER_S and self._lookahead.strays(now, plan, scale):
             self._adopt(now, self._planner.revise(now, plan) or plan)
 
-    def _adopt(self, now: Situation, plan: Plan | None) -> None:
+    def _adopt(self, now: GuidanceState, plan: Plan | None) -> None:
         self.plan, self._planned_s = plan, now.time_s

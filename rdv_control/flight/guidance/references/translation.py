@@ -7,7 +7,7 @@ import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits, follow
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.model import relative_acceleration
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.vectors import norm
@@ -20,13 +20,13 @@ _EVERY_AXIS = np.ones(3, bool)
 
 
 class Motion(Protocol):
-    def step(self, now: Situation) -> Kinematics: ...
+    def step(self, now: GuidanceState) -> Kinematics: ...
 
 
 class Coast:
     """Wherever the chaser drifts: no thrust."""
 
-    def step(self, now: Situation) -> Kinematics:
+    def step(self, now: GuidanceState) -> Kinematics:
         state = now.state
         drift = relative_acceleration(state.position_m, state.velocity_m_s, state.orbit)
         return state.position_m, state.velocity_m_s, drift + state.disturbance[:3]
@@ -57,14 +57,16 @@ class _Steered:
         return min(top_m_s, braking_m_s, distance_m / (5 * self.limits.reaction_s))
 
 
-class Stop(_Steered):
+class StationKeeping(_Steered):
     """Come to rest in LVLH, and no nearer the target than `radius_m`."""
 
-    def __init__(self, limits: Limits, now: Situation, radius_m: float = 0.0, speed_m_s: float = 0.0) -> None:
+    def __init__(
+        self, limits: Limits, now: GuidanceState, radius_m: float = 0.0, speed_m_s: float = 0.0
+    ) -> None:
         super().__init__(limits, now.time_s, now.state.position_m, now.state.velocity_m_s)
         self._radius_m, self._speed_m_s = radius_m, speed_m_s
 
-    def step(self, now: Situation) -> Kinematics:
+    def step(self, now: GuidanceState) -> Kinematics:
         self._advance(now.time_s)
         state, limits = now.state, self.limits
         slack_m_s = limits.acceleration_m_s2 * limits.reaction_s + 3 * state.port_sigma[1]
@@ -78,11 +80,11 @@ class Stop(_Steered):
         return self.position_m, self.velocity_m_s, self._change_m_s2
 
 
-class Slide(_Steered):
+class CorridorTranslation(_Steered):
     """Move along the corridor as it turns with the target, and draw in toward its axis."""
 
     def __init__(
-        self, limits: Limits, corridor: Corridor, now: Situation, start: Kinematics | None = None
+        self, limits: Limits, corridor: Corridor, now: GuidanceState, start: Kinematics | None = None
     ) -> None:
         position_m, velocity_m_s = (
             (now.state.position_m, now.state.velocity_m_s) if start is None else start[:2]
@@ -97,10 +99,10 @@ class Slide(_Steered):
         """The share of the corridor's radius that it may keep."""
         self.centring_1_s = 0.1
 
-    def step(self, now: Situation) -> Kinematics:
+    def step(self, now: GuidanceState) -> Kinematics:
         return self._corridor.to_lvlh(now, *self._slide(now, self.speed_m_s))
 
-    def _slide(self, now: Situation, speed_m_s: float) -> tuple[Array, Array, Array]:
+    def _slide(self, now: GuidanceState, speed_m_s: float) -> tuple[Array, Array, Array]:
         """The offset, its rate and the change in that."""
         self._advance(now.time_s)
         gap_m, y_m, z_m = self.position_m.tolist()

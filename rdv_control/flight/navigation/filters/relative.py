@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from rdv_control.flight.navigation.dynamics import attitude_of
-from rdv_control.flight.navigation.kalman import add_times_transpose, times_spread
-from rdv_control.flight.navigation.layout import (
+from rdv_control.flight.navigation.filters.dynamics import attitude_of
+from rdv_control.flight.navigation.filters.kalman import add_times_transpose, times_covariance
+from rdv_control.flight.navigation.filters.layout import (
+    ACCELERATION,
+    ANGULAR_ACCELERATION,
     ATTITUDE,
     CENTRE,
     MISMATCH,
     MOTION,
     POSITION,
-    PUSH,
     RATE,
     TARGET_TIME,
     TARGET_TURN,
     TARGET_VARIANCES,
-    TWIST,
     VELOCITY,
 )
-from rdv_control.flight.navigation.readings import target_attitude
+from rdv_control.flight.navigation.filters.readings import target_attitude
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import between, rotate, to_matrix, unrotate
@@ -31,7 +31,7 @@ _TURN, _SPIN, _ERRORS = MOTION, MOTION + 3, MOTION + 6
 
 @kernel
 def relative_state(
-    mean: Array, spread: Array, target: Array, held: Array, ports: Array, in_orbit: bool, has_camera: bool
+    mean: Array, covariance: Array, target: Array, held: Array, ports: Array, in_orbit: bool, has_camera: bool
 ) -> tuple[Array, float]:
     """The arrays of a RelativeState, end to end, for `unpack`, and the sum of their squares.
 
@@ -43,7 +43,7 @@ def relative_state(
     frame[0] = 1.0
     if in_orbit:
         frame, orbit = lvlh_attitude(target[:3], target[3:6]), polar_motion(target[:3], target[3:6])
-    offset, errors = _reference_point(mean, spread, target, held, has_camera)
+    offset, errors = _reference_point(mean, covariance, target, held, has_camera)
     position, velocity = unrotate(frame, offset[:3]), unrotate(frame, offset[3:])
     velocity[0] += orbit[2] * position[1]
     velocity[1] -= orbit[2] * position[0]
@@ -65,15 +65,20 @@ def relative_state(
             jacobian[i, j] = jacobian[VELOCITY + i, VELOCITY + j] = from_lvlh[j, i]
             jacobian[ATTITUDE + i, _TURN + j] = jacobian[RATE + i, _SPIN + j] = -to_chaser[i, j]
             jacobian[RATE + i, ATTITUDE + j], jacobian[RATE + i, _TURN + j] = -spin[i, j], turned_spin[i, j]
-    covariance, drift = np.zeros((MOTION, MOTION)), np.zeros(6)
-    add_times_transpose(covariance, jacobian, times_spread(jacobian, errors), _ERRORS)
+    published, drift = np.zeros((MOTION, MOTION)), np.zeros(6)
+    add_times_transpose(published, jacobian, times_covariance(jacobian, errors), _ERRORS)
 
     for i in range(3):
-        drift[TWIST - PUSH + i] = (
-            _significant(mean[TWIST + i], spread[TWIST + i, TWIST + i]) + mean[MISMATCH + 3 + i]
+        drift[ANGULAR_ACCELERATION - ACCELERATION + i] = (
+            _significant(
+                mean[ANGULAR_ACCELERATION + i], covariance[ANGULAR_ACCELERATION + i, ANGULAR_ACCELERATION + i]
+            )
+            + mean[MISMATCH + 3 + i]
         )
         for j in range(3):
-            drift[i] += from_lvlh[j, i] * _significant(mean[PUSH + j], spread[PUSH + j, PUSH + j])
+            drift[i] += from_lvlh[j, i] * _significant(
+                mean[ACCELERATION + j], covariance[ACCELERATION + j, ACCELERATION + j]
+            )
             drift[i] += to_lvlh[i, j] * mean[MISMATCH + j]
     out = np.zeros(177)
     put(out, 0, position)
@@ -84,9 +89,9 @@ def relative_state(
     put(out, 17, target[10:13])
     put(out, 20, orbit)
     put(out, 23, drift)
-    put(out, 29, covariance.ravel())
+    put(out, 29, published.ravel())
     port = _port_jacobian(mean, offset, theirs, target[10:13], ports, jacobian)
-    half = times_spread(port, errors)
+    half = times_covariance(port, errors)
     for i in range(MOTION):
         out[173 + i // 3] = max(out[173 + i // 3], np.sqrt(abs(dot(half[i], port[i]))))
     return out, dot(out, out)
@@ -94,7 +99,7 @@ def relative_state(
 
 def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
     """In the order of RelativeState's fields."""
-    covariance = out[29:173].reshape(12, 12)
+    published = out[29:173].reshape(12, 12)
     return (
         out[:3],
         out[3:6],
@@ -104,7 +109,7 @@ def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array,
         out[17:20],
         out[20:23],
         out[23:29],
-        covariance,
+        published,
         out[173:],
     )
 
@@ -118,7 +123,7 @@ def _significant(value: float, variance: float) -> float:
 
 @kernel
 def _reference_point(
-    mean: Array, spread: Array, target: Array, held: Array, nominal: bool
+    mean: Array, covariance: Array, target: Array, held: Array, nominal: bool
 ) -> tuple[Array, Array]:
     """Its inertial position and velocity (6), and the covariance of the errors that matter.
 
@@ -129,7 +134,7 @@ def _reference_point(
     point, errors, skipped = mean[:ATTITUDE].copy(), np.empty((_ERRORS, _ERRORS)), TARGET_TURN - _TURN
     for i in range(_ERRORS):
         for j in range(_ERRORS):
-            errors[i, j] = spread[i + skipped * (i >= _TURN), j + skipped * (j >= _TURN)]
+            errors[i, j] = covariance[i + skipped * (i >= _TURN), j + skipped * (j >= _TURN)]
     if nominal:
         to_inertial, swing = to_matrix(attitude_of(mean)), cross(mean[RATE:MOTION], mean[CENTRE : CENTRE + 3])
         for i in range(3):

@@ -1,9 +1,9 @@
-"""When the leading story is sure enough to be told."""
+"""When the leading hypothesis is sure enough to be told."""
 
 import math
 
-from rdv_control.flight.navigation.pulses import LATE, UNHEARD
-from rdv_control.flight.navigation.stories import Filter
+from rdv_control.flight.navigation.filters.bank import Filter
+from rdv_control.flight.navigation.filters.pulses import LATE, UNHEARD
 from rdv_control.signals import Journal, Level, ThrusterHealth
 
 _MARGIN = 6.0  # Odds of 400 to 1.
@@ -14,16 +14,16 @@ _HEALTH = ("works again", "is stuck closed", "is stuck open")
 _DELIVERY = {LATE: "commands were flown a period late", UNHEARD: "commands were not flown"}
 
 
-class Diagnosis:
+class FaultIsolation:
     def __init__(self, names: list[str], journal: Journal) -> None:
         self._names, self._journal = names, journal
         self._told = [0] * (len(names) + 1)
         self._firings = 0
         self._misses: dict[int, int] = {}
-        """The pulses asked of each thruster that some story has stuck closed."""
+        """The pulses asked of each thruster that some hypothesis has stuck closed."""
         self.health = tuple(self._told[:-1])
         self.suspects: list[int] = []
-        """Thrusters that the leading story has stuck open, and that are not yet declared so."""
+        """Thrusters that the leading hypothesis has stuck open, and that are not yet declared so."""
 
     def commanded(self, forces_n: list[float], on_times_s: list[float]) -> None:
         self._firings += any(on_times_s)
@@ -31,37 +31,37 @@ class Diagnosis:
             self._misses[thruster] += bool(on_times_s[thruster] * forces_n[thruster])
 
     def review(self, stamp_ns: int, filters: list[Filter]) -> None:
-        story, self.suspects = filters[0].story.tolist(), []
+        hypothesis, self.suspects = filters[0].hypothesis.tolist(), []
         if len(filters) > 1 or self._misses:
-            healths = (enumerate(one.story[:-1].tolist()) for one in filters)
+            healths = (enumerate(one.hypothesis[:-1].tolist()) for one in filters)
             closed = {i for health in healths for i, state in health if state == ThrusterHealth.STUCK_CLOSED}
             self._misses = {thruster: self._misses.get(thruster, 1) for thruster in closed}
-        if story == self._told:
+        if hypothesis == self._told:
             return
-        close = [one.story for one in filters[1:] if one.weight > -_MARGIN]
-        for digit, (state, told) in enumerate(zip(map(int, story), self._told, strict=True)):
+        close = [one.hypothesis for one in filters[1:] if one.weight > -_MARGIN]
+        for index, (state, told) in enumerate(zip(map(int, hypothesis), self._told, strict=True)):
             if state == told:
                 continue
-            if all(other[digit] == state for other in close) and self._tried_enough(digit, filters[0]):
-                self._tell(stamp_ns, digit, state)
-            elif told and all(other[digit] != told for other in close):
-                self._tell(stamp_ns, digit, 0)
-            elif state == ThrusterHealth.STUCK_OPEN and digit < len(self._names):
-                self.suspects.append(digit)
+            if all(other[index] == state for other in close) and self._tried_enough(index, filters[0]):
+                self._tell(stamp_ns, index, state)
+            elif told and all(other[index] != told for other in close):
+                self._tell(stamp_ns, index, 0)
+            elif state == ThrusterHealth.STUCK_OPEN and index < len(self._names):
+                self.suspects.append(index)
 
-    def _tried_enough(self, digit: int, leader: Filter) -> bool:
-        """One called closed is never fired again, so the more commands go astray, the more it must miss."""
-        if digit == len(self._names) or leader.story[digit] != ThrusterHealth.STUCK_CLOSED:
+    def _tried_enough(self, index: int, leader: Filter) -> bool:
+        """One called closed is never fired again, so the more commands go astray, the more it must innovation."""
+        if index == len(self._names) or leader.hypothesis[index] != ThrusterHealth.STUCK_CLOSED:
             return True
         loss = min(leader.glitches / max(self._firings, 1), _WORST_LOSS)
         needed = max(_FEWEST_MISSES, math.log(_COINCIDENCE, loss) if loss else 0.0)
-        return self._misses.setdefault(digit, 1) >= needed
+        return self._misses.setdefault(index, 1) >= needed
 
-    def _tell(self, stamp_ns: int, digit: int, state: int) -> None:
-        self._told[digit] = state
+    def _tell(self, stamp_ns: int, index: int, state: int) -> None:
+        self._told[index] = state
         self.health = tuple(self._told[:-1])
-        if digit < len(self._names):
-            text = f"thruster {self._names[digit]} {_HEALTH[state]}"
+        if index < len(self._names):
+            text = f"thruster {self._names[index]} {_HEALTH[state]}"
             self._journal.note(stamp_ns, Level.ERROR if state else Level.OK, text)
         elif state:
             self._journal.count(stamp_ns, _DELIVERY[state])

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.situation import Situation, tumble
+from rdv_control.flight.guidance.state import GuidanceState, tumble
 from rdv_control.flight.model import anomaly_acceleration, translation_model
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import MU_M3_S2
@@ -20,7 +20,7 @@ _SAMPLES = 600
 class Forecast:
     """Each array has a row for each of `times_s`, which start now. A state is LVLH position and velocity."""
 
-    def __init__(self, now: Situation, span_s: float, target: Target, corridor: Corridor) -> None:
+    def __init__(self, now: GuidanceState, span_s: float, target: Target, corridor: Corridor) -> None:
         state = now.state
         self.times_s: Array = np.linspace(0, span_s, _SAMPLES + 1)
         self.start_s, self.step_s = now.time_s, span_s / _SAMPLES

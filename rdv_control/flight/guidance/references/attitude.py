@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rdv_control.flight.guidance.limits import Limits, follow
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import between, canonical, from_rotation_vector, multiply, rotate, unrotate
 from rdv_control.maths.vectors import cross, dot, norm, vector
@@ -13,12 +13,12 @@ from rdv_control.maths.vectors import cross, dot, norm, vector
 _LOST_RAD = math.radians(60)  # Further from the chaser than this, the reference starts again from it.
 
 
-class Pointing:
-    def __init__(self, limits: Limits, now: Situation) -> None:
+class AttitudeReference:
+    def __init__(self, limits: Limits, now: GuidanceState) -> None:
         self.limits = limits
         self._restart(now)
 
-    def _restart(self, now: Situation) -> None:
+    def _restart(self, now: GuidanceState) -> None:
         self._time_s: float = now.time_s
         self.attitude: Array = now.attitude
         """To LVLH."""
@@ -26,7 +26,7 @@ class Pointing:
         """Inertial, in its own axes."""
         self.acceleration_rad_s2: Array = np.zeros(3)
 
-    def advance(self, now: Situation) -> None:
+    def advance(self, now: GuidanceState) -> None:
         step_s, self._time_s = now.time_s - self._time_s, now.time_s
         pushed_s = min(step_s, self.limits.reaction_s)  # Over a gap in the steps nothing was fired.
         self.attitude, self.rate_rad_s = _propagate(

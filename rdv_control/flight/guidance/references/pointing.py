@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.motions import Kinematics
-from rdv_control.flight.guidance.pointing import Pointing, line_up, swing
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.references.attitude import AttitudeReference, line_up, swing
+from rdv_control.flight.guidance.references.translation import Kinematics
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import multiply, rotate, unrotate
@@ -20,7 +20,7 @@ _SWEEP, _HASTY_SWEEP = 0.3, 0.6  # Of the speed limit.
 _ANY_WAY_ROUND_RAD = math.radians(150)
 
 
-class Aiming:
+class PointingLaw:
     def __init__(self, mission: Mission, corridor: Corridor, tuning: Tuning) -> None:
         camera = mission.sensors.docking_camera if mission.sensors else None
         self._half_fov_rad = math.radians(camera.half_fov_deg if camera else _USUAL_HALF_FOV_DEG)
@@ -31,7 +31,12 @@ class Aiming:
         self._soonest_s = max(1 / tuning.bandwidth_rad_s[1], 2.0)
 
     def at_port(
-        self, pointing: Pointing, now: Situation, path: Kinematics, see_in_s: float, dock_in_s: float
+        self,
+        pointing: AttitudeReference,
+        now: GuidanceState,
+        path: Kinematics,
+        see_in_s: float,
+        dock_in_s: float,
     ) -> None:
         """Turn at the steady, and so cheapest, rate that has the port in view and then lines up in time."""
         state, (position_m, velocity_m_s, _) = now.state, path
@@ -44,7 +49,7 @@ class Aiming:
             turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
         pointing.steer(carried, (turn, max(turn_s, self._soonest_s)), (roll, roll_s))
 
-    def docked(self, pointing: Pointing, now: Situation) -> None:
+    def docked(self, pointing: AttitudeReference, now: GuidanceState) -> None:
         state = now.state
         docked = multiply(state.target_attitude, self._corridor.docked_attitude)
         sight = rotate(docked, self._boresight)
@@ -52,15 +57,17 @@ class Aiming:
         carried = rotate(state.target_attitude, state.target_rate_rad_s)
         pointing.steer(carried, (turn + roll, self._swept_s(turn + roll, _SWEEP)))
 
-    def still(self, pointing: Pointing, now: Situation) -> None:
+    def still(self, pointing: AttitudeReference, now: GuidanceState) -> None:
         """In LVLH."""
         pointing.steer(np.array([0.0, 0.0, now.state.orbit[2]]))
 
-    def along(self, pointing: Pointing, now: Situation) -> None:
+    def along(self, pointing: AttitudeReference, now: GuidanceState) -> None:
         """Turn as the target does, which keeps a port that is near in view."""
         pointing.steer(rotate(now.state.target_attitude, now.state.target_rate_rad_s))
 
-    def away(self, pointing: Pointing, now: Situation, lost_direction: Array, in_haste: bool) -> None:
+    def away(
+        self, pointing: AttitudeReference, now: GuidanceState, lost_direction: Array, in_haste: bool
+    ) -> None:
         """Face so that the push which is lost is one toward the target, which an abort never needs."""
         turn = swing(lost_direction, unrotate(pointing.attitude, -now.state.position_m))
         if (angle_rad := norm(turn)) > _ANY_WAY_ROUND_RAD:

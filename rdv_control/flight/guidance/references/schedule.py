@@ -3,8 +3,8 @@
 import math
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.motions import Kinematics
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.references.translation import Kinematics
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.model import relative_acceleration
 from rdv_control.flight.tuning import Tuning
 
@@ -20,7 +20,9 @@ class PoleSchedule:
         """The factors on the translation and the attitude poles."""
         self._time_s = -math.inf
 
-    def step(self, now: Situation, tuning: Tuning, path: Kinematics, spare_m: float, is_urgent: bool) -> None:
+    def step(
+        self, now: GuidanceState, tuning: Tuning, path: Kinematics, spare_m: float, is_urgent: bool
+    ) -> None:
         """`spare_m` is the way left before the poles must be those for contact."""
         room = self._corridor.radius_m(spare_m) / self._corridor.radius_m(0)
         drift_m_s2 = relative_acceleration(path[0], path[1], now.state.orbit)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rdv_control.flight.allocation import Allocator
-from rdv_control.flight.control import Controller
+from rdv_control.flight.controller import Controller
 from rdv_control.flight.navigation import ChaserEstimator, TargetEstimator
 from rdv_control.scenario import Mission
 from rdv_control.signals import (
@@ -30,7 +30,7 @@ class FlightStep(NamedTuple):
     allocation: Allocation | None = None
 
 
-class FlightChain:
+class FlightSoftware:
     def __init__(self, mission: Mission) -> None:
         self.target_estimator = TargetEstimator(mission)
         self.chaser_estimator = ChaserEstimator(mission)

@@ -13,7 +13,7 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import RelativeState
 
 
-class Situation(NamedTuple):
+class GuidanceState(NamedTuple):
     time_s: float
     """On the controller's own clock, which never jumps back."""
     state: RelativeState
@@ -30,13 +30,13 @@ class Situation(NamedTuple):
     """The rows of `port_motion`."""
 
 
-class Surveyor:
+class StateTransform:
     def __init__(self, mission: Mission) -> None:
         target = mission.target
         is_free = target.motion == "free"
         self._constants = (is_free, target.inertia_matrix, target.inverse_inertia, *mission.port_poses)
 
-    def __call__(self, time_s: float, state: RelativeState) -> Situation:
+    def __call__(self, time_s: float, state: RelativeState) -> GuidanceState:
         derived = _derive(
             state.position_m,
             state.velocity_m_s,
@@ -47,7 +47,7 @@ class Surveyor:
             state.orbit,
             *self._constants,
         )
-        return Situation(time_s, state, *derived)
+        return GuidanceState(time_s, state, *derived)
 
 
 @kernel

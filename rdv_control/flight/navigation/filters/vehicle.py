@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdv_control.flight.navigation import layout
+from rdv_control.flight.navigation.filters import layout
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
@@ -74,8 +74,8 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
         wrenches[2] = reach[2] = 0.0
         inverse = np.diag([0.0, 0.0, 1 / chaser.inertia_matrix[2, 2]])
         sigma[layout.RATE : layout.RATE + 2] = _JITTER
-        for spread in (sigma, walk):
-            spread[layout.TWIST : layout.TWIST + 2] = 0.0
+        for covariance in (sigma, walk):
+            covariance[layout.ANGULAR_ACCELERATION : layout.ANGULAR_ACCELERATION + 2] = 0.0
     vehicle = _vehicle(mission, chaser.inertia_matrix, inverse, walk)._replace(
         wrenches=wrenches,
         scatter=_SCATTER_FRACTION * np.vstack([reach, np.outer(np.diag(inverse), arms_m)]),
@@ -93,7 +93,9 @@ def target_model(mission: Mission) -> tuple[Vehicle, Array]:
     if mission.target.motion == "free":
         return _vehicle(mission, inertia, np.linalg.inv(inertia), walk), sigma
     sigma[layout.RATE : layout.MOTION], walk[layout.RATE : layout.MOTION] = _HELD_RATE
-    sigma[layout.TWIST : layout.GYRO_BIAS] = walk[layout.TWIST : layout.GYRO_BIAS] = 0.0
+    sigma[layout.ANGULAR_ACCELERATION : layout.GYRO_BIAS] = walk[
+        layout.ANGULAR_ACCELERATION : layout.GYRO_BIAS
+    ] = 0.0
     return _vehicle(mission, inertia, np.zeros((3, 3)), walk)._replace(follows_lvlh=mission.in_orbit), sigma
 
 
@@ -110,8 +112,8 @@ def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Dr
         (layout.VELOCITY, _Drift(0.0, _JITTER)),
         (layout.ATTITUDE, _Drift(1.0, 0.0)),
         (layout.RATE, _Drift(UNKNOWN_RATE_RAD_S, _JITTER)),
-        (layout.PUSH, push),
-        (layout.TWIST, twist),
+        (layout.ACCELERATION, push),
+        (layout.ANGULAR_ACCELERATION, twist),
         (layout.GYRO_BIAS, _Drift(bias_rad_s, _GYRO_BIAS_WALK * bias_rad_s)),
     ):
         sigma[start : start + 3], walk[start : start + 3] = drift

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdv_control.flight.navigation.dynamics import attitude_of, inertial_rate, turned
-from rdv_control.flight.navigation.layout import (
+from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertial_rate, turned
+from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
     CENTRE,
     GYRO_BIAS,
@@ -17,7 +17,7 @@ from rdv_control.flight.navigation.layout import (
     TARGET_TURN,
     VELOCITY,
 )
-from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import (
     between,

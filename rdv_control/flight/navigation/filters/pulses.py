@@ -1,6 +1,6 @@
-"""The recent commands, and what each thruster gave if a story about them is true.
+"""The recent commands, and what each thruster gave if a hypothesis about them is true.
 
-A story is one digit for each thruster, its ThrusterHealth, and a last digit for how commands are flown.
+A hypothesis is one index for each thruster, its ThrusterHealth, and a last index for how commands are flown.
 """
 
 import math
@@ -11,7 +11,7 @@ from rdv_control.maths.compiled import Array, kernel
 from rdv_control.signals import ThrusterHealth
 
 ON_TIME, LATE, UNHEARD = range(3)
-"""A story's last digit. Late is by one control period."""
+"""A hypothesis's last index. Late is by one control period."""
 
 _CLOSED, _OPEN = int(ThrusterHealth.STUCK_CLOSED), int(ThrusterHealth.STUCK_OPEN)
 _NOISE_TIME_S = 0.1  # A burn's error is white over spans of this length, whatever the control rate.

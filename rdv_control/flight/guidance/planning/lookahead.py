@@ -6,8 +6,8 @@ import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.plan import Plan, interpolate
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.planning.plan import Plan, interpolate
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, RATE, VELOCITY
@@ -35,7 +35,7 @@ class Lookahead:
         self._corridor, self._limits, self._tuning = corridor, limits, tuning
         self._contact_limits = contact_limits(corridor.rules.contact)
 
-    def along(self, now: Situation, plan: Plan, scale: float) -> str | None:
+    def along(self, now: GuidanceState, plan: Plan, scale: float) -> str | None:
         """What would go wrong on this plan, with the translation poles scaled so."""
         corridor, tuning = self._corridor, self._tuning
         stiffness, damping = tuning.stiffness[0] * scale**2, tuning.damping[0] * scale
@@ -65,7 +65,7 @@ class Lookahead:
                 return "the port is at the edge of the corridor or of its speed limit"
         return None
 
-    def strays(self, now: Situation, plan: Plan, scale: float) -> bool:
+    def strays(self, now: GuidanceState, plan: Plan, scale: float) -> bool:
         """Whether a new plan would be cheaper or safer than a return to this one."""
         corridor, tuning, state = self._corridor, self._tuning, now.state
         position_m, velocity_m_s, _ = plan.step(now)
@@ -79,7 +79,7 @@ class Lookahead:
             self._limits.acceleration_m_s2, 0.1 * corridor.rules.max_speed * damping
         )
 
-    def at_contact(self, now: Situation) -> str | None:
+    def at_contact(self, now: GuidanceState) -> str | None:
         """The first contact limit that a final approach from here might break."""
         corridor, tuning, ports = self._corridor, self._tuning, now.ports
         to_go_s = np.array([max(ports[OFFSET, 0], 0.0) / corridor.closing_speed_m_s])

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.modes import Modes
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
@@ -26,7 +26,7 @@ class Reference(NamedTuple):
     """Errors smaller than one pulse matter."""
 
 
-class Pilot(ABC):
+class Guidance(ABC):
     """It follows the modes, and may change them."""
 
     modes: Modes
@@ -37,14 +37,14 @@ class Pilot(ABC):
         """The thrusters' health or the poles have changed."""
 
     @abstractmethod
-    def step(self, now: Situation, is_saturated: bool) -> Reference | None:
+    def step(self, now: GuidanceState, is_saturated: bool) -> Reference | None:
         """None: fire nothing."""
 
-    def is_committed(self, now: Situation) -> bool:
+    def is_committed(self, now: GuidanceState) -> bool:
         """Whether contact can no longer be avoided."""
         return False
 
-    def is_near(self, now: Situation) -> bool:
+    def is_near(self, now: GuidanceState) -> bool:
         """Whether a lapse in control now is a danger."""
         return False
 

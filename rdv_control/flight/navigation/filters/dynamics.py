@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from rdv_control.flight.navigation.layout import (
+from rdv_control.flight.navigation.filters.layout import (
+    ACCELERATION,
+    ANGULAR_ACCELERATION,
     ATTITUDE,
     CENTRE,
     INERTIA,
@@ -10,17 +12,15 @@ from rdv_control.flight.navigation.layout import (
     MISMATCH,
     MOTION,
     POSITION,
-    PUSH,
     QUATERNION,
     RATE,
     TAIL,
     TARGET_TIME,
     THRUST,
-    TWIST,
     VELOCITY,
 )
-from rdv_control.flight.navigation.pulses import commanded, given
-from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.flight.navigation.filters.pulses import commanded, given
+from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.maths.rotations import canonical, from_rotation_vector, multiply, to_matrix, unrotate
@@ -55,16 +55,16 @@ def inertial_rate(mean: Array, follows_lvlh: bool) -> Array:
 
 @kernel
 def transition(
-    vehicle: Vehicle, mean: Array, story: Array, log: Array, target: Array, start_s: float, end_s: float
+    vehicle: Vehicle, mean: Array, hypothesis: Array, log: Array, target: Array, start_s: float, end_s: float
 ) -> tuple[Array, Array, Array]:
     """The mean at the end, to second order in the span; the Jacobian of the motion; and the pulses' noise.
 
-    The Jacobian has two further columns for each digit of the story: how the motion would differ were
-    that digit one more, or two more, modulo three.
+    The Jacobian has two further columns for each index of the hypothesis: how the motion would differ were
+    that index one more, or two more, modulo three.
     """
     span_s = end_s - start_s
     half_s2 = span_s**2 / 2
-    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(story)))
+    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(hypothesis)))
     noise, change, after = np.zeros((MOTION, MOTION)), np.zeros(MOTION), mean.copy()
     rate = inertial_rate(mean, vehicle.follows_lvlh)
 
@@ -82,14 +82,14 @@ def transition(
     if vehicle.is_chaser:
         to_inertial = to_matrix(turned(attitude_of(mean), rate, span_s / 2))
         integrals = commanded(log, vehicle.period_s, start_s, end_s)
-        _thrust(vehicle, story, integrals, span_s, to_inertial, inverse, after, change, jacobian, noise)
+        _thrust(vehicle, hypothesis, integrals, span_s, to_inertial, inverse, after, change, jacobian, noise)
     if vehicle.in_orbit:
         _gravity(mean, target, vehicle.is_chaser, start_s, span_s, change, jacobian)
     if inverse[2, 2] != 0.0:  # Else the attitude is held.
         _euler(inertia, inverse, rate, span_s, change, jacobian)
 
     for i in range(3):
-        for row, drift in ((POSITION + i, PUSH + i), (ATTITUDE + i, TWIST + i)):
+        for row, drift in ((POSITION + i, ACCELERATION + i), (ATTITUDE + i, ANGULAR_ACCELERATION + i)):
             change[row] += half_s2 * mean[drift]
             change[row + 3] += span_s * mean[drift]
             jacobian[row, drift], jacobian[row + 3, drift] = half_s2, span_s
@@ -160,7 +160,7 @@ def _euler(
 @kernel
 def _thrust(
     vehicle: Vehicle,
-    story: Array,
+    hypothesis: Array,
     integrals: Array,
     span_s: float,
     to_inertial: Array,
@@ -171,8 +171,8 @@ def _thrust(
     noise: Array,
 ) -> None:
     """Add the pulses to the change, the Jacobian and the noise, and update the mean's mismatch."""
-    count, wrenches = len(story) - 1, vehicle.wrenches
-    delivery, signatures = int(story[count]), THRUST + count
+    count, wrenches = len(hypothesis) - 1, vehicle.wrenches
+    delivery, signatures = int(hypothesis[count]), THRUST + count
     response, pushed = np.empty(6), np.zeros((2, 3))
     memory = np.exp(-span_s / _MISMATCH_TIME_S)
     for axis in range(6):
@@ -187,7 +187,7 @@ def _thrust(
                 response[i] += gain * lightness * to_inertial[i, j] * wrenches[j, t]
                 response[3 + i] += gain * inverse[i, j] * (wrenches[3 + j, t] - off_centre)
 
-        health, open_n = int(story[t]), vehicle.open_force_n[t]
+        health, open_n = int(hypothesis[t]), vehicle.open_force_n[t]
         impulse, moment, square = given(integrals, t, health, delivery, open_n, span_s)
         for k in range(2):
             other = given(integrals, t, (health + 1 + k) % 3, delivery, open_n, span_s)

@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.forecast import Forecast
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.plan import Indices, Plan, Timing
+from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.guidance.planning.plan import Indices, Plan, Timing
 from rdv_control.maths.compiled import Array
 
 CRUISE = 0.85
@@ -24,7 +24,7 @@ _PENALTY = 100.0  # Speed limits' worth of fuel, for a node that misses by a who
 _ACCEPTED_USAGE = 0.97
 
 
-class Programme:
+class MinimumFuelLP:
     def __init__(self, corridor: Corridor, limits: Limits, final_gap_m: float, glide_1_s: float) -> None:
         self._corridor, self._limits = corridor, limits
         self._final = np.r_[

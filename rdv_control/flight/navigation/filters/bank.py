@@ -1,24 +1,24 @@
-"""A bank of filters, one for each story that could explain the readings. Nearly always there is only one.
+"""A bank of filters, one for each hypothesis that could explain the readings. Nearly always there is only one.
 
 When a reading surprises the leading filter, it is copied for each explanation: a thruster changed its health,
 commands are flown differently, one pulse went wrong, or the filter is lost. The original takes the reading
-for an outlier. Each pays for how unlikely its story is, and later readings decide.
+for an outlier. Each pays for how unlikely its hypothesis is, and later readings decide.
 """
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from rdv_control.flight.navigation import kalman, layout
-from rdv_control.flight.navigation.dynamics import attitude_of, turned
-from rdv_control.flight.navigation.pulses import ON_TIME, UNHEARD, commanded
-from rdv_control.flight.navigation.readings import KIND, PORT_ATTITUDE, SOURCE, TIME, WIDTH, Reading
-from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.flight.navigation.filters import kalman, layout
+from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
+from rdv_control.flight.navigation.filters.pulses import ON_TIME, UNHEARD, commanded
+from rdv_control.flight.navigation.filters.readings import KIND, PORT_ATTITUDE, SOURCE, TIME, WIDTH, Reading
+from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.signals import ThrusterHealth
 
-# What each turn of a story costs: minus the logarithm of its probability.
+# What each turn of a hypothesis costs: minus the logarithm of its probability.
 _GLITCH = 6.0
 _RECOVERY = 6.0
 _DELIVERY_CHANGE = 7.0
@@ -42,9 +42,9 @@ _STAY = -np.inf  # A time to move on to that moves nothing.
 @dataclass(slots=True, eq=False)
 class Filter:
     mean: Array
-    spread: Array
+    covariance: Array
     evidence: Array
-    story: Array
+    hypothesis: Array
     born_s: float
     weight: float = 0.0
     """The logarithm of its probability, the leader's being zero."""
@@ -57,37 +57,39 @@ class Filter:
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence against itself."""
-        spread = self.spread.copy()
-        spread[:, len(spread) :] = 0.0
+        covariance = self.covariance.copy()
+        covariance[:, len(covariance) :] = 0.0
         evidence = np.zeros_like(self.evidence)
-        story, weight = self.story.copy(), self.weight - cost
-        return Filter(self.mean.copy(), spread, evidence, story, now_s, weight, self.glitches + glitches)
+        hypothesis, weight = self.hypothesis.copy(), self.weight - cost
+        return Filter(
+            self.mean.copy(), covariance, evidence, hypothesis, now_s, weight, self.glitches + glitches
+        )
 
     def is_sound(self) -> bool:
         try:
-            np.linalg.cholesky(self.spread[: layout.MOTION, : layout.MOTION])
+            np.linalg.cholesky(self.covariance[: layout.MOTION, : layout.MOTION])
         except np.linalg.LinAlgError:
             return False
         return True
 
     def widen(self, start: int, variance: float | Array) -> None:
         slots = np.arange(start, start + 3)
-        self.spread[slots, slots] += variance
+        self.covariance[slots, slots] += variance
 
 
 class Bank:
     """`filters` is in order of probability."""
 
     def __init__(self, vehicle: Vehicle, mean: Array, sigma: Array, now_s: float, trial_s: float) -> None:
-        """A second filter of one story is given `trial_s` to prove itself."""
+        """A second filter of one hypothesis is given `trial_s` to prove itself."""
         self.now_s = now_s
         self.is_sound = True
         """False once rounding has ruined the leader, as it may after following wildly wrong readings."""
         self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
         self._noisy_until_s: dict[tuple[float, float], float] = {}
-        story = np.zeros(len(vehicle.open_force_n) + 1)
-        spread = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(story)))])
-        self.filters = [Filter(mean, spread, np.zeros((3, 2 * len(story))), story, now_s)]
+        hypothesis = np.zeros(len(vehicle.open_force_n) + 1)
+        covariance = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(hypothesis)))])
+        self.filters = [Filter(mean, covariance, np.zeros((3, 2 * len(hypothesis))), hypothesis, now_s)]
 
     def follow(self, readings: list[Reading], until_s: float, log: Array, target: Array) -> list[Reading]:
         """Take readings, none after `until_s`, and move on to it. Returns those that the leader refused."""
@@ -96,7 +98,9 @@ class Bank:
         while done < len(readings):
             leader = self.filters[0]
             if len(self.filters) == 1 and not leader.refused:  # The usual case, in one call.
-                taken, verdict, miss, _ = self._run(leader, table[done:], until_s, log, target, wary=True)
+                taken, verdict, innovation, _ = self._run(
+                    leader, table[done:], until_s, log, target, wary=True
+                )
                 done += taken
                 if verdict == kalman.ACCEPTED:
                     self.now_s = max(until_s, self.now_s)
@@ -104,12 +108,12 @@ class Bank:
             else:
                 for one in self.filters[1:]:
                     self._run(one, _NO_READINGS, readings[done][TIME], log, target)
-                _, verdict, miss, likelihood = self._run(
+                _, verdict, innovation, likelihood = self._run(
                     leader, table[done : done + 1], _STAY, log, target, wary=True
                 )
                 leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
             self._set_time(readings[done][TIME])
-            self._contest(readings[done], verdict, miss, log, target)
+            self._contest(readings[done], verdict, innovation, log, target)
             if not self.filters[0].accepted:
                 refused.append(readings[done])
             done += 1
@@ -119,12 +123,12 @@ class Bank:
         return refused
 
     def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
-        """The leader's mean and spread at this time, which is now or later. Not to be written to."""
+        """The leader's mean and covariance at this time, which is now or later. Not to be written to."""
         one = self.filters[0]
         if time_s > self.now_s:
             one = one.offspring(self.now_s, 0.0)
             self._run(one, _NO_READINGS, time_s, log, target)
-        return one.mean, one.spread
+        return one.mean, one.covariance
 
     def _run(
         self, one: Filter, table: Array, until_s: float, log: Array, target: Array, wary: bool = False
@@ -132,9 +136,9 @@ class Bank:
         return kalman.follow(
             self._vehicle,
             one.mean,
-            one.spread,
+            one.covariance,
             one.evidence,
-            one.story,
+            one.hypothesis,
             log,
             target,
             table,
@@ -146,11 +150,11 @@ class Bank:
     def _set_time(self, time_s: float) -> None:
         if time_s > self.now_s:
             for one in self.filters:
-                if one.story[-1] == UNHEARD:
+                if one.hypothesis[-1] == UNHEARD:
                     one.weight -= _UNHEARD_PER_S * (time_s - self.now_s)
             self.now_s = time_s
 
-    def _contest(self, reading: Reading, verdict: int, miss: float, log: Array, target: Array) -> None:
+    def _contest(self, reading: Reading, verdict: int, innovation: float, log: Array, target: Array) -> None:
         """After the leader's wary look at a reading: raise its rivals, and let the others try it."""
         leader, channel, table = self.filters[0], (reading[SOURCE], reading[KIND]), np.array([reading])
         rivals = self._suspects(leader) if verdict == kalman.SUSPECT else []
@@ -159,7 +163,7 @@ class Bank:
             rivals += self._jolted(leader, log)
             if channel in leader.refused:
                 cost = max(_LOST + 1 - leader.refused[channel], _LOST_FOR_LONG)
-                rivals.append(self._lost(leader, int(reading[KIND]), miss, cost))
+                rivals.append(self._lost(leader, int(reading[KIND]), innovation, cost))
                 self.is_sound &= leader.is_sound()
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
         for one in self.filters[leader.accepted :] + rivals:
@@ -177,41 +181,41 @@ class Bank:
 
     def _suspects(self, leader: Filter) -> list[Filter]:
         """A filter for each change that the evidence favours, and one where the likeliest happened once."""
-        size, scores = len(leader.spread), leader.evidence[kalman.SCORE]
+        size, scores = len(leader.covariance), leader.evidence[kalman.SCORE]
         rivals: list[Filter] = []
         for column in np.argsort(-scores, kind="stable")[:_MOST_RIVALS].tolist():
             if not scores[column] > kalman.SUSPICION:
                 break
             match, energy, _ = leader.evidence[:, column].tolist()
-            signature = leader.spread[:, size + column]
+            signature = leader.covariance[:, size + column]
             variance = 1.0 / (1.0 / kalman.AMPLITUDE_VARIANCE + energy)
             rival = leader.offspring(self.now_s, -kalman.log_likelihood_ratio(match, energy))
             rival.mean[:size] += (1.0 + variance * (match - energy)) * signature
             turn = rival.mean[layout.ATTITUDE : layout.RATE]
             rival.mean[layout.QUATERNION : layout.MISMATCH] = turned(attitude_of(rival.mean), turn, 1.0)
             turn[:] = 0.0
-            rival.spread[:, :size] += variance * np.outer(signature, signature)
+            rival.covariance[:, :size] += variance * np.outer(signature, signature)
             for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
                 rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
             if not rivals:
                 rivals.append(glitch := rival.offspring(self.now_s, _GLITCH, glitches=1))
                 # Another thruster may give the same torque with the opposite force.
                 glitch.widen(layout.VELOCITY, np.sum(signature[layout.VELOCITY : layout.ATTITUDE] ** 2))
-            digit = column // 2
-            rival.story[digit] = (rival.story[digit] + 1 + column % 2) % 3
-            rival.weight -= self._cost(rival.story, digit)
-            rival.glitches += int(digit == len(rival.story) - 1 and rival.story[digit] != ON_TIME)
+            index = column // 2
+            rival.hypothesis[index] = (rival.hypothesis[index] + 1 + column % 2) % 3
+            rival.weight -= self._cost(rival.hypothesis, index)
+            rival.glitches += int(index == len(rival.hypothesis) - 1 and rival.hypothesis[index] != ON_TIME)
             rivals.append(rival)
             signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
         return rivals
 
-    def _cost(self, story: Array, digit: int) -> float:
-        if story[digit] == 0:
+    def _cost(self, hypothesis: Array, index: int) -> float:
+        if hypothesis[index] == 0:
             return _RECOVERY
-        if digit == len(story) - 1:
+        if index == len(hypothesis) - 1:
             return _DELIVERY_CHANGE
-        has_limit = self._vehicle.open_force_n[digit] > 0.0
-        return _FAULT if has_limit or story[digit] == ThrusterHealth.STUCK_CLOSED else np.inf
+        has_limit = self._vehicle.open_force_n[index] > 0.0
+        return _FAULT if has_limit or hypothesis[index] == ThrusterHealth.STUCK_CLOSED else np.inf
 
     def _jolted(self, leader: Filter, log: Array) -> list[Filter]:
         """A filter, if anything was fired, in which each recent pulse may have been off by its whole size."""
@@ -219,7 +223,7 @@ class Bank:
         if not vehicle.is_chaser:
             return []
         recent = commanded(log, vehicle.period_s, self.now_s - 2 * vehicle.period_s, self.now_s)
-        impulses = recent[0, :, 0] * (leader.story[:-1] == ThrusterHealth.HEALTHY)
+        impulses = recent[0, :, 0] * (leader.hypothesis[:-1] == ThrusterHealth.HEALTHY)
         if not impulses.any():
             return []
         kicks = np.zeros((layout.MOTION, len(impulses)))
@@ -228,35 +232,39 @@ class Bank:
             to_inertial @ vehicle.wrenches[:3] * impulses / vehicle.mass_kg
         )
         kicks[layout.RATE :] = vehicle.inverse_inertia @ vehicle.wrenches[3:] * impulses
-        rival, covariance = leader.offspring(self.now_s, _GLITCH, glitches=1), kicks @ kicks.T
-        rival.spread[: layout.MOTION, : layout.MOTION] += covariance
+        rival, added = leader.offspring(self.now_s, _GLITCH, glitches=1), kicks @ kicks.T
+        rival.covariance[: layout.MOTION, : layout.MOTION] += added
         for start in (layout.POSITION, layout.ATTITUDE):
-            rival.widen(start, vehicle.period_s**2 * np.diag(covariance)[start + 3 : start + 6])
+            rival.widen(start, vehicle.period_s**2 * np.diag(added)[start + 3 : start + 6])
         return [rival]
 
-    def _lost(self, leader: Filter, kind: int, miss: float, cost: float) -> Filter:
-        """A filter whose translation or rotation, with its rate and disturbance, may be off by the miss."""
+    def _lost(self, leader: Filter, kind: int, innovation: float, cost: float) -> Filter:
+        """A filter whose translation or rotation, with its rate and disturbance, may be off by the innovation."""
         rival = leader.offspring(self.now_s, cost)
         turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
-        start, drift = (layout.ATTITUDE, layout.TWIST) if turning else (layout.POSITION, layout.PUSH)
-        rival.widen(start, miss**2)
-        rival.widen(start + 3, miss**2)
-        rival.widen(drift, (0.1 * miss) ** 2)
+        start, drift = (
+            (layout.ATTITUDE, layout.ANGULAR_ACCELERATION)
+            if turning
+            else (layout.POSITION, layout.ACCELERATION)
+        )
+        rival.widen(start, innovation**2)
+        rival.widen(start + 3, innovation**2)
+        rival.widen(drift, (0.1 * innovation) ** 2)
         if turning:  # A bias learnt wrongly would hold the rate against every other sensor.
-            rival.widen(layout.GYRO_BIAS, miss**2)
+            rival.widen(layout.GYRO_BIAS, innovation**2)
         # The constants may have been learnt from bad readings.
         constants = np.arange(layout.INERTIA, len(self._sigma))
-        rival.spread[constants, constants] += self._sigma[constants] ** 2
+        rival.covariance[constants, constants] += self._sigma[constants] ** 2
         return rival
 
     def _prune(self) -> None:
         self.filters.sort(key=lambda one: -one.weight)
         best = self.filters[0].weight
-        stories: dict[bytes, list[Filter]] = {}
+        hypotheses: dict[bytes, list[Filter]] = {}
         kept: list[Filter] = []
         for one in self.filters:
             one.weight -= best
-            alike = stories.setdefault(one.story.tobytes(), [])
+            alike = hypotheses.setdefault(one.hypothesis.tobytes(), [])
             if kept:
                 age_s = self.now_s - max(one.born_s, (alike or kept)[0].born_s)
                 tried = age_s > (self._trial_s if alike else _LONGEST_TRIAL_S)

@@ -6,11 +6,11 @@ from collections.abc import Generator
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.forecast import Forecast
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.plan import Plan, Timing
-from rdv_control.flight.guidance.programme import CRUISE, Programme
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.guidance.planning.minimum_fuel import CRUISE, MinimumFuelLP
+from rdv_control.flight.guidance.planning.plan import Plan, Timing
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
@@ -32,18 +32,18 @@ class Planner:
         self.final_gap_m = min(wanted_m, corridor.length_m / 3)
         """Where the plan ends, and the straight final approach begins."""
         self._glide_1_s = tuning.decay_1_s[0] / 2
-        self._programme = Programme(corridor, limits, self.final_gap_m, self._glide_1_s)
+        self._lp = MinimumFuelLP(corridor, limits, self.final_gap_m, self._glide_1_s)
         self.final_s = self.final_gap_m / speed_m_s
 
-    def revise(self, now: Situation, plan: Plan) -> Plan | None:
+    def revise(self, now: GuidanceState, plan: Plan) -> Plan | None:
         """The same timing, from where the chaser is now. None unless that is safe."""
         if plan.timing.end_s <= now.time_s:
             return None
         forecast = Forecast(now, plan.timing.end_s - now.time_s, self._target, self._corridor)
-        revised = self._programme.solve(forecast, self._start(now), plan.timing, plan)
+        revised = self._lp.solve(forecast, self._start(now), plan.timing, plan)
         return revised if revised and revised.is_safe else None
 
-    def search(self, now: Situation, deadline_s: float) -> Search:
+    def search(self, now: GuidanceState, deadline_s: float) -> Search:
         """The cheapest safe plan that docks with a margin before the deadline; failing that, the soonest."""
         outside_m, outside_s, inside_s = self._least_times(now)
         least_s = outside_s + inside_s
@@ -60,7 +60,7 @@ class Planner:
         return best
 
     def _best(
-        self, now: Situation, spans_s: Array, outside_m: float, outside_s: float, inside_s: float
+        self, now: GuidanceState, spans_s: Array, outside_m: float, outside_s: float, inside_s: float
     ) -> Search:
         forecast, start = Forecast(now, spans_s[-1], self._target, self._corridor), self._start(now)
         plans = []
@@ -71,7 +71,7 @@ class Planner:
             for corridor_s in choices if outside_s else [span_s]:
                 yield
                 timing = Timing(now.time_s + span_s - corridor_s, now.time_s + span_s)
-                plans.append(self._programme.solve(forecast, start, timing, None))
+                plans.append(self._lp.solve(forecast, start, timing, None))
 
         def cost(plan: Plan) -> float:
             return plan.cost_m_s * (1 + _IMPATIENCE * (plan.timing.end_s - now.time_s) / spans_s[-1])
@@ -79,7 +79,7 @@ class Planner:
         finalists = sorted(filter(None, plans), key=cost)[:_FINALISTS]
         for plan in finalists[:] if outside_s else []:
             yield
-            finalists += filter(None, [self._programme.solve(forecast, start, plan.timing, plan)])
+            finalists += filter(None, [self._lp.solve(forecast, start, plan.timing, plan)])
         best = min((plan for plan in finalists if plan.is_safe), key=cost, default=None)
         return (yield from self._shift_entry(forecast, start, best, inside_s)) if best and outside_s else best
 
@@ -90,14 +90,14 @@ class Planner:
             yield
             entry_s, end_s = best.timing
             timing = Timing(min(entry_s + stride_s, end_s - inside_s), end_s)
-            plan = self._programme.solve(forecast, start, timing, best)
+            plan = self._lp.solve(forecast, start, timing, best)
             if plan and plan.is_safe and plan.cost_m_s < 0.999 * best.cost_m_s:
                 best = plan
             else:
                 stride_s *= -0.6
         return best
 
-    def _least_times(self, now: Situation) -> tuple[float, float, float]:
+    def _least_times(self, now: GuidanceState) -> tuple[float, float, float]:
         """The way to the corridor (m), and about the least time to reach it and to fly down it (s)."""
         corridor, limits, state = self._corridor, self._limits, now.state
         offset_m, _ = corridor.from_lvlh(now, state.position_m, state.velocity_m_s)
@@ -118,6 +118,6 @@ class Planner:
         turning_s += 2 * float(np.linalg.norm(state.rate_rad_s)) / limits.turn_rad_s2
         return outside_m, max(moving_s, turning_s, 10 * limits.reaction_s), inside_s
 
-    def _start(self, now: Situation) -> Array:
+    def _start(self, now: GuidanceState) -> Array:
         """On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor."""
         return np.concatenate((now.state.position_m, now.state.velocity_m_s * self._limits.free[:3]))

@@ -4,28 +4,33 @@ import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.motions import Kinematics, Slide
-from rdv_control.flight.guidance.pointing import Pointing
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.references.attitude import AttitudeReference
+from rdv_control.flight.guidance.references.translation import CorridorTranslation, Kinematics
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.maths.rotations import between, multiply, rotate, unrotate
 from rdv_control.maths.vectors import cross, norm
 
 
-class Pivot(Slide):
+class Pivot(CorridorTranslation):
     """With `about_port`, the centre of mass swings across the corridor, so that the port stays in it."""
 
     def __init__(
-        self, limits: Limits, corridor: Corridor, now: Situation, pointing: Pointing, about_port: bool
+        self,
+        limits: Limits,
+        corridor: Corridor,
+        now: GuidanceState,
+        pointing: AttitudeReference,
+        about_port: bool,
     ) -> None:
         super().__init__(limits, corridor, now)
-        self._pointing, self._across = pointing, np.array([0.0, 1.0, 1.0]) * about_port
+        self._attitude, self._across = pointing, np.array([0.0, 1.0, 1.0]) * about_port
         if about_port:
             self.position_m[1:], self.velocity_m_s[1:] = now.ports[OFFSET, 1:], now.ports[VELOCITY, 1:]
             self.centring_1_s = 0.5
 
-    def step(self, now: Situation) -> Kinematics:
-        corridor, pointing = self._corridor, self._pointing
+    def step(self, now: GuidanceState) -> Kinematics:
+        corridor, pointing = self._corridor, self._attitude
         to_corridor = between(multiply(now.state.target_attitude, corridor.frame), pointing.attitude)
         docked_arm_m = corridor.port_m - corridor.docked_m
         arm_m = rotate(to_corridor, corridor.arm_m)

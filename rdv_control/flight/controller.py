@@ -8,7 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.guards import record_flaw
-from rdv_control.flight.guidance import DockingPilot, Pilot, RegulationPilot, Situation, Surveyor
+from rdv_control.flight.guidance import (
+    DockingGuidance,
+    Guidance,
+    GuidanceState,
+    RegulationGuidance,
+    StateTransform,
+)
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.modes import Modes, label
 from rdv_control.flight.stamps import StampWatch
@@ -50,20 +56,20 @@ class Controller:
     def __init__(self, mission: Mission, law: type[Feedback] = Feedback) -> None:
         self.journal = Journal("controller")
         self._mission = mission
-        self._modes, self._surveyor = Modes(self.journal), Surveyor(mission)
+        self._modes, self._transform = Modes(self.journal), StateTransform(mission)
         self._stamps = StampWatch.of_steps(mission.controller.period_ns)
         self._authority = self._nominal = Authority(mission)
         self._tuning = Tuning(mission, self._nominal, mission.controller.poles)
         self._feedback = law(mission, self._tuning, self.journal)
         self._limits = Limits(mission, self._authority, self._nominal)
         fitting = self._modes, self._limits, self._tuning
-        self._pilot: Pilot = (
-            DockingPilot(mission, *fitting) if mission.approach else RegulationPilot(*fitting)
+        self._guidance: Guidance = (
+            DockingGuidance(mission, *fitting) if mission.approach else RegulationGuidance(*fitting)
         )
         self._period_s = mission.controller.period_s
         self._lapse_s = max(_LAPSE_S, 3.5 * self._period_s)
         self._time_ns = 0
-        self._now: Situation | None = None
+        self._now: GuidanceState | None = None
         self._allocation: Allocation | None = None
         self._unanswered = 0
 
@@ -81,7 +87,7 @@ class Controller:
         check_poles(values, 2 * len(self._mission.free_axes), self._mission.controller.rate)
         self._tuning = Tuning(self._mission, self._nominal, values)
         self._feedback.retune(self._tuning)
-        self._pilot.refit(self._limits, self._tuning)
+        self._guidance.refit(self._limits, self._tuning)
         self.journal.note(self._modes.stamp_ns, Level.OK, "the poles were changed")
 
     def request(self, request: Request) -> tuple[bool, str]:
@@ -93,10 +99,10 @@ class Controller:
             return False, f"cannot {request.value} in {label(modes.mode)}"
         if goal == Mode.APPROACH and (fault := self._disabling_fault()):
             return False, fault
-        if goal in (Mode.HOLD, Mode.ABORT) and self._now and self._pilot.is_committed(self._now):
+        if goal in (Mode.HOLD, Mode.ABORT) and self._now and self._guidance.is_committed(self._now):
             return False, "too late to stop before contact"
         if request == Request.DOCK:
-            self._pilot.start_clock()
+            self._guidance.start_clock()
         reason = "the latch has closed" if request == Request.LATCH else f"asked to {request.value}"
         modes.enter(goal, reason, needs_operator=goal == Mode.HOLD)
         return True, label(goal)
@@ -117,13 +123,13 @@ class Controller:
         self._time_ns += round(gap_s * 1e9) if gap_s >= 0 else self._mission.controller.period_ns
         wrench, deadband = np.zeros(6), _NO_DEADBAND
         if state.valid:
-            previous, now = self._now, self._surveyor(self._time_ns / 1e9, state)
+            previous, now = self._now, self._transform(self._time_ns / 1e9, state)
             self._now = now
             self._watch_inputs(now, previous, has_jumped=gap_s < 0)
             self._watch_thrusters(now)
             allocation = self._allocation if self._unanswered < 3 else None
             is_saturated = allocation is not None and any(allocation.shortfall.tolist())
-            reference = self._pilot.step(now, is_saturated)
+            reference = self._guidance.step(now, is_saturated)
             if reference is not None:
                 wrench = self._feedback.wrench(now, reference, allocation.owed if allocation else np.zeros(6))
                 deadband = self._tuning.deadband if reference.is_fine else deadband
@@ -136,7 +142,7 @@ class Controller:
         flaw = self._authority.jets.health_flaw(state.thruster_health) or record_flaw(state, _STATE_SHAPES)
         return flaw or self._stamps.flaw(state.stamp_ns)
 
-    def _watch_inputs(self, now: Situation, previous: Situation | None, has_jumped: bool) -> None:
+    def _watch_inputs(self, now: GuidanceState, previous: GuidanceState | None, has_jumped: bool) -> None:
         """A part that fell silent near the target may have lost what it knew, so a person must resume."""
         if has_jumped:
             lapse = "the clock jumped back"
@@ -146,17 +152,17 @@ class Controller:
             lapse = "the allocator stopped answering"
         else:
             return
-        if self.mode in _MOVING and self._pilot.is_near(now) and not self._pilot.is_committed(now):
+        if self.mode in _MOVING and self._guidance.is_near(now) and not self._guidance.is_committed(now):
             self._modes.enter(Mode.HOLD, lapse, Level.WARN, needs_operator=True)
 
-    def _watch_thrusters(self, now: Situation) -> None:
+    def _watch_thrusters(self, now: GuidanceState) -> None:
         if now.state.thruster_health != self._authority.jets.health:
             self._authority = Authority(self._mission, now.state.thruster_health)
             self._limits = Limits(self._mission, self._authority, self._nominal)
-            self._pilot.refit(self._limits, self._tuning)
+            self._guidance.refit(self._limits, self._tuning)
         if self._authority is self._nominal or self.mode not in (*_MOVING, Mode.HOLD):
             return
-        if (fault := self._disabling_fault()) and not self._pilot.is_committed(now):
+        if (fault := self._disabling_fault()) and not self._guidance.is_committed(now):
             self._modes.enter(Mode.ABORT, fault, Level.ERROR)
 
     def _disabling_fault(self) -> str | None:
@@ -180,7 +186,7 @@ class Controller:
             stamp_ns=state.stamp_ns,
             mode=self.mode,
             reason=self._modes.reason,
-            parked=bool(self._pilot.parked and self.mode == Mode.ABORT),
+            parked=bool(self._guidance.parked and self.mode == Mode.ABORT),
             range_m=range_m,
             closing_speed_m_s=closing_m_s,
             poles=self._feedback.poles.real.copy(),

@@ -1,16 +1,22 @@
 """The reference of a docking: how the chaser moves and which way it faces, in each mode."""
 
-from rdv_control.flight.guidance.aiming import Aiming
+from rdv_control.flight.guidance.base import Reference
 from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.motions import Coast, Kinematics, Motion, Slide, Stop
-from rdv_control.flight.guidance.pilot import Reference
-from rdv_control.flight.guidance.pivot import Pivot
-from rdv_control.flight.guidance.plan import Plan
-from rdv_control.flight.guidance.pointing import Pointing
-from rdv_control.flight.guidance.schedule import PoleSchedule
-from rdv_control.flight.guidance.situation import Situation
-from rdv_control.flight.guidance.whereabouts import Whereabouts
+from rdv_control.flight.guidance.planning.plan import Plan
+from rdv_control.flight.guidance.references.attitude import AttitudeReference
+from rdv_control.flight.guidance.references.pivot import Pivot
+from rdv_control.flight.guidance.references.pointing import PointingLaw
+from rdv_control.flight.guidance.references.schedule import PoleSchedule
+from rdv_control.flight.guidance.references.translation import (
+    Coast,
+    CorridorTranslation,
+    Kinematics,
+    Motion,
+    StationKeeping,
+)
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.modes import Modes
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.ports import MISALIGNMENT
@@ -24,7 +30,7 @@ SURVEY = 0.06
 _RETREAT, _ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
 
 
-class Helm:
+class ReferenceGenerator:
     """Call `refit` first. It reads the mode, and never changes it."""
 
     def __init__(self, mission: Mission, modes: Modes, corridor: Corridor) -> None:
@@ -35,25 +41,27 @@ class Helm:
         """When the mode began."""
         self.is_waiting = False
         """For the estimate to finish handing over."""
-        self._pointing: Pointing | None = None
+        self._attitude: AttitudeReference | None = None
         self._must_turn = False
 
     def refit(self, limits: Limits, tuning: Tuning, final_gap_m: float) -> None:
         self._limits, self._tuning, self._final_gap_m = limits, tuning, final_gap_m
-        self._aiming = Aiming(self._mission, self._corridor, tuning)
-        if self._pointing:
-            self._pointing.limits = limits
+        self._pointing_law = PointingLaw(self._mission, self._corridor, tuning)
+        if self._attitude:
+            self._attitude.limits = limits
 
     @property
     def is_at_rest(self) -> bool:
         motion, slow_m_s = self.motion, self._corridor.closing_speed_m_s / 4
-        return isinstance(motion, Stop | Slide) and norm(motion.velocity_m_s) < slow_m_s
+        return (
+            isinstance(motion, StationKeeping | CorridorTranslation) and norm(motion.velocity_m_s) < slow_m_s
+        )
 
-    def cannot_back_out(self, now: Situation) -> bool:
+    def cannot_back_out(self, now: GuidanceState) -> bool:
         lost = self._limits.lost_direction
         return lost is not None and dot(rotate(now.attitude, lost), self._corridor.axis(now)) > 0.3
 
-    def begin(self, now: Situation, here: Whereabouts, previous: Mode | None) -> None:
+    def begin(self, now: GuidanceState, here: ApproachGeometry, previous: Mode | None) -> None:
         """Choose the motion of a mode that has just been entered, or start it afresh."""
         corridor, mode = self._corridor, self._modes.mode
         if mode != previous:
@@ -61,30 +69,30 @@ class Helm:
         if mode == Mode.APPROACH and previous != Mode.HOLD:
             self.motion = self.standstill(now, here) if here.is_in_corridor else Coast()
         elif mode == Mode.FINAL_APPROACH:
-            self.motion = slide = Slide(self._limits, corridor, now, self.motion.step(now))
+            self.motion = slide = CorridorTranslation(self._limits, corridor, now, self.motion.step(now))
             slide.speed_m_s, slide.centring_1_s = -corridor.closing_speed_m_s, self._tuning.decay_1_s[0]
         elif mode in (Mode.HOLD, Mode.ABORT):
             self.motion = self.standstill(now, here)
-            if mode == Mode.ABORT and isinstance(self.motion, Slide):
+            if mode == Mode.ABORT and isinstance(self.motion, CorridorTranslation):
                 self.motion.speed_m_s, self.motion.until_gap_m = _ESCAPE * corridor.rules.max_speed, None
 
-    def standstill(self, now: Situation, here: Whereabouts) -> Motion:
+    def standstill(self, now: GuidanceState, here: ApproachGeometry) -> Motion:
         """In the corridor, it turns with the target. Elsewhere, it is in LVLH and clear of the sphere."""
         corridor = self._corridor
         speed_m_s = _RETREAT * corridor.rules.max_speed
         if not here.is_in_corridor:
             margin_m = 3 * min(now.state.port_sigma[0], corridor.safe_radius_m)
-            return Stop(self._limits, now, corridor.safe_radius_m + margin_m, speed_m_s)
-        if self._limits.lost_direction is not None and self._pointing:
-            return Pivot(self._limits, corridor, now, self._pointing, self._must_turn)
-        slide = Slide(self._limits, corridor, now)
+            return StationKeeping(self._limits, now, corridor.safe_radius_m + margin_m, speed_m_s)
+        if self._limits.lost_direction is not None and self._attitude:
+            return Pivot(self._limits, corridor, now, self._attitude, self._must_turn)
+        slide = CorridorTranslation(self._limits, corridor, now)
         slide.width = 0.0 if here.is_at_final_gap else 0.7
         if not self._modes.needs_operator:
             slide.speed_m_s, slide.until_gap_m = speed_m_s / 2, self._final_gap_m
         return slide
 
-    def reference(self, now: Situation, here: Whereabouts, is_handing_over: bool) -> Reference:
-        pointing = self._pointing = self._pointing or Pointing(self._limits, now)
+    def reference(self, now: GuidanceState, here: ApproachGeometry, is_handing_over: bool) -> Reference:
+        pointing = self._attitude = self._attitude or AttitudeReference(self._limits, now)
         pointing.advance(now)
         self._wait(now, here, is_handing_over)
         path, mode = self.motion.step(now), self._modes.mode
@@ -95,35 +103,41 @@ class Helm:
         is_fine = mode == Mode.FINAL_APPROACH or here.range_m < self._final_gap_m
         return Reference(*path, *attitude, self.schedule.scale, is_fine)
 
-    def _wait(self, now: Situation, here: Whereabouts, is_handing_over: bool) -> None:
+    def _wait(self, now: GuidanceState, here: ApproachGeometry, is_handing_over: bool) -> None:
         """To steer by an estimate that is sliding would move the chaser, so meanwhile it only brakes."""
         is_free = self._modes.mode in (Mode.APPROACH, Mode.HOLD) and not isinstance(self.motion, Plan)
         was_waiting, self.is_waiting = self.is_waiting, is_free and is_handing_over
         if self.is_waiting and here.distance_m - 3 * now.state.port_sigma[0] < self._corridor.safe_radius_m:
-            self.motion = Stop(self._limits, now)
+            self.motion = StationKeeping(self._limits, now)
         elif was_waiting and is_free and not (self.is_waiting or isinstance(self.motion, Coast)):
             self.motion = self.standstill(now, here)
 
-    def _aim(self, pointing: Pointing, now: Situation, here: Whereabouts, path: Kinematics) -> None:
+    def _aim(
+        self, pointing: AttitudeReference, now: GuidanceState, here: ApproachGeometry, path: Kinematics
+    ) -> None:
         corridor, motion, lost = self._corridor, self.motion, self._limits.lost_direction
         if self._modes.mode == Mode.ABORT and lost is not None and self._should_turn_away(now, here):
-            self._aiming.away(pointing, now, lost, in_haste=self._must_turn)
+            self._pointing_law.away(pointing, now, lost, in_haste=self._must_turn)
         elif self.is_waiting:
-            self._aiming.along(pointing, now)
-        elif isinstance(motion, Slide) or here.range_m < 2 * self._final_gap_m:
-            self._aiming.docked(pointing, now)
+            self._pointing_law.along(pointing, now)
+        elif isinstance(motion, CorridorTranslation) or here.range_m < 2 * self._final_gap_m:
+            self._pointing_law.docked(pointing, now)
         elif norm(path[0]) < corridor.touching_radius_m and not corridor.holds(now, path[0]):
-            self._aiming.still(pointing, now)  # A turn here could swing the port into the sphere.
+            self._pointing_law.still(pointing, now)  # A turn here could swing the port into the sphere.
         else:
             survey_s = SURVEY * self._mission.duration
             dock_in_s = 5 * survey_s
             if isinstance(motion, Plan):
                 dock_in_s = 0.8 * (motion.timing.entry_s - now.time_s)
             see_in_s = max(self.entered_s + 0.6 * survey_s - now.time_s, survey_s / 6)
-            self._aiming.at_port(pointing, now, path, see_in_s, dock_in_s)
+            self._pointing_law.at_port(pointing, now, path, see_in_s, dock_in_s)
 
-    def _should_turn_away(self, now: Situation, here: Whereabouts) -> bool:
+    def _should_turn_away(self, now: GuidanceState, here: ApproachGeometry) -> bool:
         """At once if there is no way out without it. Else once it is leaving, and the corridor has room."""
-        if self._must_turn or not isinstance(self.motion, Slide) or norm(now.ports[MISALIGNMENT]) > 0.5:
+        if (
+            self._must_turn
+            or not isinstance(self.motion, CorridorTranslation)
+            or norm(now.ports[MISALIGNMENT]) > 0.5
+        ):
             return True
         return here.closing_m_s < 0 and self._corridor.radius_m(here.gap_m) > 2 * self._corridor.lever_m

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.ports import OFFSET
 
 _WARNING_S = 3.0
 
 
-class Whereabouts(NamedTuple):
+class ApproachGeometry(NamedTuple):
     gap_m: float
     """Port to port, along the axis."""
     range_m: float
@@ -27,7 +27,7 @@ class Whereabouts(NamedTuple):
     is_at_final_gap: bool
 
 
-def locate(now: Situation, corridor: Corridor, limits: Limits, final_gap_m: float) -> Whereabouts:
+def locate(now: GuidanceState, corridor: Corridor, limits: Limits, final_gap_m: float) -> ApproachGeometry:
     (x_m, y_m, z_m), (x_m_s, y_m_s, z_m_s) = now.state.position_m.tolist(), now.state.velocity_m_s.tolist()
     distance_m = math.hypot(x_m, y_m, z_m)
     closing_m_s = -(x_m * x_m_s + y_m * y_m_s + z_m * z_m_s) / (distance_m or 1.0)
@@ -37,10 +37,12 @@ def locate(now: Situation, corridor: Corridor, limits: Limits, final_gap_m: floa
     port_m = now.ports[OFFSET].tolist()
     range_m = math.hypot(*port_m)
     is_at_final_gap = is_in_corridor and range_m < 1.5 * final_gap_m
-    return Whereabouts(port_m[0], range_m, distance_m, closing_m_s, is_near, is_in_corridor, is_at_final_gap)
+    return ApproachGeometry(
+        port_m[0], range_m, distance_m, closing_m_s, is_near, is_in_corridor, is_at_final_gap
+    )
 
 
-def _is_before_port(now: Situation, corridor: Corridor, distance_m: float) -> bool:
+def _is_before_port(now: GuidanceState, corridor: Corridor, distance_m: float) -> bool:
     gap_m, y_m, z_m = corridor.from_lvlh(now, now.state.position_m, now.state.velocity_m_s)[0].tolist()
     slack_m = corridor.lever_m + gap_m / 2 if distance_m < corridor.rules.keep_out_radius else 0.0
     return gap_m > -corridor.lever_m and math.hypot(y_m, z_m) <= corridor.radius_m(gap_m) + slack_m

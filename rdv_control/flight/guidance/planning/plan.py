@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rdv_control.flight.guidance.motions import Kinematics
-from rdv_control.flight.guidance.situation import Situation
+from rdv_control.flight.guidance.references.translation import Kinematics
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array, kernel
 
 Indices = NDArray[np.intp]
@@ -32,7 +32,7 @@ class Plan(NamedTuple):
     cost_m_s: float
     is_safe: bool
 
-    def step(self, now: Situation) -> Kinematics:
+    def step(self, now: GuidanceState) -> Kinematics:
         return interpolate(self.states, self.step_s, now.time_s - self.start_s)
 
     def rows(self, times_s: Array) -> Indices:

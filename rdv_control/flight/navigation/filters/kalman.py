@@ -1,14 +1,14 @@
-"""The two halves of an extended Kalman filter, which also weighs the evidence for every rival story.
+"""The two halves of an extended Kalman filter, which also weighs the evidence for every rival hypothesis.
 
-`spread` is the covariance with further columns, the signatures: the error that the estimate would have by now
-had one digit of its story changed a moment ago. They pass through the same gains as the covariance. A reading
+`covariance` is the covariance with further columns, the signatures: the error that the estimate would have by now
+had one index of its hypothesis changed a moment ago. They pass through the same gains as the covariance. A reading
 that leans along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
 """
 
 import numpy as np
 
-from rdv_control.flight.navigation.dynamics import attitude_of, transition, turned
-from rdv_control.flight.navigation.layout import (
+from rdv_control.flight.navigation.filters.dynamics import attitude_of, transition, turned
+from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
     MOTION,
     QUATERNION,
@@ -16,8 +16,8 @@ from rdv_control.flight.navigation.layout import (
     TARGET_TURN,
     TARGET_VARIANCES,
 )
-from rdv_control.flight.navigation.readings import KIND, SIGMA, SIGMA_PER_M, TIME, VALUE, compare
-from rdv_control.flight.navigation.vehicle import Vehicle
+from rdv_control.flight.navigation.filters.readings import KIND, SIGMA, SIGMA_PER_M, TIME, VALUE, compare
+from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import norm
 
@@ -31,7 +31,7 @@ They are a signature's products with the innovations and itself, and its log-lik
 GATE = 32.0
 """Chi-squared, of three degrees of freedom: one good reading in two million is beyond it."""
 SUSPICION = 7.0
-"""The score at which a rival story deserves a filter of its own."""
+"""The score at which a rival hypothesis deserves a filter of its own."""
 AMPLITUDE_VARIANCE = 0.35**2
 """Of a signature about one: a fault may begin at any instant."""
 
@@ -44,9 +44,9 @@ _TARGET_TURN_TIME_S = 20.0
 def follow(
     vehicle: Vehicle,
     mean: Array,
-    spread: Array,
+    covariance: Array,
     evidence: Array,
-    story: Array,
+    hypothesis: Array,
     log: Array,
     target: Array,
     readings: Array,
@@ -57,75 +57,75 @@ def follow(
     """Take a table of readings in turn, in place, then move on to `until_s`. It stops at one not accepted.
 
     Returns how many were accepted; the last one's verdict and the size of its residual; and the sum of their
-    log-likelihoods. If `wary`, one that speaks for a rival story is SUSPECT: it is scored, and not taken.
+    log-likelihoods. If `wary`, one that speaks for a rival hypothesis is SUSPECT: it is scored, and not taken.
     """
-    verdict, miss, total = ACCEPTED, 0.0, 0.0
+    verdict, innovation, total = ACCEPTED, 0.0, 0.0
     for taken in range(len(readings) + 1):
         time_s = readings[taken, TIME] if taken < len(readings) else until_s
         if time_s > now_s:
-            _predict(vehicle, mean, spread, story, log, target, now_s, time_s)
+            _predict(vehicle, mean, covariance, hypothesis, log, target, now_s, time_s)
             now_s = time_s
         if taken < len(readings):
             reading = readings[taken]
-            verdict, miss, likelihood = _update(
-                vehicle, mean, spread, evidence, story, log, target, reading, now_s, wary
+            verdict, innovation, likelihood = _update(
+                vehicle, mean, covariance, evidence, hypothesis, log, target, reading, now_s, wary
             )
             total += likelihood
             if verdict != ACCEPTED:
-                return taken, verdict, miss, total
-    return len(readings), verdict, miss, total
+                return taken, verdict, innovation, total
+    return len(readings), verdict, innovation, total
 
 
 @kernel
 def _predict(
     vehicle: Vehicle,
     mean: Array,
-    spread: Array,
-    story: Array,
+    covariance: Array,
+    hypothesis: Array,
     log: Array,
     target: Array,
     start_s: float,
     end_s: float,
 ) -> None:
-    size, width = spread.shape
+    size, width = covariance.shape
     steps = int(np.ceil((end_s - start_s) / _LONGEST_STEP_S))
     for step in range(steps):
         span_s = (end_s - start_s) / steps
         from_s = start_s + step * span_s
-        after, jacobian, noise = transition(vehicle, mean, story, log, target, from_s, from_s + span_s)
+        after, jacobian, noise = transition(vehicle, mean, hypothesis, log, target, from_s, from_s + span_s)
         for i in range(len(mean)):
             mean[i] = after[i]
-        moved = times_spread(jacobian, spread)
+        moved = times_covariance(jacobian, covariance)
         add_times_transpose(noise, jacobian, moved, size)
         for i in range(MOTION):
             for j in range(MOTION):
-                spread[i, j] = noise[i, j]
+                covariance[i, j] = noise[i, j]
             for j in range(MOTION, size):
-                spread[i, j] = spread[j, i] = moved[i, j]
+                covariance[i, j] = covariance[j, i] = moved[i, j]
             for j in range(size, width):
-                spread[i, j] = moved[i, j] + jacobian[i, j]
+                covariance[i, j] = moved[i, j] + jacobian[i, j]
         for i in range(size):
-            spread[i, i] += vehicle.walk[i] * span_s
+            covariance[i, i] += vehicle.walk[i] * span_s
 
         # The target's attitude error is renewed slowly, and is never larger than its own estimator says.
         first, memory = TARGET_VARIANCES + ATTITUDE, np.exp(-span_s / _TARGET_TURN_TIME_S)
         variance = max(target[first], target[first + 1], target[first + 2])
         for i in range(TARGET_TURN, TARGET_TURN + 3 * vehicle.is_chaser):
-            kept = memory * (np.sqrt(variance / spread[i, i]) if spread[i, i] > variance else 1.0)
+            kept = memory * (np.sqrt(variance / covariance[i, i]) if covariance[i, i] > variance else 1.0)
             mean[i] *= kept
             for j in range(size):
-                spread[i, j] *= kept
-                spread[j, i] *= kept
-            spread[i, i] += (1.0 - memory**2) * variance
+                covariance[i, j] *= kept
+                covariance[j, i] *= kept
+            covariance[i, i] += (1.0 - memory**2) * variance
 
 
 @kernel
 def _update(
     vehicle: Vehicle,
     mean: Array,
-    spread: Array,
+    covariance: Array,
     evidence: Array,
-    story: Array,
+    hypothesis: Array,
     log: Array,
     target: Array,
     reading: Array,
@@ -134,32 +134,32 @@ def _update(
 ) -> tuple[int, float, float]:
     """A late reading is compared with the state run back to its own time."""
     time_s = reading[TIME]
-    size, width = spread.shape
+    size, width = covariance.shape
     late = time_s < now_s - 1e-7
-    then, backwards, noise = mean, spread, spread
+    then, backwards, noise = mean, covariance, covariance
     if late:
-        then, backwards, noise = transition(vehicle, mean, story, log, target, now_s, time_s)
+        then, backwards, noise = transition(vehicle, mean, hypothesis, log, target, now_s, time_s)
     residual, jacobian, range_m = compare(vehicle, then, target, time_s, int(reading[KIND]), reading[VALUE:])
-    miss, covariance = norm(residual), np.zeros((3, 3))
+    innovation, innovation_covariance = norm(residual), np.zeros((3, 3))
     if late:
         of_motion = np.zeros((3, MOTION))
         for i in range(3):
             for k in range(MOTION):
                 of_motion[i, k], jacobian[i, k] = jacobian[i, k], 0.0
-        through, blurred = times_spread(of_motion, backwards), times_spread(of_motion, noise)
+        through, blurred = times_covariance(of_motion, backwards), times_covariance(of_motion, noise)
         for i in range(3):
             for k in range(size):
                 jacobian[i, k] += through[i, k]
-        add_times_transpose(covariance, of_motion, blurred, len(noise))
+        add_times_transpose(innovation_covariance, of_motion, blurred, len(noise))
 
-    rows = times_spread(jacobian, spread)
-    add_times_transpose(covariance, jacobian, rows, size)
+    rows = times_covariance(jacobian, covariance)
+    add_times_transpose(innovation_covariance, jacobian, rows, size)
     for i in range(3):
-        covariance[i, i] += (reading[SIGMA] + reading[SIGMA_PER_M] * range_m) ** 2
-    log_volume = _whiten(covariance, rows, residual)
+        innovation_covariance[i, i] += (reading[SIGMA] + reading[SIGMA_PER_M] * range_m) ** 2
+    log_volume = _whiten(innovation_covariance, rows, residual)
     chi2 = norm(residual) ** 2
     if not np.isfinite(chi2 + log_volume):
-        return REJECTED, miss, -1e3
+        return REJECTED, innovation, -1e3
 
     # Beyond the gate the density falls only as the cube of the distance: that of an outlier of any scale.
     likelihood = -log_volume - (chi2 / 2 if chi2 <= GATE else GATE / 2 + 1.5 * np.log(chi2 / GATE))
@@ -167,13 +167,13 @@ def _update(
     if wary:
         for column in range(width - size):
             if evidence[SCORE, column] > SUSPICION:
-                return SUSPECT, miss, likelihood
+                return SUSPECT, innovation, likelihood
     if chi2 > GATE:
-        return REJECTED, miss, likelihood
+        return REJECTED, innovation, likelihood
 
     first, second, third = rows[0], rows[1], rows[2]
     for i in range(size):
-        a, b, c, row = first[i], second[i], third[i], spread[i]
+        a, b, c, row = first[i], second[i], third[i], covariance[i]
         if a != 0.0 or b != 0.0 or c != 0.0:
             mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
             for j in range(width):
@@ -188,8 +188,8 @@ def _update(
         if evidence[SCORE, column] < _FORGOTTEN:
             evidence[MATCH, column] = evidence[ENERGY, column] = 0.0
             for i in range(size):
-                spread[i, size + column] = 0.0
-    return ACCEPTED, miss, likelihood
+                covariance[i, size + column] = 0.0
+    return ACCEPTED, innovation, likelihood
 
 
 @kernel
@@ -217,36 +217,36 @@ def _score(evidence: Array, rows: Array, residual: Array, chi2: float) -> Array:
 
 
 @kernel
-def _whiten(covariance: Array, rows: Array, residual: Array) -> float:
+def _whiten(innovation_covariance: Array, rows: Array, residual: Array) -> float:
     """Divide the rows and the residual by the covariance's Cholesky factor. Returns its log-determinant."""
     volume = 1.0
     for i in range(3):
-        root = np.sqrt(covariance[i, i])
+        root = np.sqrt(innovation_covariance[i, i])
         volume *= root
         row, scale = rows[i], 1.0 / root
         residual[i] *= scale
         for k in range(len(row)):
             row[k] *= scale
         for j in range(i + 1, 3):
-            lower, later = covariance[j, i] * scale, rows[j]
+            lower, later = innovation_covariance[j, i] * scale, rows[j]
             residual[j] -= lower * residual[i]
             for k in range(len(row)):
                 later[k] -= lower * row[k]
             for k in range(i + 1, j + 1):
-                covariance[j, k] -= lower * covariance[k, i] * scale
+                innovation_covariance[j, k] -= lower * innovation_covariance[k, i] * scale
     return np.log(volume)
 
 
 @kernel
-def times_spread(jacobian: Array, spread: Array) -> Array:
-    """The product with as many of the Jacobian's columns as the spread has rows."""
-    out = np.zeros((len(jacobian), spread.shape[1]))
+def times_covariance(jacobian: Array, covariance: Array) -> Array:
+    """The product with as many of the Jacobian's columns as the covariance has rows."""
+    out = np.zeros((len(jacobian), covariance.shape[1]))
     for i in range(len(jacobian)):
         total = out[i]
-        for k in range(len(spread)):
+        for k in range(len(covariance)):
             factor = jacobian[i, k]
             if factor != 0.0:
-                row = spread[k]
+                row = covariance[k]
                 for j in range(len(row)):
                     total[j] += factor * row[j]
     return out

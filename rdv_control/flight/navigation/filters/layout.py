@@ -12,9 +12,9 @@ RATE = 9
 """Body axes. Inertial, except that a target which holds LVLH keeps only its departure from that frame's."""
 MOTION = 12
 """How many states the dynamics move. The rest are constants or random walks."""
-PUSH = 12
+ACCELERATION = 12
 """Unmodelled acceleration, m/s^2 in inertial axes."""
-TWIST = 15
+ANGULAR_ACCELERATION = 15
 """Unmodelled angular acceleration, rad/s^2 in body axes."""
 GYRO_BIAS = 18
 INERTIA = 21

@@ -1,0 +1,1 @@
+"""References for translation and attitude, step by step."""

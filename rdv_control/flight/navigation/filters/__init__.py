@@ -1,0 +1,1 @@
+"""The Kalman filter, its models, and the bank that runs one for each hypothesis."""
