@@ -10,6 +10,9 @@ float64[] poles             # 1/s, real parts of the poles that were placed.
 float64 condition           # cond(X) of the closed loop's eigenvectors, without unit.
 float64[6] deadband         # N s, then N m s, in chaser axes: the impulse that the allocator may owe before it must fire.
 uint8[] thruster_health     # As in RelativeState, passed on to the allocator.
+uint8 reason_code           # One of the REASON values below: what programs should read in place of the text.
+bool free_drift             # Nothing may fire, not even against a thruster that is stuck open.
+float64 dead_time_s         # s, as in RelativeState, passed on to the allocator.
 
 uint8 IDLE=0
 uint8 APPROACH=1
@@ -17,3 +20,31 @@ uint8 HOLD=2
 uint8 FINAL_APPROACH=3
 uint8 DOCKED=4
 uint8 ABORT=5
+
+uint8 REASON_UNKNOWN=0
+uint8 REASON_WAITING=1
+uint8 REASON_DOCK_REQUESTED=2
+uint8 REASON_HOLD_REQUESTED=3
+uint8 REASON_RESUME_REQUESTED=4
+uint8 REASON_ABORT_REQUESTED=5
+uint8 REASON_RELEASE_REQUESTED=6
+uint8 REASON_LINED_UP=7
+uint8 REASON_LATCHED=8
+uint8 REASON_CAUSE_CLEARED=9
+uint8 REASON_NAVIGATION_LOST=10
+uint8 REASON_NAVIGATION_POOR=11
+uint8 REASON_CONTACT_UNCERTAIN=12
+uint8 REASON_OFF_COURSE=13
+uint8 REASON_CLOCK_JUMP=14
+uint8 REASON_LINK_LOST=15
+uint8 REASON_NODE_RESTARTED=16
+uint8 REASON_NO_RESPONSE=17
+uint8 REASON_DRIFTING=18
+uint8 REASON_DISARMED=19
+uint8 REASON_RUNAWAY=20
+uint8 REASON_NAVIGATION_RESET=21
+uint8 REASON_SETUP_FAULT=22
+uint8 REASON_THRUSTER_FAULT=23
+uint8 REASON_BRAKING_LOST=24
+uint8 REASON_OUT_OF_TIME=25
+uint8 REASON_NO_CAPTURE=26

@@ -13,8 +13,24 @@ float64[6] disturbance                     # Unexplained acceleration: m/s^2 in 
 float64[144] covariance                    # SI, 12 x 12 by rows: position, velocity, attitude (a small turn in chaser axes), rate.
 float64[4] port_sigma                      # m, m/s, rad, rad/s: one sigma of the motion port to port, on its worst axis.
 float64 fix_age_s                          # s since the last accepted sample of the docking sensor; infinite before the first.
-uint8[] thruster_health                    # One of the values below for each thruster, in the scenario's order.
+uint8[] thruster_health                    # HEALTHY, STUCK_CLOSED or STUCK_OPEN for each thruster, in the scenario's order.
+uint8[] sensor_health                      # HEALTHY or a SENSOR value for each sensor topic: the target's, then the chaser's, each as gnss, star_tracker, gyro, docking_camera, motion_capture.
+uint8 setup                                # A SETUP value: whether motion capture's poses fit the job.
+bool fault_suspected                       # A thruster fault is the likeliest explanation of the motion, and is not yet declared.
+float64 dead_time_s                        # s, what the valves' dead time was found to be, beyond the stated one.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1
 uint8 STUCK_OPEN=2
+
+uint8 SENSOR_SILENT=1
+uint8 SENSOR_FROZEN=2
+uint8 SENSOR_REJECTED=3
+
+uint8 SETUP_GOOD=0
+uint8 SETUP_UNCHECKED=1
+uint8 SETUP_UNITS=2
+uint8 SETUP_UP_AXIS=3
+uint8 SETUP_QUATERNION_ORDER=4
+uint8 SETUP_NOT_LEVEL=5
+uint8 SETUP_NOISE=6

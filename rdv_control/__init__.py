@@ -8,6 +8,8 @@ from typing import Any
 __path__ = extend_path(__path__, __name__)
 
 _EXPORTS = {
+    "FlightSoftware": "rdv_control.flight.software",
+    "Measurement": "rdv_control.signals",
     "PolePlacer": "rdv_control.maths.placement",
     "place_poles": "rdv_control.maths.placement",
     "PlacementError": "rdv_control.errors",

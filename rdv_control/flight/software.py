@@ -1,8 +1,9 @@
-"""The four flight nodes in one process, stepped in the order that the ROS graph steps them."""
+"""The flight software in one process: the four flight nodes, stepped as the ROS graph steps them."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rdv_control.errors import RdvError
 from rdv_control.flight.allocation import Allocator
 from rdv_control.flight.controller import Controller
 from rdv_control.flight.navigation import ChaserEstimator, TargetEstimator
@@ -13,6 +14,7 @@ from rdv_control.signals import (
     Event,
     Measurement,
     RelativeState,
+    Request,
     TargetState,
     ThrusterCommand,
     WrenchDemand,
@@ -31,17 +33,56 @@ class FlightStep(NamedTuple):
 
 
 class FlightSoftware:
-    def __init__(self, mission: Mission) -> None:
+    """Navigation, the executive, guidance, control and allocation, for a loop of your own.
+
+    Args:
+        scenario: From `load_scenario`. Only its mission is kept: never the start, the environment, the
+            faults or the dispersions.
+    """
+
+    def __init__(self, scenario: Mission) -> None:
+        mission = scenario.mission
         self.target_estimator = TargetEstimator(mission)
         self.chaser_estimator = ChaserEstimator(mission)
         self.controller = Controller(mission)
         self.allocator = Allocator(mission)
 
+    def request(self, name: str | Request) -> tuple[bool, str]:
+        """Queue a request for the next step.
+
+        Args:
+            name: The operator's `dock`, `hold`, `resume`, `abort` or `release`; `latch` at each step while
+                the port's switch is closed; `arm` or `disarm` when the thrusters' driver changes its state.
+
+        Returns:
+            Whether it is granted as things stand, and the mode that follows or the cause of the refusal.
+
+        Raises:
+            RdvError: There is no such request.
+        """
+        try:
+            request = Request(name)
+        except ValueError:
+            names = ", ".join(request.value for request in Request)
+            raise RdvError(f"there is no request {name!r}; choose from {names}") from None
+        return self.controller.request(request)
+
     def step(self, stamp_ns: int, measurements: Iterable[Measurement]) -> FlightStep:
+        """Run one control period.
+
+        Args:
+            stamp_ns: The time now, on the measurements' clock.
+            measurements: Those that have arrived since the last step, in any order.
+
+        Returns:
+            Above all, `command` for the thrusters and `status`. Both are None if the stamp was dropped.
+        """
         for measurement in measurements:
-            for estimator in (self.target_estimator, self.chaser_estimator):
-                if measurement.topic in estimator.topics:
-                    estimator.measure(measurement)
+            is_the_target_s = measurement.topic in self.target_estimator.topics
+            if is_the_target_s:
+                self.target_estimator.measure(measurement)
+            if measurement.topic in self.chaser_estimator.topics or not is_the_target_s:
+                self.chaser_estimator.measure(measurement)  # It also counts those of an unknown topic.
         target = self.target_estimator.step(stamp_ns)
         relative = self.chaser_estimator.step(target)
         if (controlled := self.controller.step(relative)) is None:

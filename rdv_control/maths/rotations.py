@@ -104,3 +104,9 @@ def to_rotation_vector(q: Array) -> Array:
     sine = norm(q[1:])
     scale = 2 * np.arctan2(sine, q[0]) / sine if sine > 1e-12 else 2.0
     return vector(scale * q[1], scale * q[2], scale * q[3])
+
+
+@kernel
+def tilt(q: Array) -> float:
+    """The angle between the body's z axis and the reference's, in radians."""
+    return 2 * np.arctan2(np.hypot(q[1], q[2]), np.hypot(q[0], q[3]))

@@ -34,6 +34,8 @@ class Settings(Record):
 
     runaway_window: Positive = 2.0
     """The time over which the response is compared with the commands, s."""
+    runaway_time: NonNegative = 0.3
+    """The response must contradict the commands for this long, s."""
     runaway_speed: Positive | None = None
     """The least change of speed that is judged, m/s; if left out, a quarter of max_speed, or 0.05."""
     runaway_rate_deg: Positive = 5.0

@@ -13,7 +13,8 @@ from rdv_control.signals.commands import (
 )
 from rdv_control.signals.journal import Event, Journal, Level
 from rdv_control.signals.measurements import Measurement, sensor_topics
-from rdv_control.signals.states import RelativeState, TargetState, ThrusterHealth, Truth
+from rdv_control.signals.reasons import Reason
+from rdv_control.signals.states import RelativeState, SensorHealth, Setup, TargetState, ThrusterHealth, Truth
 
 __all__ = [
     "Allocation",
@@ -23,8 +24,11 @@ __all__ = [
     "Level",
     "Measurement",
     "Mode",
+    "Reason",
     "RelativeState",
     "Request",
+    "SensorHealth",
+    "Setup",
     "TargetState",
     "ThrusterCommand",
     "ThrusterHealth",

@@ -4,6 +4,7 @@ from enum import Enum, IntEnum
 from typing import NamedTuple
 
 from rdv_control.maths.compiled import Array
+from rdv_control.signals.reasons import Reason
 
 
 class Mode(IntEnum):
@@ -14,14 +15,25 @@ class Mode(IntEnum):
     DOCKED = 4
     ABORT = 5
 
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
 
 class Request(Enum):
     DOCK = "dock"
     HOLD = "hold"
     RESUME = "resume"
     ABORT = "abort"
+    RELEASE = "release"
+    # The rest are reports from equipment, not wishes of the operator.
     LATCH = "latch"
-    """Not the operator's: the port's contact switch has closed."""
+    """One sample of the port's contact switch, closed."""
+    ARM = "arm"
+    DISARM = "disarm"
+    """The thrusters' driver is disarmed, or its emergency stop is latched."""
+    RESTART = "restart"
+    """Another flight node has been restarted."""
 
 
 class WrenchDemand(NamedTuple):
@@ -49,6 +61,11 @@ class ControllerStatus(NamedTuple):
     deadband: Array
     """On each axis of the wrench, the impulse (N s, N m s) that the allocator may owe before it must fire."""
     thruster_health: tuple[int, ...]
+    """The estimator's, passed on to the allocator."""
+    reason_code: Reason = Reason.UNKNOWN
+    free_drift: bool = False
+    """Nothing may fire, not even against a thruster that is stuck open."""
+    dead_time_s: float = 0.0
     """The estimator's, passed on to the allocator."""
 
 

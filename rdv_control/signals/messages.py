@@ -10,9 +10,10 @@ import numpy as np
 from rdv_control.signals.commands import Mode, WrenchDemand
 from rdv_control.signals.journal import Event, Level
 from rdv_control.signals.measurements import Measurement
+from rdv_control.signals.reasons import Reason
 from rdv_control.signals.topics import TOPICS
 
-_WHOLE_NUMBERS = ("stamps_ns", "thruster_health")
+_WHOLE_NUMBERS = ("stamps_ns", "thruster_health", "sensor_health")
 
 
 def read_stamp(time: Any) -> int:
@@ -38,7 +39,9 @@ def decode(topic: str, message: Any) -> Any:
         (status,) = message.status
         level = ord(status.level) if isinstance(status.level, bytes) else status.level
         return Event(stamp_ns, status.name, Level(level), status.message)
-    return signal(stamp_ns, *[_read_field(name, getattr(message, name)) for name in signal._fields[1:]])
+    # A message from an older bag lacks the last fields, which then keep their defaults.
+    names = [name for name in signal._fields[1:] if hasattr(message, name)]
+    return signal(stamp_ns, *[_read_field(name, getattr(message, name)) for name in names])
 
 
 def encode(signal: Any, message: Any) -> None:
@@ -84,6 +87,8 @@ def _write(part: Any, values: Any) -> None:
 def _read_field(name: str, value: Any) -> Any:
     if name == "mode":
         return Mode(value)
+    if name == "reason_code":
+        return Reason(value)
     if isinstance(value, int | float | str):
         return value
     if hasattr(value, "x"):

@@ -12,6 +12,27 @@ class ThrusterHealth(IntEnum):
     STUCK_OPEN = 2
 
 
+class SensorHealth(IntEnum):
+    HEALTHY = 0
+    SILENT = 1
+    FROZEN = 2
+    """It repeats one value under fresh stamps."""
+    REJECTED = 3
+    """It reports what the vehicle could not have done."""
+
+
+class Setup(IntEnum):
+    """Whether motion capture's poses fit the job, and if not, the likely cause."""
+
+    GOOD = 0
+    UNCHECKED = 1
+    UNITS = 2
+    UP_AXIS = 3
+    QUATERNION_ORDER = 4
+    NOT_LEVEL = 5
+    NOISE = 6
+
+
 class TargetState(NamedTuple):
     stamp_ns: int
     valid: bool
@@ -26,6 +47,8 @@ class TargetState(NamedTuple):
     """Inertial, in body axes."""
     covariance: Array
     """12 x 12: position, velocity, attitude (a small turn in body axes) and rate."""
+    sensor_health: tuple[int, ...] = ()
+    """A SensorHealth for each of the target's `sensor_topics`."""
 
 
 class RelativeState(NamedTuple):
@@ -60,6 +83,13 @@ class RelativeState(NamedTuple):
     Infinite before the first."""
     thruster_health: tuple[int, ...]
     """A ThrusterHealth for each thruster."""
+    sensor_health: tuple[int, ...] = ()
+    """A SensorHealth for each of the mission's `sensor_topics`. Empty says that all are healthy."""
+    setup: int = Setup.GOOD
+    fault_suspected: bool = False
+    """A thruster fault is the likeliest explanation of the motion, and is not yet declared."""
+    dead_time_s: float = 0.0
+    """What the valves' dead time was found to be, beyond the stated one."""
 
 
 class Truth(NamedTuple):

@@ -55,6 +55,8 @@ TOPICS = {
     "truth": Topic("rdv_control/msg/Truth", Truth, "inertial"),
     "events": Topic("diagnostic_msgs/msg/DiagnosticArray", Event),
     "latch": Topic("std_msgs/msg/Bool"),
+    "armed": Topic("std_msgs/msg/Bool"),
+    "restarted": Topic("std_msgs/msg/String"),
     "scenario": Topic("std_msgs/msg/String"),
     "markers": Topic("visualization_msgs/msg/MarkerArray"),
     "/tf": Topic("tf2_msgs/msg/TFMessage"),

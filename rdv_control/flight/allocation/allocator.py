@@ -28,6 +28,7 @@ class Allocator:
         self._mission = mission
         self._period_s = mission.controller.period_s
         self._stamps = StampWatch.of_steps(mission.controller.period_ns)
+        self._is_silenced, self._dead_time_s = False, 0.0
         self._configure(())
 
     def step(
@@ -41,7 +42,10 @@ class Allocator:
         if status is not None and status.thruster_health != self._jets.health:
             self._configure(status.thruster_health)
             self.journal.note(demand.stamp_ns, Level.WARN, "reallocated for the thrusters' new health")
-        if status is not None and status.mode in (Mode.IDLE, Mode.DOCKED):
+        if status is not None:
+            self._is_silenced = status.free_drift or status.mode in (Mode.IDLE, Mode.DOCKED)
+            self._dead_time_s = status.dead_time_s
+        if self._is_silenced and (status is not None or not demand.wrench.any()):
             self._restart()
         else:
             self._modulator.owed += (
@@ -65,10 +69,11 @@ class Allocator:
             shortfall[jets.axes] = (modulator.owed - reached) / jets.frame_s
             modulator.owed = reached
             self.journal.counts["wrench out of reach"] += 1
-        modulator.start(impulse_n_s, deadband[jets.axes])
+        modulator.start(impulse_n_s, deadband[jets.axes], self._dead_time_s)
 
     def _fits(self, status: ControllerStatus) -> bool:
-        if flaw := self._jets.health_flaw(status.thruster_health) or record_flaw(status, {"deadband": (6,)}):
+        flaw = self._jets.health_flaw(status.thruster_health) or record_flaw(status, {"deadband": (6,)})
+        if flaw := flaw or (None if 0 <= status.dead_time_s < np.inf else "dead_time_s is not a time"):
             self.journal.count(status.stamp_ns, f"dropped a status: {flaw}")
         return not flaw
 

@@ -27,12 +27,16 @@ class Jets:
         self.ceiling_n: Array = np.where(states[owners] == ThrusterHealth.HEALTHY, self.full_n, 0.0)
         self.is_valve = ~np.isnan(chaser.min_on_times[owners])
         self.min_on_s: Array = np.nan_to_num(chaser.min_on_times[owners])
+        self.dead_s: Array = chaser.dead_times[owners]
+        """Each valve's stated delay in opening."""
         self.bit_n_s: Array = np.where(self.is_valve, self.full_n, 0.0) * self.min_on_s
         """The smallest impulse that each can give."""
         stuck = (states == ThrusterHealth.STUCK_OPEN) & np.isfinite(chaser.max_forces)
         self.stuck_wrench: Array = wrenches[:, stuck] @ chaser.max_forces[stuck]
         """What thrusters that are stuck open give unasked."""
-        self.frame_steps = max(1, math.ceil(self.min_on_s.max() / mission.controller.period_s - 1e-9))
+        self.frame_steps = max(
+            1, math.ceil((self.min_on_s + self.dead_s).max() / mission.controller.period_s - 1e-9)
+        )
         """Control periods from one choice of pulses to the next: one, but for very slow valves."""
         self.frame_s = self.frame_steps * mission.controller.period_s
 

@@ -18,12 +18,12 @@ class Modulator:
     def __init__(self, jets: Jets, solver: FuelSolver, period_s: float) -> None:
         self._jets, self._solver, self._period_s = jets, solver, period_s
         self._twins = (jets.to_thrusters.T @ jets.to_thrusters < 0) & jets.is_valve
-        self._force_n, self._open_s = np.zeros((2, len(jets.full_n)))
+        self._force_n, self._open_s, self._dead_s, self._was_open = np.zeros((4, len(jets.full_n)))
         self.owed: Array = np.zeros(len(jets.axes))
         """The impulse, on the free axes, that was asked for and has not been fired."""
 
-    def start(self, impulse_n_s: Array, deadband: Array) -> None:
-        """Choose the pulses of a frame, for this impulse from each jet."""
+    def start(self, impulse_n_s: Array, deadband: Array, dead_time_s: float) -> None:
+        """Choose the pulses of a frame, for this impulse from each jet, and this much more dead time."""
         jets = self._jets
         # A two-way valve rests for a frame before it reverses.
         resting = self._twins @ (self._force_n > 0)
@@ -31,12 +31,21 @@ class Modulator:
         if not is_enough:
             trimmed = self._trim(jets.matrix @ impulse_n_s, _TRIM_TO * deadband, resting)
             pulses = pulses if trimmed is None else trimmed
-        _time(self._force_n, self._open_s, pulses, jets.is_valve, jets.full_n, jets.frame_s)
+        valves = jets.is_valve, jets.full_n, jets.dead_s, dead_time_s, jets.frame_s
+        _time(self._force_n, self._open_s, self._dead_s, self._was_open, pulses, *valves)
 
     def step(self) -> tuple[Array, Array]:
         """Each thruster's force and on-time for the coming period."""
         jets = self._jets
-        return _fire(self._open_s, self.owed, self._force_n, self._period_s, jets.matrix, jets.to_thrusters)
+        return _fire(
+            self._open_s,
+            self._dead_s,
+            self.owed,
+            self._force_n,
+            self._period_s,
+            jets.matrix,
+            jets.to_thrusters,
+        )
 
     def _trim(self, impulse: Array, tolerance: Array, resting: NDArray[np.bool_]) -> Array | None:
         """Give less than one bit, as the difference of longer pulses that oppose each other."""
@@ -70,28 +79,51 @@ def _drop_short(
 
 @kernel
 def _time(
-    force_n: Array, open_s: Array, pulses: Array, is_valve: NDArray[np.bool_], full_n: Array, frame_s: float
+    force_n: Array,
+    open_s: Array,
+    dead_s: Array,
+    was_open: Array,
+    pulses: Array,
+    is_valve: NDArray[np.bool_],
+    full_n: Array,
+    stated_dead_s: Array,
+    learnt_dead_s: float,
+    frame_s: float,
 ) -> None:
-    """A valve gives full force for part of the frame; a throttled thruster, part force for all of it."""
+    """A valve gives full force for part of the frame; a throttled thruster, part force for all of it.
+
+    A valve that was shut is held open for longer by its dead time.
+    """
     for i in range(len(pulses)):
-        force_n[i] = open_s[i] = 0.0
-        if pulses[i] > 0:
-            force_n[i] = full_n[i] if is_valve[i] else pulses[i] / frame_s
-            open_s[i] = pulses[i] / full_n[i] if is_valve[i] else frame_s
+        force_n[i] = open_s[i] = dead_s[i] = 0.0
+        if pulses[i] > 0 and is_valve[i]:
+            dead_s[i] = 0.0 if was_open[i] else stated_dead_s[i] + learnt_dead_s
+            force_n[i], open_s[i] = full_n[i], min(pulses[i] / full_n[i] + dead_s[i], frame_s)
+        elif pulses[i] > 0:
+            force_n[i], open_s[i] = pulses[i] / frame_s, frame_s
+        was_open[i] = open_s[i] > frame_s - 1e-9
 
 
 @kernel
 def _fire(
-    open_s: Array, owed: Array, force_n: Array, period_s: float, matrix: Array, to_thrusters: Array
+    open_s: Array,
+    dead_s: Array,
+    owed: Array,
+    force_n: Array,
+    period_s: float,
+    matrix: Array,
+    to_thrusters: Array,
 ) -> tuple[Array, Array]:
     """Takes one period's worth from `open_s` and from `owed`."""
     forces_n, on_times_s = np.zeros(len(to_thrusters)), np.zeros(len(to_thrusters))
     for jet in range(len(open_s)):
         on_s = min(open_s[jet], period_s)
+        lost_s = min(dead_s[jet], on_s)
         open_s[jet] -= on_s
+        dead_s[jet] -= lost_s
         if on_s > 1e-12:
             for axis in range(len(owed)):
-                owed[axis] -= matrix[axis, jet] * force_n[jet] * on_s
+                owed[axis] -= matrix[axis, jet] * force_n[jet] * (on_s - lost_s)
             for thruster in range(len(to_thrusters)):
                 forces_n[thruster] += to_thrusters[thruster, jet] * force_n[jet]
                 on_times_s[thruster] += abs(to_thrusters[thruster, jet]) * on_s

@@ -1,13 +1,48 @@
-"""What the controller asks of guidance, whichever the job."""
+"""What the controller asks of guidance, whichever the job. Guidance reports, and never changes the mode."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
-from rdv_control.flight.modes import Modes
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
+from rdv_control.signals import Mode
+
+
+class Task(NamedTuple):
+    """What the executive wants flown."""
+
+    mode: Mode
+    entry: int
+    """A new number starts the mode afresh."""
+    docking: int
+    """A new number starts the mission's clock."""
+    backs_off: bool = False
+    """A hold should put some room between the ports."""
+
+
+class GuidanceReport(NamedTuple):
+    geometry: ApproachGeometry | None = None
+    """None for a job without ports, and before the first estimate."""
+    has_plan: bool = False
+    danger: str | None = None
+    """The rule or the limit that going on would break."""
+    late_s: float = 0.0
+    """By how much the plan would miss the deadline."""
+    is_lined_up: bool = False
+    """The approach has come to where the final approach begins."""
+    is_contact_next: bool = False
+    is_at_rest: bool = True
+    is_drifting: bool = False
+    """Moving near the target, with nothing to fly."""
+    stopping_m: float = 0.0
+    """The gap that a final approach needs in order to stop."""
+    turning_m: float = 0.0
+    """The same if it cannot brake without turning round; otherwise zero."""
+    final_s: float = 0.0
+    """How long a final approach takes."""
 
 
 class Reference(NamedTuple):
@@ -27,26 +62,21 @@ class Reference(NamedTuple):
 
 
 class Guidance(ABC):
-    """It follows the modes, and may change them."""
-
-    modes: Modes
     parked = False
+    """An abort has come to its end."""
 
     @abstractmethod
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         """The thrusters' health or the poles have changed."""
 
     @abstractmethod
-    def step(self, now: GuidanceState, is_saturated: bool) -> Reference | None:
-        """None: fire nothing."""
+    def assess(self, now: GuidanceState, task: Task) -> GuidanceReport:
+        """Before the executive's step: plan on, and say how this task is going."""
 
-    def is_committed(self, now: GuidanceState) -> bool:
-        """Whether contact can no longer be avoided."""
-        return False
+    @abstractmethod
+    def reference(self, now: GuidanceState, task: Task, is_saturated: bool) -> Reference:
+        """After the executive's step, if it lets the thrusters fire."""
 
-    def is_near(self, now: GuidanceState) -> bool:
-        """Whether a lapse in control now is a danger."""
-        return False
-
-    def start_clock(self) -> None:  # noqa: B027 - Only docking has a deadline.
-        """The operator has asked to dock, and the mission's duration counts from here."""
+    @abstractmethod
+    def drift(self) -> None:
+        """In place of `reference`, when nothing may fire. The next one starts from wherever the chaser is."""

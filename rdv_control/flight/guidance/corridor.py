@@ -45,6 +45,23 @@ class Corridor:
         self._base_m = rules.contact.lateral_offset
         slowest, fastest = rules.contact.closing_speed
         self.closing_speed_m_s = slowest + _WINDOW * (min(fastest, rules.max_speed) - slowest)
+        contact = rules.contact
+        self.tolerances = (
+            ("offset", "m", 1.0, contact.lateral_offset),
+            (
+                "speed",
+                "m/s",
+                1.0,
+                min(contact.lateral_speed, (1 - _WINDOW) * (min(fastest, rules.max_speed) - slowest)),
+            ),
+            ("misalignment", "deg", math.degrees(1), min(contact.tilt_deg, contact.roll_deg)),
+            ("rate", "deg/s", math.degrees(1), min(contact.tilt_rate_deg, contact.roll_rate_deg)),
+        )
+        """The error that contact allows in each row of `port_motion`: name, unit, factor from SI, and size."""
+
+    def admits(self, error_m: float, gap_m: float) -> bool:
+        """Whether an estimate with this error in position is good enough to fly here."""
+        return error_m <= max(self.radius_m(gap_m) / 2, self._base_m)
 
     def radius_m(self, gap_m: float) -> float:
         return self._base_m + self.slope * gap_m if gap_m > 0 else self._base_m

@@ -20,6 +20,8 @@ class ApproachGeometry(NamedTuple):
     """Between the centres of mass."""
     closing_m_s: float
     """Of the centres of mass."""
+    clearance_m: float
+    """From where the chaser could stop, to the safe sphere."""
     is_near: bool
     """Within the safe sphere, or about to be."""
     is_in_corridor: bool
@@ -32,13 +34,14 @@ def locate(now: GuidanceState, corridor: Corridor, limits: Limits, final_gap_m: 
     distance_m = math.hypot(x_m, y_m, z_m)
     closing_m_s = -(x_m * x_m_s + y_m * y_m_s + z_m * z_m_s) / (distance_m or 1.0)
     reach_m = limits.stopping_m(closing_m_s) + _WARNING_S * max(closing_m_s, 0.0)
-    is_near = distance_m < corridor.safe_radius_m + reach_m
+    clearance_m = distance_m - reach_m - corridor.safe_radius_m
+    is_near = clearance_m < 0
     is_in_corridor = is_near and _is_before_port(now, corridor, distance_m)
     port_m = now.ports[OFFSET].tolist()
     range_m = math.hypot(*port_m)
     is_at_final_gap = is_in_corridor and range_m < 1.5 * final_gap_m
     return ApproachGeometry(
-        port_m[0], range_m, distance_m, closing_m_s, is_near, is_in_corridor, is_at_final_gap
+        port_m[0], range_m, distance_m, closing_m_s, clearance_m, is_near, is_in_corridor, is_at_final_gap
     )
 
 

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdv_control.flight.allocation import Authority
+from rdv_control.flight.allocation.authority import reach
 from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.rotations import rotate
 from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
 
@@ -29,6 +31,12 @@ class Limits:
         """In any direction."""
         self.braking_m_s2 = _BRAKING_SHARE * float(usable[:3].min())
         """Likewise, for a stop outside the corridor, which need not be precise."""
+        self.weakest = float(usable[:3].min()), float(usable[3:].min())
+        """The least acceleration that full thrust gives along an axis (m/s^2), and about one (rad/s^2)."""
+        away = np.r_[rotate(mission.port_poses[0][3:].copy(), np.eye(3)[0]), 0, 0, 0][authority.jets.axes]
+        backing_m_s2 = _BRAKING_SHARE * reach(authority.jets, away) / mission.chaser.mass
+        self.backing_m_s2 = max(min(backing_m_s2, speed_m_s / sharpest_s), self.acceleration_m_s2)
+        """Straight back from its own port, for a stop in the last centimetres."""
         self.torque_rad_s2 = SHARE * float(usable[3:].min())
         """About any axis."""
         self.turn_rad_s2 = min(self.torque_rad_s2, _FASTEST_TURN_RAD_S / sharpest_s)
@@ -47,9 +55,10 @@ class Limits:
         axis = across[np.argmax(self._turning_rad_s2 * across.diagonal())]
         return axis / np.linalg.norm(axis)
 
-    def stopping_m(self, speed_m_s: float) -> float:
-        speed_m_s = max(speed_m_s, 0.0)
-        return speed_m_s**2 / (2 * self.acceleration_m_s2) + 2 * speed_m_s * self.reaction_s
+    def stopping_m(self, speed_m_s: float, braking_m_s2: float = 0.0) -> float:
+        """By default, at the acceleration that is to be had in any direction."""
+        speed_m_s, braking_m_s2 = max(speed_m_s, 0.0), braking_m_s2 or self.acceleration_m_s2
+        return speed_m_s**2 / (2 * braking_m_s2) + 2 * speed_m_s * self.reaction_s
 
 
 @kernel

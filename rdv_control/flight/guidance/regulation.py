@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from rdv_control.flight.guidance.base import Guidance, Reference
+from rdv_control.flight.guidance.base import Guidance, GuidanceReport, Reference, Task
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.references.translation import StationKeeping
 from rdv_control.flight.guidance.state import GuidanceState
-from rdv_control.flight.modes import Modes
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import between, from_rotation_vector, multiply, to_rotation_vector, unrotate
@@ -20,26 +19,29 @@ _AT_REST_M_S = 0.01
 
 
 class RegulationGuidance(Guidance):
-    def __init__(self, modes: Modes, limits: Limits, tuning: Tuning) -> None:
-        self.modes = modes
-        self._stop: StationKeeping | None = None
+    def __init__(self, limits: Limits, tuning: Tuning) -> None:
+        self._station: StationKeeping | None = None
         self.refit(limits, tuning)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         self._limits = limits
         self._pace_1_s = np.abs(tuning.pairs[[0, tuning.translations]]).min(axis=1)
 
-    def step(self, now: GuidanceState, is_saturated: bool) -> Reference | None:
-        state, mode = now.state, self.modes.mode
-        if mode in (Mode.IDLE, Mode.DOCKED):
-            return None
+    def assess(self, now: GuidanceState, task: Task) -> GuidanceReport:
+        return GuidanceReport()
+
+    def drift(self) -> None:
+        self._station = None
+
+    def reference(self, now: GuidanceState, task: Task, is_saturated: bool) -> Reference:
+        state, mode = now.state, task.mode
         if mode == Mode.APPROACH:
-            self._stop = None
+            self._station = None
             error_m = _stoppable(state.position_m, self._limits.acceleration_m_s2, self._pace_1_s[0])
             path = state.position_m - error_m, np.zeros(3), np.zeros(3)
         else:
-            self._stop = self._stop or StationKeeping(self._limits, now)
-            path = self._stop.step(now)
+            self._station = self._station or StationKeeping(self._limits, now)
+            path = self._station.step(now)
         self.parked = mode == Mode.ABORT and norm(state.velocity_m_s) < _AT_REST_M_S
         turn_rad = to_rotation_vector(state.attitude)
         error_rad = _stoppable(turn_rad, self._limits.torque_rad_s2, self._pace_1_s[1], _WIDEST_RAD)

@@ -7,10 +7,12 @@ import numpy as np
 from rdv_control.flight.model import anomaly_acceleration
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.ports import port_motion
-from rdv_control.maths.rotations import multiply, rotate, unrotate
+from rdv_control.maths.rotations import canonical, multiply, rotate, unrotate
 from rdv_control.maths.vectors import apply, cross, vector
 from rdv_control.scenario import Mission
 from rdv_control.signals import RelativeState
+
+_FLOOR, _YAW = np.array([1.0, 1.0, 0.0]), np.array([1.0, 0.0, 0.0, 1.0])
 
 
 class GuidanceState(NamedTuple):
@@ -33,10 +35,12 @@ class GuidanceState(NamedTuple):
 class StateTransform:
     def __init__(self, mission: Mission) -> None:
         target = mission.target
+        self._is_planar = mission.planar
         is_free = target.motion == "free"
         self._constants = (is_free, target.inertia_matrix, target.inverse_inertia, *mission.port_poses)
 
     def __call__(self, time_s: float, state: RelativeState) -> GuidanceState:
+        state = _in_plane(state) if self._is_planar else state
         derived = _derive(
             state.position_m,
             state.velocity_m_s,
@@ -48,6 +52,19 @@ class StateTransform:
             *self._constants,
         )
         return GuidanceState(time_s, state, *derived)
+
+
+def _in_plane(state: RelativeState) -> RelativeState:
+    """A planar chaser can do nothing about a height or a tilt, so it ignores them."""
+    ours, theirs = state.attitude * _YAW, state.target_attitude * _YAW
+    return state._replace(
+        position_m=state.position_m * _FLOOR,
+        velocity_m_s=state.velocity_m_s * _FLOOR,
+        attitude=canonical(ours) if ours.any() else state.attitude,
+        rate_rad_s=state.rate_rad_s * _YAW[1:],
+        target_attitude=canonical(theirs) if theirs.any() else state.target_attitude,
+        target_rate_rad_s=state.target_rate_rad_s * _YAW[1:],
+    )
 
 
 @kernel

@@ -2,32 +2,46 @@
 
 import math
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from rdv_control.flight.guards import record_flaw
 from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.fault_isolation import FaultIsolation
-from rdv_control.flight.navigation.filters import layout
+from rdv_control.flight.navigation.filters import layout, noise
 from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.readings import (
+    CHANNEL,
     KIND,
     PORT_POSITION,
     SIGMA,
-    SOURCE,
     TIME,
     VALUE,
     Reading,
 )
-from rdv_control.flight.navigation.filters.relative import relative_state, unpack
+from rdv_control.flight.navigation.filters.relative import relative_state, significant, unpack
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
+from rdv_control.flight.navigation.screening.reach import chaser_reach
+from rdv_control.flight.navigation.screening.sensors import fix_topic
+from rdv_control.flight.navigation.screening.setup import SetupCheck
 from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import multiply, rotate
 from rdv_control.scenario import Mission
-from rdv_control.signals import Level, Measurement, RelativeState, TargetState, ThrusterCommand, sensor_topics
+from rdv_control.signals import (
+    Level,
+    Measurement,
+    RelativeState,
+    SensorHealth,
+    Setup,
+    TargetState,
+    ThrusterCommand,
+    ThrusterHealth,
+    sensor_topics,
+)
 
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12)}
 _PARTNERS = {"target/gnss": "chaser/gnss", "target/motion_capture": "chaser/motion_capture"}
@@ -43,20 +57,27 @@ class ChaserEstimator(Estimator):
 
     def __init__(self, mission: Mission) -> None:
         topics = tuple(t for t in sensor_topics(mission) if t.startswith("chaser/") or t in _PARTNERS)
-        self._names = [thruster.name for thruster in mission.chaser.thrusters]
-        self._command_fields = {"force_n": (len(self._names),), "on_time_s": (len(self._names),)}
+        self._command_fields = dict.fromkeys(("force_n", "on_time_s"), (len(mission.chaser.thrusters),))
         self._period_ns = mission.controller.period_ns
         lowest_n, highest_n = 1.001 * mission.chaser.min_forces, 1.001 * mission.chaser.max_forces
         self._forces_n = list(zip(lowest_n.tolist(), highest_n.tolist(), strict=True))
-        best_first = ("chaser/docking_camera", "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
-        self._fix_source = next(topics.index(topic) for topic in best_first if topic in topics)
-        self._partner_of: dict[float, int] = {
-            topics.index(theirs): topics.index(ours) for theirs, ours in _PARTNERS.items() if theirs in topics
-        }
         camera = mission.sensors and mission.sensors.docking_camera
         self._has_camera = bool(camera)
         self._camera_gap_s = 10 / camera.rate if camera else math.inf
-        super().__init__("chaser_estimator", mission, topics, *chaser_model(mission))
+        super().__init__("chaser_estimator", mission, topics, chaser_reach(mission), *chaser_model(mission))
+        self._reacquire_s = mission.settings.reacquire_time
+        self._isolation = FaultIsolation(mission, self.journal)
+        index = {(channel.topic, channel.kind): i for i, channel in enumerate(self._channels)}
+        self._fix_channel = next(
+            index[key] for kind in _POSITIONS if (key := (fix_topic(mission), kind)) in index
+        )
+        self._partner_of: dict[float, int] = {
+            i: index[_PARTNERS[topic], kind] for (topic, kind), i in index.items() if topic in _PARTNERS
+        }
+        self._target_health = {topic: 0 for topic in sensor_topics(mission) if topic.startswith("target/")}
+        self._setup_check = (
+            SetupCheck(mission) if mission.sensors and mission.sensors.motion_capture else None
+        )
         self._last = self._unknown(0)
 
     def commanded(self, command: ThrusterCommand) -> None:
@@ -74,6 +95,16 @@ class ChaserEstimator(Estimator):
             self._commanded_ns = stamp_ns
             self._log.append(self._seconds(stamp_ns), *pulses)
             self._isolation.commanded(*pulses)
+            if any(pulses[1]):
+                self._setup_check = None
+
+    def checkpoint(self) -> dict[str, Any]:
+        """What must outlive a restart, as JSON can hold it."""
+        return {"thruster_health": list(self._isolation.health)}
+
+    def restore(self, checkpoint: dict[str, Any]) -> None:
+        """Call it before the first step."""
+        self._isolation.restore(tuple(checkpoint["thruster_health"]))
 
     def step(self, target: TargetState) -> RelativeState:
         """The state at the target's stamp: always finite, and not `valid` without a usable estimate."""
@@ -83,11 +114,14 @@ class ChaserEstimator(Estimator):
 
     def _forget(self, epoch_ns: int | None) -> None:
         super()._forget(epoch_ns)
-        self._isolation = FaultIsolation(self._names, self.journal)
-        self._partners: dict[tuple[float, float], Reading] = {}
+        self._partners: dict[float, Reading] = {}
+        self._setup = Setup.UNCHECKED
         self._commanded_ns = None
         self._fix_s = -math.inf
         self._held_m, self._held_s = _NOTHING_HELD, -math.inf
+
+    def _known_health(self) -> tuple[int, ...]:
+        return self._isolation.health
 
     def _pulse_flaw(self, forces_n: list[float], on_times_s: list[float]) -> str | None:
         if min(on_times_s) < 0.0:
@@ -100,9 +134,13 @@ class ChaserEstimator(Estimator):
     def _state(self, target: TargetState) -> RelativeState:
         stamp_ns = target.stamp_ns
         usable = self._refer_to(target)
+        if len(target.sensor_health) == len(self._target_health) and max(target.sensor_health) < len(
+            SensorHealth
+        ):
+            self._target_health = dict(zip(self._target_health, target.sensor_health, strict=True))
         estimate, now_s = self._estimate(stamp_ns, ready=usable), self._seconds(stamp_ns)
         if self._bank:
-            self._isolation.review(stamp_ns, self._bank.filters)
+            self._isolation.review(stamp_ns, self._bank)
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
         vehicle, held_m = self._vehicle, self._held_m
@@ -116,14 +154,34 @@ class ChaserEstimator(Estimator):
         if not math.isfinite(size):
             self._restart(stamp_ns, "its state was not finite")
             return self._unknown(stamp_ns)
-        state = RelativeState(stamp_ns, True, *unpack(numbers), now_s - self._fix_s, self._isolation.health)
-        # So that the controller need not wait to learn which it is.
-        for thruster in self._isolation.suspects:
+        mean, covariance = estimate
+        dead_time_s = significant(mean[layout.DEAD_TIME], covariance[layout.DEAD_TIME, layout.DEAD_TIME])
+        suspects = self._isolation.suspects
+        state = RelativeState(
+            stamp_ns,
+            True,
+            *unpack(numbers),
+            now_s - self._fix_s,
+            *self._health(),
+            bool(suspects),
+            max(dead_time_s, 0.0),
+        )
+        # One that may be stuck open is countered at once, before it is sure which it is.
+        for thruster in (index for index, health in suspects.items() if health == ThrusterHealth.STUCK_OPEN):
             wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
             to_lvlh = multiply(state.target_attitude, state.attitude)
             state.disturbance[:3] += rotate(to_lvlh, wrench[:3]) / vehicle.mass_kg
             state.disturbance[3:] += vehicle.inverse_inertia @ wrench[3:]
         return state
+
+    def _health(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
+        """Of the thrusters, of the sensors and of the set-up."""
+        sensors = {**self._target_health, **self._screen.health}
+        # Other sensors may do without a tracker that says nothing.
+        is_checked = self._setup_check and not (
+            self._settled and sensors["chaser/motion_capture"] == SensorHealth.SILENT
+        )
+        return self._isolation.health, tuple(sensors.values()), int(self._setup if is_checked else Setup.GOOD)
 
     def _refer_to(self, target: TargetState) -> bool:
         """Take the target's state as the reference, if it is fit to be. Else the last serves a while."""
@@ -148,21 +206,40 @@ class ChaserEstimator(Estimator):
         return False
 
     def _readings(self, samples: list[Measurement]) -> list[Reading]:
-        readings = []
-        for reading in super()._readings(samples):
-            if reading[SOURCE] in self._partner_of:
-                self._partners[self._partner_of[reading[SOURCE]], reading[KIND]] = reading
+        if self._setup_check and samples:
+            for sample in samples:
+                self._setup_check.add(sample)
+            self._setup = self._setup_check.verdict()
+        return super()._readings(samples)
+
+    def _relative(self, readings: list[Reading]) -> list[Reading]:
+        own = []
+        for reading in readings:
+            if reading[CHANNEL] in self._partner_of:
+                self._partners[self._partner_of[reading[CHANNEL]]] = reading
                 continue
             if layout.POSITION <= reading[KIND] < layout.ATTITUDE:
                 self._difference(reading)
-            readings.append(reading)
-        return readings
+            own.append(reading)
+        return own
+
+    def _agrees(self, partner: Reading, scale: float) -> bool:
+        """Whether the target's raw reading is one that its own estimator can have believed."""
+        if self._target_health[self._channels[int(partner[CHANNEL])].topic]:
+            return False
+        kind = int(partner[KIND])
+        variance = (scale * partner[SIGMA]) ** 2 + self._target[layout.TARGET_VARIANCES + kind]
+        error = math.dist(partner[VALUE:-1], self._target_at(partner[TIME], kind).tolist())
+        return error <= self._mission.settings.jump_sigmas * math.sqrt(variance)
 
     def _difference(self, reading: Reading) -> None:
         """Take away the target's raw reading, whose error is white; for want of one, its estimate."""
         time_s, kind = reading[TIME], int(reading[KIND])
-        partner = self._partners.pop((reading[SOURCE], kind), None)
-        if partner and time_s - partner[TIME] <= self._slowest_s:
+        partner, scale = (
+            self._partners.pop(reading[CHANNEL], None),
+            self._screen.table[int(reading[CHANNEL]), noise.SCALE],
+        )
+        if partner and time_s - partner[TIME] <= self._slowest_s and self._agrees(partner, scale):
             origin, variance = partner[VALUE:-1], partner[SIGMA] ** 2
             if partner[TIME] != time_s:
                 origin = (
@@ -185,7 +262,7 @@ class ChaserEstimator(Estimator):
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         """Also keeps the time of the last fix, and holds back the leap that the camera's first one makes."""
-        fixes = [r for r in readings if r[SOURCE] == self._fix_source and r[KIND] in _POSITIONS]
+        fixes = [r for r in readings if r[CHANNEL] == self._fix_channel]
         before_m = None
         if fixes and fixes[0][TIME] - self._fix_s > self._camera_gap_s:
             before_m = bank.forecast(until_s, self._log.rows, self._target)[0][:3].copy()
@@ -216,5 +293,5 @@ class ChaserEstimator(Estimator):
             zero,
             *nothing,
             math.inf,
-            self._isolation.health,
+            *self._health(),
         )

@@ -5,10 +5,20 @@ import numpy as np
 from rdv_control.flight.navigation.filters import layout
 from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.pulses import CommandLog
-from rdv_control.flight.navigation.filters.readings import KIND, SIGMA, SOURCE, TIME, VALUE, Reading, channels
+from rdv_control.flight.navigation.filters.readings import (
+    CHANNEL,
+    KIND,
+    SIGMA,
+    TIME,
+    VALUE,
+    Reading,
+    channels,
+)
 from rdv_control.flight.navigation.filters.vehicle import UNKNOWN_RATE_RAD_S, Vehicle
-from rdv_control.flight.navigation.screening.inbox import Inbox, sensor_of
-from rdv_control.flight.stamps import StampWatch
+from rdv_control.flight.navigation.screening.inbox import Inbox
+from rdv_control.flight.navigation.screening.reach import Reach
+from rdv_control.flight.navigation.screening.sensors import SensorScreen
+from rdv_control.flight.stamps import REPEATED, StampWatch
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import canonical, rotate
 from rdv_control.scenario import Mission
@@ -17,37 +27,47 @@ from rdv_control.signals import Journal, Level, Measurement
 _LONGEST_REWIND_S = 1.0  # For a sensor's stated latency. Beyond it, the whole filter runs behind the clock.
 _SLACK_S = 1.0  # How much later than stated, or how far ahead of the clock, a sample may be.
 _LONGEST_GAP_S = 30.0  # Between steps; after a longer one, starting again beats predicting.
+_AFTER_GAP_S = 3.0
 _UNKNOWN_VELOCITY_M_S = 1.0
 _ORBITAL_VELOCITY_M_S = 1e4
 
 
 class Estimator:
+    _reacquire_s: float
+
     def __init__(
-        self, name: str, mission: Mission, topics: tuple[str, ...], vehicle: Vehicle, sigma: Array
+        self,
+        name: str,
+        mission: Mission,
+        topics: tuple[str, ...],
+        reach: Reach,
+        vehicle: Vehicle,
+        sigma: Array,
     ) -> None:
         self.topics = topics
         self.journal = Journal(name)
-        self._vehicle, self._sigma = vehicle, sigma
+        self._mission, self._reach, self._vehicle, self._sigma = mission, reach, vehicle, sigma
         self._perfect, self._is_exact = mission.sensors is None, False
         self._no_covariance = np.zeros((len(sigma), len(sigma)))
         self._inbox = Inbox(topics, self.journal)
-        by_sensor = channels(mission)
-        self._channels = {
-            topic: [
-                (field, (float(source), float(kind), *noise))
-                for field, kind, *noise in by_sensor[sensor_of(topic)]
-            ]
-            for source, topic in enumerate(topics)
+        self._channels = [channel for topic in topics for channel in channels(mission, topic)]
+        self._headings = {
+            topic: [(c.field, c.heading(index)) for index, c in enumerate(self._channels) if c.topic == topic]
+            for topic in topics
+        }
+        self._markers_m = {
+            f"{name}/motion_capture": np.array(body.marker_offset)
+            for name, body in (("target", mission.target), ("chaser", mission.chaser))
+            if any(body.marker_offset)
         }
 
         period_s = mission.controller.period_s
-        specs = [getattr(mission.sensors, sensor_of(topic)) for topic in topics if mission.sensors]
-        latencies_s = [spec.latency for spec in specs] or [0.0]
+        latencies_s = [channel.latency_s for channel in self._channels]
         lag_s = max(min(latencies_s), max(latencies_s) - _LONGEST_REWIND_S)
         self._lag_ns = round(lag_s * 1e9)
         self._slack_ns = round((_SLACK_S + period_s) * 1e9)
         self._oldest_ns = round(max(latencies_s) * 1e9) + self._slack_ns
-        self._slowest_s = max((1 / spec.rate for spec in specs), default=period_s)
+        self._slowest_s = max(channel.period_s for channel in self._channels)
         self._longest_gap_s = _LONGEST_GAP_S + 2 * period_s
         self._clock = StampWatch(2 * self._slack_ns)
         self._forget(None)
@@ -62,9 +82,14 @@ class Estimator:
         self._bank: Bank | None = None
         self._stepped_ns: int | None = None
         self._settled = False
-        self._first: dict[str, Measurement] = {}
+        self._first: dict[float, Reading] = {}
         self._target = np.zeros(layout.TARGET_SIZE)
-        self._log = CommandLog(len(self._vehicle.open_force_n), self._vehicle.period_s, self._oldest_ns / 1e9)
+        span_s = self._oldest_ns / 1e9 + self._mission.settings.max_command_delay
+        self._log = CommandLog(len(self._vehicle.open_force_n), self._vehicle.period_s, span_s)
+        body = "chaser" if self._vehicle.is_chaser else "target"
+        self._screen = SensorScreen(self._mission, self._channels, self._reach, self._lag_ns / 1e9, body)
+        self._gap_s = -np.inf
+        """When the steps last came out of order, or after a gap."""
         self._inbox.forget_stamps()
 
     def _restart(self, stamp_ns: int, why: str) -> None:
@@ -83,10 +108,13 @@ class Estimator:
             self._epoch_ns = stamp_ns
         elif flaw:
             self.journal.count(before_ns, f"dropped a step: {flaw}")
+            self._gap_s = self._gap_s if flaw == REPEATED else self._seconds(before_ns)
         elif clock.gap_s < 0.0:
             self._restart(stamp_ns, "the clock jumped back")
         elif clock.gap_s > self._longest_gap_s:
             self._restart(stamp_ns, "a long gap between steps")
+        elif clock.gap_s > self._mission.settings.link_timeout + self._vehicle.period_s:
+            self._gap_s = self._seconds(stamp_ns)
         return flaw
 
     def _estimate(self, stamp_ns: int, ready: bool = True) -> tuple[Array, Array] | None:
@@ -94,18 +122,27 @@ class Estimator:
         since_ns = stamp_ns if self._stepped_ns is None else self._stepped_ns
         horizon_ns, self._stepped_ns = stamp_ns - self._lag_ns, stamp_ns
         samples = self._inbox.take(since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns)
+        samples = [self._at_centre(sample) for sample in samples] if self._markers_m else samples
+        readings, now_s, screen = self._readings(samples), self._seconds(stamp_ns), self._screen
         if self._bank is None:
-            samples = self._start(samples, horizon_ns, ready)
-        bank, log = self._bank, self._log.rows
+            readings = self._start(readings, samples, horizon_ns, ready)
+        bank, jumps = self._bank, screen.jumps
+        for reading in (
+            self._follow(bank, self._relative(readings), self._seconds(horizon_ns)) if bank else ()
+        ):
+            self.journal.count(
+                stamp_ns, f"rejected an outlier of {self._channels[int(reading[CHANNEL])].topic}"
+            )
+        screen.review(now_s, bank is not None, stamp_ns, self.journal)
         if bank is None:
             return None
-        for reading in self._follow(bank, self._readings(samples), self._seconds(horizon_ns)):
-            self.journal.count(stamp_ns, f"rejected an outlier of {self.topics[int(reading[SOURCE])]}")
-        if not bank.is_sound:
-            self._restart(stamp_ns, "its covariance was not positive")
+        if why := self._reason_to_restart(bank, now_s, has_jumped=screen.jumps > jumps):
+            self._restart(stamp_ns, why)
             return None
-        mean, covariance = bank.forecast(self._seconds(stamp_ns), log, self._target)
-        self._is_exact = self._perfect and bool(samples) and samples[-1].stamp_ns == stamp_ns
+        mean, covariance = bank.forecast(now_s, self._log.rows, self._target)
+        self._is_exact = (
+            self._perfect and bool(samples) and samples[-1].stamp_ns == stamp_ns and screen.trusts_all()
+        )
         if self._is_exact:
             return self._exactly(samples[-1], mean), self._no_covariance
         if not self._settled:  # Until its velocity and its rate have been measured, they are mere guesses.
@@ -116,18 +153,43 @@ class Estimator:
             )
         return (mean, covariance) if self._settled else None
 
+    def _reason_to_restart(self, bank: Bank, now_s: float, has_jumped: bool) -> str | None:
+        if not bank.is_sound:
+            return "its covariance was not positive"
+        if has_jumped and now_s - self._gap_s < _AFTER_GAP_S:  # Then it was the clock that jumped.
+            return "the readings do not fit the time that has passed"
+        if min(self._screen.rejected_for_s(now_s), now_s - self._log.fired_s) > self._reacquire_s:
+            return "the only sensor that is left had been rejected for long"
+        return None
+
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
+        """Returns the readings that were refused."""
         return bank.follow(readings, until_s, self._log.rows, self._target)
 
+    def _at_centre(self, sample: Measurement) -> Measurement:
+        """The pose of the centre of mass, from that of the marker."""
+        if (marker_m := self._markers_m.get(sample.topic)) is None:
+            return sample
+        assert sample.position_m is not None and sample.attitude is not None
+        return sample._replace(
+            position_m=sample.position_m - rotate(canonical(sample.attitude.copy()), marker_m)
+        )
+
     def _readings(self, samples: list[Measurement]) -> list[Reading]:
-        readings = []
+        """Those that pass the screen."""
+        readings, admit = [], self._screen.admit
         for sample in samples:
             time_s = (sample.stamp_ns - self._epoch_ns) / 1e9
-            for field, heading in self._channels[sample.topic]:
+            for field, heading in self._headings[sample.topic]:
                 reading = [time_s, *heading, *getattr(sample, field).tolist()]
                 if field != "attitude":
                     reading.append(0.0)
-                readings.append(reading)
+                if admit(reading):
+                    readings.append(reading)
+        return readings
+
+    def _relative(self, readings: list[Reading]) -> list[Reading]:
+        """In the frame of the filter's state."""
         return readings
 
     def _exactly(self, odometry: Measurement, mean: Array) -> Array:
@@ -143,15 +205,16 @@ class Estimator:
             mean[layout.TARGET_TURN : layout.CENTRE] = 0.0
         return mean
 
-    def _start(self, samples: list[Measurement], horizon_ns: int, ready: bool) -> list[Measurement]:
-        """Make the bank once a position and an attitude are at hand. Returns the samples for it to take."""
-        oldest_ns = horizon_ns - self._oldest_ns - round(self._slowest_s * 1e9)
-        self._first.update((sample.topic, sample) for sample in samples)
-        samples = [self._first[topic] for topic in self.topics if topic in self._first]
-        samples = sorted((s for s in samples if s.stamp_ns >= oldest_ns), key=lambda sample: sample.stamp_ns)
-        if not ready:
+    def _start(
+        self, readings: list[Reading], samples: list[Measurement], horizon_ns: int, ready: bool
+    ) -> list[Reading]:
+        """Make the bank once a position and an attitude are at hand. Returns the readings for it to take."""
+        oldest_s = self._seconds(horizon_ns - self._oldest_ns) - self._slowest_s
+        self._first.update((reading[CHANNEL], reading) for reading in readings)
+        readings = sorted(reading for reading in self._first.values() if reading[TIME] >= oldest_s)
+        if not ready or (self._perfect and not samples):
             return []
-        first = {reading[KIND]: reading for reading in self._readings(samples)}
+        first = {reading[KIND]: reading for reading in self._relative([reading[:] for reading in readings])}
         if layout.POSITION not in first or layout.ATTITUDE not in first:
             return []
 
@@ -170,5 +233,17 @@ class Estimator:
             mean[layout.VELOCITY : layout.ATTITUDE] = moving[layout.VELOCITY : layout.ATTITUDE]
         elif self._vehicle.in_orbit and not self._vehicle.is_chaser:
             sigma[layout.VELOCITY : layout.ATTITUDE] = _ORBITAL_VELOCITY_M_S
-        self._bank = Bank(self._vehicle, mean, sigma, position[TIME], 4 * max(self._slowest_s, 0.5))
-        return samples
+        self._bank = Bank(
+            self._vehicle,
+            self._screen,
+            mean,
+            sigma,
+            self._known_health(),
+            position[TIME],
+            4 * max(self._slowest_s, 0.5),
+        )
+        return readings
+
+    def _known_health(self) -> tuple[int, ...]:
+        """Of the thrusters, for a new filter to begin with."""
+        return ()

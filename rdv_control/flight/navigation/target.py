@@ -8,6 +8,7 @@ from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertial_rate
 from rdv_control.flight.navigation.filters.layout import ATTITUDE, MOTION
 from rdv_control.flight.navigation.filters.vehicle import target_model
+from rdv_control.flight.navigation.screening.reach import target_reach
 from rdv_control.flight.stamps import REPEATED
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import dot, put
@@ -18,13 +19,14 @@ from rdv_control.signals import TargetState, sensor_topics
 class TargetEstimator(Estimator):
     def __init__(self, mission: Mission) -> None:
         topics = tuple(topic for topic in sensor_topics(mission) if topic.startswith("target/"))
-        super().__init__("target_estimator", mission, topics, *target_model(mission))
+        super().__init__("target_estimator", mission, topics, target_reach(mission), *target_model(mission))
+        self._reacquire_s = mission.settings.target_reacquire_time
         self._last = _unknown(0)
 
     def step(self, stamp_ns: int) -> TargetState:
         """The state at this stamp: always finite, and not `valid` while there is no usable estimate."""
         if not (flaw := self._tick(stamp_ns)):
-            self._last = self._state(stamp_ns)
+            self._last = self._state(stamp_ns)._replace(sensor_health=tuple(self._screen.health.values()))
         return self._last if flaw in (None, REPEATED) else _unknown(stamp_ns)
 
     def _state(self, stamp_ns: int) -> TargetState:

@@ -13,12 +13,12 @@ _RELAPSE_S = 3.0
 
 
 class Replanner:
-    """`plan` is None until there is one. After `trouble`, there is no safe way on from here."""
+    """`plan` is None until there is one. With a `danger`, there is no safe way on from here."""
 
     def __init__(self, planner: Planner, lookahead: Lookahead, deadline_s: float) -> None:
         self._planner, self._lookahead, self._deadline_s = planner, lookahead, deadline_s
         self.plan: Plan | None = None
-        self.trouble: str | None = None
+        self.danger: str | None = None
         self._search: Search | None = None
         self._looked_s = self._planned_s = -math.inf
 
@@ -41,13 +41,13 @@ class Replanner:
         except StopIteration as end:
             # The search began some steps ago.
             self._adopt(now, end.value and self._planner.revise(now, end.value))
-            self.trouble = None if self.plan else "no path keeps the approach rules with this thrust"
+            self.danger = None if self.plan else "no path keeps the approach rules with this thrust"
 
     def _review(self, now: GuidanceState, plan: Plan, scale: float) -> None:
         age_s = now.time_s - self._planned_s
         if danger := self._lookahead.along(now, plan, scale):
             self._adopt(now, self._planner.revise(now, plan) if age_s > _RELAPSE_S else None)
-            self.trouble = None if self.plan else danger
+            self.danger = None if self.plan else danger
         elif age_s > _REVISE_AFTER_S and self._lookahead.strays(now, plan, scale):
             self._adopt(now, self._planner.revise(now, plan) or plan)
 

@@ -1,6 +1,8 @@
 """The reference of a docking: how the chaser moves and which way it faces, in each mode."""
 
-from rdv_control.flight.guidance.base import Reference
+import math
+
+from rdv_control.flight.guidance.base import Reference, Task
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
@@ -17,7 +19,7 @@ from rdv_control.flight.guidance.references.translation import (
     StationKeeping,
 )
 from rdv_control.flight.guidance.state import GuidanceState
-from rdv_control.flight.modes import Modes
+from rdv_control.flight.navigation.screening.sensors import fix_period_s
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.ports import MISALIGNMENT
 from rdv_control.maths.rotations import rotate
@@ -28,13 +30,17 @@ from rdv_control.signals import Mode
 SURVEY = 0.06
 """The share of the duration, at most, in which to find the port."""
 _RETREAT, _ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
+_HANDOVER_S = 20.0  # An estimate that is poor for longer will stay so.
 
 
 class ReferenceGenerator:
-    """Call `refit` first. It reads the mode, and never changes it."""
+    """Call `refit` first."""
 
-    def __init__(self, mission: Mission, modes: Modes, corridor: Corridor) -> None:
-        self._mission, self._modes, self._corridor = mission, modes, corridor
+    def __init__(self, mission: Mission, corridor: Corridor) -> None:
+        self._mission, self._corridor = mission, corridor
+        self._task = Task(Mode.IDLE, -1, -1)
+        self._seen_s = fix_period_s(mission) + mission.settings.stale_time
+        self._handover_s: float | None = None
         self.motion: Motion = Coast()
         self.schedule = PoleSchedule(corridor)
         self.entered_s = 0.0
@@ -61,16 +67,30 @@ class ReferenceGenerator:
         lost = self._limits.lost_direction
         return lost is not None and dot(rotate(now.attitude, lost), self._corridor.axis(now)) > 0.3
 
-    def begin(self, now: GuidanceState, here: ApproachGeometry, previous: Mode | None) -> None:
+    def turning_m(self, closing_m_s: float) -> float:
+        """The gap that the chaser needs in order to turn half round about its port and stop."""
+        limits = self._limits
+        turn_s = max(self._pointing_law.hasty_turn_s(math.pi), math.pi / limits.turn_rad_s)
+        closing_m_s = max(closing_m_s, self._corridor.closing_speed_m_s)
+        return closing_m_s * (turn_s + limits.turn_rad_s / limits.turn_rad_s2) + limits.stopping_m(
+            closing_m_s
+        )
+
+    def forget(self) -> None:
+        """The chaser has drifted, so the references no longer say where it is."""
+        self.motion, self._attitude, self._task = Coast(), None, Task(Mode.IDLE, -1, -1)
+
+    def begin(self, now: GuidanceState, here: ApproachGeometry, task: Task) -> None:
         """Choose the motion of a mode that has just been entered, or start it afresh."""
-        corridor, mode = self._corridor, self._modes.mode
+        corridor, mode, previous = self._corridor, task.mode, self._task.mode
+        self._task = task
         if mode != previous:
             self.entered_s, self._must_turn = now.time_s, self.cannot_back_out(now)
         if mode == Mode.APPROACH and previous != Mode.HOLD:
             self.motion = self.standstill(now, here) if here.is_in_corridor else Coast()
         elif mode == Mode.FINAL_APPROACH:
-            self.motion = slide = CorridorTranslation(self._limits, corridor, now, self.motion.step(now))
-            slide.speed_m_s, slide.centring_1_s = -corridor.closing_speed_m_s, self._tuning.decay_1_s[0]
+            self.motion = motion = CorridorTranslation(self._limits, corridor, now, self.motion.step(now))
+            motion.speed_m_s, motion.centring_1_s = -corridor.closing_speed_m_s, self._tuning.decay_1_s[0]
         elif mode in (Mode.HOLD, Mode.ABORT):
             self.motion = self.standstill(now, here)
             if mode == Mode.ABORT and isinstance(self.motion, CorridorTranslation):
@@ -79,23 +99,25 @@ class ReferenceGenerator:
     def standstill(self, now: GuidanceState, here: ApproachGeometry) -> Motion:
         """In the corridor, it turns with the target. Elsewhere, it is in LVLH and clear of the sphere."""
         corridor = self._corridor
-        speed_m_s = _RETREAT * corridor.rules.max_speed
         if not here.is_in_corridor:
-            margin_m = 3 * min(now.state.port_sigma[0], corridor.safe_radius_m)
-            return StationKeeping(self._limits, now, corridor.safe_radius_m + margin_m, speed_m_s)
+            return self.station(now)
         if self._limits.lost_direction is not None and self._attitude:
             return Pivot(self._limits, corridor, now, self._attitude, self._must_turn)
-        slide = CorridorTranslation(self._limits, corridor, now)
-        slide.width = 0.0 if here.is_at_final_gap else 0.7
-        if not self._modes.needs_operator:
-            slide.speed_m_s, slide.until_gap_m = speed_m_s / 2, self._final_gap_m
-        return slide
+        motion = CorridorTranslation(self._limits, corridor, now)
+        motion.width = 0.0 if here.is_at_final_gap else 0.7
+        if self._task.mode != Mode.HOLD or self._task.backs_off:
+            motion.speed_m_s, motion.until_gap_m = _RETREAT * corridor.rules.max_speed / 2, self._final_gap_m
+        return motion
 
-    def reference(self, now: GuidanceState, here: ApproachGeometry, is_handing_over: bool) -> Reference:
+    def station(self, now: GuidanceState) -> StationKeeping:
+        corridor = self._corridor
+        return StationKeeping(self._limits, now, corridor.safe_radius_m, _RETREAT * corridor.rules.max_speed)
+
+    def reference(self, now: GuidanceState, here: ApproachGeometry) -> Reference:
         pointing = self._attitude = self._attitude or AttitudeReference(self._limits, now)
         pointing.advance(now)
-        self._wait(now, here, is_handing_over)
-        path, mode = self.motion.step(now), self._modes.mode
+        self._wait(now, here)
+        path, mode = self.motion.step(now), self._task.mode
         self._aim(pointing, now, here, path)
         is_urgent = mode == Mode.ABORT or not self._limits.is_complete
         self.schedule.step(now, self._tuning, path, here.range_m - 2 * self._final_gap_m, is_urgent)
@@ -103,20 +125,29 @@ class ReferenceGenerator:
         is_fine = mode == Mode.FINAL_APPROACH or here.range_m < self._final_gap_m
         return Reference(*path, *attitude, self.schedule.scale, is_fine)
 
-    def _wait(self, now: GuidanceState, here: ApproachGeometry, is_handing_over: bool) -> None:
+    def _wait(self, now: GuidanceState, here: ApproachGeometry) -> None:
         """To steer by an estimate that is sliding would move the chaser, so meanwhile it only brakes."""
-        is_free = self._modes.mode in (Mode.APPROACH, Mode.HOLD) and not isinstance(self.motion, Plan)
-        was_waiting, self.is_waiting = self.is_waiting, is_free and is_handing_over
+        is_free = self._task.mode in (Mode.APPROACH, Mode.HOLD) and not isinstance(self.motion, Plan)
+        was_waiting, self.is_waiting = self.is_waiting, is_free and self._is_handing_over(now, here)
         if self.is_waiting and here.distance_m - 3 * now.state.port_sigma[0] < self._corridor.safe_radius_m:
             self.motion = StationKeeping(self._limits, now)
         elif was_waiting and is_free and not (self.is_waiting or isinstance(self.motion, Coast)):
             self.motion = self.standstill(now, here)
 
+    def _is_handing_over(self, now: GuidanceState, here: ApproachGeometry) -> bool:
+        """Whether the position is still moving toward a sensor that has just found the port."""
+        error_m = self._mission.settings.confidence_sigmas * now.state.port_sigma[0]
+        if now.state.fix_age_s >= self._seen_s or self._corridor.admits(error_m, here.range_m):
+            self._handover_s = None
+            return False
+        self._handover_s = now.time_s if self._handover_s is None else self._handover_s
+        return now.time_s - self._handover_s < _HANDOVER_S
+
     def _aim(
         self, pointing: AttitudeReference, now: GuidanceState, here: ApproachGeometry, path: Kinematics
     ) -> None:
         corridor, motion, lost = self._corridor, self.motion, self._limits.lost_direction
-        if self._modes.mode == Mode.ABORT and lost is not None and self._should_turn_away(now, here):
+        if self._task.mode == Mode.ABORT and lost is not None and self._should_turn_away(now, here):
             self._pointing_law.away(pointing, now, lost, in_haste=self._must_turn)
         elif self.is_waiting:
             self._pointing_law.along(pointing, now)

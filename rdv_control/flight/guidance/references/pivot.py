@@ -41,5 +41,5 @@ class Pivot(CorridorTranslation):
         sweep_m_s2 = cross(rotate(to_corridor, pointing.acceleration_rad_s2), arm_m) + cross(spin, sweep_m_s)
         # The sweep, and a drift that cannot be countered yet, count toward the speed limit.
         used_m_s = abs(sweep_m_s[0]) + norm(now.ports[VELOCITY, 1:]) / 2
-        path = np.array(self._slide(now, max(self.speed_m_s - used_m_s, 0.0)))
+        path = np.array(self._move(now, max(self.speed_m_s - used_m_s, 0.0)))
         return corridor.to_lvlh(now, *(path - self._across * [arm_m - docked_arm_m, sweep_m_s, sweep_m_s2]))

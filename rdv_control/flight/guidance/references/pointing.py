@@ -55,7 +55,7 @@ class PointingLaw:
         sight = rotate(docked, self._boresight)
         turn, roll, _, _ = line_up(pointing.attitude, docked, self._boresight, sight, 1.0)
         carried = rotate(state.target_attitude, state.target_rate_rad_s)
-        pointing.steer(carried, (turn + roll, self._swept_s(turn + roll, _SWEEP)))
+        pointing.steer(carried, (turn + roll, self._swept_s(norm(turn + roll), _SWEEP)))
 
     def still(self, pointing: AttitudeReference, now: GuidanceState) -> None:
         """In LVLH."""
@@ -73,13 +73,16 @@ class PointingLaw:
         if (angle_rad := norm(turn)) > _ANY_WAY_ROUND_RAD:
             turn = angle_rad * pointing.limits.surest_axis(lost_direction)
         carried = rotate(now.state.target_attitude, now.state.target_rate_rad_s)
-        pointing.steer(carried, (turn, self._swept_s(turn, _HASTY_SWEEP if in_haste else _SWEEP)))
+        pointing.steer(carried, (turn, self._swept_s(norm(turn), _HASTY_SWEEP if in_haste else _SWEEP)))
 
-    def _swept_s(self, turn_rad: Array, share: float) -> float:
+    def hasty_turn_s(self, angle_rad: float) -> float:
+        return self._swept_s(angle_rad, _HASTY_SWEEP)
+
+    def _swept_s(self, angle_rad: float, share: float) -> float:
         """The time for a turn in the corridor, where it moves the port under the speed limit."""
         return max(
             self._soonest_s,
-            norm(turn_rad) * self._corridor.lever_m / (share * self._corridor.rules.max_speed),
+            angle_rad * self._corridor.lever_m / (share * self._corridor.rules.max_speed),
         )
 
 

@@ -58,7 +58,7 @@ class _Steered:
 
 
 class StationKeeping(_Steered):
-    """Come to rest in LVLH, and no nearer the target than `radius_m`."""
+    """Come to rest in LVLH. With a radius, no nearer the target than that and three sigma of the estimate."""
 
     def __init__(
         self, limits: Limits, now: GuidanceState, radius_m: float = 0.0, speed_m_s: float = 0.0
@@ -73,7 +73,8 @@ class StationKeeping(_Steered):
         if norm(state.velocity_m_s - self.velocity_m_s) > slack_m_s:  # It began from a poor estimate.
             self.position_m, self.velocity_m_s = state.position_m, state.velocity_m_s
         distance_m = norm(self.position_m)
-        speed_m_s = self._arrival_speed(self._radius_m - distance_m, self._speed_m_s)
+        radius_m = self._radius_m + 3 * min(state.port_sigma[0], self._radius_m / 3)
+        speed_m_s = self._arrival_speed(radius_m - distance_m, self._speed_m_s)
         self._steer(
             self.position_m * (speed_m_s / (distance_m or 1.0)) * limits.free[:3], limits.braking_m_s2
         )
@@ -100,9 +101,9 @@ class CorridorTranslation(_Steered):
         self.centring_1_s = 0.1
 
     def step(self, now: GuidanceState) -> Kinematics:
-        return self._corridor.to_lvlh(now, *self._slide(now, self.speed_m_s))
+        return self._corridor.to_lvlh(now, *self._move(now, self.speed_m_s))
 
-    def _slide(self, now: GuidanceState, speed_m_s: float) -> tuple[Array, Array, Array]:
+    def _move(self, now: GuidanceState, speed_m_s: float) -> tuple[Array, Array, Array]:
         """The offset, its rate and the change in that."""
         self._advance(now.time_s)
         gap_m, y_m, z_m = self.position_m.tolist()
@@ -112,7 +113,8 @@ class CorridorTranslation(_Steered):
         excess_m = math.hypot(y_m, z_m) - self.width * self._corridor.radius_m(gap_m)
         top_m_s = min(self.centring_1_s * max(excess_m, 0.0), _SIDEWAYS * self._corridor.rules.max_speed)
         inward_1_s = self._arrival_speed(excess_m, top_m_s) / lateral_m
-        self._steer(
-            np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]), self.limits.acceleration_m_s2
-        )
+        limits = self.limits
+        is_urgent = speed_m_s >= 0 and gap_m < 2 * limits.stopping_m(-self.velocity_m_s[0])
+        most_m_s2 = limits.backing_m_s2 if is_urgent else limits.acceleration_m_s2
+        self._steer(np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]), most_m_s2)
         return self.position_m, self.velocity_m_s, self._change_m_s2

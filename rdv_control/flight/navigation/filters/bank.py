@@ -1,30 +1,32 @@
-"""A bank of filters, one for each hypothesis that could explain the readings. Nearly always there is only one.
+"""A bank of filters, one for each hypothesis that could explain the readings. Nearly always there is one.
 
-When a reading surprises the leading filter, it is copied for each explanation: a thruster changed its health,
-commands are flown differently, one pulse went wrong, or the filter is lost. The original takes the reading
-for an outlier. Each pays for how unlikely its hypothesis is, and later readings decide.
+When a reading surprises the leading filter and passes screening, the filter is copied for each explanation: a
+thruster changed its health, commands are flown differently, one pulse went wrong, or the filter has diverged
+and must be reset. The original takes the reading for an outlier. Each starts from the prior probability of
+its hypothesis, and later readings decide.
 """
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
-from rdv_control.flight.navigation.filters import kalman, layout
+from rdv_control.flight.navigation.filters import kalman, layout, noise
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
-from rdv_control.flight.navigation.filters.pulses import ON_TIME, UNHEARD, commanded
-from rdv_control.flight.navigation.filters.readings import KIND, PORT_ATTITUDE, SOURCE, TIME, WIDTH, Reading
+from rdv_control.flight.navigation.filters.pulses import IMPULSE, ON_TIME, UNHEARD, commanded
+from rdv_control.flight.navigation.filters.readings import CHANNEL, KIND, PORT_ATTITUDE, TIME, WIDTH, Reading
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.signals import ThrusterHealth
 
-# What each turn of a hypothesis costs: minus the logarithm of its probability.
+# What each change of a hypothesis costs: minus the logarithm of its probability.
 _GLITCH = 6.0
 _RECOVERY = 6.0
 _DELIVERY_CHANGE = 7.0
 _FAULT = 13.0
-_LOST = 35.0
-_LOST_FOR_LONG = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
+_RESET = 35.0
+_RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
 _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
@@ -39,6 +41,14 @@ _NO_READINGS = np.zeros((0, WIDTH))
 _STAY = -np.inf  # A time to move on to that moves nothing.
 
 
+class Screen(Protocol):
+    table: Array
+    """Of channels, as `noise` describes it."""
+
+    def rejects(self, reading: Reading) -> bool:
+        """Whether a reading that surprised the leader is the sensor's fault."""
+
+
 @dataclass(slots=True, eq=False)
 class Filter:
     mean: Array
@@ -50,9 +60,11 @@ class Filter:
     """The logarithm of its probability, the leader's being zero."""
     glitches: int = 0
     """How often in its past a command was not flown as given."""
+    reset_s: float = -np.inf
+    """When it, or a filter that it was copied from, was last reset."""
     accepted: bool = True
     """Whether it took the latest reading."""
-    refused: dict[tuple[float, float], int] = field(default_factory=dict)
+    refused: dict[float, int] = field(default_factory=dict)
     """The channels whose latest reading it did not take, and how many in a row."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
@@ -62,7 +74,14 @@ class Filter:
         evidence = np.zeros_like(self.evidence)
         hypothesis, weight = self.hypothesis.copy(), self.weight - cost
         return Filter(
-            self.mean.copy(), covariance, evidence, hypothesis, now_s, weight, self.glitches + glitches
+            self.mean.copy(),
+            covariance,
+            evidence,
+            hypothesis,
+            now_s,
+            weight,
+            self.glitches + glitches,
+            self.reset_s,
         )
 
     def is_sound(self) -> bool:
@@ -80,14 +99,25 @@ class Filter:
 class Bank:
     """`filters` is in order of probability."""
 
-    def __init__(self, vehicle: Vehicle, mean: Array, sigma: Array, now_s: float, trial_s: float) -> None:
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        screen: Screen,
+        mean: Array,
+        sigma: Array,
+        health: tuple[int, ...],
+        now_s: float,
+        trial_s: float,
+    ) -> None:
         """A second filter of one hypothesis is given `trial_s` to prove itself."""
         self.now_s = now_s
         self.is_sound = True
         """False once rounding has ruined the leader, as it may after following wildly wrong readings."""
         self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
-        self._noisy_until_s: dict[tuple[float, float], float] = {}
-        hypothesis = np.zeros(len(vehicle.open_force_n) + 1)
+        self._screen = screen
+        self._noisy_until_s: dict[float, float] = {}
+        hypothesis = np.array([*health, ON_TIME], float)
+        mean[layout.TIMING] = vehicle.timing_s[1] ** 2
         covariance = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(hypothesis)))])
         self.filters = [Filter(mean, covariance, np.zeros((3, 2 * len(hypothesis))), hypothesis, now_s)]
 
@@ -113,9 +143,15 @@ class Bank:
                 )
                 leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
             self._set_time(readings[done][TIME])
-            self._contest(readings[done], verdict, innovation, log, target)
-            if not self.filters[0].accepted:
-                refused.append(readings[done])
+            reading = readings[done]
+            if verdict != kalman.ACCEPTED and self._screen.rejects(reading):
+                refused.append(reading)
+                for one in self.filters:
+                    one.refused.pop(reading[CHANNEL], None)
+            elif self._contest(reading, verdict, innovation, log, target):
+                self._screen.table[int(reading[CHANNEL]), noise.ACCEPTED_S] = reading[TIME]
+            else:
+                refused.append(reading)
             done += 1
         for one in self.filters:
             self._run(one, _NO_READINGS, until_s, log, target)
@@ -142,6 +178,7 @@ class Bank:
             log,
             target,
             table,
+            self._screen.table,
             self.now_s,
             until_s,
             wary,
@@ -154,16 +191,16 @@ class Bank:
                     one.weight -= _UNHEARD_PER_S * (time_s - self.now_s)
             self.now_s = time_s
 
-    def _contest(self, reading: Reading, verdict: int, innovation: float, log: Array, target: Array) -> None:
-        """After the leader's wary look at a reading: raise its rivals, and let the others try it."""
-        leader, channel, table = self.filters[0], (reading[SOURCE], reading[KIND]), np.array([reading])
+    def _contest(self, reading: Reading, verdict: int, innovation: float, log: Array, target: Array) -> bool:
+        """After the leader's wary look: raise its rivals, and let them try. True if the winner took it."""
+        leader, channel, table = self.filters[0], reading[CHANNEL], np.array([reading])
         rivals = self._suspects(leader) if verdict == kalman.SUSPECT else []
         leader.accepted = verdict == kalman.ACCEPTED
         if not leader.accepted:
-            rivals += self._jolted(leader, log)
+            rivals += self._bad_pulses(leader, log)
             if channel in leader.refused:
-                cost = max(_LOST + 1 - leader.refused[channel], _LOST_FOR_LONG)
-                rivals.append(self._lost(leader, int(reading[KIND]), innovation, cost))
+                cost = max(_RESET + 1 - leader.refused[channel], _RESET_AT_LAST)
+                rivals.append(self._reset(leader, int(reading[KIND]), innovation, cost))
                 self.is_sound &= leader.is_sound()
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
         for one in self.filters[leader.accepted :] + rivals:
@@ -178,6 +215,7 @@ class Bank:
             before = one.refused.pop(channel, 0)
             if not one.accepted:
                 one.refused[channel] = before + 1
+        return self.filters[0].accepted
 
     def _suspects(self, leader: Filter) -> list[Filter]:
         """A filter for each change that the evidence favours, and one where the likeliest happened once."""
@@ -217,13 +255,13 @@ class Bank:
         has_limit = self._vehicle.open_force_n[index] > 0.0
         return _FAULT if has_limit or hypothesis[index] == ThrusterHealth.STUCK_CLOSED else np.inf
 
-    def _jolted(self, leader: Filter, log: Array) -> list[Filter]:
+    def _bad_pulses(self, leader: Filter, log: Array) -> list[Filter]:
         """A filter, if anything was fired, in which each recent pulse may have been off by its whole size."""
         vehicle = self._vehicle
         if not vehicle.is_chaser:
             return []
-        recent = commanded(log, vehicle.period_s, self.now_s - 2 * vehicle.period_s, self.now_s)
-        impulses = recent[0, :, 0] * (leader.hypothesis[:-1] == ThrusterHealth.HEALTHY)
+        recent = commanded(vehicle, leader.mean, log, self.now_s - 2 * vehicle.period_s, self.now_s)
+        impulses = recent[0, :, IMPULSE] * (leader.hypothesis[:-1] == ThrusterHealth.HEALTHY)
         if not impulses.any():
             return []
         kicks = np.zeros((layout.MOTION, len(impulses)))
@@ -236,11 +274,15 @@ class Bank:
         rival.covariance[: layout.MOTION, : layout.MOTION] += added
         for start in (layout.POSITION, layout.ATTITUDE):
             rival.widen(start, vehicle.period_s**2 * np.diag(added)[start + 3 : start + 6])
+        # If pulses scatter more than was thought, this will not be the last.
+        _, usual_s, greatest_s = vehicle.timing_s.tolist()
+        rival.mean[layout.TIMING] = min(max(2 * rival.mean[layout.TIMING], usual_s**2 / 4), greatest_s**2)
         return [rival]
 
-    def _lost(self, leader: Filter, kind: int, innovation: float, cost: float) -> Filter:
-        """A filter whose translation or rotation, with its rate and disturbance, may be off by the innovation."""
+    def _reset(self, leader: Filter, kind: int, innovation: float, cost: float) -> Filter:
+        """A filter whose translation or rotation, with its rate and disturbance, may be this far off."""
         rival = leader.offspring(self.now_s, cost)
+        rival.reset_s = self.now_s
         turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
         start, drift = (
             (layout.ATTITUDE, layout.ANGULAR_ACCELERATION)

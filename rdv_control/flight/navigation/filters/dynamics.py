@@ -7,19 +7,25 @@ from rdv_control.flight.navigation.filters.layout import (
     ANGULAR_ACCELERATION,
     ATTITUDE,
     CENTRE,
+    COMMAND_DELAY,
+    DEAD_TIME,
+    DROOP,
     INERTIA,
     MASS,
     MISMATCH,
     MOTION,
     POSITION,
+    PRESSURE,
     QUATERNION,
     RATE,
     TAIL,
     TARGET_TIME,
     THRUST,
+    TIMED_PULSES,
+    TIMING,
     VELOCITY,
 )
-from rdv_control.flight.navigation.filters.pulses import commanded, given
+from rdv_control.flight.navigation.filters.pulses import CROWDING, EDGES, OPENINGS, UNHEARD, commanded, given
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import MU_M3_S2
@@ -59,8 +65,8 @@ def transition(
 ) -> tuple[Array, Array, Array]:
     """The mean at the end, to second order in the span; the Jacobian of the motion; and the pulses' noise.
 
-    The Jacobian has two further columns for each index of the hypothesis: how the motion would differ were
-    that index one more, or two more, modulo three.
+    The Jacobian has two further columns for each entry of the hypothesis: how the motion would differ
+    were that entry one more, or two more, modulo three.
     """
     span_s = end_s - start_s
     half_s2 = span_s**2 / 2
@@ -81,7 +87,7 @@ def transition(
 
     if vehicle.is_chaser:
         to_inertial = to_matrix(turned(attitude_of(mean), rate, span_s / 2))
-        integrals = commanded(log, vehicle.period_s, start_s, end_s)
+        integrals = commanded(vehicle, mean, log, start_s, end_s)
         _thrust(vehicle, hypothesis, integrals, span_s, to_inertial, inverse, after, change, jacobian, noise)
     if vehicle.in_orbit:
         _gravity(mean, target, vehicle.is_chaser, start_s, span_s, change, jacobian)
@@ -178,7 +184,12 @@ def _thrust(
     for axis in range(6):
         mean[MISMATCH + axis] *= memory
     for t in range(count):
-        gain, lightness = 1.0 + mean[THRUST + t], (1.0 - mean[MASS]) / vehicle.mass_kg
+        health, open_n = int(hypothesis[t]), vehicle.open_force_n[t]
+        impulse, moment, square = given(integrals, t, health, delivery, open_n, span_s)
+        as_commanded = integrals[delivery if health == 0 else UNHEARD, t]
+        others = as_commanded[CROWDING] / impulse if impulse else 0.0
+        gain = (1.0 + mean[THRUST + t] + mean[PRESSURE]) * np.exp(-mean[DROOP] * others)
+        lightness = (1.0 - mean[MASS]) / vehicle.mass_kg
         for i in range(3):
             response[i] = response[3 + i] = 0.0
             for j in range(3):
@@ -187,8 +198,6 @@ def _thrust(
                 response[i] += gain * lightness * to_inertial[i, j] * wrenches[j, t]
                 response[3 + i] += gain * inverse[i, j] * (wrenches[3 + j, t] - off_centre)
 
-        health, open_n = int(hypothesis[t]), vehicle.open_force_n[t]
-        impulse, moment, square = given(integrals, t, health, delivery, open_n, span_s)
         for k in range(2):
             other = given(integrals, t, (health + 1 + k) % 3, delivery, open_n, span_s)
             _add_pulse(jacobian, signatures + 2 * t + k, response, other[0] - impulse, other[1] - moment)
@@ -201,6 +210,15 @@ def _thrust(
             continue
 
         _add_pulse(jacobian, THRUST + t, response, impulse, moment)
+        for column, factor in (
+            (PRESSURE, 1.0),
+            (DROOP, -others),
+            (DEAD_TIME, -as_commanded[OPENINGS] / impulse),
+        ):
+            _add_pulse(jacobian, column, response, factor * impulse, factor * moment)
+        _add_pulse(jacobian, COMMAND_DELAY, response, 0.0, -impulse * (health == 0))
+        if as_commanded[EDGES]:
+            mean[TIMED_PULSES] += as_commanded[EDGES] / open_n**2
         for i in range(3):
             pushed[0, i] += moment * wrenches[i, t]
             pushed[1, i] += impulse * wrenches[i, t]
@@ -210,7 +228,8 @@ def _thrust(
             share = impulse / _MISMATCH_TIME_S
             mean[MISMATCH + i] += share * (gain * lightness - 1.0 / vehicle.mass_kg) * wrenches[i, t]
             mean[MISMATCH + 3 + i] += share * beyond
-        along, lead_s = _PULSE_FRACTION**2 * square / impulse**2, moment / impulse
+        along = (_PULSE_FRACTION**2 * square + mean[TIMING] * as_commanded[EDGES]) / impulse**2
+        lead_s = moment / impulse
         for row in range(MOTION):
             change[row] += jacobian[row, THRUST + t]
             for column in range(MOTION):

@@ -1,8 +1,8 @@
 """The two halves of an extended Kalman filter, which also weighs the evidence for every rival hypothesis.
 
-`covariance` is the covariance with further columns, the signatures: the error that the estimate would have by now
-had one index of its hypothesis changed a moment ago. They pass through the same gains as the covariance. A reading
-that leans along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
+`covariance` has further columns, the signatures: the error that the estimate would have by now, had one entry
+of its hypothesis changed a moment ago. They pass through the same gains as the covariance. An innovation that
+lies along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
 """
 
 import numpy as np
@@ -10,13 +10,19 @@ import numpy as np
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, transition, turned
 from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
+    GNSS_BIAS,
     MOTION,
     QUATERNION,
     RATE,
+    RATE_CORRECTED,
+    RATE_EXPECTED,
     TARGET_TURN,
     TARGET_VARIANCES,
+    TIMED_PULSES,
+    TIMING,
 )
-from rdv_control.flight.navigation.filters.readings import KIND, SIGMA, SIGMA_PER_M, TIME, VALUE, compare
+from rdv_control.flight.navigation.filters.noise import ACCEPTED_S, SCALE, note_innovation
+from rdv_control.flight.navigation.filters.readings import CHANNEL, REPEATS, SIGMA, SIGMA_PER_M, TIME, compare
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import norm
@@ -38,6 +44,7 @@ AMPLITUDE_VARIANCE = 0.35**2
 _FORGOTTEN = -3.0  # At this score a signature starts afresh.
 _LONGEST_STEP_S = 0.1001
 _TARGET_TURN_TIME_S = 20.0
+_TIMING_PULSES, _TIMING_GAIN = 6.0, 0.25
 
 
 @kernel
@@ -50,6 +57,7 @@ def follow(
     log: Array,
     target: Array,
     readings: Array,
+    channels: Array,
     now_s: float,
     until_s: float,
     wary: bool,
@@ -57,7 +65,8 @@ def follow(
     """Take a table of readings in turn, in place, then move on to `until_s`. It stops at one not accepted.
 
     Returns how many were accepted; the last one's verdict and the size of its residual; and the sum of their
-    log-likelihoods. If `wary`, one that speaks for a rival hypothesis is SUSPECT: it is scored, and not taken.
+    log-likelihoods. `wary` is the leading filter's first look: it keeps the table of `channels`, and a
+    reading that speaks for a rival hypothesis is SUSPECT, so that it is scored and not taken.
     """
     verdict, innovation, total = ACCEPTED, 0.0, 0.0
     for taken in range(len(readings) + 1):
@@ -68,7 +77,17 @@ def follow(
         if taken < len(readings):
             reading = readings[taken]
             verdict, innovation, likelihood = _update(
-                vehicle, mean, covariance, evidence, hypothesis, log, target, reading, now_s, wary
+                vehicle,
+                mean,
+                covariance,
+                evidence,
+                hypothesis,
+                log,
+                target,
+                reading,
+                channels[int(reading[CHANNEL])],
+                now_s,
+                wary,
             )
             total += likelihood
             if verdict != ACCEPTED:
@@ -107,16 +126,27 @@ def _predict(
         for i in range(size):
             covariance[i, i] += vehicle.walk[i] * span_s
 
+        if vehicle.wander[0]:
+            memory = np.exp(-span_s / vehicle.wander[1])
+            for i in range(GNSS_BIAS, GNSS_BIAS + 3):
+                _decay(mean, covariance, i, memory, (1.0 - memory**2) * vehicle.wander[0] ** 2)
+
         # The target's attitude error is renewed slowly, and is never larger than its own estimator says.
         first, memory = TARGET_VARIANCES + ATTITUDE, np.exp(-span_s / _TARGET_TURN_TIME_S)
         variance = max(target[first], target[first + 1], target[first + 2])
         for i in range(TARGET_TURN, TARGET_TURN + 3 * vehicle.is_chaser):
             kept = memory * (np.sqrt(variance / covariance[i, i]) if covariance[i, i] > variance else 1.0)
-            mean[i] *= kept
-            for j in range(size):
-                covariance[i, j] *= kept
-                covariance[j, i] *= kept
-            covariance[i, i] += (1.0 - memory**2) * variance
+            _decay(mean, covariance, i, kept, (1.0 - memory**2) * variance)
+
+
+@kernel
+def _decay(mean: Array, covariance: Array, slot: int, kept: float, added: float) -> None:
+    """One step of a first-order Gauss-Markov state."""
+    mean[slot] *= kept
+    for j in range(len(covariance)):
+        covariance[slot, j] *= kept
+        covariance[j, slot] *= kept
+    covariance[slot, slot] += added
 
 
 @kernel
@@ -129,6 +159,7 @@ def _update(
     log: Array,
     target: Array,
     reading: Array,
+    channel: Array,
     now_s: float,
     wary: bool,
 ) -> tuple[int, float, float]:
@@ -139,7 +170,7 @@ def _update(
     then, backwards, noise = mean, covariance, covariance
     if late:
         then, backwards, noise = transition(vehicle, mean, hypothesis, log, target, now_s, time_s)
-    residual, jacobian, range_m = compare(vehicle, then, target, time_s, int(reading[KIND]), reading[VALUE:])
+    residual, jacobian, range_m = compare(vehicle, then, target, reading)
     innovation, innovation_covariance = norm(residual), np.zeros((3, 3))
     if late:
         of_motion = np.zeros((3, MOTION))
@@ -154,8 +185,11 @@ def _update(
 
     rows = times_covariance(jacobian, covariance)
     add_times_transpose(innovation_covariance, jacobian, rows, size)
+    stated = (reading[SIGMA] + reading[SIGMA_PER_M] * range_m) ** 2
+    if wary:
+        note_innovation(channel, residual, innovation_covariance, stated, reading[REPEATS] == 0.0)
     for i in range(3):
-        innovation_covariance[i, i] += (reading[SIGMA] + reading[SIGMA_PER_M] * range_m) ** 2
+        innovation_covariance[i, i] += stated * channel[SCALE] ** 2
     log_volume = _whiten(innovation_covariance, rows, residual)
     chi2 = norm(residual) ** 2
     if not np.isfinite(chi2 + log_volume):
@@ -178,6 +212,10 @@ def _update(
             mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
             for j in range(width):
                 row[j] -= a * first[j] + b * second[j] + c * third[j]
+    _match_timing(vehicle, mean, rows, residual)
+    _keep_within_bounds(vehicle, mean, covariance)
+    if wary:
+        channel[ACCEPTED_S] = time_s
     attitude = turned(attitude_of(mean), mean[ATTITUDE:RATE], np.float64(1.0))
     for i in range(4):
         mean[QUATERNION + i] = attitude[i]
@@ -190,6 +228,33 @@ def _update(
             for i in range(size):
                 covariance[i, size + column] = 0.0
     return ACCEPTED, innovation, likelihood
+
+
+@kernel
+def _match_timing(vehicle: Vehicle, mean: Array, rows: Array, residual: Array) -> None:
+    """Move the variance of a pulse's length toward that at which the rate is corrected as much as expected."""
+    if mean[TIMED_PULSES] == 0.0:
+        return
+    for i in range(RATE, MOTION):
+        mean[RATE_CORRECTED] += (
+            rows[0, i] * residual[0] + rows[1, i] * residual[1] + rows[2, i] * residual[2]
+        ) ** 2
+        mean[RATE_EXPECTED] += rows[0, i] ** 2 + rows[1, i] ** 2 + rows[2, i] ** 2
+    if mean[TIMED_PULSES] >= _TIMING_PULSES and mean[RATE_EXPECTED] > 0.0:
+        variance = mean[TIMING] * (1.0 + _TIMING_GAIN * (mean[RATE_CORRECTED] / mean[RATE_EXPECTED] - 1.0))
+        mean[TIMING] = min(max(variance, vehicle.timing_s[0] ** 2), vehicle.timing_s[2] ** 2)
+        mean[TIMED_PULSES] = mean[RATE_CORRECTED] = mean[RATE_EXPECTED] = 0.0
+
+
+@kernel
+def _keep_within_bounds(vehicle: Vehicle, mean: Array, covariance: Array) -> None:
+    """Project the mean on each bound that it has crossed, moving what is correlated with it too."""
+    for bound in vehicle.bounds:
+        slot = int(bound[0])
+        excess = mean[slot] - min(max(mean[slot], bound[1]), bound[2])
+        if excess and covariance[slot, slot] > 0.0:
+            for i in range(len(covariance)):
+                mean[i] -= covariance[slot, i] / covariance[slot, slot] * excess
 
 
 @kernel

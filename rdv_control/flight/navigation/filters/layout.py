@@ -19,16 +19,32 @@ ANGULAR_ACCELERATION = 15
 GYRO_BIAS = 18
 INERTIA = 21
 """Errors of xx, yy, zz, then xy, yz, zx; kg m^2."""
-TARGET_TURN = 27
+GNSS_BIAS = 27
+"""The slow error of the GNSS position, m in inertial axes. The chaser's is less the target's."""
+TARGET_TURN = 30
 """The error of the attitude that the target's estimator published. Its own filter ends before this."""
-CENTRE = 30
+CENTRE = 33
 """The true centre of mass from the nominal one, m in body axes."""
-MASS = 33
+CAMERA_MOUNT = 36
+"""The turn of the docking camera from the port's frame, rad in body axes."""
+MASS = 39
 """A fraction."""
-THRUST = 34
+PRESSURE = 40
+"""A fraction of thrust that all thrusters share."""
+DROOP = 41
+"""The fraction of thrust that is lost for each other thruster that fires."""
+DEAD_TIME = 42
+"""Of the valves, beyond the stated one, s."""
+COMMAND_DELAY = 43
+"""s."""
+THRUST = 44
 """A fraction for each thruster, up to the end of the covariance."""
 
-TAIL = 10
+TAIL = 14
+TIMING = -14
+"""The variance of a pulse's length, s^2. It is learnt by covariance matching, from the next three."""
+TIMED_PULSES, RATE_CORRECTED, RATE_EXPECTED = -13, -12, -11
+"""Since it was last revised: the pulses, the squared corrections of the rate, and what those should be."""
 QUATERNION = -10
 MISMATCH = -6
 """The recent mean of the acceleration (3, and 3 angular; body axes) that thrust gave beyond the nominal."""

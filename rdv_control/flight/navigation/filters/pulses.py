@@ -1,20 +1,31 @@
 """The recent commands, and what each thruster gave if a hypothesis about them is true.
 
-A hypothesis is one index for each thruster, its ThrusterHealth, and a last index for how commands are flown.
+A hypothesis has an entry for each thruster, its ThrusterHealth, and a last one for how commands are flown.
 """
 
 import math
 
 import numpy as np
 
+from rdv_control.flight.navigation.filters.layout import COMMAND_DELAY, DEAD_TIME
+from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.signals import ThrusterHealth
 
 ON_TIME, LATE, UNHEARD = range(3)
-"""A hypothesis's last index. Late is by one control period."""
+"""A hypothesis's last entry. Late is by one control period, on top of the delay that the filter learns."""
+
+IMPULSE, MOMENT, SQUARE, OPENINGS, EDGES, CROWDING = range(6)
+"""The integrals of `commanded`:
+
+the impulse (N s); its moment about the end (N s^2); a squared impulse that scales its noise; the force of
+valves that opened (N); the squared force of those that opened or closed (N^2); and the impulse times the
+number of other valves that were open. A pulse that lies partly in the span counts in proportion.
+"""
 
 _CLOSED, _OPEN = int(ThrusterHealth.STUCK_CLOSED), int(ThrusterHealth.STUCK_OPEN)
 _NOISE_TIME_S = 0.1  # A burn's error is white over spans of this length, whatever the control rate.
+_TICK_S = 1e-6
 
 
 class CommandLog:
@@ -25,6 +36,8 @@ class CommandLog:
         self._buffer = np.zeros((4 * self._kept, 1 + 2 * thrusters))
         self._end = 0
         self.rows = self._buffer[:0]
+        self.fired_s = -math.inf
+        """The start of the last command that fired anything."""
 
     def append(self, start_s: float, forces_n: list[float], on_times_s: list[float]) -> None:
         if self._end == len(self._buffer):
@@ -33,35 +46,46 @@ class CommandLog:
         self._buffer[self._end] = [start_s, *forces_n, *on_times_s]
         self._end += 1
         self.rows = self._buffer[: self._end]
+        if any(on_times_s):
+            self.fired_s = start_s
 
 
 @kernel
-def commanded(log: Array, period_s: float, start_s: float, end_s: float) -> Array:
-    """For each delivery of commands and each thruster, three integrals from start to end, in either order.
-
-    They are the impulse (N s), its moment about the end (N s^2), and a squared impulse that scales its noise.
-    """
-    count = (log.shape[1] - 1) // 2
-    out = np.zeros((3, count, 3))
+def commanded(vehicle: Vehicle, mean: Array, log: Array, start_s: float, end_s: float) -> Array:
+    """For each delivery of commands and each thruster, the integrals from start to end, in either order."""
+    count, period_s = (log.shape[1] - 1) // 2, vehicle.period_s
+    out = np.zeros((3, count, 6))
     for delivery in range(UNHEARD):
         replaced_s = np.inf
         for row in range(len(log) - 1, -1, -1):
-            opens_s = log[row, 0] + delivery * period_s
-            if opens_s + period_s < min(start_s, end_s):
+            begins_s = log[row, 0] + delivery * period_s + mean[COMMAND_DELAY]
+            if begins_s + period_s < min(start_s, end_s):
                 break
+            follows = row > 0 and log[row, 0] - log[row - 1, 0] < 1.5 * period_s
             for i in range(count):
-                force_n = log[row, 1 + i]
+                force_n, on_s = log[row, 1 + i], min(log[row, 1 + count + i], period_s)
                 if force_n == 0.0:
                     continue
-                closes_s = min(opens_s + min(log[row, 1 + count + i], period_s), replaced_s)
+                was_open = follows and log[row - 1, 1 + count + i] > period_s - _TICK_S
+                opens = vehicle.is_valve[i] and not (was_open and log[row - 1, 1 + i] * force_n > 0.0)
+                # A valve that is slower to close than to open has a negative dead time.
+                dead_s = vehicle.dead_time_s[i] + mean[DEAD_TIME] if opens else 0.0
+                opens_s = begins_s + max(dead_s, 0.0)
+                closes_s = min(begins_s + min(on_s - min(dead_s, 0.0), period_s), replaced_s)
                 first_s, last_s = min(max(start_s, opens_s), closes_s), min(max(end_s, opens_s), closes_s)
-                impulse = force_n * (last_s - first_s)
-                out[delivery, i, 0] += impulse
-                out[delivery, i, 1] += impulse * (end_s - (first_s + last_s) / 2)
-                out[delivery, i, 2] += (
-                    abs(impulse * force_n) * (closes_s - opens_s) / period_s * _NOISE_TIME_S
-                )
-            replaced_s = opens_s
+                if first_s == last_s:
+                    continue
+                impulse, length_s, sums = force_n * (last_s - first_s), closes_s - opens_s, out[delivery, i]
+                sums[IMPULSE] += impulse
+                sums[MOMENT] += impulse * (end_s - (first_s + last_s) / 2)
+                sums[SQUARE] += abs(impulse * force_n) * length_s / period_s * _NOISE_TIME_S
+                sums[OPENINGS] += opens * impulse / length_s
+                if opens or (vehicle.is_valve[i] and on_s < period_s - _TICK_S):
+                    sums[EDGES] += abs(impulse * force_n) / length_s
+                for other in range(count):
+                    if other != i and on_s > 0.0:
+                        sums[CROWDING] += impulse * min(log[row, 1 + count + other], on_s) / on_s
+            replaced_s = begins_s
     return out
 
 
@@ -69,14 +93,11 @@ def commanded(log: Array, period_s: float, start_s: float, end_s: float) -> Arra
 def given(
     integrals: Array, thruster: int, health: int, delivery: int, open_force_n: float, span_s: float
 ) -> tuple[float, float, float]:
-    """The three integrals of `commanded` for one thruster in this health."""
+    """The first three integrals of `commanded`, for one thruster in this health."""
     if health == _OPEN:
         impulse = open_force_n * span_s
         return impulse, impulse * span_s / 2, abs(impulse) * open_force_n * _NOISE_TIME_S
     if health == _CLOSED:
         return 0.0, 0.0, 0.0
-    return (
-        integrals[delivery, thruster, 0],
-        integrals[delivery, thruster, 1],
-        integrals[delivery, thruster, 2],
-    )
+    sums = integrals[delivery, thruster]
+    return sums[IMPULSE], sums[MOMENT], sums[SQUARE]

@@ -8,7 +8,9 @@ import numpy as np
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertial_rate, turned
 from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
+    CAMERA_MOUNT,
     CENTRE,
+    GNSS_BIAS,
     GYRO_BIAS,
     POSITION,
     RATE,
@@ -21,6 +23,7 @@ from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import (
     between,
+    from_rotation_vector,
     inverse,
     multiply,
     rotate,
@@ -28,59 +31,100 @@ from rdv_control.maths.rotations import (
     to_rotation_vector,
     unrotate,
 )
-from rdv_control.maths.vectors import product, skew
+from rdv_control.maths.vectors import norm, product, skew
 from rdv_control.scenario import Mission
+from rdv_control.scenario.model import DockingCamera, Gnss, Gyro, MotionCapture, StarTracker
 
 PORT_POSITION, PORT_ATTITUDE = -1, -2
 """The camera's kinds of reading. Any other kind is the slot of the state that it reads."""
 
-_FINEST = 2e-5  # m, m/s, rad, rad/s: no sensor is trusted beyond this, not even a perfect one.
+FINEST = 2e-5
+"""m, m/s, rad, rad/s: no sensor is trusted beyond this, not even a perfect one."""
 
 
 class Channel(NamedTuple):
     """One field of one sensor."""
 
+    topic: str
     field: str
     kind: int
-    sigma: float
+    stated_sigma: float
+    period_s: float
+    latency_s: float
     sigma_per_m: float = 0.0
+    may_be_constant: bool = False
+    """It is on a target that stands still."""
+
+    @property
+    def is_noisy(self) -> bool:
+        return self.stated_sigma > 0
+
+    @property
+    def starts_filter(self) -> bool:
+        return self.kind in (POSITION, ATTITUDE)
+
+    def heading(self, index: int) -> tuple[float, ...]:
+        """The columns of its readings from CHANNEL to VALUE."""
+        wanders = self.kind == POSITION and self.topic.endswith("/gnss")
+        return index, self.kind, max(self.stated_sigma, FINEST), self.sigma_per_m, float(wanders), 0.0
 
 
 Reading = list[float]
-"""A row of a table for kernels. Its source indexes the estimator's topics, and a vector is padded."""
+"""A row of a table for kernels. A vector is padded to four numbers.
 
-TIME, SOURCE, KIND, SIGMA, SIGMA_PER_M, VALUE = range(6)
+WANDERS marks a GNSS position, and REPEATS a value that is the same as the last.
+"""
+
+TIME, CHANNEL, KIND, SIGMA, SIGMA_PER_M, WANDERS, REPEATS, VALUE = range(8)
 WIDTH = VALUE + 4
 
 
-def channels(mission: Mission) -> dict[str, list[Channel]]:
-    """By sensor. Attitude comes first, as the camera's position depends on it."""
-
-    def attitude(sigma_deg: float, kind: int = ATTITUDE) -> Channel:
-        return Channel("attitude", kind, max(math.radians(sigma_deg), _FINEST))
-
-    def position(sigma_m: float, kind: int = POSITION, per_m: float = 0.0) -> Channel:
-        return Channel("position_m", kind, max(sigma_m, _FINEST), float(per_m))
-
-    sensors = mission.sensors
-    if sensors is None:  # The pose says it all, and a simulator's twist often lags.
-        return {"odometry": [attitude(0.0), position(0.0)]}
-    found = {}
-    if gnss := sensors.gnss:
-        velocity = Channel("velocity_m_s", VELOCITY, max(gnss.velocity_sigma, _FINEST))
-        found["gnss"] = [position(gnss.position_sigma), velocity]
-    if sensors.star_tracker:
-        found["star_tracker"] = [attitude(sensors.star_tracker.sigma_deg)]
-    if sensors.gyro:
-        found["gyro"] = [Channel("rate_rad_s", RATE, max(math.radians(sensors.gyro.sigma_deg), _FINEST))]
-    if capture := sensors.motion_capture:
-        found["motion_capture"] = [attitude(capture.attitude_sigma_deg), position(capture.position_sigma)]
-    if camera := sensors.docking_camera:
-        found["docking_camera"] = [
-            attitude(camera.attitude_sigma_deg, PORT_ATTITUDE),
-            position(camera.position_sigma, PORT_POSITION, camera.position_sigma_per_m),
-        ]
-    return found
+def channels(mission: Mission, topic: str) -> list[Channel]:
+    """A sensor's. Attitude comes first, as the camera's position depends on it."""
+    body, _, name = topic.partition("/")
+    spec = getattr(mission.sensors, name, None)
+    fields: list[tuple[str, int, float]]
+    match spec:
+        case Gnss():
+            fields = [
+                ("position_m", POSITION, spec.position_sigma),
+                ("velocity_m_s", VELOCITY, spec.velocity_sigma),
+            ]
+        case StarTracker():
+            fields = [("attitude", ATTITUDE, math.radians(spec.sigma_deg))]
+        case Gyro():
+            fields = [("rate_rad_s", RATE, math.radians(spec.sigma_deg))]
+        case MotionCapture():
+            # The marker's offset is taken off with the measured attitude, whose noise it magnifies.
+            sigma_rad, lever_m = (
+                math.radians(spec.attitude_sigma_deg),
+                math.hypot(*getattr(mission, body).marker_offset),
+            )
+            fields = [
+                ("attitude", ATTITUDE, sigma_rad),
+                ("position_m", POSITION, math.hypot(spec.position_sigma, sigma_rad * lever_m)),
+            ]
+        case DockingCamera():
+            fields = [
+                ("attitude", PORT_ATTITUDE, math.radians(spec.attitude_sigma_deg)),
+                ("position_m", PORT_POSITION, spec.position_sigma),
+            ]
+        case _:  # Odometry: the pose says it all, and a simulator's twist often lags.
+            fields = [("attitude", ATTITUDE, 0.0), ("position_m", POSITION, 0.0)]
+    timing = (1 / spec.rate, spec.latency) if spec else (mission.controller.period_s, 0.0)
+    is_fixed = body == "target" and not mission.in_orbit and not any(mission.target.rate_deg)
+    return [
+        Channel(
+            topic,
+            field,
+            kind,
+            sigma,
+            *timing,
+            spec.position_sigma_per_m if kind == PORT_POSITION else 0.0,
+            is_fixed,
+        )
+        for field, kind, sigma in fields
+    ]
 
 
 @kernel
@@ -91,12 +135,11 @@ def target_attitude(mean: Array, target: Array, time_s: float) -> Array:
 
 
 @kernel
-def compare(
-    vehicle: Vehicle, mean: Array, target: Array, time_s: float, kind: int, value: Array
-) -> tuple[Array, Array, float]:
+def compare(vehicle: Vehicle, mean: Array, target: Array, reading: Array) -> tuple[Array, Array, float]:
     """The reading less its prediction; the prediction's Jacobian; and the range of a camera's position."""
+    time_s, kind, value = reading[TIME], int(reading[KIND]), reading[VALUE:]
     jacobian, attitude = np.zeros((3, len(mean) - TAIL)), attitude_of(mean)
-    residual, range_m2 = np.empty(3), 0.0
+    residual = np.empty(3)
     if kind >= 0:
         rate = inertial_rate(mean, vehicle.follows_lvlh)
         for i in range(3):
@@ -104,6 +147,9 @@ def compare(
             if kind == RATE:
                 jacobian[i, GYRO_BIAS + i] = 1.0
             residual[i] = value[i] - (rate[i] + mean[GYRO_BIAS + i] if kind == RATE else mean[kind + i])
+            if reading[WANDERS]:
+                jacobian[i, GNSS_BIAS + i] = 1.0
+                residual[i] -= mean[GNSS_BIAS + i]
         if kind == ATTITUDE:
             residual = to_rotation_vector(between(attitude, value))
         return residual, jacobian, 0.0
@@ -117,22 +163,26 @@ def compare(
             multiply(multiply(relative, port[3:]), inverse(multiply(camera[3:], value)))
         )
         for i in range(3):
-            jacobian[i, ATTITUDE + i] = 1.0
+            residual[i] -= mean[CAMERA_MOUNT + i]
+            jacobian[i, ATTITUDE + i] = jacobian[i, CAMERA_MOUNT + i] = 1.0
             for j in range(3):
                 jacobian[i, TARGET_TURN + j] = -to_chaser[i, j]
         return residual, jacobian, 0.0
 
     sight, centre = rotate(relative, port[:3]), unrotate(attitude, mean[POSITION:VELOCITY])
-    seen = rotate(camera[3:], value)
+    seen, expected = rotate(camera[3:], value), np.empty(3)
     for i in range(3):
         sight[i] -= centre[i]
-        residual[i] = seen[i] + camera[i] - mean[CENTRE + i] - sight[i]
+        expected[i] = sight[i] + mean[CENTRE + i] - camera[i]
         jacobian[i, CENTRE + i] = 1.0
-        range_m2 += (sight[i] - camera[i]) ** 2
+    expected = unrotate(from_rotation_vector(mean[CAMERA_MOUNT : CAMERA_MOUNT + 3]), expected)
+    by_mount = skew(expected)
     to_inertial, by_attitude, by_target = to_matrix(attitude), skew(sight), product(to_chaser, skew(port[:3]))
     for i in range(3):
+        residual[i] = seen[i] - expected[i]
         for j in range(3):
+            jacobian[i, CAMERA_MOUNT + j] = by_mount[i, j]
             jacobian[i, POSITION + j] = -to_inertial[j, i]
             jacobian[i, ATTITUDE + j] = by_attitude[i, j]
             jacobian[i, TARGET_TURN + j] = -by_target[i, j]
-    return residual, jacobian, np.sqrt(range_m2)
+    return residual, jacobian, norm(expected)

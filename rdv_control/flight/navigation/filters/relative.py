@@ -70,13 +70,13 @@ def relative_state(
 
     for i in range(3):
         drift[ANGULAR_ACCELERATION - ACCELERATION + i] = (
-            _significant(
+            significant(
                 mean[ANGULAR_ACCELERATION + i], covariance[ANGULAR_ACCELERATION + i, ANGULAR_ACCELERATION + i]
             )
             + mean[MISMATCH + 3 + i]
         )
         for j in range(3):
-            drift[i] += from_lvlh[j, i] * _significant(
+            drift[i] += from_lvlh[j, i] * significant(
                 mean[ACCELERATION + j], covariance[ACCELERATION + j, ACCELERATION + j]
             )
             drift[i] += to_lvlh[i, j] * mean[MISMATCH + j]
@@ -115,7 +115,7 @@ def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array,
 
 
 @kernel
-def _significant(value: float, variance: float) -> float:
+def significant(value: float, variance: float) -> float:
     """Zero within the noise, and tending to the value beyond it."""
     noise = _SIGNIFICANT**2 * variance
     return value - noise / value if value**2 > noise else 0.0

@@ -1,9 +1,9 @@
 """What a filter assumes about its vehicle: the nominal model, and how far from it the truth may be."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rdv_control.flight.navigation.filters import layout
 from rdv_control.maths.compiled import Array
@@ -17,6 +17,12 @@ _THRUST_FRACTION = 0.03
 _CENTRE_FRACTION = 0.007
 _SCATTER_FRACTION = 0.015  # Of a pulse, in every direction. It stands in for a misaligned nozzle too.
 _GYRO_BIAS_WALK = 1e-3  # Of the bias's own sigma, in a second.
+_CAMERA_MOUNT_RAD = np.radians(0.5)
+_DROOP_FRACTION = 0.04
+_COMMAND_DELAY_S = 0.02
+_DEAD_TIME_SHARE, _TIMING_SHARE = 0.5, 0.25  # Of the shortest pulse, which is never taken to be under:
+_SHORTEST_PULSE_S = 0.004
+_GNSS_WANDER = 2.0
 
 
 class _Drift(NamedTuple):
@@ -29,7 +35,10 @@ class _Drift(NamedTuple):
 _OBLATENESS = _Drift(2e-2, 3e-4)
 _DIFFERENTIAL_DRAG = _Drift(2e-5, 1e-6)
 _GRAVITY_GRADIENT = _Drift(3e-6, 1e-7)
-_FLOOR = _Drift(5e-4, 2e-5)  # An air bearing's slope and friction, in m/s^2 and rad/s^2 alike.
+_FLOOR = _Drift(5e-4, 2e-5)  # An air bearing's friction, in m/s^2 and rad/s^2 alike.
+_SLOPE = _Drift(3e-3, 4e-5)  # With the slope and drag of the floor that it travels over.
+_PRESSURE = _Drift(0.1, 2e-3)  # Not an acceleration: the fraction of thrust, which falls as a tank empties.
+_PRESSURE_RANGE, _DROOP_RANGE = (-0.6, 0.5), (-0.1, 0.4)
 _HELD_RATE = _Drift(2e-5, 5e-7)  # Not an acceleration: rad/s by which a held attitude wanders.
 _JITTER = 1e-6  # m/s and rad/s in a second, so that no variance ever reaches zero.
 
@@ -45,6 +54,15 @@ class Vehicle(NamedTuple):
     """6 x n: sigma of the acceleration that one newton gives."""
     open_force_n: Array
     """What each thruster gives when stuck open; zero if it has no limit."""
+    is_valve: NDArray[np.bool_]
+    dead_time_s: Array
+    """Each valve's stated one."""
+    bounds: Array
+    """A row for each learnt state that has bounds: its slot, its least and its greatest."""
+    timing_s: Array
+    """Sigmas of a pulse's length: the least, the one to start from, and the greatest."""
+    wander: Array
+    """The sigma (m) and the correlation time (s) of the slow error of GNSS."""
     inertia: Array
     inverse_inertia: Array
     """Zero about an axis that cannot be turned: a planar chaser's roll and pitch, and a held target's."""
@@ -64,7 +82,16 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     chaser = mission.chaser
     sigma, walk = _uncertainty(mission, chaser.inertia_matrix, len(chaser.thrusters), _DIFFERENTIAL_DRAG)
     arms_m = np.linalg.norm([thruster.position for thruster in chaser.thrusters], axis=1)
-    sigma[layout.CENTRE : layout.MASS] = _CENTRE_FRACTION * arms_m.mean()
+    sigma[layout.CENTRE : layout.CAMERA_MOUNT] = _CENTRE_FRACTION * arms_m.mean()
+    if mission.sensors and mission.sensors.docking_camera:
+        sigma[layout.CAMERA_MOUNT : layout.MASS] = _CAMERA_MOUNT_RAD
+    sigma[layout.GNSS_BIAS : layout.TARGET_TURN] *= np.sqrt(2)
+    if mission.planar:
+        (
+            sigma[layout.ACCELERATION : layout.ACCELERATION + 2],
+            walk[layout.ACCELERATION : layout.ACCELERATION + 2],
+        ) = _SLOPE
+    valves = _valve_model(mission, sigma, walk)
     sigma[layout.MASS] = _MASS_FRACTION
     sigma[layout.THRUST :] = _THRUST_FRACTION
 
@@ -76,7 +103,8 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
         sigma[layout.RATE : layout.RATE + 2] = _JITTER
         for covariance in (sigma, walk):
             covariance[layout.ANGULAR_ACCELERATION : layout.ANGULAR_ACCELERATION + 2] = 0.0
-    vehicle = _vehicle(mission, chaser.inertia_matrix, inverse, walk)._replace(
+    vehicle = _vehicle(mission, chaser.inertia_matrix, inverse, sigma, walk)._replace(
+        **valves,
         wrenches=wrenches,
         scatter=_SCATTER_FRACTION * np.vstack([reach, np.outer(np.diag(inverse), arms_m)]),
         open_force_n=np.nan_to_num(chaser.max_forces, posinf=0.0),
@@ -86,17 +114,44 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     return vehicle, sigma
 
 
+def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
+    """Fill in the priors of what all thrusters share, and return the fields of the Vehicle that go with them."""
+    chaser, settings = mission.chaser, mission.settings
+    is_valve = ~np.isnan(chaser.min_on_times)
+    pulse_s = max(np.nan_to_num(chaser.min_on_times).max(), _SHORTEST_PULSE_S) * is_valve.any()
+    sigma[layout.PRESSURE], walk[layout.PRESSURE] = _PRESSURE
+    sigma[layout.DROOP] = _DROOP_FRACTION
+    sigma[layout.DEAD_TIME] = min(_DEAD_TIME_SHARE * pulse_s, settings.max_dead_time / 2)
+    sigma[layout.COMMAND_DELAY] = min(_COMMAND_DELAY_S, settings.max_command_delay / 2)
+    walk[layout.DEAD_TIME : layout.THRUST] = 0.005 * sigma[layout.DEAD_TIME : layout.THRUST]
+    bounds = [
+        (layout.PRESSURE, *_PRESSURE_RANGE),
+        (layout.DROOP, *_DROOP_RANGE),
+        (layout.DEAD_TIME, -settings.max_dead_time, settings.max_dead_time),
+        (layout.COMMAND_DELAY, 0.0, settings.max_command_delay),
+    ]
+    timing_s = np.array([_TIMING_SHARE * pulse_s / 20, _TIMING_SHARE * pulse_s, np.inf])
+    return {
+        "is_valve": is_valve,
+        "dead_time_s": chaser.dead_times,
+        "bounds": np.array(bounds),
+        "timing_s": np.minimum(timing_s, settings.max_timing_error),
+    }
+
+
 def target_model(mission: Mission) -> tuple[Vehicle, Array]:
     """The target in the inertial frame, and the sigma of each state before any measurement."""
     inertia = mission.target.inertia_matrix
     sigma, walk = (states[: layout.TARGET_TURN] for states in _uncertainty(mission, inertia, 0, _OBLATENESS))
     if mission.target.motion == "free":
-        return _vehicle(mission, inertia, np.linalg.inv(inertia), walk), sigma
+        return _vehicle(mission, inertia, np.linalg.inv(inertia), sigma, walk), sigma
     sigma[layout.RATE : layout.MOTION], walk[layout.RATE : layout.MOTION] = _HELD_RATE
     sigma[layout.ANGULAR_ACCELERATION : layout.GYRO_BIAS] = walk[
         layout.ANGULAR_ACCELERATION : layout.GYRO_BIAS
     ] = 0.0
-    return _vehicle(mission, inertia, np.zeros((3, 3)), walk)._replace(follows_lvlh=mission.in_orbit), sigma
+    return _vehicle(mission, inertia, np.zeros((3, 3)), sigma, walk)._replace(
+        follows_lvlh=mission.in_orbit
+    ), sigma
 
 
 def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Drift) -> tuple[Array, Array]:
@@ -117,20 +172,36 @@ def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Dr
         (layout.GYRO_BIAS, _Drift(bias_rad_s, _GYRO_BIAS_WALK * bias_rad_s)),
     ):
         sigma[start : start + 3], walk[start : start + 3] = drift
+    if sensors and sensors.gnss:
+        # With nothing finer to compare it with, a slow error cannot be told from the position itself.
+        wander = mission.settings.gnss_wander
+        wander = (
+            _GNSS_WANDER * bool(sensors.docking_camera or sensors.motion_capture)
+            if wander is None
+            else wander
+        )
+        sigma[layout.GNSS_BIAS : layout.TARGET_TURN] = wander * sensors.gnss.position_sigma
     moments = np.diag(inertia)
-    sigma[layout.INERTIA : layout.TARGET_TURN] = np.r_[
+    sigma[layout.INERTIA : layout.GNSS_BIAS] = np.r_[
         _INERTIA_FRACTION * moments, _PRODUCT_OF_INERTIA_FRACTION * np.sqrt(moments * np.roll(moments, -1))
     ]
     return sigma, walk
 
 
-def _vehicle(mission: Mission, inertia: Array, inverse_inertia: ArrayLike, walk: Array) -> Vehicle:
+def _vehicle(
+    mission: Mission, inertia: Array, inverse_inertia: ArrayLike, sigma: Array, walk: Array
+) -> Vehicle:
     """One without thrusters."""
     bodies = mission.chaser, mission.target
     return Vehicle(
         wrenches=np.zeros((6, 0)),
         scatter=np.zeros((6, 0)),
         open_force_n=np.zeros(0),
+        is_valve=np.zeros(0, bool),
+        dead_time_s=np.zeros(0),
+        bounds=np.zeros((0, 3)),
+        timing_s=np.zeros(3),
+        wander=np.array([sigma[layout.GNSS_BIAS], mission.settings.gnss_wander_time]),
         inertia=np.array(inertia, order="C"),
         inverse_inertia=np.array(inverse_inertia, float, order="C"),
         walk=walk**2,

@@ -1,0 +1,209 @@
+"""Screens each channel for silence, frozen values and jumps, and keeps each sensor's health."""
+
+import math
+from dataclasses import dataclass, field
+
+from rdv_control.flight.navigation.filters import layout, noise
+from rdv_control.flight.navigation.filters.readings import (
+    CHANNEL,
+    KIND,
+    PORT_ATTITUDE,
+    PORT_POSITION,
+    REPEATS,
+    TIME,
+    VALUE,
+    Channel,
+    Reading,
+)
+from rdv_control.flight.navigation.screening.reach import Reach
+from rdv_control.scenario import Mission
+from rdv_control.signals import Journal, Level, SensorHealth, sensor_topics
+
+CAMERA = "chaser/docking_camera"
+
+_BEST_FIRST = (CAMERA, "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
+_WORDS = ("works again", "is silent", "is frozen", "is rejected: the vehicle could not have moved so")
+_VARIED = 5  # Changes of value, after which a sensor is known to be noisy.
+_SETTLING = 8  # Readings, before which the filter is no surer than the sensor.
+_IN_A_ROW = 3
+_LONGEST_REACH_S = 0.5  # Over a longer gap, a thruster could do anything; a lost marker is far likelier.
+_RETURNED = 0.3  # Of the last innovation: the sensor has jumped back.
+
+
+def describe(topic: str, health: int) -> str:
+    unseen = ", or cannot see the port" if topic == CAMERA and health == SensorHealth.SILENT else ""
+    return f"{topic} {_WORDS[health]}{unseen}"
+
+
+def fix_topic(mission: Mission) -> str:
+    """Of the position sensor that docking relies on."""
+    return next(topic for topic in _BEST_FIRST if topic in sensor_topics(mission))
+
+
+def fix_period_s(mission: Mission) -> float:
+    """The greatest age of that sensor's latest sample, while all is well."""
+    spec = getattr(mission.sensors, fix_topic(mission).partition("/")[2], None)
+    return spec.latency + 1 / spec.rate if spec else 0.0
+
+
+@dataclass(slots=True)
+class _Watch:
+    """What is remembered of one channel."""
+
+    channel: Channel
+    value: list[float] = field(default_factory=list)
+    heard_s: float = 0.0
+    before_s: float = 0.0
+    """When the reading before the one now being judged was judged."""
+    readings: int = 0
+    changes: int = 0
+    repeats: int = 0
+    usual_repeats: float = 0.0
+    """A driver may send each sample twice, and a coarse sensor repeats while it moves slowly."""
+    contradictions: int = 0
+    """Repeats in a row that the filter could not take."""
+    jumped_s: float = -math.inf
+    step: list[float] = field(default_factory=lambda: [0.0] * 3)
+    steady_steps: int = 0
+
+
+class SensorScreen:
+    """Times are the estimator's. It judges the sensors on one `body`, and `noise` describes its `table`."""
+
+    def __init__(
+        self, mission: Mission, channels: list[Channel], reach: Reach, lag_s: float, body: str
+    ) -> None:
+        self._settings, self._reach = mission.settings, reach
+        self._watches = [_Watch(channel) for channel in channels]
+        self._own = [
+            (index, watch)
+            for index, watch in enumerate(self._watches)
+            if watch.channel.topic.startswith(body)
+        ]
+        self._timeouts_s = [
+            max(c.latency_s, lag_s) + max(self._settings.sensor_timeout, 3 * c.period_s) for c in channels
+        ]
+        self.table = noise.channel_table(
+            len(channels), self._settings.max_noise_scale if mission.sensors else 1
+        )
+        self.health = dict.fromkeys(
+            (watch.channel.topic for _, watch in self._own), int(SensorHealth.HEALTHY)
+        )
+        self.jumps = 0
+
+    def admit(self, reading: Reading) -> bool:
+        """Before the filter: False for a repeat that noise, or the motion so far, rules out."""
+        watch, value = self._watches[int(reading[CHANNEL])], reading[VALUE:]
+        watch.heard_s = reading[TIME]
+        if value != watch.value or watch.channel.may_be_constant:
+            if watch.repeats or watch.usual_repeats:
+                watch.usual_repeats = max(
+                    min(watch.repeats, 2 * watch.usual_repeats + 2), 0.99 * watch.usual_repeats
+                )
+            watch.value, watch.changes, watch.repeats, watch.contradictions = value, watch.changes + 1, 0, 0
+        else:
+            watch.repeats, reading[REPEATS] = watch.repeats + 1, 1.0
+            is_noisy = watch.channel.is_noisy and watch.changes > _VARIED
+            if (is_noisy and watch.repeats > 5 * watch.usual_repeats) or watch.contradictions >= _IN_A_ROW:
+                return False
+        watch.readings += 1
+        return True
+
+    def rejects(self, reading: Reading) -> bool:
+        """For a reading that surprised the filter: whether the sensor is at fault, and not the model."""
+        index = int(reading[CHANNEL])
+        watch = self._watches[index]
+        if reading[REPEATS]:
+            watch.contradictions += 1
+            return True
+        is_jump = self._is_settled() and self._is_jump(watch, reading, self.table[index].tolist())
+        watch.before_s, watch.jumped_s = reading[TIME], reading[TIME] if is_jump else -math.inf
+        self.jumps += is_jump
+        return is_jump
+
+    def review(self, now_s: float, has_filter: bool, stamp_ns: int, journal: Journal) -> None:
+        """Bring `health` up to date, and announce each change."""
+        health = dict.fromkeys(self.health, 0)
+        accepted = self.table[:, noise.ACCEPTED_S].tolist()
+        for index, watch in self._own:
+            timeout_s = self._timeouts_s[index]
+            if not has_filter:
+                self.table[index, noise.ACCEPTED_S] = accepted[index] = watch.heard_s
+            if now_s - watch.heard_s > timeout_s:
+                health[watch.channel.topic] = int(SensorHealth.SILENT)
+            elif now_s - accepted[index] > timeout_s and health[watch.channel.topic] != SensorHealth.FROZEN:
+                health[watch.channel.topic] = int(
+                    SensorHealth.FROZEN if watch.repeats else SensorHealth.REJECTED
+                )
+        if health != self.health:
+            for topic, state in health.items():
+                if state != self.health[topic]:
+                    self._announce(topic, state, stamp_ns, journal)
+            self.health = health
+
+    def trusts_all(self) -> bool:
+        """Whether the latest reading of every channel passed."""
+        accepted = self.table[:, noise.ACCEPTED_S].tolist()
+        return not any(
+            max(watch.jumped_s, watch.heard_s if watch.repeats else -math.inf) > accepted[index]
+            for index, watch in self._own
+        )
+
+    def rejected_for_s(self, now_s: float) -> float:
+        """How long a live sensor has been rejected, with no other giving the position, or the attitude."""
+        if SensorHealth.REJECTED not in self.health.values():
+            return 0.0
+        spans_s = [0.0]
+        for kinds in ((layout.POSITION, PORT_POSITION), (layout.ATTITUDE, PORT_ATTITUDE)):
+            rows = [i for i, watch in self._own if watch.channel.kind in kinds]
+            if any(self.health[self._watches[i].channel.topic] == SensorHealth.REJECTED for i in rows):
+                spans_s.append(now_s - self.table[rows, noise.ACCEPTED_S].max())
+        return max(spans_s)
+
+    def _announce(self, topic: str, state: int, stamp_ns: int, journal: Journal) -> None:
+        # A camera need not have the port in view from the start.
+        is_searching = topic == CAMERA and not any(
+            w.readings for w in self._watches if w.channel.topic == topic
+        )
+        if state or topic != CAMERA or self.health[topic] != SensorHealth.SILENT:
+            level = Level.WARN if state and not is_searching else Level.OK
+            journal.note(stamp_ns, level, describe(topic, state))
+
+    def _is_settled(self) -> bool:
+        """A filter may have begun on an outlier, so it first has to agree with its sensors for a while."""
+        return all(
+            watch.readings > _SETTLING
+            for _, watch in self._own
+            if watch.channel.starts_filter and watch.readings
+        )
+
+    def _is_jump(self, watch: _Watch, reading: Reading, row: list[float]) -> bool:
+        time_s, kind = reading[TIME], int(reading[KIND])
+        innovation, previous = (
+            row[noise.INNOVATION : noise.PREVIOUS],
+            row[noise.PREVIOUS : noise.PREVIOUS + 3],
+        )
+        size, unseen_s = math.hypot(*innovation), time_s - row[noise.ACCEPTED_S]
+        allowed = self._settings.jump_sigmas * math.sqrt(2 * row[noise.MEASURED] + row[noise.PREDICTED])
+        if size <= allowed:
+            return False
+        longest_s = max(_LONGEST_REACH_S, 1.5 * watch.channel.period_s)
+        from_rest = size > allowed + self._reach.over(
+            kind, min(unseen_s, longest_s), min(unseen_s, longest_s)
+        )
+        step_s, step = (
+            time_s - watch.before_s,
+            [now - then for now, then in zip(innovation, previous, strict=True)],
+        )
+        if watch.before_s <= row[noise.ACCEPTED_S] or step_s > longest_s:
+            watch.step, watch.steady_steps = innovation, 0
+            return from_rest
+        if watch.jumped_s <= row[noise.ACCEPTED_S]:  # The filter has been falling behind, smoothly so far.
+            watch.step, watch.steady_steps = step, 0
+            return math.hypot(*step) > allowed + self._reach.over(kind, unseen_s, step_s)
+        if size < _RETURNED * math.hypot(*previous):
+            return from_rest
+        # A jump is one step. Like steps in a row are fast motion, as when a vehicle is pushed by hand.
+        is_steady = math.dist(step, watch.step) < math.hypot(*step) / 2 and math.hypot(*step) > allowed / 2
+        watch.step, watch.steady_steps = step, (watch.steady_steps + 1) * is_steady
+        return watch.steady_steps < _IN_A_ROW
