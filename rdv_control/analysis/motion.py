@@ -13,6 +13,7 @@ from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
 _ATTITUDE, _TARGET_ATTITUDE = slice(7, 11), slice(14, 18)
+_HEIGHT_AND_CLIMB = [3, 6]
 
 
 def norm(rows: Array) -> Array:
@@ -31,6 +32,13 @@ def _usable(rows: Array, *attitudes: slice) -> Array:
     return rows[good]
 
 
+def _levelled(rows: Array, mission: Mission) -> Array:
+    """In place: a planar job ignores a difference in height."""
+    if mission.planar:
+        rows[:, _HEIGHT_AND_CLIMB] = 0.0
+    return rows
+
+
 @dataclass(frozen=True)
 class Motion:
     """Each row is a time and the fields of a RelativeState, as in the first columns of Record.estimates."""
@@ -40,7 +48,7 @@ class Motion:
 
     @classmethod
     def of_estimates(cls, block: Array, mission: Mission) -> "Motion":
-        return cls(_usable(block, _ATTITUDE, _TARGET_ATTITUDE), mission)
+        return cls(_levelled(_usable(block, _ATTITUDE, _TARGET_ATTITUDE), mission), mission)
 
     @classmethod
     def of_truth(cls, block: Array, mission: Mission) -> "Motion":
@@ -66,7 +74,7 @@ class Motion:
             target[:, 10:],
             norm(spin),
         ]
-        return cls(np.column_stack(columns), mission)
+        return cls(_levelled(np.column_stack(columns), mission), mission)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -116,7 +116,7 @@ def _thrusters_and_port(chaser: Chaser, spread: Dispersions, draws: _Draws) -> t
 
 def _start(scenario: Scenario, spread: Dispersions, draws: _Draws) -> Scenario:
     start = scenario.initial
-    shift_m = draws.shift(spread.start_range_fraction * float(np.linalg.norm(start.position)))
+    shift_m = draws.shift(spread.start_range_fraction * float(np.linalg.norm(scenario.start_position_m)))
     x, y, z, w = _numbers((start.attitude.rotation * draws.turn(spread.start_attitude_deg)).as_quat())
     update = {"position": _numbers(start.position + shift_m), "attitude": Attitude(w=w, x=x, y=y, z=z)}
     return scenario.model_copy(update={"initial": start.model_copy(update=update)})

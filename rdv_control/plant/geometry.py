@@ -31,14 +31,14 @@ class PortView(NamedTuple):
 
 class Ports:
     def __init__(self, mission: Mission) -> None:
-        self._poses = mission.port_poses
+        self._poses, self._planar = mission.port_poses, mission.planar
         target_port = self._poses[1]
         self._centre_m = (-unrotate(target_port[3:], target_port[:3])).tolist()
         self._keep_out_m = mission.approach.keep_out_radius if mission.approach else 0.0
 
     def view(self, target: Array, chaser: Array) -> PortView:
         """From the two bodies' states, as in `Truth`."""
-        motion = _motion(target, chaser, *self._poses)
+        motion = _motion(target, chaser, *self._poses, self._planar)
         offset, velocity, _, _ = motion.tolist()
         inside = math.dist(offset, self._centre_m) < self._keep_out_m
         lateral_m = math.hypot(offset[1], offset[2])
@@ -46,7 +46,7 @@ class Ports:
 
 
 @kernel
-def _motion(target: Array, chaser: Array, chaser_port: Array, target_port: Array) -> Array:
+def _motion(target: Array, chaser: Array, chaser_port: Array, target_port: Array, planar: bool) -> Array:
     frame, frame_rate = target[6:10], target[10:]
     position = unrotate(frame, vector(chaser[0] - target[0], chaser[1] - target[1], chaser[2] - target[2]))
     velocity = unrotate(frame, vector(chaser[3] - target[3], chaser[4] - target[4], chaser[5] - target[5]))
@@ -55,4 +55,6 @@ def _motion(target: Array, chaser: Array, chaser_port: Array, target_port: Array
     for i in range(3):
         velocity[i] -= sweep[i]
         rate[i] = chaser[10 + i] - carried[i]
+    if planar:  # Heights cannot be flown, so they are ignored.
+        position[2] = velocity[2] = 0.0
     return port_motion(position, velocity, attitude, rate, chaser_port, target_port)

@@ -2,7 +2,7 @@
 
 import math
 
-from rdv_control.maths.rotations import between
+from rdv_control.maths.rotations import between, unrotate
 from rdv_control.plant.bodies import ATTITUDE, POSITION
 from rdv_control.plant.geometry import Ports, PortView
 from rdv_control.scenario import Mission
@@ -25,6 +25,7 @@ class Referee:
         """The figures at first touch."""
         self._approach = scenario.approach
         self._ports = Ports(scenario)
+        self._planar = scenario.planar
         self._row: Truth | None = None
         self._view: PortView | None = None
 
@@ -45,8 +46,11 @@ class Referee:
         if self._row is None:
             return False
         target, chaser = self._row.target, self._row.chaser
+        apart_m = chaser[POSITION] - target[POSITION]
+        if self._planar:  # The target is level, so its z is the height.
+            apart_m = unrotate(target[ATTITUDE], apart_m)[:2]
         return (
-            math.dist(target[POSITION], chaser[POSITION]) <= CONVERGED_DISTANCE_M
+            math.hypot(*apart_m) <= CONVERGED_DISTANCE_M
             and math.hypot(*between(target[ATTITUDE], chaser[ATTITUDE])[1:]) <= CONVERGED_ATTITUDE
         )
 

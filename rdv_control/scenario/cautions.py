@@ -30,6 +30,16 @@ def _warnings(scenario: Scenario) -> Iterator[str]:
         )
     if approach and approach.contact.closing_speed[1] > approach.max_speed:
         yield f"approach.contact.closing_speed: only the part below max_speed, {approach.max_speed:g}, counts"
+    if scenario.planar and approach and scenario.chaser.port and scenario.target.port:
+        step_m = (
+            scenario.initial.position[2] + scenario.chaser.port.position[2] - scenario.target.port.position[2]
+        )
+        if abs(step_m) > approach.contact.lateral_offset:
+            yield (
+                f"chaser.port.position: with initial.position, it is {abs(step_m):.3g} m "
+                f"{'above' if step_m > 0 else 'below'} the target's port; a planar job ignores that, but "
+                "real ports would miss"
+            )
     for key in ("j2", "gravity_gradient", "drag"):
         if getattr(scenario.environment, key) and not scenario.in_orbit:
             yield f"environment.{key}: it has no effect with orbit: none"

@@ -96,7 +96,8 @@ def _ports_for_approach(scenario: Scenario) -> Problems:
         if getattr(scenario, name).port is None:
             yield Problem((name, "port"), "missing, and approach needs it; add position, axis and up")
     port = scenario.target.port
-    if port and (reach_m := math.hypot(*port.position)) >= scenario.approach.keep_out_radius:
+    reach_m = math.hypot(*port.position[: 2 if scenario.planar else 3]) if port else 0.0
+    if reach_m >= scenario.approach.keep_out_radius:
         message = f"the target's port lies outside the sphere; give a radius above {reach_m:.4g} m"
         yield Problem(("approach", "keep_out_radius"), message)
 
@@ -163,7 +164,6 @@ def _planar_motion(scenario: Scenario) -> Problems:
     inertia = target.inertia_matrix
     wobble = math.hypot(*inertia[2, :2]) / inertia[2, 2] if any(target.rate_deg) else 0.0
     departures: list[tuple[KeyPath, float, str]] = [
-        (("initial", "position"), start.position[2], "make z zero"),
         (("initial", "velocity"), start.velocity[2], "make z zero"),
         (("initial", "attitude"), _tilt_rad(start.attitude.rotation), "give yaw alone"),
         (("initial", "rate_deg"), math.hypot(*start.rate_deg[:2]), "make x and y zero"),
@@ -185,11 +185,6 @@ def _planar_ports(scenario: Scenario) -> Problems:
     if tilt_deg > math.hypot(limits.tilt_deg, limits.roll_deg):
         message = f"to mate, a planar chaser would have to tilt by {tilt_deg:.3g} degrees; turn axis or up"
         yield Problem(("chaser", "port"), message)
-    if (step_m := abs(ours.position[2] - theirs.position[2])) > limits.lateral_offset:
-        message = (
-            f"it is {step_m:.3g} m above or below the target's port, but planar is true; give both one z"
-        )
-        yield Problem(("chaser", "port", "position"), message)
 
 
 def _length(scenario: Scenario) -> Problems:
@@ -213,7 +208,7 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _throttle_gains: {"chaser", "environment"},
     _authority: {"chaser", "planar"},
     _poles: {"controller", "planar"},
-    _ports_for_approach: {"approach", "target", "chaser"},
+    _ports_for_approach: {"approach", "target", "chaser", "planar"},
     _closing_speed: {"approach"},
     _navigation: {"sensors"},
     _faults: {"faults", "chaser", "sensors"},

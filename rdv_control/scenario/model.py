@@ -216,3 +216,9 @@ class Scenario(Mission):
         start_attitude_deg=10.0,
     )
     """For campaigns: how the truth may differ from what the flight side is told."""
+
+    @property
+    def start_position_m(self) -> Array:
+        """`initial.position` as the job sees it: without its height, if planar."""
+        x, y, z = self.initial.position
+        return np.array([x, y, 0.0 if self.planar else z], float)

@@ -78,7 +78,6 @@ SMALLSAT = [
     ("", fault("at: 1, mode: dropout"), "faults[0]", "either thruster or sensor"),
 ]
 AIR_BEARING = [
-    ("[2.5, 1.2, 0]", "[2.5, 1.2, 0.1]", "initial.position", "make z zero"),
     ("velocity: [0, 0, 0]", "velocity: [0, 0, -1]", "initial.velocity", "make z zero"),
     ("rpy_deg: [0, 0, 0]", "rpy_deg: [180, 0, 0]", "initial.attitude", "yaw alone"),
     ("motion: lvlh", "rate_deg: [1, 0, 0]\n  motion: free", "target.rate_deg", "x and y zero"),
@@ -120,7 +119,6 @@ def test_a_mistake_is_named_on_its_line(name, old, new, key, words):
         ("paper", [", bidirectional: true", ""], ":12: chaser.thrusters: they cannot control the vehicle"),
         ("air_bearing", ["planar: true", "planar: false"], "none gives force along +z,"),
         ("air_bearing", ["up: [0, 0, 1]", "up: [0, 1, 0]"], "tilt by 90 degrees"),
-        ("air_bearing", ["[0.25, 0, 0]", "[0.25, 0, 0.1]"], "0.1 m above or below"),
         ("air_bearing", ["rate: 50", "rate: 1e4", "duration: 180", "duration: 1e4"], "1e+08 samples"),
     ],
 )
@@ -160,6 +158,8 @@ def test_a_misspelt_section_raises_no_false_alarm_elsewhere():
         ("smallsat", ["", "faults:\ncontroller:\ndispersions: {}"]),
         ("capsule", ["- {name: a_fore", "# "]),
         ("paper", ["-0.6, -0.65", "-0.6 + 0.2i, -6e-1-0.2j", "-0.15", "-0.1"]),
+        ("air_bearing", ["[2.5, 1.2, 0]", "[2.5, 1.2, 0.019]"]),
+        ("air_bearing", ["[2.5, 1.2, 0]", "[2.5, 1.2, 2]", "[0.25, 0, 0]", "[0.25, 0, 2]"]),
         ("air_bearing", ["orbit: none", "orbit: {altitude: 35786e3}"]),
         (
             "air_bearing",
@@ -184,6 +184,19 @@ def test_odd_but_valid_files_load_without_a_warning_of_their_own(name, edits):
 def test_warnings(old, new, key):
     (warning,) = scenario_warnings(parse_scenario(edited("smallsat", old, new)))
     assert warning.startswith(f"{key}: ")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("[0.25, 0, 0]", "[0.25, 0, 0.1]", "0.1 m below"),
+        ("[2.5, 1.2, 0]", "[2.5, 1.2, 0.03]", "0.03 m above"),
+    ],
+)
+def test_planar_ports_at_different_heights_draw_a_warning(old, new, words):
+    (warning,) = scenario_warnings(parse_scenario(edited("air_bearing", old, new)))
+    assert warning.startswith("chaser.port.position: ")
+    assert words in warning
 
 
 def test_of_the_shipped_scenarios_only_the_papers_inertia_draws_a_warning():
