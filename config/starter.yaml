@@ -90,6 +90,7 @@ sensors:                    # without this, measurements are perfect; rates are 
 
 # The flight side is told nothing of the next three.
 # environment: {j2: true, gravity_gradient: true, drag: {density: 1.0e-12, target_area: 2, chaser_area: 0.2}}
+#   It also takes flaws of valves, floor and sensors: see air_bearing_rough.
 # faults: [{at_range: 4, sensor: docking_camera, mode: dropout, lasts: 5}]
 # dispersions: {mass_fraction: 0.03, thrust_fraction: 0.05, start_range_fraction: 0.1}
 

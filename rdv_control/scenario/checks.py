@@ -8,10 +8,11 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.errors import ScenarioError
 from rdv_control.maths.spanning import missing_direction
+from rdv_control.scenario.flaw_checks import check_faults, check_floor, check_sensors, check_valves
 from rdv_control.scenario.limits import MAX_SAMPLES, MAX_STEPS
-from rdv_control.scenario.model import Fault, Scenario, Sensors
+from rdv_control.scenario.model import Scenario, Sensors
 from rdv_control.scenario.poles import check_poles
-from rdv_control.scenario.problems import KeyPath, Problem, suggest
+from rdv_control.scenario.problems import KeyPath, Problem
 
 _SQUARE_WITHIN_DEG = 1.0
 _IN_PLANE = 1e-6  # m, m/s, deg/s or rad
@@ -123,35 +124,6 @@ def _navigation(scenario: Scenario) -> Problems:
         )
 
 
-def _fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
-    if (fault.at is None) == (fault.at_range is None):
-        yield Problem(path, "a fault has one start; give either at (s) or at_range (m)")
-    if (fault.thruster is None) == (fault.sensor is None):
-        yield Problem(path, "a fault has one subject; give either thruster or sensor")
-        return
-    modes = ("dropout", "outliers") if fault.sensor else ("stuck_closed", "stuck_open")
-    if fault.mode not in modes:
-        subject = "sensor" if fault.sensor else "thruster"
-        yield Problem((*path, "mode"), f"{fault.mode} is no fault of a {subject}; give {' or '.join(modes)}")
-    if fault.sensor and fault.sensor not in _fitted(scenario.sensors):
-        yield Problem(
-            (*path, "sensor"), f"there is no {fault.sensor}; add it to sensors, or remove the fault"
-        )
-    if fault.thruster:
-        thrusters = {thruster.name: thruster for thruster in scenario.chaser.thrusters}
-        if fault.thruster not in thrusters:
-            message = f"there is no thruster {fault.thruster!r}; {suggest(fault.thruster, thrusters)}"
-            yield Problem((*path, "thruster"), message)
-        elif fault.mode == "stuck_open" and thrusters[fault.thruster].max_force is None:
-            message = f"stuck_open means full thrust; give the thruster {fault.thruster!r} a max_force"
-            yield Problem((*path, "mode"), message)
-
-
-def _faults(scenario: Scenario) -> Problems:
-    for i, fault in enumerate(scenario.faults):
-        yield from _fault(fault, ("faults", i), scenario)
-
-
 def _tilt_rad(rotation: Rotation) -> float:
     x, y, z = rotation.apply([0.0, 0.0, 1.0])
     return math.atan2(math.hypot(x, y), z)
@@ -211,7 +183,10 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _ports_for_approach: {"approach", "target", "chaser", "planar"},
     _closing_speed: {"approach"},
     _navigation: {"sensors"},
-    _faults: {"faults", "chaser", "sensors"},
+    check_faults: {"faults", "chaser", "sensors"},
+    check_valves: {"environment", "dispersions", "chaser", "controller"},
+    check_floor: {"environment", "dispersions", "planar"},
+    check_sensors: {"environment", "dispersions", "sensors"},
     _planar_motion: {"planar", "initial", "target"},
     _planar_ports: {"planar", "approach", "target", "chaser"},
     _length: {"duration", "controller", "sensors"},

@@ -1,8 +1,10 @@
-"""What only the plant may know: the start, faults, disturbances and dispersions."""
+"""What only the plant may know: the start, faults, disturbances, flaws and dispersions."""
 
 from typing import Annotated, Literal
 
+from rdv_control.scenario.flaws import FlawedSensors, Floor, ValveFlaws
 from rdv_control.scenario.limits import MAX_THRUSTERS
+from rdv_control.scenario.spreads import SensorSpreads, ValveSpread
 from rdv_control.scenario.values import (
     Angle,
     Flag,
@@ -43,8 +45,14 @@ class Fault(Record):
     """The name of the thruster that fails."""
     sensor: Literal["gnss", "star_tracker", "gyro", "docking_camera", "motion_capture"] | None = None
     """The sensor that fails."""
-    mode: Literal["stuck_closed", "stuck_open", "dropout", "outliers"]
-    """stuck_closed or stuck_open for a thruster; dropout or outliers for a sensor."""
+    body: Literal["chaser", "target"] | None = None
+    """The vehicle whose sensor fails; both if left out."""
+    mode: Literal["stuck_closed", "stuck_open", "dropout", "outliers", "frozen", "jump"]
+    """stuck_closed or stuck_open for a thruster; dropout, outliers, frozen or jump for a sensor."""
+    offset: Vector | None = None
+    """A jump in position, m, or in a gyro's rate, deg/s."""
+    turn_deg: Vector | None = None
+    """A jump in attitude, a rotation vector, deg."""
 
 
 class Drag(Record):
@@ -61,7 +69,7 @@ class Drag(Record):
 
 
 class Environment(Record):
-    """Disturbances, and errors of thrust."""
+    """Disturbances, and flaws that last the whole run."""
 
     j2: Flag = False
     """Whether the Earth is oblate."""
@@ -73,6 +81,12 @@ class Environment(Record):
     """Half-width of each thruster's uniform error from step to step, as a fraction of its force."""
     throttle_gains: Annotated[tuple[Positive, ...], list_of("gains", 1, MAX_THRUSTERS)] | None = None
     """For each thruster, the force given for a newton commanded, N/N; 1 if left out."""
+    valves: ValveFlaws | None = None
+    """Delays and losses of thrust; none if left out."""
+    floor: Floor | None = None
+    """A planar chaser's; level and without drag if left out."""
+    sensors: FlawedSensors | None = None
+    """Errors beyond the stated noise; none if left out."""
 
 
 class Dispersions(Record):
@@ -98,3 +112,9 @@ class Dispersions(Record):
     """Of the starting position, as a fraction of the starting range."""
     start_attitude_deg: Angle = 0.0
     """Of the starting attitude, deg."""
+    valves: ValveSpread | None = None
+    """Of each key of environment.valves, about its value there."""
+    floor: Floor | None = None
+    """Of each key of environment.floor, about its value there."""
+    sensors: SensorSpreads | None = None
+    """Of each key of environment.sensors, about its value there."""

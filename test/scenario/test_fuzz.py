@@ -17,7 +17,7 @@ fuzz = settings(max_examples=100, deadline=None, derandomize=True, database=None
 EXTRAS = (
     "environment: {throttle_gains: [1, 1, 1, 1, 1, 1]}\nfaults: [{at: 1, thruster: f1, mode: stuck_closed}]"
 )
-TEXTS = [edited("paper", "", EXTRAS), edited("air_bearing"), edited("camera_lost")]
+TEXTS = [edited("paper", "", EXTRAS), edited("air_bearing_rough"), edited("camera_lost")]
 TOKENS = [
     *"[]{}:,-?&*!|>'\"%#\\\t\n ",
     "<<: ",

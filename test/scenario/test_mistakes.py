@@ -71,19 +71,44 @@ SMALLSAT = [
     ("", fault("at: 1, thruster: pxx1, mode: stuck_open"), "faults[0].thruster", "did you mean 'px1'?"),
     ("", fault("at: 1, sensor: motion_capture, mode: dropout"), "faults[0].sensor", "add it to sensors"),
     ("", fault("at: 1, sensor: gps, mode: dropout"), "faults[0].sensor", "gnss"),
-    ("", fault("at: 1, sensor: gyro, mode: stuck_open"), "faults[0].mode", "dropout or outliers"),
+    (
+        "",
+        fault("at: 1, sensor: gyro, mode: stuck_open"),
+        "faults[0].mode",
+        "dropout, outliers, frozen or jump",
+    ),
     ("", fault("at: 1, thruster: px1, mode: dropout"), "faults[0].mode", "stuck_closed or stuck_open"),
     ("", fault("sensor: gyro, mode: dropout"), "faults[0]", "either at"),
     ("", fault("at: 1, at_range: 2, sensor: gyro, mode: dropout"), "faults[0]", "either at"),
     ("", fault("at: 1, mode: dropout"), "faults[0]", "either thruster or sensor"),
+    ("", fault("at: 1, sensor: docking_camera, mode: jump"), "faults[0]", "add offset or turn_deg"),
+    ("", fault("at: 1, sensor: gnss, mode: jump, turn_deg: [1, 0, 0]"), "faults[0].turn_deg", "give offset"),
+    ("", fault("at: 1, sensor: star_tracker, mode: jump, offset: [1, 0, 0]"), "faults[0].offset", "turn_deg"),
+    ("", fault("at: 1, sensor: gnss, mode: frozen, offset: [1, 0, 0]"), "faults[0].offset", "only a jump"),
+    ("", fault("at: 1, sensor: docking_camera, mode: frozen, body: target"), "faults[0].body", "has no"),
+    ("", fault("at: 1, sensor: gyro, mode: frozen, body: both"), "faults[0].body", "chaser, target"),
+    ("", fault("at: 1, thruster: px1, mode: stuck_open, body: chaser"), "faults[0].body", "only a sensor's"),
+    ("", "environment: {floor: {drag: 0.01}}", "environment.floor", "planar: true"),
+    ("", "dispersions: {floor: {drag: 0.01}}", "dispersions.floor", "planar: true"),
+    ("", "environment: {sensors: {motion_capture: {}}}", "environment.sensors.motion_capture", "add it"),
+    ("", "dispersions: {sensors: {motion_capture: {}}}", "dispersions.sensors.motion_capture", "add it"),
+    ("", "environment: {sensors: {gyro: {bias: 1}}}", "environment.sensors.gyro.bias", "'bias_deg'"),
+    ("", "environment: {sensors: {gyro: {drift_time: 0}}}", "environment.sensors.gyro.drift_time", "above 0"),
+    ("", "environment: {valves: {droop: 5}}", "environment.valves.droop", "below 1"),
+    ("", "environment: {valves: {command_delay: -1}}", "environment.valves.command_delay", "at least 0"),
+    ("", "environment: {valves: {timing_step: 5}}", "environment.valves.timing_step", "at most 0.1 s"),
 ]
 AIR_BEARING = [
+    ("", "environment: {floor: {slope: [0, 0, 1]}}", "environment.floor.slope", "list of 2"),
+    ("orbit: none", "environment: {floor: {}}\norbit: {altitude: 4e5}", "environment.floor", "orbit: none"),
     ("velocity: [0, 0, 0]", "velocity: [0, 0, -1]", "initial.velocity", "make z zero"),
     ("rpy_deg: [0, 0, 0]", "rpy_deg: [180, 0, 0]", "initial.attitude", "yaw alone"),
     ("motion: lvlh", "rate_deg: [1, 0, 0]\n  motion: free", "target.rate_deg", "x and y zero"),
     ("", f"controller: {{poles: {[-1 - i / 10 for i in range(12)]}}}", "controller.poles", "give 6"),
 ]
 PAPER = [
+    ("", "environment: {valves: {dead_time: 0.01}}", "environment.valves.dead_time", "throttled"),
+    ("", "environment: {sensors: {gyro: {}}}", "environment.sensors.gyro", "add it to sensors"),
     ("-0.65", "0.65", "controller.poles", "0.65 is unstable"),
     ("-0.65", "-50", "controller.poles", "too fast for a control rate of 10 Hz"),
     ("-0.65", ".nan", "controller.poles", "not finite"),
@@ -141,6 +166,8 @@ def test_mistakes_of_every_kind_are_listed_together_in_order():
 
 def test_a_misspelt_section_raises_no_false_alarm_elsewhere():
     assert "\n" not in complaint(edited("air_bearing", "planar", "planer"))
+    assert "\n" not in complaint(edited("air_bearing_rough", "planar", "planer"))
+    assert "\n" not in complaint(edited("air_bearing_rough", "orbit: none", "orbit: 5"))
     assert "\n" not in complaint(edited("camera_lost", "sensors:", "sensor:"))
 
 
