@@ -165,6 +165,8 @@ def _refuse_what_it_cannot_fly(scenario: Scenario) -> None:
             f"Basilisk takes at most {messaging.MAX_EFF_CNT} thrusters, and the chaser has "
             f"{len(chaser.thrusters)}; use the builtin plant"
         )
+    if scenario.environment.floor:
+        raise ScenarioError("Basilisk has no floor to slope or drag; remove floor, or use the builtin plant")
     if scenario.needs_floor:
         raise ScenarioError(
             "Basilisk has no floor, and this planar chaser's thrusters or inertia would tip it out of its "

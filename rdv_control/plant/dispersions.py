@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import initial_states
+from rdv_control.plant.flaw_draws import with_drawn_flaws
 from rdv_control.plant.geometry import Ports
 from rdv_control.plant.streams import random_stream
 from rdv_control.scenario import Scenario
@@ -53,10 +54,10 @@ class _Draws:
 
 
 def disperse(scenario: Scenario, seed: int) -> Scenario:
-    """The true vehicles and start of one run, drawn within `scenario.dispersions`."""
+    """The true vehicles, flaws and start of one run, drawn within `scenario.dispersions`."""
     spread, draws = scenario.dispersions, _Draws(seed, scenario.planar)
     chaser, strengths = _thrusters_and_port(_mass_properties(scenario.chaser, spread, draws), spread, draws)
-    environment = scenario.environment.model_copy(
+    environment = with_drawn_flaws(scenario, seed).model_copy(
         update={
             "throttle_gains": _numbers(strengths * (scenario.environment.throttle_gains or 1.0)),
             "thrust_noise_fraction": spread.thrust_noise_fraction

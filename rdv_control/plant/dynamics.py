@@ -16,21 +16,29 @@ _LARGEST_TURN_RAD = 0.02
 
 
 class Pulses(NamedTuple):
-    """What each thruster really does in a control period: this force from its start, for this long."""
+    """What each thruster really does in a leg of a control period: this force from its start, for this long.
+
+    A period is one leg, unless a force rises inside it.
+    """
 
     force_n: Array
     on_time_s: Array
 
 
 class Dynamics(Protocol):
+    """One that cannot stop inside a period sets `whole_periods = True`.
+
+    It then gets a single leg, in which each thruster gives its impulse of the period from the start.
+    """
+
     def resolve(self, pulses: Pulses) -> Pulses:
-        """The nearest pulses that it can fly. Called once for each period."""
+        """The nearest pulses that it can fly. Called once for each leg."""
         return pulses
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         """The two bodies (2 x 13) this long after `states`, which is left as it is.
 
-        The plant asks again with the same states and pulses to sample a sensor inside a period, and to
+        The plant asks again with the same states and pulses to sample a sensor inside a leg, and to
         search for the instant of contact.
         """
 

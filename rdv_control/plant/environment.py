@@ -1,24 +1,24 @@
-"""What space does to a body: gravity and, if asked for, J2, drag and gravity-gradient torque."""
+"""What its surroundings do to a body: gravity, J2, drag and gravity-gradient torque, or a floor's pull."""
 
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import MU_M3_S2, gravity
 from rdv_control.maths.rotations import unrotate
-from rdv_control.maths.vectors import apply, cross, norm
+from rdv_control.maths.vectors import apply, cross, norm, vector
 from rdv_control.scenario import Scenario
 
 J2 = 1.08262668e-3
 J2_RADIUS_M = 6378137.0
 """The equatorial radius, which that value of J2 goes with."""
 
-GRAVITY, OBLATENESS, DRAG, GRADIENT = range(4)
+GRAVITY, OBLATENESS, DRAG, GRADIENT, SLOPE_X, SLOPE_Y, FLOOR_DRAG = range(7)
 """The columns of `surroundings`."""
 
 
 def surroundings(scenario: Scenario) -> Array:
     """For the target, then the chaser: the strength of each effect, zero where it is off."""
-    around = np.zeros((2, 4))
+    around = np.zeros((2, 7))
     if scenario.in_orbit:
         options = scenario.environment
         around[:, GRAVITY] = 1.0
@@ -27,6 +27,8 @@ def surroundings(scenario: Scenario) -> Array:
         if drag := options.drag:
             areas_per_kg = [drag.target_area / scenario.target.mass, drag.chaser_area / scenario.chaser.mass]
             around[:, DRAG] = 0.5 * drag.density * drag.coefficient * np.array(areas_per_kg)
+    elif floor := scenario.environment.floor:  # The target is fixed to it.
+        around[1, SLOPE_X:] = *floor.slope, floor.drag
     return around
 
 
@@ -34,7 +36,8 @@ def surroundings(scenario: Scenario) -> Array:
 def acceleration(position_m: Array, velocity_m_s: Array, around: Array) -> Array:
     """Inertial, m/s^2. Earth's pole is the z axis, and the air is at rest."""
     if not around[GRAVITY]:
-        return np.zeros(3)
+        drag = around[FLOOR_DRAG]
+        return vector(around[SLOPE_X] - drag * velocity_m_s[0], around[SLOPE_Y] - drag * velocity_m_s[1], 0.0)
     total = gravity(position_m)
     if around[OBLATENESS] or around[DRAG]:
         radius_m = norm(position_m)

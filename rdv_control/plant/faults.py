@@ -45,15 +45,25 @@ class Faults:
                 self._journal.note(stamp_ns, Level.OK, f"fault ends: {_describe(fault)}")
 
     def active(self, part: str, mode: str, stamp_ns: int, ahead_ns: int = 0) -> bool:
-        """Whether this thruster or sensor has this fault at the stamp, or is known to within `ahead_ns`."""
+        """Whether this thruster has this fault at the stamp, or is known to within `ahead_ns`."""
         for window in self._windows:
             fault = window.fault
             if window.start_ns - ahead_ns <= stamp_ns < window.end_ns and (
-                fault.mode == mode and part == (fault.thruster or fault.sensor)
+                fault.mode == mode and part == fault.thruster
             ):
                 return True
         return False
 
+    def of_sensor(self, body: str, sensor: str, stamp_ns: int) -> list[Fault]:
+        """Those that this vehicle's sensor has at the stamp."""
+        return [
+            window.fault
+            for window in self._windows
+            if window.start_ns <= stamp_ns < window.end_ns
+            and window.fault.sensor == sensor
+            and window.fault.body in (None, body)
+        ]
+
 
 def _describe(fault: Fault) -> str:
-    return f"{fault.thruster or fault.sensor} {fault.mode.replace('_', ' ')}"
+    return " ".join(filter(None, (fault.body, fault.thruster or fault.sensor, fault.mode.replace("_", " "))))

@@ -10,6 +10,7 @@ from rdv_control.maths.rotations import between, from_rotation_vector, multiply,
 from rdv_control.maths.vectors import put, vector
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.scenario import Mission
+from rdv_control.scenario.flaws import SensorFlaws
 from rdv_control.scenario.model import DockingCamera, Gnss, Gyro, MotionCapture, Sensor, StarTracker
 from rdv_control.signals import Measurement
 
@@ -17,21 +18,44 @@ Instrument = Callable[[int, Array, Array], Measurement | None]
 """From a stamp, both bodies' states and two rows of three errors; None when there is nothing to see."""
 
 
-def instrument(topic: str, spec: Sensor | None, mission: Mission, random: np.random.Generator) -> Instrument:
+def instrument(
+    topic: str, spec: Sensor | None, flaws: SensorFlaws | None, mission: Mission, random: np.random.Generator
+) -> Instrument:
     """The instrument that reports on this topic. Without a specification, exact odometry."""
     body = TARGET if topic.startswith("target/") else CHASER
+    own = flaws if body == CHASER else None  # What is fixed would cancel, were it the same on both.
+    mounting_rad = np.radians(getattr(own, "mounting_deg", (0.0, 0.0, 0.0)))
     match spec:
         case Gnss():
             return _gnss(topic, body, spec)
         case StarTracker():
-            return _star_tracker(topic, body, spec)
+            return _mounted(_star_tracker(topic, body, spec), body, np.zeros(3), mounting_rad)
         case Gyro():
-            return _gyro(topic, body, spec, random)
+            return _mounted(_gyro(topic, body, spec, random), body, np.zeros(3), mounting_rad)
         case MotionCapture():
-            return _motion_capture(topic, body, spec)
+            told_m = (mission.target, mission.chaser)[body].marker_offset
+            marker_m = np.add(told_m, getattr(own, "marker_offset", 0.0))
+            return _mounted(_motion_capture(topic, body, spec), body, marker_m, mounting_rad)
         case DockingCamera():
-            return _docking_camera(topic, spec, mission)
+            scale = 1.0 + getattr(own, "range_error_fraction", 0.0)
+            return _docking_camera(topic, spec, mission, mounting_rad, scale)
     return _odometry(topic, body)
+
+
+def _mounted(read: Instrument, body: int, position_m: Array, turn_rad: Array) -> Instrument:
+    """The same instrument, reading a frame that is fixed in the body at this place and turn."""
+    if not (position_m.any() or turn_rad.any()):
+        return read
+    turn = from_rotation_vector(turn_rad)
+
+    def read_there(stamp_ns: int, states: Array, errors: Array) -> Measurement | None:
+        state, there = states[body], states.copy()
+        there[body, POSITION] += rotate(state[ATTITUDE], position_m)
+        there[body, ATTITUDE] = multiply(state[ATTITUDE], turn)
+        there[body, RATE] = unrotate(turn, state[RATE])
+        return read(stamp_ns, there, errors)
+
+    return read_there
 
 
 def _odometry(topic: str, body: int) -> Instrument:
@@ -84,8 +108,12 @@ def _motion_capture(topic: str, body: int, spec: MotionCapture) -> Instrument:
     return read
 
 
-def _docking_camera(topic: str, spec: DockingCamera, mission: Mission) -> Instrument:
+def _docking_camera(
+    topic: str, spec: DockingCamera, mission: Mission, mounting_rad: Array, range_scale: float
+) -> Instrument:
     ports = [body.port.pose() if body.port else np.eye(7)[3] for body in (mission.target, mission.chaser)]
+    if mounting_rad.any():
+        ports[CHASER][3:] = multiply(ports[CHASER][3:], from_rotation_vector(mounting_rad))
     sigma_rad, edge_of_view = math.radians(spec.attitude_sigma_deg), math.cos(math.radians(spec.half_fov_deg))
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement | None:
@@ -94,7 +122,8 @@ def _docking_camera(topic: str, spec: DockingCamera, mission: Mission) -> Instru
         range_m = math.hypot(x, y, z)
         if range_m > spec.max_range or x < range_m * edge_of_view:
             return None
-        position_m = _shifted(pose[:3], spec.position_sigma + spec.position_sigma_per_m * range_m, errors[0])
+        sigma_m = spec.position_sigma + spec.position_sigma_per_m * range_m
+        position_m = _shifted(range_scale * pose[:3], sigma_m, errors[0])
         return Measurement(topic, stamp_ns, position_m, attitude=_turned(pose[3:], sigma_rad, errors[1]))
 
     return read

@@ -5,10 +5,11 @@ import numpy as np
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import CHASER, TARGET, hold_in_lvlh, initial_states
-from rdv_control.plant.dynamics import Dynamics, Pulses, RigidBodies
+from rdv_control.plant.dynamics import Dynamics, RigidBodies
 from rdv_control.plant.environment import surroundings
 from rdv_control.plant.faults import Faults
 from rdv_control.plant.geometry import Ports, PortView
+from rdv_control.plant.period import Period
 from rdv_control.plant.sensors import Sensors
 from rdv_control.plant.valves import Valves
 from rdv_control.scenario import Scenario
@@ -68,27 +69,26 @@ class Plant:
         if self.ended:
             return self.truth()
         start_ns, start = self.stamp_ns, self._states
-        pulses = self._dynamics.resolve(self._valves.fire(start_ns, command))
+        period = Period(self._dynamics, start, self._valves.fire(start_ns, command))
         left_ns = self._end_ns - start_ns
         span_ns = self._period_ns if left_ns >= self._period_ns + SHORTEST_STEP_NS else left_ns
-        end = self._after(pulses, span_ns)
+        end = self._after(period, span_ns)
         view = self._look(end)
         if view.touches(self._view):
-            span_ns = self._time_to_contact_ns(pulses, span_ns)
-            end = self._after(pulses, span_ns)
+            span_ns = self._time_to_contact_ns(period, span_ns)
+            end = self._after(period, span_ns)
             view = self._look(end)
             self.touched = True
             self.journal.note(start_ns + span_ns, Level.OK, "contact")
 
-        end_ns, span_s = start_ns + span_ns, span_ns / 1e9
+        end_ns = start_ns + span_ns
         self._faults.update(end_ns, view.range_m)
-        self._sensors.sample(end_ns, lambda at: end if at == end_ns else self._after(pulses, at - start_ns))
+        self._sensors.sample(end_ns, lambda at: end if at == end_ns else self._after(period, at - start_ns))
         self.stamp_ns, self._states, self._view = end_ns, end, view
-        thrust_n = pulses.force_n * np.minimum(pulses.on_time_s / span_s, 1.0)
-        return Truth(start_ns, start[TARGET], start[CHASER], thrust_n)
+        return Truth(start_ns, start[TARGET], start[CHASER], period.mean_force_n(span_ns))
 
-    def _after(self, pulses: Pulses, span_ns: int) -> Array:
-        states = self._dynamics.advance(self._states, pulses, span_ns / 1e9)
+    def _after(self, period: Period, span_ns: int) -> Array:
+        states = period.states(span_ns)
         if self._held:
             hold_in_lvlh(states[TARGET], *self._hold)
         return states
@@ -96,12 +96,12 @@ class Plant:
     def _look(self, states: Array) -> PortView:
         return self._ports.view(states[TARGET], states[CHASER])
 
-    def _time_to_contact_ns(self, pulses: Pulses, touching_ns: int) -> int:
+    def _time_to_contact_ns(self, period: Period, touching_ns: int) -> int:
         """By bisection, the nanosecond of this period at which the gap closes."""
         apart_ns = SHORTEST_STEP_NS - 1
         while touching_ns - apart_ns > 1:
             middle_ns = (apart_ns + touching_ns) // 2
-            if self._look(self._after(pulses, middle_ns)).touches(self._view):
+            if self._look(self._after(period, middle_ns)).touches(self._view):
                 touching_ns = middle_ns
             else:
                 apart_ns = middle_ns

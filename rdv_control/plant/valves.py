@@ -1,13 +1,17 @@
 """What the thrusters really do when they are commanded."""
 
 import math
+from collections import deque
 
 import numpy as np
 
 from rdv_control.plant.dynamics import Pulses
 from rdv_control.plant.faults import Faults
+from rdv_control.plant.flow import Flow
+from rdv_control.plant.period import Leg
 from rdv_control.plant.streams import random_stream
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.flaws import ValveFlaws
 from rdv_control.scenario.model import Thruster
 from rdv_control.signals import Journal, ThrusterCommand
 
@@ -77,18 +81,37 @@ class Valves:
         self._noise, self._random = environment.thrust_noise_fraction, random_stream(seed, "thrust")
         self._zeros = [0.0] * len(thrusters)
         self._journal = journal
+        flaws, self._period_ns = environment.valves or ValveFlaws(), scenario.controller.period_ns
+        self._step_ns = round(flaws.timing_step * 1e9)
+        # A command waits for whole periods, and the rest of its delay shifts the valves' own periods.
+        self._periods_late, self._lag_ns = divmod(round(flaws.command_delay * 1e9), self._period_ns)
+        self._waiting: deque[tuple[list[float], list[float]]] = deque()
+        self._flow = Flow(scenario, flaws, self._lag_ns)
 
-    def fire(self, stamp_ns: int, command: ThrusterCommand | None) -> Pulses:
+    def fire(self, stamp_ns: int, command: ThrusterCommand | None) -> list[Leg]:
         """The pulses of the period that starts at the stamp. Call it once for each period."""
         forces_n, on_times_s = self._read(stamp_ns, command)
-        count, errors = len(self._valves), self._zeros
+        if self._periods_late:
+            self._waiting.append((forces_n, on_times_s))
+            is_due = len(self._waiting) > self._periods_late
+            forces_n, on_times_s = self._waiting.popleft() if is_due else (self._zeros, self._zeros)
+        if self._step_ns:
+            on_times_s = [self._rounded(on_time_s) for on_time_s in on_times_s]
+        count, errors, signal_ns = len(self._valves), self._zeros, stamp_ns + self._lag_ns
         if self._noise:
             errors = self._random.uniform(-self._noise, self._noise, count).tolist()
         given_n, given_s = np.zeros(count), np.zeros(count)
         for i, valve in enumerate(self._valves):
             if on_times_s[i] or valve.open_force_n or valve.may_fail:
-                given_n[i], given_s[i] = valve.respond(stamp_ns, forces_n[i], on_times_s[i], errors[i])
-        return Pulses(given_n, given_s)
+                given_n[i], given_s[i] = valve.respond(signal_ns, forces_n[i], on_times_s[i], errors[i])
+        pulses = Pulses(given_n, given_s)
+        return [Leg(0, pulses)] if self._flow.is_ideal else self._flow.legs(stamp_ns, pulses)
+
+    def _rounded(self, on_time_s: float) -> float:
+        """To the driver's timing step. A pulse that fills the period has no end to round."""
+        if on_time_s >= self._period_ns / 1e9 - _TICK_S:
+            return on_time_s
+        return round(on_time_s * 1e9 / self._step_ns) * self._step_ns / 1e9
 
     def _read(self, stamp_ns: int, command: ThrusterCommand | None) -> tuple[list[float], list[float]]:
         if command is not None:

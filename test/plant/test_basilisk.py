@@ -35,6 +35,7 @@ def test_each_thruster_alone_at_a_skew_attitude(index):
         ("elliptic", {}),
         ("capsule", {}),
         ("air_bearing", {}),
+        ("smallsat", {"environment": {"valves": {"command_delay": 0.137, "dead_time": 0.003, "droop": 0.1}}}),
         ("tumbling", {"environment": {"j2": True, "gravity_gradient": True, "drag": DRAG}}),
     ],
 )
@@ -63,6 +64,8 @@ def test_what_it_cannot_fly_is_refused():
     high = {"name": "high", "position": [0, 0, 0.1], "direction": [1, 0, 0]}
     with pytest.raises(ScenarioError, match="no floor"):
         Plant(variant("air_bearing", chaser={"thrusters": [high]}), 0, "basilisk")
+    with pytest.raises(ScenarioError, match="no floor to slope"):
+        Plant(variant("air_bearing_rough"), 0, "basilisk")
     with pytest.raises(ScenarioError, match="at most"):
         Plant(variant("smallsat", chaser={"thrusters": [high] * 200}), 0, "basilisk")
 

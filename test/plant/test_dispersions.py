@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from rdv_control.errors import ScenarioError
 from rdv_control.plant import Plant, Referee
@@ -116,3 +117,41 @@ def test_an_impossible_spread_is_refused():
         disperse(
             variant("smallsat", chaser={"inertia": [1e-9, 1, 1]}, dispersions={"inertia_fraction": 0.9}), 0
         )
+
+
+def test_flaws_are_uniform_about_the_scenarios_own_and_within_what_their_keys_allow():
+    environment = {"valves": {"command_delay": 0.02, "droop": 0.9, "blowdown": 0.1}}
+    spread = {
+        "valves": {"command_delay": 0.01, "dead_time": 0.002, "droop": 0.5},
+        "floor": {"slope": [0.001, 0]},
+        "sensors": {"motion_capture": {"noise_scale": 0.5}},
+    }
+    drawn = [s.environment for s in runs(variant("air_bearing", environment=environment, dispersions=spread))]
+    cases = [
+        ([e.valves.command_delay for e in drawn], 0.01, 0.03),
+        ([e.valves.dead_time for e in drawn], 0, 0.002),
+        ([e.valves.droop for e in drawn], 0.4, 1),
+        ([e.floor.slope[0] for e in drawn], -0.001, 0.001),
+        ([e.sensors.motion_capture.noise_scale for e in drawn], 0.5, 1.5),
+    ]
+    for values, low, high in cases:
+        assert low <= min(values) and max(values) < high
+        assert stats.kstest(values, "uniform", (low, high - low)).pvalue > 0.002
+    assert np.abs(np.corrcoef([values for values, _, _ in cases]) - np.eye(5)).max() < 0.4
+    assert {
+        (e.valves.blowdown, e.valves.thrust_scale, e.floor.slope[1], e.sensors.motion_capture.drift_time)
+        for e in drawn
+    } == {(0.1, 1, 0, 60)}
+
+
+def test_dispersing_flaws_leaves_every_other_draw_as_it_was():
+    plain, rough = (disperse(load_scenario(name), 5) for name in ("air_bearing", "air_bearing_rough"))
+    assert (rough.chaser, rough.target, rough.initial) == (plain.chaser, plain.target, plain.initial)
+    fewer = variant("air_bearing_rough", dispersions={"valves": {"droop": 0.03}, "floor": None})
+    assert disperse(fewer, 5).environment.valves.droop == rough.environment.valves.droop != 0.05
+
+
+@pytest.mark.parametrize("name", ["gnss", "star_tracker", "gyro", "docking_camera", "motion_capture"])
+def test_an_empty_spread_of_a_sensor_draws_no_flaw(name):
+    true = disperse(variant("smallsat", dispersions={"sensors": {name: {}}}), 0)
+    assert not getattr(true.environment.sensors, name).model_dump(exclude_defaults=True)

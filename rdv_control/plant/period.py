@@ -1,0 +1,55 @@
+"""One control period's motion, flown in legs so that `Dynamics` only meets pulses that start together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array
+from rdv_control.plant.dynamics import Dynamics, Pulses
+
+
+class Leg(NamedTuple):
+    """It lasts until the next one starts."""
+
+    start_ns: int
+    """From the period's start."""
+    pulses: Pulses
+
+
+class Period:
+    def __init__(self, dynamics: Dynamics, states: Array, legs: list[Leg]) -> None:
+        if len(legs) > 1 and getattr(dynamics, "whole_periods", False):
+            legs = [_merged(legs)]
+        self._dynamics = dynamics
+        self._legs = [(start_ns, dynamics.resolve(pulses)) for start_ns, pulses in legs]
+        self._starts = [states]  # Of the legs that have been reached.
+
+    def states(self, span_ns: int) -> Array:
+        """The two bodies (2 x 13), this far into the period."""
+        legs, starts, i = self._legs, self._starts, 0
+        while i + 1 < len(legs) and legs[i + 1][0] < span_ns:
+            i += 1
+            if i == len(starts):
+                starts.append(self._fly(i - 1, legs[i][0]))
+        return self._fly(i, span_ns)
+
+    def mean_force_n(self, span_ns: int) -> Array:
+        """Of each thruster, over this much of the period."""
+        span_s, end_ns, parts = span_ns / 1e9, span_ns, []
+        for start_ns, pulses in reversed(self._legs):
+            if start_ns < span_ns:
+                share = np.minimum(pulses.on_time_s / span_s, (end_ns - start_ns) / span_ns)
+                parts.append(pulses.force_n * share)
+                end_ns = start_ns
+        return sum(parts[1:], parts[0])
+
+    def _fly(self, leg: int, until_ns: int) -> Array:
+        start_ns, pulses = self._legs[leg]
+        return self._dynamics.advance(self._starts[leg], pulses, (until_ns - start_ns) / 1e9)
+
+
+def _merged(legs: list[Leg]) -> Leg:
+    """Each thruster's impulse and time open, as one pulse from the period's start."""
+    on_time_s = np.sum([pulses.on_time_s for _, pulses in legs], axis=0)
+    impulse_n_s = np.sum([pulses.force_n * pulses.on_time_s for _, pulses in legs], axis=0)
+    return Leg(0, Pulses(impulse_n_s / np.where(on_time_s, on_time_s, 1.0), on_time_s))
