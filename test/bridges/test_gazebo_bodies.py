@@ -13,7 +13,7 @@ from rdv_control.plant.dynamics import Pulses, RigidBodies
 from rdv_control.scenario.model import Controller
 from support.gazebo import ModelledServer, skewed
 from support.gazebo_server import needs_gazebo, real_server
-from support.plants import about_to_touch, assert_same_state, pulse, rotation
+from support.plants import about_to_touch, assert_same_state, pulse, random_commands, rotation
 
 
 @pytest.fixture(params=["modelled", pytest.param("real", marks=needs_gazebo)])
@@ -88,6 +88,18 @@ def test_a_slow_contact_is_judged_as_in_the_builtin_plant(started):
         referee.see(plant.truth())
         ends.append({"time": plant.stamp_ns / 1e9, **referee.contact})
     assert ends[0] == pytest.approx(ends[1], abs=1e-7)
+
+
+@pytest.mark.parametrize("thrust_scale", [0.8, 1.3])
+def test_flawed_valves_give_the_builtin_plants_impulse_in_each_period(started, thrust_scale):
+    valves = {"dead_time": 0.002, "command_delay": 0.2, "droop": 0.1, "thrust_scale": thrust_scale}
+    scenario = skewed(environment={"valves": valves})
+    ours, theirs = Plant(scenario, dynamics=started(scenario)), Plant(scenario)
+    for command in [pulse(scenario, 3, 0.005), *random_commands(scenario, 5)]:
+        tick_n = 1.5 * max(thrust_scale, 1) * (0.005 / 31) / 0.1
+        assert ours.step(command).thrust_n == pytest.approx(theirs.step(command).thrust_n, abs=tick_n)
+    assert np.linalg.norm(theirs.chaser[3:6] - initial_states(scenario)[1, 3:6]) > 5e-3
+    assert ours.chaser[3:6] == pytest.approx(theirs.chaser[3:6], abs=1e-4)
 
 
 def test_another_scenarios_world_is_refused(started):

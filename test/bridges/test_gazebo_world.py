@@ -92,6 +92,8 @@ def test_free_space_drops_the_orbit_and_its_disturbances_alone(tmp_path):
         ("paper", {}, "max_force"),
         ("smallsat", {"target": {"inertia": [1, 1, 2.1]}}, "target.inertia"),
         ("air_bearing", {"chaser": {"inertia": [[1, 0, 0.1], [0, 1, 0], [0.1, 0, 1]]}}, "no floor"),
+        ("air_bearing", {"environment": {"floor": {"drag": 0.01}}}, "environment.floor"),
+        ("air_bearing", {"environment": {"valves": {"command_delay": 0.12}}}, "multiple of 0.1 s"),
     ],
 )
 def test_what_gazebo_cannot_fly_is_refused(name, changes, cause):

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from rdv_control.bridges.gazebo.layout import THRUST_PARTS, Layout
+from rdv_control.bridges.gazebo.layout import THRUST_PARTS, Layout, full_forces_n
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import between, from_rotation_vector, multiply, to_rotation_vector
@@ -31,6 +31,8 @@ class Server(Protocol):
 
 
 class GazeboBodies(Dynamics):
+    whole_periods = True
+
     def __init__(self, scenario: Scenario, server: Server) -> None:
         layout, chaser = Layout(scenario), scenario.chaser
         self._server, self._timing, self._start = server, layout.timing, initial_states(scenario)
@@ -39,7 +41,7 @@ class GazeboBodies(Dynamics):
         self._parts = np.array([jet.part for jet in layout.jets])
         self._step_s = scenario.controller.period_s / self._timing.steps  # Gazebo's, to half a nanosecond.
         self._tick_s = self._step_s / _TICKS_PER_STEP
-        self._full_n, self._min_on_s = chaser.max_forces, chaser.min_on_times
+        self._full_n, self._min_on_s = full_forces_n(scenario), chaser.min_on_times
         self._owed_ticks = np.zeros(len(chaser.thrusters))
         self._pulses: Pulses | None = None
         self._poses: Poses
@@ -65,7 +67,8 @@ class GazeboBodies(Dynamics):
         whole, throttled = self._timing.steps * _TICKS_PER_STEP, np.isnan(self._min_on_s)
         wanted = pulses.force_n / self._full_n * pulses.on_time_s / self._tick_s
         size = np.abs(wanted) + np.sign(wanted) * self._owed_ticks
-        fewest = np.ceil(np.minimum(pulses.on_time_s, self._min_on_s) / self._tick_s - _ROUNDING_TICKS)
+        # Rounding takes no pulse under the minimum, but a valve's flaws may have.
+        fewest = np.ceil(np.minimum(np.abs(wanted), self._min_on_s / self._tick_s) - _ROUNDING_TICKS)
         ticks = np.sign(wanted) * np.clip(np.rint(size), np.where(throttled, 0, fewest), whole)
         self._owed_ticks += (wanted - ticks) * throttled
         return Pulses(np.sign(ticks) * self._full_n, np.abs(ticks) * self._tick_s)

@@ -23,5 +23,13 @@ def in_free_space(scenario: Scenario) -> Scenario:
             "Gazebo's world has no floor, and this planar chaser's thrusters or inertia would tip it out of "
             "its plane"
         )
+    if scenario.environment.floor:
+        raise ScenarioError("environment.floor: Gazebo's world has no floor to slope or drag; remove it")
+    valves, period_ns = scenario.environment.valves, scenario.controller.period_ns
+    if valves and round(valves.command_delay * 1e9) % period_ns:
+        raise ScenarioError(
+            "environment.valves.command_delay: Gazebo's pulses start with their control period; give a "
+            f"multiple of {period_ns / 1e9:.9g} s"
+        )
     calm = scenario.environment.model_copy(update={"j2": False, "gravity_gradient": False, "drag": None})
     return scenario.model_copy(update={"orbit": "none", "environment": calm})

@@ -58,7 +58,7 @@ class Layout:
         self.timing = Timing(scenario)
         self.placed: dict[str, Placed] = {}
         self.jets: list[Jet] = []
-        forces_n = scenario.chaser.wrench_matrix[:3].T * scenario.chaser.max_forces[:, None]
+        forces_n = scenario.chaser.wrench_matrix[:3].T * full_forces_n(scenario)[:, None]
         for index, thruster in enumerate(scenario.chaser.thrusters):
             position_m, part_n = np.array(thruster.position, float), forces_n[index] / sum(THRUST_PARTS)
             for sign, side in [(1, ""), (-1, "_pull")][: 1 + thruster.bidirectional]:
@@ -97,6 +97,12 @@ class Layout:
                 Jet(name, "starter_turn_a", arm_m, force_n),
                 Jet(name, "starter_turn_b", -arm_m, -force_n),
             ]
+
+
+def full_forces_n(scenario: Scenario) -> Array:
+    """Of each thruster's jets together. Less is flown as a shorter pulse, but more cannot be."""
+    valves = scenario.environment.valves
+    return scenario.chaser.max_forces * max(valves.thrust_scale if valves else 1.0, 1.0)
 
 
 def size_m(body: Body) -> float:
