@@ -38,6 +38,11 @@ controller:
     changeable: true
     description: Closed-loop poles, 1/s, two for each free axis, such as -0.2 or -0.2+0.1j. Empty at the start for the scenario's.
 
+checkpoint:
+  checkpoint:
+    default: ""
+    description: The file in which the node keeps what must outlive a restart, and from which it starts. Empty for none.
+
 plant_end:
   out:
     default: ""

@@ -13,6 +13,7 @@ uint8[] thruster_health     # As in RelativeState, passed on to the allocator.
 uint8 reason_code           # One of the REASON values below: what programs should read in place of the text.
 bool free_drift             # Nothing may fire, not even against a thruster that is stuck open.
 float64 dead_time_s         # s, as in RelativeState, passed on to the allocator.
+float64 timing_step_s       # s, likewise.
 
 uint8 IDLE=0
 uint8 APPROACH=1

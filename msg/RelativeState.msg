@@ -18,6 +18,7 @@ uint8[] sensor_health                      # HEALTHY or a SENSOR value for each 
 uint8 setup                                # A SETUP value: whether motion capture's poses fit the job.
 bool fault_suspected                       # A thruster fault is the likeliest explanation of the motion, and is not yet declared.
 float64 dead_time_s                        # s, what the valves' dead time was found to be, beyond the stated one.
+float64 timing_step_s                      # s, the step to which their driver was found to round on-times; zero for none.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1

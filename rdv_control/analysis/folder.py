@@ -18,6 +18,7 @@ from rdv_control.signals import Event, Level
 RUNS_DIR = Path("runs")
 SUMMARY, SCENARIO, TRUE_SCENARIO = "summary.json", "scenario.yaml", "true_scenario.yaml"
 EVENTS, REPORT, REPLAY, BAG = "events.json", "report.html", "replay.json", "bag"
+CHECKPOINT_SUFFIX = ".checkpoint.json"
 _TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -79,7 +80,7 @@ def _remove_run(folder: Path) -> None:
     bag = folder / BAG
     if not has_tables(folder) and not bag.is_dir() and (theirs := [path for path in files if path.exists()]):
         raise RdvError(f"{theirs[0]} is not part of a run, so --force leaves it: choose another --out")
-    for path in (*files, bag / "metadata.yaml", *bag.glob("*.mcap")):
+    for path in (*files, bag / "metadata.yaml", *bag.glob("*.mcap"), *folder.glob(f"*{CHECKPOINT_SUFFIX}")):
         if path.is_file():
             path.unlink()
     with suppress(OSError):  # It is absent, or has the user's own files in it.

@@ -102,7 +102,7 @@ class Record:
         if (status.mode, status.reason) != self._mode:
             self._mode = status.mode, status.reason
             level = Level.WARN if status.mode in (Mode.HOLD, Mode.ABORT) else Level.OK
-            text = f"{mode_name(status.mode)}: {status.reason}"
+            text = f"{status.mode.label}: {status.reason}"
             self.add_events([Event(status.stamp_ns, MODE_SOURCE, level, text)])
         self.status.append(
             status.stamp_ns / 1e9,
@@ -126,4 +126,4 @@ class Record:
 
 
 def mode_name(mode: int) -> str:
-    return Mode(mode).name.lower().replace("_", " ")
+    return Mode(mode).label

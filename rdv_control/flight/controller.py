@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.executive import Executive, Inputs, ModeState
-from rdv_control.flight.guards import record_flaw
+from rdv_control.flight.guards import record_flaw, valve_timing_flaw
 from rdv_control.flight.guidance import (
     DockingGuidance,
     Guidance,
@@ -148,11 +148,10 @@ class Controller:
     def _flaw(self, state: RelativeState) -> str | None:
         if not state.fix_age_s >= 0:
             return "fix_age_s is not a time"
-        if not 0 <= state.dead_time_s < math.inf:
-            return "dead_time_s is not a time"
         if not (0 <= state.setup < len(Setup) and max(state.sensor_health, default=0) < len(SensorHealth)):
             return "setup or sensor_health has an unknown value"
-        flaw = self._authority.jets.health_flaw(state.thruster_health) or record_flaw(state, _STATE_SHAPES)
+        flaw = self._authority.jets.health_flaw(state.thruster_health) or valve_timing_flaw(state)
+        flaw = flaw or record_flaw(state, _STATE_SHAPES)
         return flaw or self._stamps.flaw(state.stamp_ns)
 
     def _refit(self, thruster_health: tuple[int, ...]) -> None:
@@ -182,4 +181,5 @@ class Controller:
             reason_code=mode.code,
             free_drift=not self._executive.may_fire,
             dead_time_s=state.dead_time_s,
+            timing_step_s=state.timing_step_s,
         )

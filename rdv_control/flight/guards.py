@@ -5,6 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from rdv_control.signals import ControllerStatus, RelativeState
+
 Shapes = Mapping[str, tuple[int, ...]]
 
 _FLOAT = np.dtype(np.float64)
@@ -29,3 +31,9 @@ def record_flaw(record: object, shapes: Shapes) -> str | None:
         if name.endswith("attitude") and abs(size - 1.0) > _UNIT_TOLERANCE:
             return f"{name} is not a unit quaternion"
     return None
+
+
+def valve_timing_flaw(record: RelativeState | ControllerStatus) -> str | None:
+    if 0 <= record.dead_time_s < _LARGEST and 0 <= record.timing_step_s < _LARGEST:
+        return None
+    return "dead_time_s or timing_step_s is not a time"

@@ -26,6 +26,9 @@ NEWEST = QoSProfile(depth=1)
 KEPT = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Also for whoever joins late."""
 
+LATCH_SAMPLES = "latch samples"
+"""The key of the controller's count of them on /diagnostics."""
+
 _HEARTBEAT_S = 1.0
 _STARTING_STEPS = 5
 

@@ -3,6 +3,7 @@
 from collections import deque
 
 from rdv_control.flight.navigation import ChaserEstimator
+from rdv_control.nodes.checkpoint import Checkpoint
 from rdv_control.nodes.flight_node import FlightNode
 from rdv_control.nodes.gate import Arrival
 from rdv_control.nodes.process import run_node
@@ -12,9 +13,10 @@ from rdv_control.signals.manifest import Manifest
 
 class ChaserEstimatorNode(FlightNode):
     def __init__(self) -> None:
-        super().__init__("chaser_estimator", "target_state", ["relative_state"], "estimator")
+        super().__init__("chaser_estimator", "target_state", ["relative_state"], "estimator", "checkpoint")
         self._estimator = ChaserEstimator(self.mission)
         self.journal = self._estimator.journal
+        self._checkpoint = Checkpoint(self.settings["checkpoint"], self._estimator)
         self._ticks: deque[Manifest] = deque(maxlen=4)
         self._ticked = self.settings["pacing"] != "timer"
         self.consume_sensors(self._estimator.topics, self._estimator.measure)
@@ -33,7 +35,9 @@ class ChaserEstimatorNode(FlightNode):
         return required
 
     def step(self, trigger: TargetState) -> tuple[RelativeState]:
-        return (self._estimator.step(trigger),)
+        state = self._estimator.step(trigger)
+        self._checkpoint.save(state.stamp_ns)
+        return (state,)
 
 
 def main() -> int:

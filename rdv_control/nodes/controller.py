@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 
-from rdv_control.analysis.record import mode_name
 from rdv_control.errors import RdvError
 from rdv_control.flight.controller import Controller
-from rdv_control.nodes.base import BEST_EFFORT, KEPT, RELIABLE
+from rdv_control.nodes.base import BEST_EFFORT, KEPT, LATCH_SAMPLES, RELIABLE
+from rdv_control.nodes.checkpoint import Checkpoint
 from rdv_control.nodes.dock_server import DockServer
-from rdv_control.nodes.flight_node import REJOINED, FlightNode
+from rdv_control.nodes.flight_node import FlightNode
 from rdv_control.nodes.gate import REMEMBERED, Arrival
 from rdv_control.nodes.process import run_node
 from rdv_control.scenario.poles import spell_pole
-from rdv_control.signals import ControllerStatus, Event, Level, Mode, RelativeState, Request, WrenchDemand
+from rdv_control.signals import ControllerStatus, Level, Mode, RelativeState, Request, WrenchDemand
 from rdv_control.signals.manifest import Manifest
 
 _FAREWELL_S = 0.2
@@ -28,10 +28,14 @@ _FAREWELL_S = 0.2
 
 class ControllerNode(FlightNode):
     def __init__(self) -> None:
-        super().__init__("controller", "relative_state", ["controller_status", "wrench_demand"], "controller")
+        super().__init__(
+            "controller", "relative_state", ["controller_status", "wrench_demand"], "controller", "checkpoint"
+        )
         self._controller = Controller(self.mission)
         self.journal = self._controller.journal
+        self._checkpoint = Checkpoint(self.settings["checkpoint"], self._controller)
         self._reason = ""
+        self._is_armed: bool | None = None
         self._requests: deque[str] = deque(maxlen=REMEMBERED)
         self._new_poles = np.empty(0, complex)
         if self.settings["poles"]:
@@ -41,10 +45,11 @@ class ControllerNode(FlightNode):
         self.add_on_set_parameters_callback(self._on_parameters)
 
         self._dock = DockServer(self, self._request, lambda: self._controller.mode)
-        for request in (Request.HOLD, Request.RESUME, Request.ABORT):
+        for request in (Request.HOLD, Request.RESUME, Request.ABORT, Request.RELEASE):
             self.create_service(Trigger, request.value, partial(self._on_service, request))
         self.create_subscription(Bool, "latch", self._on_latch, RELIABLE if self.lockstep else BEST_EFFORT)
-        self.receive("events", self._on_event, KEPT)
+        self.create_subscription(Bool, "armed", self._on_armed, BEST_EFFORT)
+        self.create_subscription(String, "restarted", self._on_restarted, KEPT)
         self.consume("allocation", self._controller.allocated)
         self.await_trigger()
 
@@ -56,6 +61,7 @@ class ControllerNode(FlightNode):
         if result is None:
             return None
         demand, status = result
+        self._checkpoint.save(status.stamp_ns)
         self._reason = status.reason
         self._dock.follow(status)
         return status, demand
@@ -69,7 +75,7 @@ class ControllerNode(FlightNode):
 
     def health(self) -> tuple[Level, str, dict[str, object]]:
         level, text, values = super().health()
-        return level, text, {"mode": mode_name(self._controller.mode), "reason": self._reason, **values}
+        return level, text, {"mode": self._controller.mode.label, "reason": self._reason, **values}
 
     def run(self) -> int:
         status = super().run()
@@ -82,7 +88,9 @@ class ControllerNode(FlightNode):
 
     def _request(self, request: Request) -> tuple[bool, str]:
         self._requests.append(request.value)
-        return self._controller.request(request)
+        answer = self._controller.request(request)
+        self._checkpoint.save(self.stamp_ns)
+        return answer
 
     def _on_service(self, request: Request, _: Any, response: Any) -> Any:
         accepted, response.message = self._request(request)
@@ -91,15 +99,20 @@ class ControllerNode(FlightNode):
 
     def _on_latch(self, message: Any) -> None:
         if message.data and self._controller.mode != Mode.DOCKED:
-            accepted, self._reason = self._request(Request.LATCH)
-            if accepted:
-                self._dock.succeed(self._reason)
+            self._request(Request.LATCH)
+            self.journal.counts[LATCH_SAMPLES] += 1
+            if self.settings["pacing"] != "timer":  # A plant waits for this before its next tick.
                 self.publish_health()
 
-    def _on_event(self, event: Event) -> None:
+    def _on_armed(self, message: Any) -> None:
+        if message.data != self._is_armed:
+            self._is_armed = message.data
+            self._request(Request.ARM if message.data else Request.DISARM)
+
+    def _on_restarted(self, message: Any) -> None:
         """A node can be back too soon for its silence to show, but it has lost what it knew."""
-        if event.text == REJOINED and self._controller.mode == Mode.FINAL_APPROACH:
-            self._request(Request.HOLD)
+        if message.data != self.get_name():
+            self._request(Request.RESTART)
 
     def _on_parameters(self, parameters: list[Any]) -> Any:
         try:

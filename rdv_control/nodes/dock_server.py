@@ -1,4 +1,4 @@
-"""The `dock` action. A goal lasts from the request to dock until the latch, an abort or a cancellation."""
+"""The `dock` action. A goal lasts until the latch, an abort, a refusal or a cancellation."""
 
 from collections.abc import Callable
 from functools import partial
@@ -38,12 +38,9 @@ class DockServer:
         """Call it after each step."""
         self._unreported = status
         if status.mode == Mode.DOCKED:
-            self.succeed(status.reason)
-        elif status.mode == Mode.ABORT:
+            self._end("succeed", status.reason)
+        elif status.mode in (Mode.ABORT, Mode.IDLE):
             self._end("abort", status.reason)
-
-    def succeed(self, reason: str) -> None:
-        self._end("succeed", reason)
 
     def close(self) -> bool:
         """End the goal, as the node is stopping. True if there ever was one, whose result may be unsent."""

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rclpy.qos import QoSProfile
+from std_msgs.msg import String
 
-from rdv_control.nodes.base import BEST_EFFORT, NEWEST, RELIABLE, RdvNode
+from rdv_control.nodes.base import BEST_EFFORT, KEPT, NEWEST, RELIABLE, RdvNode
 from rdv_control.nodes.gate import REMEMBERED, Arrival, Gate
 from rdv_control.nodes.graph import RESTART_VARIABLE
 from rdv_control.nodes.process import load_warm
@@ -17,8 +18,6 @@ from rdv_control.nodes.recording import await_recorder
 from rdv_control.signals import Level, Measurement
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import ODOMETRY
-
-REJOINED = "rejoined after a restart"
 
 _PATIENCE_PERIODS = 0.25
 _IDLE_S = 1.0
@@ -38,6 +37,8 @@ class FlightNode(RdvNode):
         self._sent: tuple[Any, ...] = ()
         self._consumed: deque[Arrival] = deque(maxlen=REMEMBERED)
         self._stepped_s = -math.inf
+        if os.environ.get(RESTART_VARIABLE):
+            self.create_publisher(String, "restarted", KEPT).publish(String(data=name))
 
     def step(self, trigger: Any) -> tuple[Any, ...] | None:
         """A signal for each output, or None if the trigger was dropped."""
@@ -99,7 +100,7 @@ class FlightNode(RdvNode):
             return False
         self.stamp_ns, self._sent, self._stepped_s = trigger.stamp_ns, outputs, time.monotonic()
         if self.gate.steps == 0 and os.environ.get(RESTART_VARIABLE):
-            self.journal.note(self.stamp_ns, Level.WARN, REJOINED)
+            self.journal.note(self.stamp_ns, Level.WARN, "rejoined after a restart")
         self._send()
         self._send_manifest(self.take_manifest())
         return True

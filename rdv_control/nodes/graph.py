@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rdv_control.analysis.folder import SCENARIO, write_whole
+from rdv_control.analysis.folder import CHECKPOINT_SUFFIX, SCENARIO, write_whole
 from rdv_control.errors import RdvError
 from rdv_control.nodes.domain import Domain
 from rdv_control.scenario import Scenario, dump_scenario
@@ -75,6 +75,9 @@ class Graph:
         lines = ["# For starting a node of this run by hand: --ros-args --params-file THIS_FILE"]
         for member in members:
             parameters = {"scenario": str(folder.absolute() / SCENARIO), **member.parameters}
+            if member.restarts:
+                checkpoint = folder.absolute() / f"{member.name}{CHECKPOINT_SUFFIX}"
+                parameters["checkpoint"] = str(checkpoint)
             lines += [f"/**/{member.name}:", "  ros__parameters:"]
             # JSON quotes all text, which ROS would otherwise read as a number or a boolean where it can.
             lines += [f"    {key}: {json.dumps(v, ensure_ascii=False)}" for key, v in parameters.items()]

@@ -9,7 +9,6 @@ from scipy.spatial.transform import Rotation
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rdv_control.analysis.record import mode_name
 from rdv_control.analysis.shapes import corridor_length_m, half_side_m, to_rotation
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
@@ -89,7 +88,7 @@ class Markers:
         self._extend_path(chaser_m)
         self._plumes.points = self._plume_ends(command) if command else []
         self._label.pose.position = point(chaser_m + np.array([0, 0, 3 * self._size_m]))
-        self._label.text = f"{mode_name(status.mode)}\n{status.range_m:.2f} m" if status else ""
+        self._label.text = f"{status.mode.label}\n{status.range_m:.2f} m" if status else ""
         for body, marker in self._by_body:
             write_stamp(marker.header.stamp, stamp_ns)
             is_empty = marker.type in (Marker.LINE_LIST, Marker.LINE_STRIP) and len(marker.points) < 2

@@ -35,7 +35,7 @@ class PlantNode(PlantEnd):
     def fly(self) -> None:
         due_s = None
         while self._run.outcome is None:
-            resend = self._tick()
+            resend = self._tick(self._run.plant.stamp_ns)
             if self.lockstep or due_s is None:  # The first step proves that every topic is connected.
                 self.insist(self.answered, resend)
                 due_s = time.monotonic() + self._wall_period_s
@@ -47,17 +47,16 @@ class PlantNode(PlantEnd):
             if self.stopping.is_set():
                 return
             self._advance()
-        if self._run.outcome in SUCCESSES:
+        for stamp_ns in self._run.latched_stamps_ns() if self._run.outcome in SUCCESSES else ():
             self.latch()
-        if self._run.outcome == "docked":
-            self._tick()
-            self.spin_until(self.answered, time.monotonic() + _LAST_ANSWER_S)
+            self._tick(stamp_ns)
+            if not self.spin_until(self.answered, time.monotonic() + _LAST_ANSWER_S):
+                return
 
-    def _tick(self) -> Callable[[], None]:
-        plant = self._run.plant
-        write_stamp(self._now.clock, plant.stamp_ns)
+    def _tick(self, stamp_ns: int) -> Callable[[], None]:
+        write_stamp(self._now.clock, stamp_ns)
         self._clock_publisher.publish(self._now)
-        return self.tick(plant.stamp_ns, plant.sense())
+        return self.tick(stamp_ns, self._run.plant.sense())
 
     def _advance(self) -> None:
         """Fly the period that has just passed in wall time, on the command that came during it."""

@@ -11,10 +11,9 @@ from std_msgs.msg import Bool
 
 from rdv_control.action import Dock
 from rdv_control.analysis.folder import SUMMARY, claim_folder, make_folder
-from rdv_control.analysis.record import mode_name
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
-from rdv_control.nodes.base import KEPT, RdvNode
+from rdv_control.nodes.base import KEPT, LATCH_SAMPLES, RdvNode
 from rdv_control.nodes.inbox import CommandInbox
 from rdv_control.nodes.process import load_warm
 from rdv_control.scenario import scenario_name
@@ -108,11 +107,11 @@ class PlantEnd(RdvNode):
         raise Stalled(f"no answer for {timeout_s:g} s from {', '.join(self._silent()) or 'the flight nodes'}")
 
     def latch(self) -> None:
-        """Close the port's contact switch, and give the controller time to end its goal."""
-        deadline_s = time.monotonic() + _LATCH_TIMEOUT_S
+        """Close the port's contact switch, and wait until the controller has heard it."""
+        deadline_s, before = time.monotonic() + _LATCH_TIMEOUT_S, self._latches_heard()
         while time.monotonic() < deadline_s and not self.stopping.is_set():
             self._latch.publish(Bool(data=True))
-            if self.spin_until(self._is_latched, time.monotonic() + _RESEND_S):
+            if self.spin_until(lambda: self._latches_heard() != before, time.monotonic() + _RESEND_S):
                 return
 
     def on_command(self, command: ThrusterCommand) -> None:
@@ -160,8 +159,8 @@ class PlantEnd(RdvNode):
     def _mode(self) -> str:
         return self._health("controller")[1].get("mode", "idle")
 
-    def _is_latched(self) -> bool:
-        return self._mode() == "docked"
+    def _latches_heard(self) -> str | None:
+        return self._health("controller")[1].get(LATCH_SAMPLES)
 
     def _silent(self) -> list[str]:
         return [n for n in self.settings["wait_for"] if time.monotonic() - self._health(n)[0] > _SILENT_S]
@@ -183,7 +182,7 @@ class PlantEnd(RdvNode):
 
     def _log_progress(self) -> None:
         if status := self.trial.status:
-            mode = mode_name(status.mode)
+            mode = status.mode.label
             self.get_logger().info(f"{status.stamp_ns / 1e9:.1f} s: {mode}, {status.range_m:.2f} m to go")
         elif silent := self._silent():
             self.get_logger().info(f"waiting for {', '.join(silent)}")

@@ -34,7 +34,7 @@ class PlayerNode(RdvNode):
                 f"the parameter requests takes a stamp and a request in each item: {error}"
             ) from None
         self._dock = ActionClient(self, Dock, "dock")
-        services = (Request.HOLD, Request.RESUME, Request.ABORT)
+        services = (Request.HOLD, Request.RESUME, Request.ABORT, Request.RELEASE)
         self._triggers = {request: self.create_client(Trigger, request.value) for request in services}
         period_ns = load_scenario(self.settings["scenario"]).controller.period_ns
         self.receive("controller_status", lambda status: self._ask(status.stamp_ns + period_ns * 3 // 2))

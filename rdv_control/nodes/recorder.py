@@ -64,7 +64,7 @@ class RecorderNode(RdvNode):
         except ImportError:  # Then nothing here publishes it.
             return
         # A driver may offer no more than best effort.
-        from_driver = TOPICS[topic].signal is Measurement or topic in ("latch", "/clock")
+        from_driver = TOPICS[topic].signal is Measurement or topic in ("latch", "armed", "/clock")
         qos = QoSProfile(depth=_DEPTH)
         if from_driver and not self._ticked:
             qos.reliability = ReliabilityPolicy.BEST_EFFORT

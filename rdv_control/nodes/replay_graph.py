@@ -5,11 +5,12 @@ from typing import Any
 
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.folder import claim_folder
+from rdv_control.flight.executive.table import REQUEST_EVENTS
 from rdv_control.nodes.domain import claim_domain
 from rdv_control.nodes.graph import Graph, Member
 from rdv_control.nodes.observers import observers
 from rdv_control.scenario import Scenario
-from rdv_control.signals import Request, sensor_topics
+from rdv_control.signals import sensor_topics
 from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.replay import check_replayable
@@ -24,7 +25,7 @@ _DISCOVERY_S = 2
 
 def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None) -> Graph:
     check_replayable(bag, scenario)
-    played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "truth")}
+    played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "armed", "truth")}
     played["thruster_command"] = _RECORDED_COMMAND
     # On hardware no plant ticked, but the first node said when it stepped.
     tick = next((topic for topic in ("tick", "target_estimator/manifest") if not bag.lacks(topic)), None)
@@ -57,10 +58,10 @@ def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None) -
 
 
 def _requests(bag: Bag, scenario: Scenario) -> list[str]:
-    """The latch is left out: it is a topic."""
+    """The operator's alone: the equipment's reports are topics."""
     return [
         f"{stamp_ns if index else 0} {name}"
         for index, (stamp_ns, manifests) in enumerate(Steps(bag, sensor_topics(scenario)))
         for name in (manifests["controller"].requests if manifests["controller"] else ())
-        if name in {request.value for request in Request} - {Request.LATCH.value}
+        if name in {request.value for request in REQUEST_EVENTS}
     ]

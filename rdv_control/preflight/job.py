@@ -33,7 +33,7 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     speed_m_s = math.hypot(*initial.velocity)
     text = f"the chaser starts {view.range_m:.3g} m from the port, at {speed_m_s:.2g} m/s"
     is_lined_up = view.lateral_m < corridor.radius_m(view.gap_m) and view.speed_m_s < corridor.rules.max_speed
-    if view.inside or is_lined_up or np.dot(initial.position, initial.velocity) >= 0:
+    if view.inside or is_lined_up or np.dot(scenario.start_position_m, initial.velocity) >= 0:
         return Finding("start", Level.OK, text)
     stopping_m = speed_m_s**2 / (2 * limits.braking_m_s2) + 2 * speed_m_s * limits.reaction_s
     text += f", and needs {stopping_m:.2g} m to stop"
@@ -42,7 +42,10 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
         heading = np.array(initial.velocity) / speed_m_s
         return float(np.linalg.norm(point_m + np.clip(-point_m @ heading, 0, stopping_m) * heading))
 
-    centre_m, arm_m = np.array(initial.position), rotate(_attitude(scenario), scenario.port_poses[0][:3])
+    centre_m, arm_m = (
+        np.array(scenario.start_position_m),
+        rotate(_attitude(scenario), scenario.port_poses[0][:3]),
+    )
     if nearest_m(centre_m + arm_m) < corridor.rules.keep_out_radius:
         text += ", which takes it into the keep-out sphere; start slower or further out"
         return Finding("start", Level.ERROR, text)
@@ -56,7 +59,7 @@ def time(scenario: Scenario, authority: Authority) -> Finding:
     corridor, view = Corridor(scenario), Ports(scenario).view(*initial_states(scenario))
     rules = corridor.rules
     inside_m = view.gap_m if view.inside else rules.keep_out_radius - float(np.linalg.norm(corridor.port_m))
-    outside_m = max(math.hypot(*scenario.initial.position) - corridor.touching_radius_m, 0.0)
+    outside_m = max(math.hypot(*scenario.start_position_m) - corridor.touching_radius_m, 0.0)
     speed_m_s = math.hypot(*scenario.initial.velocity)
     push_m_s2 = float(authority.jets.ceiling_n.sum() / scenario.chaser.mass)
     outside_s = 0.0
@@ -86,7 +89,7 @@ def sensing(scenario: Scenario, _: Authority) -> Finding:
 def overshoot(scenario: Scenario, authority: Authority) -> Finding:
     """Each axis moves alone, so each has a closed form. With bounded thrust, it must also brake in time."""
     initial, tuning = scenario.initial, Tuning(scenario, authority, scenario.controller.poles)
-    position_m, velocity_m_s = np.array(initial.position, float), np.array(initial.velocity, float)
+    position_m, velocity_m_s = np.array(scenario.start_position_m, float), np.array(initial.velocity, float)
     thrusters = scenario.chaser.wrench_matrix
     pairs = design.assign_pairs(tuning, position_m, velocity_m_s, thrusters, _attitude(scenario))
     braking_m_s2, crossings = authority.acceleration[:3].min(), []
@@ -104,7 +107,7 @@ def overshoot(scenario: Scenario, authority: Authority) -> Finding:
 
 def settling(scenario: Scenario, authority: Authority) -> Finding:
     initial, decay_1_s = scenario.initial, Tuning(scenario, authority, scenario.controller.poles).decay_1_s
-    errors = np.array([math.hypot(*initial.position), math.hypot(*initial.attitude.quaternion[1:])])
+    errors = np.array([math.hypot(*scenario.start_position_m), math.hypot(*initial.attitude.quaternion[1:])])
     errors += [math.hypot(*initial.velocity), math.radians(math.hypot(*initial.rate_deg)) / 2] / decay_1_s
     needed_s = (np.log(np.maximum(errors / [CONVERGED_DISTANCE_M, CONVERGED_ATTITUDE], 1)) / decay_1_s).max()
     text = f"the poles take about {needed_s:.0f} s to settle, and the duration is {scenario.duration:g} s"

@@ -51,6 +51,8 @@ class Settings(Record):
     """The longest flight in the corridor without the docking camera, s."""
     confidence_sigmas: Positive = 3.0
     """This many sigmas of the estimate must fit each contact limit, and half of the corridor."""
+    uncertain_time: NonNegative = 0.5
+    """A final approach holds once the estimate has been too poor for contact for this long, s."""
     jump_sigmas: Annotated[Number, Field(ge=6, le=1e9)] = 8.0
     """A sample has jumped if it is this many sigmas beyond where the vehicle could have moved."""
     reacquire_time: Positive = 10.0

@@ -66,7 +66,8 @@ class ControllerStatus(NamedTuple):
     free_drift: bool = False
     """Nothing may fire, not even against a thruster that is stuck open."""
     dead_time_s: float = 0.0
-    """The estimator's, passed on to the allocator."""
+    """The estimator's, passed on to the allocator, like the next."""
+    timing_step_s: float = 0.0
 
 
 class ThrusterCommand(NamedTuple):

@@ -90,6 +90,8 @@ class RelativeState(NamedTuple):
     """A thruster fault is the likeliest explanation of the motion, and is not yet declared."""
     dead_time_s: float = 0.0
     """What the valves' dead time was found to be, beyond the stated one."""
+    timing_step_s: float = 0.0
+    """The step to which their driver was found to round on-times; zero for none."""
 
 
 class Truth(NamedTuple):

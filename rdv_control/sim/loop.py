@@ -29,22 +29,22 @@ def fly(
 
 def close_loop(run: Run, progress: Progress | None = None) -> None:
     """Fly a run to its outcome. The flight side is told the nominal mission, and nothing else."""
-    chain = FlightSoftware(run.record.scenario.mission)
+    flight = FlightSoftware(run.record.scenario.mission)
 
-    def command() -> ThrusterCommand | None:
-        step = chain.step(run.plant.stamp_ns, run.plant.sense())
+    def command(stamp_ns: int) -> ThrusterCommand | None:
+        step = flight.step(stamp_ns, run.plant.sense())
         run.observe(step.relative, step.status)
-        run.note(chain.events())
+        run.note(flight.events())
         return step.command
 
-    chain.controller.request(Request.DOCK)
+    flight.request(Request.DOCK)
     while run.outcome is None:
-        run.advance(command())
+        run.advance(command(run.plant.stamp_ns))
         if progress:
             progress(run)
-    if run.outcome == "docked":
-        chain.controller.request(Request.LATCH)
-        command()
+    for stamp_ns in run.latched_stamps_ns() if run.outcome == "docked" else ():
+        flight.request(Request.LATCH)
+        command(stamp_ns)
 
 
 def warm_up(scenario: Scenario) -> None:

@@ -29,7 +29,7 @@ class Replay:
         self.record, self.comparison = Record(scenario), Comparison(scenario)
         self._bag, self._mission = bag, scenario.mission
         self._steps = Steps(bag, sensor_topics(scenario))
-        self._chain = FlightSoftware(self._mission)
+        self._flight = FlightSoftware(self._mission)
         self._answers = Recent(_REMEMBERED_ANSWERS)
         self._statuses_heard: deque[tuple[str, int]] = deque(maxlen=4)  # As in the allocator's node.
         self._counts: dict[str, int] = {}
@@ -42,19 +42,22 @@ class Replay:
     def fly(self, progress: Callable[[], object] = lambda: None) -> None:
         for stamp_ns, manifests in self._steps:
             self._step(stamp_ns, *(self._begin(node, manifests[node]) for node in FLIGHT_NODES))
-            self.record.add_events(self._chain.events())
+            self.record.add_events(self._flight.events())
             progress()
         self.record.gaps += [*self._bag.gaps, *self._gaps()]
         if not self.comparison.steps:
             raise RdvError(" ".join([f"{self._bag.path} has no whole control step.", *self.record.gaps]))
 
     def _begin(self, node: str, manifest: Manifest | None) -> Manifest | None:
-        """A node that was restarted has lost its state here, too."""
+        """A node that was restarted keeps only its checkpoint here, too."""
         if manifest is not None:
             self._joined_late |= node not in self._counts and manifest.step > 0
             expected = self._counts.get(node, manifest.step)
             if manifest.step < expected:
-                setattr(self._chain, node, type(getattr(self._chain, node))(self._mission))
+                old = getattr(self._flight, node)
+                setattr(self._flight, node, new := type(old)(self._mission))
+                if hasattr(old, "checkpoint"):
+                    new.restore(old.checkpoint())
                 expected = 0
             if manifest.step > expected:
                 self._lost[f"{node}/manifest"] += manifest.step - expected
@@ -63,22 +66,22 @@ class Replay:
 
     def _step(self, stamp_ns: int, *manifests: Manifest | None) -> None:
         """As far down the chain as the nodes went: one that was behind skipped the step."""
-        chain, (first, second, third, fourth) = self._chain, manifests
+        flight, (first, second, third, fourth) = self._flight, manifests
         assert first is not None
-        for _, sample in self._inputs(first, *chain.target_estimator.topics):
-            chain.target_estimator.measure(sample)
-        target = chain.target_estimator.step(stamp_ns)
+        for _, sample in self._inputs(first, *flight.target_estimator.topics):
+            flight.target_estimator.measure(sample)
+        target = flight.target_estimator.step(stamp_ns)
         if second is None:
             return
-        for topic, signal in self._inputs(second, "thruster_command", *chain.chaser_estimator.topics):
-            estimator = chain.chaser_estimator
+        for topic, signal in self._inputs(second, "thruster_command", *flight.chaser_estimator.topics):
+            estimator = flight.chaser_estimator
             (estimator.commanded if topic == "thruster_command" else estimator.measure)(signal)
-        relative = chain.chaser_estimator.step(target)
+        relative = flight.chaser_estimator.step(target)
         self.record.add_estimate(relative)
         if third is None:
             return
         self._operate(third)
-        if (controlled := chain.controller.step(relative)) is None:
+        if (controlled := flight.controller.step(relative)) is None:
             return
         demand, status = controlled
         self.record.add_status(status)
@@ -86,7 +89,7 @@ class Replay:
             return
         self._statuses_heard.extend(fourth.among(["controller_status"]))
         in_time = ("controller_status", stamp_ns) in self._statuses_heard
-        if (allocated := chain.allocator.step(demand, status if in_time else None)) is None:
+        if (allocated := flight.allocator.step(demand, status if in_time else None)) is None:
             return
         command, allocation = allocated
         self._answers.add("allocation", allocation)
@@ -102,7 +105,7 @@ class Replay:
                 self._lost[topic] += 1
 
     def _operate(self, manifest: Manifest) -> None:
-        controller = self._chain.controller
+        controller = self._flight.controller
         for topic, stamp_ns in manifest.among(["allocation"]):
             if allocation := self._answers.get(topic, stamp_ns):
                 controller.allocated(allocation)

@@ -1,10 +1,13 @@
 """A trial with its plant in this process: what `rdv sim` and the plant node share."""
 
+import math
+from collections.abc import Iterator
+
 from rdv_control.plant import Plant
 from rdv_control.plant.dispersions import disperse
 from rdv_control.plant.dynamics import Dynamics
 from rdv_control.scenario import Scenario
-from rdv_control.signals import ThrusterCommand
+from rdv_control.signals import Mode, ThrusterCommand
 from rdv_control.sim.trial import Trial
 
 
@@ -23,6 +26,15 @@ class Run(Trial):
         self.note(self.plant.journal.drain())
         if self.outcome or self.plant.ended:
             self.see(self.plant.truth())
+
+    def latched_stamps_ns(self) -> Iterator[int]:
+        """After contact, the steps in which to report the latch: until it is believed, or cannot be."""
+        scenario = self.record.scenario
+        period_ns = scenario.controller.period_ns
+        for step in range(math.ceil(scenario.settings.latch_debounce * 1e9 / period_ns) + 2):
+            if self.status is not None and self.status.mode == Mode.DOCKED:
+                return
+            yield self.plant.stamp_ns + step * period_ns
 
     def stop(self, outcome: str = "interrupted", reason: str = "stopped before the end") -> None:
         if self.outcome is None:

@@ -5,12 +5,16 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from rdv_control.analysis.bags.bag import Bag
-from rdv_control.signals import ControllerStatus, Mode, Request
+from rdv_control.flight.executive.table import REQUEST_EVENTS
+from rdv_control.signals import ControllerStatus, Mode, Reason, Request
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 
 MANIFESTS = tuple(f"{node}/manifest" for node in FLIGHT_NODES)
 
+_REQUESTS = {event: request.value for request, event in REQUEST_EVENTS.items()} | {
+    Reason.LATCHED: Request.LATCH.value
+}
 _REACH = 4096  # How many messages before or after a step's first one its others may lie.
 
 
@@ -93,11 +97,9 @@ class Steps:
         if status is None:
             return () if self._count else (Request.DOCK.value,)
         self._status = status
-        if before and (before.mode, before.reason) == (status.mode, status.reason):
+        if before and (before.mode, before.reason_code) == (status.mode, status.reason_code):
             return ()
-        if status.mode == Mode.DOCKED:
-            return (Request.LATCH.value,)
-        if status.reason.startswith("asked to "):
-            return (status.reason.removeprefix("asked to "),)
+        if status.reason_code in _REQUESTS:
+            return (_REQUESTS[status.reason_code],)
         was_idle = before is None or before.mode == Mode.IDLE
         return (Request.DOCK.value,) if was_idle and status.mode != Mode.IDLE else ()

@@ -8,13 +8,13 @@ import numpy as np
 
 from rdv_control.analysis.folder import REPORT, write_record
 from rdv_control.analysis.motion import overshoot
-from rdv_control.analysis.record import THRUST, Record, mode_name
+from rdv_control.analysis.record import THRUST, Record
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.summary import Summary
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import contact_limits
-from rdv_control.signals import ControllerStatus, Event, RelativeState, Truth
+from rdv_control.signals import ControllerStatus, Event, Reason, RelativeState, Truth
 
 
 class Trial:
@@ -54,7 +54,9 @@ class Trial:
             self.outcome, self.reason = "violated", self.referee.violation
         elif self.referee.contact is not None:
             self.outcome, self.reason = "docked", "the ports met within every limit"
-        elif self.status is not None and self.status.parked:
+        elif self.status is not None and (
+            self.status.parked or self.status.reason_code == Reason.SETUP_FAULT
+        ):
             self.outcome, self.reason = "aborted", self.status.reason
         elif row.stamp_ns - self._start_ns >= self._duration_ns:
             self.outcome, self.reason = self._outcome_at_duration()
@@ -66,7 +68,7 @@ class Trial:
             return "timeout", "the duration ran out before position and attitude reached the target's"
         reason = "the duration ran out before contact"
         if self.status is not None:
-            mode = mode_name(self.status.mode)
+            mode = self.status.mode.label
             reason += f", {self.status.range_m:.3g} m away in mode {mode} ({self.status.reason})"
         return "timeout", reason
 

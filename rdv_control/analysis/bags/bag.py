@@ -11,6 +11,7 @@ from rosbags.serde import SerdeError
 from rdv_control.analysis.bags.definitions import typestore
 from rdv_control.analysis.bags.files import BagFiles
 from rdv_control.analysis.bags.layout import ZSTD_MAGIC, Channel
+from rdv_control.analysis.bags.migration import first_typestore, has_grown, migrate
 from rdv_control.analysis.folder import SCENARIO
 from rdv_control.errors import RdvError
 from rdv_control.scenario import Scenario, load_scenario
@@ -134,7 +135,7 @@ class Bag:
                 if signal is None:
                     malformed[topic] += 1
                 else:
-                    yield topic, signal
+                    yield topic, migrate(signal)
 
 
 def _deserialise(channel: Channel, data: bytes) -> Any:
@@ -142,6 +143,11 @@ def _deserialise(channel: Channel, data: bytes) -> Any:
     try:
         if data.startswith(ZSTD_MAGIC):  # No CDR starts so.
             data = zstandard.ZstdDecompressor().stream_reader(data).read(_LARGEST_MESSAGE)
-        return typestore().deserialize_cdr(data, channel.type)
+        try:
+            return typestore().deserialize_cdr(data, channel.type)
+        except SerdeError:
+            if not has_grown(channel.type):
+                raise
+            return first_typestore().deserialize_cdr(data, channel.type)
     except (SerdeError, zstandard.ZstdError):
         return None

@@ -22,16 +22,29 @@ class Modulator:
         self.owed: Array = np.zeros(len(jets.axes))
         """The impulse, on the free axes, that was asked for and has not been fired."""
 
-    def start(self, impulse_n_s: Array, deadband: Array, dead_time_s: float) -> None:
-        """Choose the pulses of a frame, for this impulse from each jet, and this much more dead time."""
-        jets = self._jets
+    def start(self, impulse_n_s: Array, deadband: Array, dead_time_s: float, timing_step_s: float) -> None:
+        """Choose the pulses of a frame, for this impulse from each jet, and the valves' learnt timing."""
+        jets, least_n_s = self._jets, self._jets.bit_n_s
+        if timing_step_s:
+            # Nothing finer than a step can be trimmed, and half of a pulse is nearer to one than to none.
+            step_n_s = np.where(jets.is_valve, jets.full_n, 0.0) * timing_step_s
+            deadband = np.maximum(deadband, np.abs(jets.matrix * step_n_s).max(axis=1))
+            least_n_s = np.maximum(least_n_s, 0.6 * step_n_s)
         # A two-way valve rests for a frame before it reverses.
         resting = self._twins @ (self._force_n > 0)
-        pulses, is_enough = _drop_short(impulse_n_s, jets.bit_n_s, resting, jets.matrix, deadband)
+        pulses, is_enough = _drop_short(impulse_n_s, least_n_s, resting, jets.matrix, deadband)
         if not is_enough:
             trimmed = self._trim(jets.matrix @ impulse_n_s, _TRIM_TO * deadband, resting)
             pulses = pulses if trimmed is None else trimmed
-        valves = jets.is_valve, jets.full_n, jets.dead_s, dead_time_s, jets.frame_s
+        valves = (
+            jets.is_valve,
+            jets.full_n,
+            jets.min_on_s,
+            jets.dead_s,
+            dead_time_s,
+            timing_step_s,
+            jets.frame_s,
+        )
         _time(self._force_n, self._open_s, self._dead_s, self._was_open, pulses, *valves)
 
     def step(self) -> tuple[Array, Array]:
@@ -86,19 +99,24 @@ def _time(
     pulses: Array,
     is_valve: NDArray[np.bool_],
     full_n: Array,
+    min_on_s: Array,
     stated_dead_s: Array,
     learnt_dead_s: float,
+    step_s: float,
     frame_s: float,
 ) -> None:
     """A valve gives full force for part of the frame; a throttled thruster, part force for all of it.
 
-    A valve that was shut is held open for longer by its dead time.
+    A valve that was shut is held open for longer by its dead time, and for whole steps of its driver's timer.
     """
     for i in range(len(pulses)):
         force_n[i] = open_s[i] = dead_s[i] = 0.0
         if pulses[i] > 0 and is_valve[i]:
             dead_s[i] = 0.0 if was_open[i] else stated_dead_s[i] + learnt_dead_s
-            force_n[i], open_s[i] = full_n[i], min(pulses[i] / full_n[i] + dead_s[i], frame_s)
+            on_s = pulses[i] / full_n[i] + dead_s[i]
+            if step_s and on_s < frame_s:
+                on_s = step_s * max(np.rint(on_s / step_s), np.ceil(min_on_s[i] / step_s - 1e-9))
+            force_n[i], open_s[i] = full_n[i], min(on_s, frame_s)
         elif pulses[i] > 0:
             force_n[i], open_s[i] = pulses[i] / frame_s, frame_s
         was_open[i] = open_s[i] > frame_s - 1e-9

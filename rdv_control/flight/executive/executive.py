@@ -5,18 +5,11 @@ from collections import deque
 from rdv_control.flight.executive import monitors
 from rdv_control.flight.executive.machine import ModeState, StateMachine
 from rdv_control.flight.executive.monitors import Findings, Inputs
-from rdv_control.flight.executive.table import FLYING, Effect, Guard
+from rdv_control.flight.executive.table import FLYING, REQUEST_EVENTS, Effect, Guard
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level, Mode, Reason, Request
 
-_EVENTS = {
-    Request.DOCK: Reason.DOCK_REQUESTED,
-    Request.HOLD: Reason.HOLD_REQUESTED,
-    Request.RESUME: Reason.RESUME_REQUESTED,
-    Request.ABORT: Reason.ABORT_REQUESTED,
-    Request.RELEASE: Reason.RELEASE_REQUESTED,
-}
-_ROUTINE = (*_EVENTS.values(), Reason.LINED_UP, Reason.LATCHED, Reason.CAUSE_CLEARED)
+_ROUTINE = (*REQUEST_EVENTS.values(), Reason.LINED_UP, Reason.LATCHED, Reason.CAUSE_CLEARED)
 
 
 class Executive:
@@ -35,7 +28,7 @@ class Executive:
 
     def request(self, request: Request) -> tuple[bool, str]:
         """Queue it for the next step. Returns whether it is granted as things stand, and what follows."""
-        if request not in _EVENTS:
+        if request not in REQUEST_EVENTS:
             for monitor in self._monitors:
                 monitor.hear(request, self._findings)
             return True, "noted"
@@ -78,12 +71,12 @@ class Executive:
     def _try(self, state: ModeState, request: Request) -> tuple[ModeState, str | None]:
         """The state after a request, and why it is refused, if it is."""
         guards = self._findings.guards
-        row = self._machine.find(state, _EVENTS[request], guards)
+        row = self._machine.find(state, REQUEST_EVENTS[request], guards)
         if row is None:
             return state, f"cannot {request.value} in {state.mode.label}"
         if row.guard and Effect.REFUSE in row.effect:
             return state, guards[row.guard]
-        return self._machine.take(state, row, _EVENTS[request], f"asked to {request.value}"), None
+        return self._machine.take(state, row, REQUEST_EVENTS[request], f"asked to {request.value}"), None
 
     def _raised(self, state: ModeState, event: Reason, reason: str) -> ModeState:
         row = self._machine.find(state, event, self._findings.guards)

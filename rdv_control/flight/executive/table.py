@@ -3,7 +3,7 @@
 from enum import Enum, Flag, auto
 from typing import NamedTuple
 
-from rdv_control.signals import Mode, Reason
+from rdv_control.signals import Mode, Reason, Request
 
 
 class Guard(Enum):
@@ -53,6 +53,13 @@ IDLE, APPROACH, HOLD, FINAL, DOCKED, ABORT = Mode
 MOVING = (APPROACH, FINAL)
 FLYING = (*MOVING, HOLD)
 
+REQUEST_EVENTS = {
+    Request.DOCK: Reason.DOCK_REQUESTED,
+    Request.HOLD: Reason.HOLD_REQUESTED,
+    Request.RESUME: Reason.RESUME_REQUESTED,
+    Request.ABORT: Reason.ABORT_REQUESTED,
+    Request.RELEASE: Reason.RELEASE_REQUESTED,
+}
 DOCK, RESUME = (Reason.DOCK_REQUESTED,), (Reason.RESUME_REQUESTED,)
 STOP_REQUESTS = (Reason.HOLD_REQUESTED, Reason.ABORT_REQUESTED)
 NAVIGATION_FAULTS = (Reason.NAVIGATION_LOST, Reason.NAVIGATION_POOR)

@@ -57,7 +57,7 @@ class Corridor:
             ("misalignment", "deg", math.degrees(1), min(contact.tilt_deg, contact.roll_deg)),
             ("rate", "deg/s", math.degrees(1), min(contact.tilt_rate_deg, contact.roll_rate_deg)),
         )
-        """The error that contact allows in each row of `port_motion`: name, unit, factor from SI, and size."""
+        """What contact allows in each row of `port_motion`: name, unit, factor from SI, and error."""
 
     def admits(self, error_m: float, gap_m: float) -> bool:
         """Whether an estimate with this error in position is good enough to fly here."""

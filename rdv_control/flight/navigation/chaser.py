@@ -104,7 +104,10 @@ class ChaserEstimator(Estimator):
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         """Call it before the first step."""
-        self._isolation.restore(tuple(checkpoint["thruster_health"]))
+        health = tuple(int(ThrusterHealth(state)) for state in checkpoint["thruster_health"])
+        if len(health) != len(self._isolation.health):
+            raise ValueError("it is of another vehicle")
+        self._isolation.restore(health)
 
     def step(self, target: TargetState) -> RelativeState:
         """The state at the target's stamp: always finite, and not `valid` without a usable estimate."""
@@ -165,6 +168,7 @@ class ChaserEstimator(Estimator):
             *self._health(),
             bool(suspects),
             max(dead_time_s, 0.0),
+            self._isolation.timing_step_s,
         )
         # One that may be stuck open is countered at once, before it is sure which it is.
         for thruster in (index for index, health in suspects.items() if health == ThrusterHealth.STUCK_OPEN):

@@ -3,6 +3,7 @@
 import math
 
 from rdv_control.flight.navigation.filters.bank import Bank, Filter
+from rdv_control.flight.navigation.filters.layout import TIMING_STEP
 from rdv_control.flight.navigation.filters.pulses import LATE, UNHEARD
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level, ThrusterHealth
@@ -28,6 +29,8 @@ class FaultIsolation:
         self._leading_since_s: dict[tuple[int, int], float] = {}
         self.suspects: dict[int, int] = {}
         """The health of each thruster that has a fault in the leading hypothesis, and no declared one."""
+        self.timing_step_s = 0.0
+        """That of the valves' driver, once it is as sure as a fault must be."""
         self.restore((0,) * len(self._names))
 
     def restore(self, health: tuple[int, ...]) -> None:
@@ -46,6 +49,12 @@ class FaultIsolation:
             healths = (enumerate(one.hypothesis[:-1].tolist()) for one in filters)
             closed = {i for health in healths for i, state in health if state == ThrusterHealth.STUCK_CLOSED}
             self._missed = {thruster: self._missed.get(thruster, 1) for thruster in closed}
+        step_s = leader.mean[TIMING_STEP]
+        if step_s != self.timing_step_s and all(
+            one.mean[TIMING_STEP] == step_s for one in filters if one.weight > -self._margin
+        ):
+            self.timing_step_s = step_s
+            self._journal.note(stamp_ns, Level.OK, f"pulses are timed in steps of {1e3 * step_s:g} ms")
         if hypothesis == self._declared:
             return
         close = [one.hypothesis for one in filters[1:] if one.weight > -self._margin]

@@ -5,7 +5,6 @@ import math
 from rdv_control.flight.executive.machine import ModeState
 from rdv_control.flight.executive.monitors.base import Findings, Inputs, Monitor
 from rdv_control.flight.executive.table import Guard
-from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.navigation.screening.sensors import describe, fix_period_s, fix_topic
@@ -28,7 +27,7 @@ class NavigationMonitor(Monitor):
         self._start_s = self._settings.coast_time + max((s.latency + 5 / s.rate for s in specs), default=0.0)
         self._health: tuple[int, ...] = ()
         self._blindness: str | None = None
-        self._sighted_s = self._valid_s = 0.0
+        self._sighted_s = self._valid_s = self._certain_s = 0.0
         self._was_rejecting = False
 
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
@@ -48,9 +47,9 @@ class NavigationMonitor(Monitor):
         blind_s = time_s - self._sighted_s + settings.sensor_timeout if self._blindness else 0.0
         findings.is_fresh = max(overdue_s, blind_s) < settings.stale_time
         if self._corridor and (geometry := inputs.report.geometry):
-            self._near_the_sphere(self._corridor, state, geometry, overdue_s, findings, inputs, mode)
+            self._near_the_sphere(self._corridor, geometry, inputs, mode, findings)
             if inputs.report.is_contact_next:
-                self._before_contact(self._corridor, inputs.now, geometry, overdue_s, findings)
+                self._before_contact(self._corridor, geometry, inputs, mode, findings)
 
     def _find_blindness(self, state: RelativeState) -> str | None:
         """The lost sensors, if those that are left cannot give the position or the chaser's attitude."""
@@ -80,13 +79,12 @@ class NavigationMonitor(Monitor):
     def _near_the_sphere(
         self,
         corridor: Corridor,
-        state: RelativeState,
         geometry: ApproachGeometry,
-        overdue_s: float,
-        findings: Findings,
         inputs: Inputs,
         mode: ModeState,
+        findings: Findings,
     ) -> None:
+        state, overdue_s = inputs.state, inputs.state.fix_age_s - self._fix_period_s
         error_m = self._settings.confidence_sigmas * state.port_sigma[0]
         if geometry.is_in_corridor:
             gap_m = geometry.gap_m
@@ -116,24 +114,29 @@ class NavigationMonitor(Monitor):
     def _before_contact(
         self,
         corridor: Corridor,
-        now: GuidanceState,
         geometry: ApproachGeometry,
-        overdue_s: float,
+        inputs: Inputs,
+        mode: ModeState,
         findings: Findings,
     ) -> None:
+        state, overdue_s = inputs.state, inputs.state.fix_age_s - self._fix_period_s
         settings, to_go_s = self._settings, geometry.gap_m / corridor.closing_speed_m_s
         # The port leaves the camera's view just before contact, and that is no reason to stop.
         if overdue_s > settings.stale_time and overdue_s + to_go_s > settings.coast_time:
             findings.alarms.setdefault(Reason.NAVIGATION_LOST, self._fix_is_lost())
         for (name, unit, factor, limit), sigma in zip(
-            corridor.tolerances, now.state.port_sigma.tolist(), strict=True
+            corridor.tolerances, state.port_sigma.tolist(), strict=True
         ):
             if (error := settings.confidence_sigmas * sigma * factor) > limit:
-                known = f"the port's {name} is known to {error:.2g} {unit}"
-                findings.alarms[Reason.CONTACT_UNCERTAIN] = (
-                    f"{known}, too poorly for its limit of {limit:.2g} {unit}"
-                )
+                # The covariance swells for a step or two after a rough pulse.
+                if (
+                    mode.mode != Mode.FINAL_APPROACH
+                    or inputs.time_s - self._certain_s > settings.uncertain_time
+                ):
+                    cause = f"the port's {name} is known to {error:.2g} {unit}, too poorly for its limit"
+                    findings.alarms[Reason.CONTACT_UNCERTAIN] = f"{cause} of {limit:.2g} {unit}"
                 return
+        self._certain_s = inputs.time_s
 
     def _fix_is_lost(self) -> str:
         health = dict(zip(self._topics, self._health, strict=False)).get(self._fix_topic)

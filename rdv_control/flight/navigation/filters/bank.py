@@ -13,7 +13,7 @@ import numpy as np
 
 from rdv_control.flight.navigation.filters import kalman, layout, noise
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
-from rdv_control.flight.navigation.filters.pulses import IMPULSE, ON_TIME, UNHEARD, commanded
+from rdv_control.flight.navigation.filters.pulses import IMPULSE, ON_TIME, TIMING_STEPS_S, UNHEARD, commanded
 from rdv_control.flight.navigation.filters.readings import CHANNEL, KIND, PORT_ATTITUDE, TIME, WIDTH, Reading
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array
@@ -22,8 +22,10 @@ from rdv_control.signals import ThrusterHealth
 
 # What each change of a hypothesis costs: minus the logarithm of its probability.
 _GLITCH = 6.0
+_KNOCK = 11.0  # A push that nothing asked for is far rarer than a pulse that goes wrong.
 _RECOVERY = 6.0
 _DELIVERY_CHANGE = 7.0
+_TIMING_STEP = 8.0
 _FAULT = 13.0
 _RESET = 35.0
 _RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
@@ -68,10 +70,9 @@ class Filter:
     """The channels whose latest reading it did not take, and how many in a row."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
-        """A copy that has yet to gather evidence against itself."""
-        covariance = self.covariance.copy()
-        covariance[:, len(covariance) :] = 0.0
-        evidence = np.zeros_like(self.evidence)
+        """A copy that has yet to gather evidence for a change of its hypothesis."""
+        covariance, evidence, changes = self.covariance.copy(), self.evidence.copy(), 2 * len(self.hypothesis)
+        covariance[:, len(covariance) : len(covariance) + changes] = evidence[:, :changes] = 0.0
         hypothesis, weight = self.hypothesis.copy(), self.weight - cost
         return Filter(
             self.mean.copy(),
@@ -118,8 +119,9 @@ class Bank:
         self._noisy_until_s: dict[float, float] = {}
         hypothesis = np.array([*health, ON_TIME], float)
         mean[layout.TIMING] = vehicle.timing_s[1] ** 2
-        covariance = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), 2 * len(hypothesis)))])
-        self.filters = [Filter(mean, covariance, np.zeros((3, 2 * len(hypothesis))), hypothesis, now_s)]
+        signatures = 2 * len(hypothesis) + len(TIMING_STEPS_S)
+        covariance = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), signatures))])
+        self.filters = [Filter(mean, covariance, np.zeros((3, signatures)), hypothesis, now_s)]
 
     def follow(self, readings: list[Reading], until_s: float, log: Array, target: Array) -> list[Reading]:
         """Take readings, none after `until_s`, and move on to it. Returns those that the leader refused."""
@@ -221,6 +223,7 @@ class Bank:
         """A filter for each change that the evidence favours, and one where the likeliest happened once."""
         size, scores = len(leader.covariance), leader.evidence[kalman.SCORE]
         rivals: list[Filter] = []
+        has_glitch = False
         for column in np.argsort(-scores, kind="stable")[:_MOST_RIVALS].tolist():
             if not scores[column] > kalman.SUSPICION:
                 break
@@ -235,14 +238,27 @@ class Bank:
             rival.covariance[:, :size] += variance * np.outer(signature, signature)
             for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
                 rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
-            if not rivals:
-                rivals.append(glitch := rival.offspring(self.now_s, _GLITCH, glitches=1))
-                # Another thruster may give the same torque with the opposite force.
-                glitch.widen(layout.VELOCITY, np.sum(signature[layout.VELOCITY : layout.ATTITUDE] ** 2))
-            index = column // 2
-            rival.hypothesis[index] = (rival.hypothesis[index] + 1 + column % 2) % 3
-            rival.weight -= self._cost(rival.hypothesis, index)
-            rival.glitches += int(index == len(rival.hypothesis) - 1 and rival.hypothesis[index] != ON_TIME)
+            if (step := column - 2 * len(rival.hypothesis)) >= 0:
+                rival.mean[layout.TIMING_STEP] = TIMING_STEPS_S[step]
+                rival.covariance[:, size:] = rival.evidence[:] = 0.0
+                rival.weight -= _TIMING_STEP
+            else:
+                index, last = column // 2, len(rival.hypothesis) - 1
+                state = (rival.hypothesis[index] + 1 + column % 2) % 3
+                if not has_glitch:
+                    is_unasked = index < last and state == ThrusterHealth.STUCK_OPEN
+                    rivals.append(
+                        glitch := rival.offspring(self.now_s, _KNOCK if is_unasked else _GLITCH, glitches=1)
+                    )
+                    # Another thruster may give the same torque with the opposite force.
+                    glitch.widen(layout.VELOCITY, np.sum(signature[layout.VELOCITY : layout.ATTITUDE] ** 2))
+                    has_glitch = True
+                    self._expect_scatter(glitch)
+                rival.hypothesis[index] = state
+                rival.weight -= self._cost(rival.hypothesis, index)
+                rival.glitches += int(index == last and state != ON_TIME)
+                if index == last and state == UNHEARD:
+                    self._expect_scatter(rival)
             rivals.append(rival)
             signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
         return rivals
@@ -274,10 +290,12 @@ class Bank:
         rival.covariance[: layout.MOTION, : layout.MOTION] += added
         for start in (layout.POSITION, layout.ATTITUDE):
             rival.widen(start, vehicle.period_s**2 * np.diag(added)[start + 3 : start + 6])
-        # If pulses scatter more than was thought, this will not be the last.
-        _, usual_s, greatest_s = vehicle.timing_s.tolist()
-        rival.mean[layout.TIMING] = min(max(2 * rival.mean[layout.TIMING], usual_s**2 / 4), greatest_s**2)
+        self._expect_scatter(rival)
         return [rival]
+
+    def _expect_scatter(self, rival: Filter) -> None:
+        """If pulses scatter more than was thought, the one that went wrong will not be the last."""
+        rival.mean[layout.TIMING] = min(2 * rival.mean[layout.TIMING], self._vehicle.timing_s[2] ** 2)
 
     def _reset(self, leader: Filter, kind: int, innovation: float, cost: float) -> Filter:
         """A filter whose translation or rotation, with its rate and disturbance, may be this far off."""
@@ -302,11 +320,11 @@ class Bank:
     def _prune(self) -> None:
         self.filters.sort(key=lambda one: -one.weight)
         best = self.filters[0].weight
-        hypotheses: dict[bytes, list[Filter]] = {}
+        hypotheses: dict[tuple[bytes, float], list[Filter]] = {}
         kept: list[Filter] = []
         for one in self.filters:
             one.weight -= best
-            alike = hypotheses.setdefault(one.hypothesis.tobytes(), [])
+            alike = hypotheses.setdefault((one.hypothesis.tobytes(), one.mean[layout.TIMING_STEP]), [])
             if kept:
                 age_s = self.now_s - max(one.born_s, (alike or kept)[0].born_s)
                 tried = age_s > (self._trial_s if alike else _LONGEST_TRIAL_S)

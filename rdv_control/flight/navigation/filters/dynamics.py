@@ -25,7 +25,21 @@ from rdv_control.flight.navigation.filters.layout import (
     TIMING,
     VELOCITY,
 )
-from rdv_control.flight.navigation.filters.pulses import CROWDING, EDGES, OPENINGS, UNHEARD, commanded, given
+from rdv_control.flight.navigation.filters.pulses import (
+    CROWDING,
+    EDGES,
+    IMPULSE,
+    LATE,
+    MOMENT,
+    ON_TIME,
+    OPEN,
+    OPENINGS,
+    TIMING_STEPS_S,
+    UNHEARD,
+    commanded,
+    given,
+    rounding,
+)
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import MU_M3_S2
@@ -66,11 +80,11 @@ def transition(
     """The mean at the end, to second order in the span; the Jacobian of the motion; and the pulses' noise.
 
     The Jacobian has two further columns for each entry of the hypothesis: how the motion would differ
-    were that entry one more, or two more, modulo three.
+    were that entry one more, or two more, modulo three. The last are the same for each of TIMING_STEPS_S.
     """
     span_s = end_s - start_s
     half_s2 = span_s**2 / 2
-    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(hypothesis)))
+    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(hypothesis) + len(TIMING_STEPS_S)))
     noise, change, after = np.zeros((MOTION, MOTION)), np.zeros(MOTION), mean.copy()
     rate = inertial_rate(mean, vehicle.follows_lvlh)
 
@@ -88,7 +102,20 @@ def transition(
     if vehicle.is_chaser:
         to_inertial = to_matrix(turned(attitude_of(mean), rate, span_s / 2))
         integrals = commanded(vehicle, mean, log, start_s, end_s)
-        _thrust(vehicle, hypothesis, integrals, span_s, to_inertial, inverse, after, change, jacobian, noise)
+        steps = rounding(vehicle, mean, log, vehicle.period_s * (hypothesis[-1] == LATE), start_s, end_s)
+        _thrust(
+            vehicle,
+            hypothesis,
+            integrals,
+            steps,
+            span_s,
+            to_inertial,
+            inverse,
+            after,
+            change,
+            jacobian,
+            noise,
+        )
     if vehicle.in_orbit:
         _gravity(mean, target, vehicle.is_chaser, start_s, span_s, change, jacobian)
     if inverse[2, 2] != 0.0:  # Else the attitude is held.
@@ -168,6 +195,7 @@ def _thrust(
     vehicle: Vehicle,
     hypothesis: Array,
     integrals: Array,
+    steps: Array,
     span_s: float,
     to_inertial: Array,
     inverse: Array,
@@ -206,6 +234,14 @@ def _thrust(
                 _add_pulse(
                     jacobian, signatures + 2 * count + k, response, other[0] - impulse, other[1] - moment
                 )
+        for k in range(len(TIMING_STEPS_S) if health == 0 and delivery != UNHEARD else 0):
+            if steps[t, k, 0]:
+                _add_pulse(jacobian, signatures + 2 * count + 2 + k, response, steps[t, k, 0], steps[t, k, 1])
+        if health != OPEN:
+            # A pulse that did not fly counts too. Else to deny pulses would be a way of escaping their noise.
+            sums = integrals[ON_TIME if delivery == UNHEARD else delivery, t]
+            if sums[EDGES] and sums[IMPULSE]:
+                _add_timing_noise(noise, response, sums[MOMENT] / sums[IMPULSE], mean[TIMING] * sums[EDGES])
         if impulse == 0.0:
             continue
 
@@ -228,7 +264,7 @@ def _thrust(
             share = impulse / _MISMATCH_TIME_S
             mean[MISMATCH + i] += share * (gain * lightness - 1.0 / vehicle.mass_kg) * wrenches[i, t]
             mean[MISMATCH + 3 + i] += share * beyond
-        along = (_PULSE_FRACTION**2 * square + mean[TIMING] * as_commanded[EDGES]) / impulse**2
+        along = _PULSE_FRACTION**2 * square / impulse**2
         lead_s = moment / impulse
         for row in range(MOTION):
             change[row] += jacobian[row, THRUST + t]
@@ -250,6 +286,18 @@ def _thrust(
             for j in range(3):
                 jacobian[row, ATTITUDE + j] = -by_attitude[i, j] / vehicle.mass_kg
                 jacobian[ATTITUDE + row, CENTRE + j] = by_centre[i, j]
+
+
+@kernel
+def _add_timing_noise(noise: Array, response: Array, lead_s: float, variance: float) -> None:
+    """Of an impulse with this variance, given this long before the end."""
+    effect = np.empty(MOTION)
+    for axis in range(6):
+        row = axis + 3 * (axis // 3)
+        effect[row], effect[row + 3] = lead_s * response[axis], response[axis]
+    for row in range(MOTION):
+        for column in range(MOTION):
+            noise[row, column] += variance * effect[row] * effect[column]
 
 
 @kernel

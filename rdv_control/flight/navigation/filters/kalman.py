@@ -45,6 +45,7 @@ _FORGOTTEN = -3.0  # At this score a signature starts afresh.
 _LONGEST_STEP_S = 0.1001
 _TARGET_TURN_TIME_S = 20.0
 _TIMING_PULSES, _TIMING_GAIN = 6.0, 0.25
+_TIMING_SLACK = 1.4  # Other errors of the model correct the rate too, and must not drive the variance up.
 
 
 @kernel
@@ -223,7 +224,8 @@ def _update(
         mean[ATTITUDE + i] = 0.0
     for column in range(width - size):
         evidence[MATCH, column], evidence[ENERGY, column] = pooled[MATCH, column], pooled[ENERGY, column]
-        if evidence[SCORE, column] < _FORGOTTEN:
+        # A driver's timing step is a constant, so its evidence is kept for good.
+        if evidence[SCORE, column] < _FORGOTTEN and column < 2 * len(hypothesis):
             evidence[MATCH, column] = evidence[ENERGY, column] = 0.0
             for i in range(size):
                 covariance[i, size + column] = 0.0
@@ -232,7 +234,7 @@ def _update(
 
 @kernel
 def _match_timing(vehicle: Vehicle, mean: Array, rows: Array, residual: Array) -> None:
-    """Move the variance of a pulse's length toward that at which the rate is corrected as much as expected."""
+    """Move the variance of a pulse's length to where the rate is corrected as much as expected."""
     if mean[TIMED_PULSES] == 0.0:
         return
     for i in range(RATE, MOTION):
@@ -241,7 +243,9 @@ def _match_timing(vehicle: Vehicle, mean: Array, rows: Array, residual: Array) -
         ) ** 2
         mean[RATE_EXPECTED] += rows[0, i] ** 2 + rows[1, i] ** 2 + rows[2, i] ** 2
     if mean[TIMED_PULSES] >= _TIMING_PULSES and mean[RATE_EXPECTED] > 0.0:
-        variance = mean[TIMING] * (1.0 + _TIMING_GAIN * (mean[RATE_CORRECTED] / mean[RATE_EXPECTED] - 1.0))
+        ratio = mean[RATE_CORRECTED] / (_TIMING_SLACK * mean[RATE_EXPECTED])
+        # Some lengths scatter more than others, so it is slower to fall than to rise.
+        variance = mean[TIMING] * (1.0 + _TIMING_GAIN * max(ratio - 1.0, -0.2))
         mean[TIMING] = min(max(variance, vehicle.timing_s[0] ** 2), vehicle.timing_s[2] ** 2)
         mean[TIMED_PULSES] = mean[RATE_CORRECTED] = mean[RATE_EXPECTED] = 0.0
 

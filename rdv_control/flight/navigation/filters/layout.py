@@ -40,7 +40,9 @@ COMMAND_DELAY = 43
 THRUST = 44
 """A fraction for each thruster, up to the end of the covariance."""
 
-TAIL = 14
+TAIL = 15
+TIMING_STEP = -15
+"""The step to which this filter takes the valves' driver to round on-times, s; zero for none."""
 TIMING = -14
 """The variance of a pulse's length, s^2. It is learnt by covariance matching, from the next three."""
 TIMED_PULSES, RATE_CORRECTED, RATE_EXPECTED = -13, -12, -11

@@ -18,17 +18,19 @@ MEASURED = 4
 """The variance of the latest reading."""
 INNOVATION, PREVIOUS = 5, 8
 """The latest innovation (3), and the one before it (3)."""
-_COUNT, _HISTORY = 11, 12
+_COUNT, _LEVEL, _HISTORY = 11, 12, 13
 
-_LONG, _SHORT = 31, 7  # Readings: one window for accuracy, and one to follow a sudden rise.
+_LONG, _SHORT = 31, 7  # Readings in the windows that catch a change of level, and a sudden large one.
+_STEP = 1.02  # The level follows the median by this factor at each reading.
+_NOMINAL = 1.3  # Below this level, the stated noise stands.
 _MEDIAN = 1.72  # Of the statistic below, for white noise of unit variance.
 _PREDICTION_WEIGHT = 1.3  # Above one, so that an uncertain prediction is never taken for noise.
-_EVIDENCE = 3.2  # Standard errors of a median, below which the stated noise stands.
+_EVIDENCE = 3.2  # Standard errors of a median, beyond which the level has changed.
 
 
 def channel_table(count: int, largest_scale: float) -> Array:
     table = np.zeros((count, _HISTORY + _LONG))
-    table[:, SCALE], table[:, LARGEST_SCALE] = 1.0, largest_scale
+    table[:, [SCALE, _LEVEL]], table[:, LARGEST_SCALE] = 1.0, largest_scale
     return table
 
 
@@ -45,17 +47,28 @@ def note_innovation(channel: Array, innovation: Array, predicted: Array, stated:
     if is_new and np.isfinite(size):
         # Noise makes both large. A steady error leaves the change small, and a lone outlier the next size.
         excess = min(size, change) / _MEDIAN - _PREDICTION_WEIGHT * trace / 3
-        count = int(channel[_COUNT]) + 1
-        channel[_COUNT], channel[_HISTORY + count % _LONG] = count, excess / stated
-        if count >= 3 and (excess > stated or channel[SCALE] > 1.0):
-            steady, sudden = _level(channel, count, _LONG), _level(channel, count, _SHORT)
-            channel[SCALE] = min(np.sqrt(max(steady, sudden * (sudden > 3 * steady))), channel[LARGEST_SCALE])
+        _learn(channel, excess / stated)
     channel[MEASURED] = stated * channel[SCALE] ** 2
 
 
 @kernel
-def _level(channel: Array, count: int, window: int) -> float:
-    """The median of the latest readings' variance over the stated one, if it is surely above one."""
+def _learn(channel: Array, sample: float) -> None:
+    """The level is the median of these samples: a variance, over the stated one."""
+    count, level = int(channel[_COUNT]) + 1, channel[_LEVEL]
+    channel[_COUNT], channel[_HISTORY + count % _LONG] = count, sample
+    level = level * _STEP if sample > level else level / _STEP
+    for window in (_LONG, _SHORT):
+        if count >= 3 and (sample > 2 * level or level > _NOMINAL):
+            median, doubt = _median(channel, count, window), np.exp(_EVIDENCE / np.sqrt(min(count, window)))
+            if median > level * doubt or (window == _LONG and median < level / doubt):
+                level = median
+    channel[_LEVEL] = level = min(max(level, 1.0), channel[LARGEST_SCALE] ** 2)
+    channel[SCALE] = np.sqrt(level) if level > _NOMINAL else 1.0
+
+
+@kernel
+def _median(channel: Array, count: int, window: int) -> float:
+    """Of the latest samples."""
     size = min(count, window)
     ordered = np.empty(size)
     for k in range(size):  # An insertion sort compiles far faster than NumPy's median.
@@ -64,5 +77,4 @@ def _level(channel: Array, count: int, window: int) -> float:
             ordered[place] = ordered[place - 1]
             place -= 1
         ordered[place] = value
-    median = ordered[(size - 1) // 2]
-    return median if median > np.exp(_EVIDENCE / np.sqrt(size)) else 1.0
+    return ordered[(size - 1) // 2]

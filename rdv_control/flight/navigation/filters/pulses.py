@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from rdv_control.flight.navigation.filters.layout import COMMAND_DELAY, DEAD_TIME
+from rdv_control.flight.navigation.filters.layout import COMMAND_DELAY, DEAD_TIME, TIMING_STEP
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.signals import ThrusterHealth
@@ -23,7 +23,10 @@ valves that opened (N); the squared force of those that opened or closed (N^2); 
 number of other valves that were open. A pulse that lies partly in the span counts in proportion.
 """
 
-_CLOSED, _OPEN = int(ThrusterHealth.STUCK_CLOSED), int(ThrusterHealth.STUCK_OPEN)
+TIMING_STEPS_S = (0.0, 0.002, 0.003, 0.004, 0.005, 0.006, 0.007, 0.008, 0.01, 0.02)
+"""The steps of a driver's timer that are looked for. Any other counts as scatter."""
+
+CLOSED, OPEN = int(ThrusterHealth.STUCK_CLOSED), int(ThrusterHealth.STUCK_OPEN)
 _NOISE_TIME_S = 0.1  # A burn's error is white over spans of this length, whatever the control rate.
 _TICK_S = 1e-6
 
@@ -66,6 +69,7 @@ def commanded(vehicle: Vehicle, mean: Array, log: Array, start_s: float, end_s: 
                 force_n, on_s = log[row, 1 + i], min(log[row, 1 + count + i], period_s)
                 if force_n == 0.0:
                     continue
+                on_s = _rounded(on_s, mean[TIMING_STEP], period_s) if vehicle.is_valve[i] else on_s
                 was_open = follows and log[row - 1, 1 + count + i] > period_s - _TICK_S
                 opens = vehicle.is_valve[i] and not (was_open and log[row - 1, 1 + i] * force_n > 0.0)
                 # A valve that is slower to close than to open has a negative dead time.
@@ -90,14 +94,38 @@ def commanded(vehicle: Vehicle, mean: Array, log: Array, start_s: float, end_s: 
 
 
 @kernel
+def rounding(vehicle: Vehicle, mean: Array, log: Array, late_s: float, start_s: float, end_s: float) -> Array:
+    """For each thruster and each of TIMING_STEPS_S: what it would add to the impulse and its moment."""
+    count, period_s = (log.shape[1] - 1) // 2, vehicle.period_s
+    out = np.zeros((count, len(TIMING_STEPS_S), 2))
+    for row in range(len(log) - 1, -1, -1):
+        begins_s = log[row, 0] + late_s + mean[COMMAND_DELAY]
+        if begins_s + period_s < start_s:
+            break
+        for i in range(count):
+            on_s = min(log[row, 1 + count + i], period_s)
+            if vehicle.is_valve[i] and on_s > 0.0 and start_s < begins_s + on_s <= end_s:
+                for k, step_s in enumerate(TIMING_STEPS_S):
+                    longer_s = _rounded(on_s, step_s, period_s) - _rounded(on_s, mean[TIMING_STEP], period_s)
+                    out[i, k, 0] += log[row, 1 + i] * longer_s
+                    out[i, k, 1] += log[row, 1 + i] * longer_s * (end_s - begins_s - on_s)
+    return out
+
+
+@kernel
+def _rounded(on_s: float, step_s: float, period_s: float) -> float:
+    return min(np.rint(on_s / step_s) * step_s, period_s) if step_s else on_s
+
+
+@kernel
 def given(
     integrals: Array, thruster: int, health: int, delivery: int, open_force_n: float, span_s: float
 ) -> tuple[float, float, float]:
     """The first three integrals of `commanded`, for one thruster in this health."""
-    if health == _OPEN:
+    if health == OPEN:
         impulse = open_force_n * span_s
         return impulse, impulse * span_s / 2, abs(impulse) * open_force_n * _NOISE_TIME_S
-    if health == _CLOSED:
+    if health == CLOSED:
         return 0.0, 0.0, 0.0
     sums = integrals[delivery, thruster]
     return sums[IMPULSE], sums[MOMENT], sums[SQUARE]

@@ -115,7 +115,7 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
 
 
 def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
-    """Fill in the priors of what all thrusters share, and return the fields of the Vehicle that go with them."""
+    """Fill in the priors of what all thrusters share. Returns the Vehicle's fields that go with them."""
     chaser, settings = mission.chaser, mission.settings
     is_valve = ~np.isnan(chaser.min_on_times)
     pulse_s = max(np.nan_to_num(chaser.min_on_times).max(), _SHORTEST_PULSE_S) * is_valve.any()
@@ -130,7 +130,7 @@ def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
         (layout.DEAD_TIME, -settings.max_dead_time, settings.max_dead_time),
         (layout.COMMAND_DELAY, 0.0, settings.max_command_delay),
     ]
-    timing_s = np.array([_TIMING_SHARE * pulse_s / 20, _TIMING_SHARE * pulse_s, np.inf])
+    timing_s = np.array([_TIMING_SHARE * pulse_s / 2, _TIMING_SHARE * pulse_s, np.inf])
     return {
         "is_valve": is_valve,
         "dead_time_s": chaser.dead_times,
