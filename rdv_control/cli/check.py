@@ -7,9 +7,9 @@ import numpy as np
 from rdv_control.cli.shared import add_scenario_argument, load_with_warnings
 from rdv_control.flight.allocation import Authority
 from rdv_control.preflight import assess, require_feasible
-from rdv_control.preflight.thrusters import fatal_failures
+from rdv_control.preflight.failures import unsafe_failures
 from rdv_control.scenario import Scenario
-from rdv_control.signals import Level, ThrusterHealth
+from rdv_control.signals import Level
 
 _VERDICTS = {Level.OK: "ok", Level.WARN: "caution", Level.ERROR: "NO"}
 
@@ -40,8 +40,18 @@ def _authority_lines(scenario: Scenario, authority: Authority) -> list[str]:
 
 
 def _failure_lines(scenario: Scenario) -> list[str]:
+    failures = unsafe_failures(scenario)
     lines = ["Single thruster failures that lose control:"]
-    for failure in (ThrusterHealth.STUCK_CLOSED, ThrusterHealth.STUCK_OPEN):
-        names = ", ".join(fatal_failures(scenario, failure))
-        lines.append(f"  {failure.name.lower().replace('_', ' '):14}{names or 'none'}")
+    lines += [f"  {mode:14}{', '.join(failures[mode]) or 'none'}" for mode in ("stuck closed", "stuck open")]
+    if scenario.approach and (failures["stuck closed"] or failures["stuck open"]):
+        lines.append(
+            "  caution: after one of these near the target, it may leave the corridor or break a limit"
+        )
+    lines += [
+        "",
+        "Single sensor failures that end the job:",
+        f"  {'lost, frozen':14}{', '.join(failures['lost']) or 'none'}",
+    ]
+    if scenario.approach and failures["lost"]:
+        lines.append("  caution: it then backs out by dead reckoning, and may leave the corridor")
     return lines

@@ -11,21 +11,10 @@ from rdv_control.flight.guidance.state import tumble as tumble_change
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario
-from rdv_control.signals import Level, ThrusterHealth
+from rdv_control.signals import Level
 
 _FINEST_TRIM = 0.2  # Of a pulse: opposed pulses cancel no better than their thrusts match.
 _TUMBLE_SAMPLES = 15
-
-
-def fatal_failures(scenario: Scenario, failure: ThrusterHealth) -> list[str]:
-    """The thrusters after whose failure the vehicle cannot be pushed and turned every way."""
-    fatal = []
-    for index, thruster in enumerate(scenario.chaser.thrusters):
-        health = tuple(failure * (i == index) for i in range(len(scenario.chaser.thrusters)))
-        is_boundless = failure == ThrusterHealth.STUCK_OPEN and thruster.max_force is None
-        if is_boundless or not Authority(scenario, health).is_complete:
-            fatal.append(thruster.name)
-    return fatal
 
 
 def impulse_bit(scenario: Scenario, authority: Authority) -> Finding:

@@ -26,7 +26,7 @@ class DockingGuidance(Guidance):
     def __init__(self, mission: Mission, limits: Limits, tuning: Tuning) -> None:
         self._mission, self._corridor = mission, Corridor(mission)
         self._generator = ReferenceGenerator(mission, self._corridor)
-        self._docking = -1
+        self._docking = self._entry = -1
         self._started_s = self._looked_s = 0.0
         self.refit(limits, tuning)
 
@@ -54,11 +54,11 @@ class DockingGuidance(Guidance):
         return report
 
     def reference(self, now: GuidanceState, task: Task, is_saturated: bool) -> Reference:
+        if task.mode == Mode.ABORT and task == self._task:
+            self._park(now, self._here)
         # A vehicle that has lost a direction falls behind its reference, which then starts again from it.
         if task != self._task or (is_saturated and not self._limits.is_complete):
             self._begin(now, task)
-        elif task.mode == Mode.ABORT:
-            self._park(now, self._here)
         return self._generator.reference(now, self._here)
 
     def drift(self) -> None:
@@ -67,7 +67,8 @@ class DockingGuidance(Guidance):
 
     def _begin(self, now: GuidanceState, task: Task) -> None:
         self._generator.begin(now, self._here, task)
-        self.parked &= task == self._task
+        self.parked &= task.entry == self._entry
+        self._entry = task.entry
         self._task = task
         if task.mode == Mode.APPROACH:
             if task.docking != self._docking:

@@ -9,7 +9,15 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.navigation.filters import layout
 from rdv_control.flight.navigation.filters.dynamics import transition
-from rdv_control.flight.navigation.filters.readings import PORT_ATTITUDE, PORT_POSITION, compare
+from rdv_control.flight.navigation.filters.readings import (
+    KIND,
+    PORT_ATTITUDE,
+    PORT_POSITION,
+    VALUE,
+    WANDERS,
+    WIDTH,
+    compare,
+)
 from rdv_control.flight.navigation.filters.relative import relative_state, unpack
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.maths.orbits import MU_M3_S2
@@ -21,7 +29,8 @@ SCENARIO = load_scenario("capsule")
 VEHICLE, SIGMA = chaser_model(SCENARIO.mission)
 SIZE, COUNT, SPAN_S = len(SIGMA), len(SCENARIO.chaser.thrusters), 0.1
 QUATERNION = slice(layout.QUATERNION, layout.MISMATCH)
-SCALE = np.r_[np.repeat([1.0, 0.1, 0.01, 0.01, 1e-3, 1e-3, 1e-3], 3), SIGMA[21:27], [0.01] * 3, SIGMA[30:]]
+SCALE = np.r_[np.repeat([1.0, 0.1, 0.01, 0.01, 1e-3, 1e-3, 1e-3], 3), SIGMA[21:]]
+SCALE[layout.TARGET_TURN : layout.CENTRE] = 0.01
 """A typical error of each state."""
 HEALTHY = np.zeros(COUNT + 1)
 
@@ -94,10 +103,10 @@ def test_the_step_s_jacobian(case, span):
     assert jacobian[:, :SIZE] * SCALE == pytest.approx(found, rel=0.01, abs=2e-6)
 
 
-def test_a_signature_is_what_its_change_of_story_does(case):
+def test_a_signature_is_what_its_change_of_hypothesis_does(case):
     mean, target, log = case
     after, jacobian, _ = transition(VEHICLE, mean, HEALTHY, log, target, 0.0, SPAN_S)
-    for column, signature in enumerate(jacobian[:, SIZE:].T):
+    for column, signature in enumerate(jacobian[:, SIZE : SIZE + 2 * len(HEALTHY)].T):
         hypothesis = HEALTHY.copy()
         hypothesis[column // 2] = 1 + column % 2
         other = transition(VEHICLE, mean, hypothesis, log, target, 0.0, SPAN_S)[0]
@@ -113,8 +122,10 @@ def test_a_reading_s_jacobian(case, kind):
     if kind == PORT_ATTITUDE:
         camera, port = (rotation(pose[3:]) for pose in VEHICLE.ports)
         value = quaternion((rotation(value) * camera).inv() * rotation(target[6:10]) * port)
-    found = differences(lambda m: -compare(VEHICLE, m, target, 0.0, kind, value)[0], mean)
-    assert compare(VEHICLE, mean, target, 0.0, kind, value)[1] * SCALE == pytest.approx(found, abs=1e-7)
+    reading = np.zeros(WIDTH)
+    reading[KIND], reading[WANDERS], reading[VALUE:] = kind, kind == layout.POSITION, value
+    found = differences(lambda m: -compare(VEHICLE, m, target, reading)[0], mean)
+    assert compare(VEHICLE, mean, target, reading)[1] * SCALE == pytest.approx(found, abs=1e-7)
 
 
 def test_the_published_uncertainty_is_that_of_the_published_state(case):

@@ -7,12 +7,9 @@ from rdv_control.flight.executive.monitors.base import Findings, Inputs, Monitor
 from rdv_control.flight.executive.table import Guard
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import ApproachGeometry
-from rdv_control.flight.navigation.screening.sensors import describe, fix_period_s, fix_topic
+from rdv_control.flight.navigation.screening.sensors import describe, fix_period_s, fix_topic, is_blind
 from rdv_control.scenario import Mission
 from rdv_control.signals import Mode, Reason, RelativeState, SensorHealth, sensor_topics
-
-_POSITION_SENSORS = ("odometry", "gnss", "motion_capture", "docking_camera")
-_ATTITUDE_SENSORS = ("odometry", "star_tracker", "motion_capture", "docking_camera")
 
 
 class NavigationMonitor(Monitor):
@@ -52,15 +49,9 @@ class NavigationMonitor(Monitor):
                 self._before_contact(self._corridor, geometry, inputs, mode, findings)
 
     def _find_blindness(self, state: RelativeState) -> str | None:
-        """The lost sensors, if those that are left cannot give the position or the chaser's attitude."""
+        """The lost sensors, if they leave the chaser blind."""
         lost = {t: health for t, health in zip(self._topics, state.sensor_health, strict=False) if health}
-        working = {topic for topic in self._topics if topic not in lost}
-        has_position = any(
-            f"chaser/{sensor}" in working and f"target/{sensor}" not in lost for sensor in _POSITION_SENSORS
-        )
-        if has_position and any(f"chaser/{sensor}" in working for sensor in _ATTITUDE_SENSORS):
-            return None
-        return ", ".join(describe(topic, health) for topic, health in lost.items())
+        return ", ".join(map(describe, lost, lost.values())) if is_blind(self._topics, lost) else None
 
     def _without_estimate(self, inputs: Inputs, findings: Findings) -> None:
         if self._was_rejecting and 0 < inputs.step_s < self._settings.link_timeout:

@@ -1,6 +1,7 @@
 """Screens each channel for silence, frozen values and jumps, and keeps each sensor's health."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from rdv_control.flight.navigation.filters import layout, noise
@@ -22,6 +23,8 @@ from rdv_control.signals import Journal, Level, SensorHealth, sensor_topics
 CAMERA = "chaser/docking_camera"
 
 _BEST_FIRST = (CAMERA, "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
+_POSITION_SENSORS = {"odometry", "gnss", "motion_capture", "docking_camera"}
+_ATTITUDE_SENSORS = {"odometry", "star_tracker", "motion_capture", "docking_camera"}
 _WORDS = ("works again", "is silent", "is frozen", "is rejected: the vehicle could not have moved so")
 _VARIED = 5  # Changes of value, after which a sensor is known to be noisy.
 _SETTLING = 8  # Readings, before which the filter is no surer than the sensor.
@@ -33,6 +36,15 @@ _RETURNED = 0.3  # Of the last innovation: the sensor has jumped back.
 def describe(topic: str, health: int) -> str:
     unseen = ", or cannot see the port" if topic == CAMERA and health == SensorHealth.SILENT else ""
     return f"{topic} {_WORDS[health]}{unseen}"
+
+
+def is_blind(topics: Collection[str], lost: Collection[str]) -> bool:
+    """Whether the sensors that are left cannot give the relative position, or the chaser's attitude."""
+    working = {
+        topic.partition("/")[2] for topic in topics if topic.startswith("chaser/") and topic not in lost
+    }
+    has_position = any(f"target/{sensor}" not in lost for sensor in working & _POSITION_SENSORS)
+    return not (has_position and working & _ATTITUDE_SENSORS)
 
 
 def fix_topic(mission: Mission) -> str:
