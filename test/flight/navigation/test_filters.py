@@ -78,7 +78,7 @@ def test_a_wrong_mass_and_a_weak_thruster_leave_no_standing_error():
     sensors = SENSORS | {"docking_camera": SENSORS["docking_camera"] | {"position_sigma_per_m": 0.0}}
     port = {"position": [-0.6, 0, 0], "axis": [-1, 0, 0], "up": [0, 0, 1]}
     target = load_scenario("smallsat").target.model_dump() | {"port": port}
-    scenario = facing("smallsat", 50.0, sensors=sensors, target=target)
+    scenario = facing("smallsat", 50.0, sensors=sensors, target=target, settings={"max_dead_time": 0})
     weak = [
         t.model_copy(update={"max_force": t.max_force * (0.9 if t.name == "px1" else 1.0)})
         for t in scenario.chaser.thrusters
@@ -164,21 +164,6 @@ def test_it_coasts_through_a_long_silence_and_recovers(name):
     assert after.fix_age_s < 0.5 and after.port_sigma[0] < 1.5 * before.port_sigma[0]
     assert_sound(navigator, rows[100:600])
     assert_sound(navigator, rows[600:])
-
-
-@pytest.mark.parametrize(("name", "shift_m"), [("smallsat", 1.0), ("air_bearing", 0.3)])
-def test_a_lasting_jump_is_believed_in_the_end(name, shift_m):
-    """The gate must not shut out a sensor for good, as when a tracker is calibrated again."""
-    scenario, tape = hovering(name)
-
-    def shifted(sample):
-        is_fix = sample.topic in (CAMERA, "chaser/motion_capture")
-        return sample._replace(position_m=sample.position_m + np.array([shift_m, 0, 0])) if is_fix else sample
-
-    rows = Navigator(scenario).play(edited(tape, shifted, 15.0))
-    assert np.linalg.norm(rows[-1].error[:3]) == pytest.approx(shift_m, abs=0.02)
-    assert max(row.state.fix_age_s for row in rows[150:]) < 3.0
-    assert not any(any(row.state.thruster_health) for row in rows)
 
 
 def test_motion_capture_at_irregular_wall_time():

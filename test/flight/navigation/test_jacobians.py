@@ -96,6 +96,8 @@ def test_a_step_agrees_with_an_integrator(case):
 @pytest.mark.parametrize("span", [(0.0, SPAN_S), (SPAN_S, 0.0)])
 def test_the_step_s_jacobian(case, span):
     mean, target, log = case
+    # A delay is taken to move pulses within the step, so none may touch its ends.
+    mean[layout.COMMAND_DELAY], log[0, 1 + COUNT :] = 0.002, 0.9 * log[0, 1 + COUNT :]
     after, jacobian, _ = transition(VEHICLE, mean, HEALTHY, log, target, *span)
     found = differences(
         lambda m: motion_between(after, transition(VEHICLE, m, HEALTHY, log, target, *span)[0]), mean

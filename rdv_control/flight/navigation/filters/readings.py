@@ -112,6 +112,7 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
         case _:  # Odometry: the pose says it all, and a simulator's twist often lags.
             fields = [("attitude", ATTITUDE, 0.0), ("position_m", POSITION, 0.0)]
     timing = (1 / spec.rate, spec.latency) if spec else (mission.controller.period_s, 0.0)
+    per_m = getattr(spec, "position_sigma_per_m", 0.0)
     is_fixed = body == "target" and not mission.in_orbit and not any(mission.target.rate_deg)
     return [
         Channel(
@@ -120,7 +121,7 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
             kind,
             sigma,
             *timing,
-            spec.position_sigma_per_m if kind == PORT_POSITION else 0.0,
+            per_m * (kind == PORT_POSITION),
             is_fixed,
         )
         for field, kind, sigma in fields

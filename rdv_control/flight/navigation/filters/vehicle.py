@@ -20,8 +20,8 @@ _GYRO_BIAS_WALK = 1e-3  # Of the bias's own sigma, in a second.
 _CAMERA_MOUNT_RAD = np.radians(0.5)
 _DROOP_FRACTION = 0.04
 _COMMAND_DELAY_S = 0.02
-_DEAD_TIME_SHARE, _TIMING_SHARE = 0.5, 0.25  # Of the shortest pulse, which is never taken to be under:
-_SHORTEST_PULSE_S = 0.004
+_DEAD_TIME_SHARE, _SHORTEST_PULSE_S = 0.5, 0.004  # Of the shortest pulse, or of this if that is less.
+_TIMING_S = 0.0006, 0.0012  # Of a pulse's length: the least that is learnt, and the one to start from.
 _GNSS_WANDER = 2.0
 
 
@@ -130,7 +130,7 @@ def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
         (layout.DEAD_TIME, -settings.max_dead_time, settings.max_dead_time),
         (layout.COMMAND_DELAY, 0.0, settings.max_command_delay),
     ]
-    timing_s = np.array([_TIMING_SHARE * pulse_s / 2, _TIMING_SHARE * pulse_s, np.inf])
+    timing_s = np.array([*_TIMING_S, np.inf])
     return {
         "is_valve": is_valve,
         "dead_time_s": chaser.dead_times,

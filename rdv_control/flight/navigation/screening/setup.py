@@ -112,9 +112,8 @@ class SetupCheck:
         return all(math.degrees(tilt(q.copy())) <= self._settings.max_tilt_deg for q in attitudes)
 
     def _is_as_stated(self, target_attitude: Array) -> bool:
-        return abs(target_attitude @ self._mission.target.attitude.quaternion) > math.cos(
-            _SAME_ATTITUDE_RAD / 2
-        )
+        cosine = float(abs(target_attitude @ self._mission.target.attitude.quaternion))
+        return cosine > math.cos(_SAME_ATTITUDE_RAD / 2)
 
 
 def _white_sigma(values: Array) -> float:
