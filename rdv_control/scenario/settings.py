@@ -76,5 +76,9 @@ class Settings(Record):
     """A receiver's slow error, in position sigmas; if left out, 2 beside a finer sensor, and else 0."""
     gnss_wander_time: Positive = 300.0
     """The correlation time of that error, s."""
+    tracker_wander: NonNegative = 1.0
+    """The same for motion capture where there is no GNSS, in position sigmas."""
+    tracker_wander_time: Positive = 2.0
+    """The correlation time of that error, s."""
     fault_odds: Annotated[Number, Field(gt=1, le=1e15)] = 400.0
     """A thruster fault is declared once its hypothesis leads every rival by these odds."""

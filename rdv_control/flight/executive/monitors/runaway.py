@@ -60,7 +60,7 @@ class RunawayMonitor(Monitor):
             )
         else:
             findings.alarms[Reason.NO_RESPONSE] = (
-                "the vehicle does not respond to thrust: check the gas and the valves"
+                "the vehicle does not respond to thrust: check the gas, the valves and their dead time"
             )
 
     def _compare(self, inputs: Inputs, is_comparable: bool) -> int:

@@ -268,8 +268,11 @@ class Bank:
             return _RECOVERY
         if index == len(hypothesis) - 1:
             return _DELIVERY_CHANGE
-        has_limit = self._vehicle.open_force_n[index] > 0.0
-        return _FAULT if has_limit or hypothesis[index] == ThrusterHealth.STUCK_CLOSED else np.inf
+        if hypothesis[index] == ThrusterHealth.STUCK_CLOSED:
+            return _FAULT
+        # Two that are open against each other would explain any restlessness of a sensor.
+        opened = np.count_nonzero(hypothesis[:-1] == ThrusterHealth.STUCK_OPEN)
+        return _FAULT * int(opened) ** 2 if self._vehicle.open_force_n[index] > 0.0 else np.inf
 
     def _bad_pulses(self, leader: Filter, log: Array) -> list[Filter]:
         """A filter, if anything was fired, in which each recent pulse may have been off by its whole size."""

@@ -10,8 +10,8 @@ import numpy as np
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, transition, turned
 from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
-    GNSS_BIAS,
     MOTION,
+    POSITION_BIAS,
     QUATERNION,
     RATE,
     RATE_CORRECTED,
@@ -21,7 +21,7 @@ from rdv_control.flight.navigation.filters.layout import (
     TIMED_PULSES,
     TIMING,
 )
-from rdv_control.flight.navigation.filters.noise import ACCEPTED_S, SCALE, note_innovation
+from rdv_control.flight.navigation.filters.noise import ACCEPTED_S, QUARANTINED, SCALE, note_innovation
 from rdv_control.flight.navigation.filters.readings import CHANNEL, REPEATS, SIGMA, SIGMA_PER_M, TIME, compare
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
@@ -129,7 +129,7 @@ def _predict(
 
         if vehicle.wander[0]:
             memory = np.exp(-span_s / vehicle.wander[1])
-            for i in range(GNSS_BIAS, GNSS_BIAS + 3):
+            for i in range(POSITION_BIAS, POSITION_BIAS + 3):
                 _decay(mean, covariance, i, memory, (1.0 - memory**2) * vehicle.wander[0] ** 2)
 
         # The target's attitude error is renewed slowly, and is never larger than its own estimator says.
@@ -198,6 +198,8 @@ def _update(
 
     # Beyond the gate the density falls only as the cube of the distance: that of an outlier of any scale.
     likelihood = -log_volume - (chi2 / 2 if chi2 <= GATE else GATE / 2 + 1.5 * np.log(chi2 / GATE))
+    if channel[QUARANTINED]:
+        return REJECTED, innovation, likelihood
     pooled = _score(evidence, rows, residual, chi2)
     if wary:
         for column in range(width - size):

@@ -19,8 +19,8 @@ ANGULAR_ACCELERATION = 15
 GYRO_BIAS = 18
 INERTIA = 21
 """Errors of xx, yy, zz, then xy, yz, zx; kg m^2."""
-GNSS_BIAS = 27
-"""The slow error of the GNSS position, m in inertial axes. The chaser's is less the target's."""
+POSITION_BIAS = 27
+"""The slow error of GNSS, or else of motion capture: m, inertial axes. The chaser's is less the target's."""
 TARGET_TURN = 30
 """The error of the attitude that the target's estimator published. Its own filter ends before this."""
 CENTRE = 33

@@ -16,9 +16,11 @@ PREDICTED = 3
 """The variance of the latest prediction, on its worst axis."""
 MEASURED = 4
 """The variance of the latest reading."""
-INNOVATION, PREVIOUS = 5, 8
+QUARANTINED = 5
+"""Set while the channel is in the middle of a jump, so that no filter takes it."""
+INNOVATION, PREVIOUS = 6, 9
 """The latest innovation (3), and the one before it (3)."""
-_COUNT, _LEVEL, _HISTORY = 11, 12, 13
+_COUNT, _LEVEL, _HISTORY = 12, 13, 14
 
 _LONG, _SHORT = 31, 7  # Readings in the windows that catch a change of level, and a sudden large one.
 _STEP = 1.02  # The level follows the median by this factor at each reading.

@@ -10,9 +10,9 @@ from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
     CAMERA_MOUNT,
     CENTRE,
-    GNSS_BIAS,
     GYRO_BIAS,
     POSITION,
+    POSITION_BIAS,
     RATE,
     TAIL,
     TARGET_TIME,
@@ -52,6 +52,8 @@ class Channel(NamedTuple):
     period_s: float
     latency_s: float
     sigma_per_m: float = 0.0
+    wanders: bool = False
+    """Its slow error is the one that the filter estimates."""
     may_be_constant: bool = False
     """It is on a target that stands still."""
 
@@ -65,14 +67,13 @@ class Channel(NamedTuple):
 
     def heading(self, index: int) -> tuple[float, ...]:
         """The columns of its readings from CHANNEL to VALUE."""
-        wanders = self.kind == POSITION and self.topic.endswith("/gnss")
-        return index, self.kind, max(self.stated_sigma, FINEST), self.sigma_per_m, float(wanders), 0.0
+        return index, self.kind, max(self.stated_sigma, FINEST), self.sigma_per_m, float(self.wanders), 0.0
 
 
 Reading = list[float]
 """A row of a table for kernels. A vector is padded to four numbers.
 
-WANDERS marks a GNSS position, and REPEATS a value that is the same as the last.
+WANDERS is as in its Channel, and REPEATS marks a value that is the same as the last.
 """
 
 TIME, CHANNEL, KIND, SIGMA, SIGMA_PER_M, WANDERS, REPEATS, VALUE = range(8)
@@ -113,6 +114,7 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
             fields = [("attitude", ATTITUDE, 0.0), ("position_m", POSITION, 0.0)]
     timing = (1 / spec.rate, spec.latency) if spec else (mission.controller.period_s, 0.0)
     per_m = getattr(spec, "position_sigma_per_m", 0.0)
+    wandering = "gnss" if mission.sensors and mission.sensors.gnss else "motion_capture"
     is_fixed = body == "target" and not mission.in_orbit and not any(mission.target.rate_deg)
     return [
         Channel(
@@ -122,6 +124,7 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
             sigma,
             *timing,
             per_m * (kind == PORT_POSITION),
+            kind == POSITION and name == wandering,
             is_fixed,
         )
         for field, kind, sigma in fields
@@ -149,8 +152,8 @@ def compare(vehicle: Vehicle, mean: Array, target: Array, reading: Array) -> tup
                 jacobian[i, GYRO_BIAS + i] = 1.0
             residual[i] = value[i] - (rate[i] + mean[GYRO_BIAS + i] if kind == RATE else mean[kind + i])
             if reading[WANDERS]:
-                jacobian[i, GNSS_BIAS + i] = 1.0
-                residual[i] -= mean[GNSS_BIAS + i]
+                jacobian[i, POSITION_BIAS + i] = 1.0
+                residual[i] -= mean[POSITION_BIAS + i]
         if kind == ATTITUDE:
             residual = to_rotation_vector(between(attitude, value))
         return residual, jacobian, 0.0

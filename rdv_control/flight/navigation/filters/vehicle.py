@@ -20,7 +20,7 @@ _GYRO_BIAS_WALK = 1e-3  # Of the bias's own sigma, in a second.
 _CAMERA_MOUNT_RAD = np.radians(0.5)
 _DROOP_FRACTION = 0.04
 _COMMAND_DELAY_S = 0.02
-_DEAD_TIME_SHARE, _SHORTEST_PULSE_S = 0.5, 0.004  # Of the shortest pulse, or of this if that is less.
+_DEAD_TIME_SHARE, _SHORTEST_PULSE_S = 0.5, 0.008  # Of the shortest pulse, or of this if that is less.
 _TIMING_S = 0.0006, 0.0012  # Of a pulse's length: the least that is learnt, and the one to start from.
 _GNSS_WANDER = 2.0
 
@@ -62,7 +62,7 @@ class Vehicle(NamedTuple):
     timing_s: Array
     """Sigmas of a pulse's length: the least, the one to start from, and the greatest."""
     wander: Array
-    """The sigma (m) and the correlation time (s) of the slow error of GNSS."""
+    """The sigma (m) and the correlation time (s) of the slow error of the position sensor."""
     inertia: Array
     inverse_inertia: Array
     """Zero about an axis that cannot be turned: a planar chaser's roll and pitch, and a held target's."""
@@ -85,7 +85,7 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     sigma[layout.CENTRE : layout.CAMERA_MOUNT] = _CENTRE_FRACTION * arms_m.mean()
     if mission.sensors and mission.sensors.docking_camera:
         sigma[layout.CAMERA_MOUNT : layout.MASS] = _CAMERA_MOUNT_RAD
-    sigma[layout.GNSS_BIAS : layout.TARGET_TURN] *= np.sqrt(2)
+    sigma[layout.POSITION_BIAS : layout.TARGET_TURN] *= np.sqrt(2)
     if mission.planar:
         (
             sigma[layout.ACCELERATION : layout.ACCELERATION + 2],
@@ -180,9 +180,13 @@ def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Dr
             if wander is None
             else wander
         )
-        sigma[layout.GNSS_BIAS : layout.TARGET_TURN] = wander * sensors.gnss.position_sigma
+        sigma[layout.POSITION_BIAS : layout.TARGET_TURN] = wander * sensors.gnss.position_sigma
+    elif sensors and sensors.motion_capture:
+        sigma[layout.POSITION_BIAS : layout.TARGET_TURN] = (
+            mission.settings.tracker_wander * sensors.motion_capture.position_sigma
+        )
     moments = np.diag(inertia)
-    sigma[layout.INERTIA : layout.GNSS_BIAS] = np.r_[
+    sigma[layout.INERTIA : layout.POSITION_BIAS] = np.r_[
         _INERTIA_FRACTION * moments, _PRODUCT_OF_INERTIA_FRACTION * np.sqrt(moments * np.roll(moments, -1))
     ]
     return sigma, walk
@@ -192,7 +196,7 @@ def _vehicle(
     mission: Mission, inertia: Array, inverse_inertia: ArrayLike, sigma: Array, walk: Array
 ) -> Vehicle:
     """One without thrusters."""
-    bodies = mission.chaser, mission.target
+    bodies, sensors, settings = (mission.chaser, mission.target), mission.sensors, mission.settings
     return Vehicle(
         wrenches=np.zeros((6, 0)),
         scatter=np.zeros((6, 0)),
@@ -201,7 +205,12 @@ def _vehicle(
         dead_time_s=np.zeros(0),
         bounds=np.zeros((0, 3)),
         timing_s=np.zeros(3),
-        wander=np.array([sigma[layout.GNSS_BIAS], mission.settings.gnss_wander_time]),
+        wander=np.array(
+            [
+                sigma[layout.POSITION_BIAS],
+                settings.gnss_wander_time if sensors and sensors.gnss else settings.tracker_wander_time,
+            ]
+        ),
         inertia=np.array(inertia, order="C"),
         inverse_inertia=np.array(inverse_inertia, float, order="C"),
         walk=walk**2,

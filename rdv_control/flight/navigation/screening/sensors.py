@@ -30,7 +30,6 @@ _VARIED = 5  # Changes of value, after which a sensor is known to be noisy.
 _SETTLING = 8  # Readings, before which the filter is no surer than the sensor.
 _IN_A_ROW = 3
 _LONGEST_REACH_S = 0.5  # Over a longer gap, a thruster could do anything; a lost marker is far likelier.
-_RETURNED = 0.3  # Of the last innovation: the sensor has jumped back.
 
 
 def describe(topic: str, health: int) -> str:
@@ -74,7 +73,8 @@ class _Watch:
     """A driver may send each sample twice, and a coarse sensor repeats while it moves slowly."""
     contradictions: int = 0
     """Repeats in a row that the filter could not take."""
-    jumped_s: float = -math.inf
+    jump: list[float] | None = None
+    """The innovation that put it in quarantine."""
     step: list[float] = field(default_factory=lambda: [0.0] * 3)
     steady_steps: int = 0
 
@@ -128,10 +128,11 @@ class SensorScreen:
         if reading[REPEATS]:
             watch.contradictions += 1
             return True
-        is_jump = self._is_settled() and self._is_jump(watch, reading, self.table[index].tolist())
-        watch.before_s, watch.jumped_s = reading[TIME], reading[TIME] if is_jump else -math.inf
-        self.jumps += is_jump
-        return is_jump
+        if self._is_settled():
+            watch.jump = self._jump(watch, reading, self.table[index].tolist())
+        watch.before_s, self.table[index, noise.QUARANTINED] = reading[TIME], watch.jump is not None
+        self.jumps += watch.jump is not None
+        return watch.jump is not None
 
     def review(self, now_s: float, has_filter: bool, stamp_ns: int, journal: Journal) -> None:
         """Bring `health` up to date, and announce each change."""
@@ -157,8 +158,7 @@ class SensorScreen:
         """Whether the latest reading of every channel passed."""
         accepted = self.table[:, noise.ACCEPTED_S].tolist()
         return not any(
-            max(watch.jumped_s, watch.heard_s if watch.repeats else -math.inf) > accepted[index]
-            for index, watch in self._own
+            watch.jump or (watch.repeats and watch.heard_s > accepted[i]) for i, watch in self._own
         )
 
     def rejected_for_s(self, now_s: float) -> float:
@@ -189,33 +189,50 @@ class SensorScreen:
             if watch.channel.starts_filter and watch.readings
         )
 
-    def _is_jump(self, watch: _Watch, reading: Reading, row: list[float]) -> bool:
+    def _jump(self, watch: _Watch, reading: Reading, row: list[float]) -> list[float] | None:
+        """The jump that this reading is part of, if any."""
         time_s, kind = reading[TIME], int(reading[KIND])
         innovation, previous = (
             row[noise.INNOVATION : noise.PREVIOUS],
             row[noise.PREVIOUS : noise.PREVIOUS + 3],
         )
-        size, unseen_s = math.hypot(*innovation), time_s - row[noise.ACCEPTED_S]
-        allowed = self._settings.jump_sigmas * math.sqrt(2 * row[noise.MEASURED] + row[noise.PREDICTED])
-        if size <= allowed:
-            return False
-        longest_s = max(_LONGEST_REACH_S, 1.5 * watch.channel.period_s)
-        from_rest = size > allowed + self._reach.over(
-            kind, min(unseen_s, longest_s), min(unseen_s, longest_s)
-        )
-        step_s, step = (
-            time_s - watch.before_s,
+        step, step_s = (
             [now - then for now, then in zip(innovation, previous, strict=True)],
+            time_s - watch.before_s,
         )
-        if watch.before_s <= row[noise.ACCEPTED_S] or step_s > longest_s:
-            watch.step, watch.steady_steps = innovation, 0
-            return from_rest
-        if watch.jumped_s <= row[noise.ACCEPTED_S]:  # The filter has been falling behind, smoothly so far.
+        allowed = self._settings.jump_sigmas * math.sqrt(2 * row[noise.MEASURED] + row[noise.PREDICTED])
+        unseen_s, longest_s = (
+            time_s - row[noise.ACCEPTED_S],
+            max(_LONGEST_REACH_S, 1.5 * watch.channel.period_s),
+        )
+        is_continuous = row[noise.ACCEPTED_S] < watch.before_s and step_s <= longest_s
+        if is_continuous and watch.jump:
+            if _is_moving_fast(watch, step, allowed):
+                return None
+            if not _has_returned(watch.jump, innovation, previous, step, row):
+                return watch.jump
+        elif is_continuous:  # The filter has been falling behind, smoothly so far.
             watch.step, watch.steady_steps = step, 0
-            return math.hypot(*step) > allowed + self._reach.over(kind, unseen_s, step_s)
-        if size < _RETURNED * math.hypot(*previous):
-            return from_rest
-        # A jump is one step. Like steps in a row are fast motion, as when a vehicle is pushed by hand.
-        is_steady = math.dist(step, watch.step) < math.hypot(*step) / 2 and math.hypot(*step) > allowed / 2
-        watch.step, watch.steady_steps = step, (watch.steady_steps + 1) * is_steady
-        return watch.steady_steps < _IN_A_ROW
+            return step if math.hypot(*step) > allowed + self._reach.over(kind, unseen_s, step_s) else None
+        watch.step, watch.steady_steps, span_s = step, 0, min(unseen_s, longest_s)
+        return (
+            innovation if math.hypot(*innovation) > allowed + self._reach.over(kind, span_s, span_s) else None
+        )
+
+
+def _is_moving_fast(watch: _Watch, step: list[float], allowed: float) -> bool:
+    """A jump is one step. Like steps in a row are motion, as when a vehicle is pushed by hand."""
+    is_steady = math.dist(step, watch.step) < math.hypot(*step) / 2 and math.hypot(*step) > allowed / 2
+    watch.step, watch.steady_steps = step, (watch.steady_steps + 1) * is_steady
+    return watch.steady_steps >= _IN_A_ROW
+
+
+def _has_returned(
+    jump: list[float], innovation: list[float], previous: list[float], step: list[float], row: list[float]
+) -> bool:
+    """It is not enough that dead reckoning has grown too uncertain to contradict the sensor."""
+    half, size = math.hypot(*jump) / 2, math.hypot(*innovation)
+    has_stepped_back = math.dist(step, [-part for part in jump]) < half or (
+        math.hypot(*step) > half and size < math.hypot(*previous) / 2
+    )
+    return has_stepped_back or max(size, 3 * math.sqrt(row[noise.PREDICTED])) < half
