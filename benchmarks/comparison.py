@@ -54,13 +54,13 @@ def fly(name: str, law: str, settings: Settings, seed: int = 0, dispersed: bool 
         return wrench
 
     scenario = load_scenario(name)
-    run, chain = Run(scenario, seed, dispersed=dispersed), FlightSoftware(scenario.mission)
-    chain.controller = Controller(
+    run, software = Run(scenario, seed, dispersed=dispersed), FlightSoftware(scenario.mission)
+    software.controller = Controller(
         scenario.mission, type(law, (LAWS[law],), {**settings, "correction": correction})
     )
-    chain.controller.request(Request.DOCK)
+    software.controller.request(Request.DOCK)
     while run.outcome is None:
-        step = chain.step(run.plant.stamp_ns, run.plant.sense())
+        step = software.step(run.plant.stamp_ns, run.plant.sense())
         run.observe(None, step.status)
         run.advance(step.command)
     summary, contact = run.conclude(), run.referee.contact

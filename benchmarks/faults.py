@@ -67,10 +67,10 @@ def finish(fault: Fault) -> tuple[str, str]:
     while _flight.run.outcome is None:
         _flight.step(fault)
     events = [e for e in _flight.software.events() if e.level != Level.OK][:8]
-    story = "".join(f"\n    {(e.stamp_ns - began_ns) / 1e9:6.1f} s: {e.text}" for e in events)
+    account = "".join(f"\n    {(e.stamp_ns - began_ns) / 1e9:6.1f} s: {e.text}" for e in events)
     return (
         _flight.run.outcome,
-        f"after {(_flight.run.plant.stamp_ns - began_ns) / 1e9:.0f} s, {_flight.run.reason}{story}",
+        f"after {(_flight.run.plant.stamp_ns - began_ns) / 1e9:.0f} s, {_flight.run.reason}{account}",
     )
 
 
@@ -91,13 +91,14 @@ def sweep(name: str, seed: int, show_all: bool) -> bool:
         with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
             results = pool.map(finish, faults, chunksize=1)
         counts: dict[str, Counter[str]] = defaultdict(Counter)
-        for fault, (outcome, story) in zip(faults, results, strict=True):
+        for fault, (outcome, account) in zip(faults, results, strict=True):
             counts[fault.mode][outcome] += 1
             is_foreseen &= outcome != "violated" or fault in warned
             if show_all or outcome in ("violated", "timeout"):
                 note = "" if fault in warned or outcome != "violated" else ", WITHOUT A WARNING"
                 print(
-                    f"{name} at {range_m:g} m, {fault.part} {fault.mode}: {outcome}{note} {story}", flush=True
+                    f"{name} at {range_m:g} m, {fault.part} {fault.mode}: {outcome}{note} {account}",
+                    flush=True,
                 )
         for mode, count in counts.items():
             cells[mode].append(" / ".join(str(count[outcome]) for outcome in OUTCOMES))

@@ -31,10 +31,10 @@ def whole_loop(scenario: Scenario) -> float:
 
 
 def recording(scenario: Scenario) -> float:
-    plant, chain, steps = Plant(scenario), FlightSoftware(scenario.mission), []
-    chain.controller.request(Request.DOCK)
+    plant, software, steps = Plant(scenario), FlightSoftware(scenario.mission), []
+    software.controller.request(Request.DOCK)
     while not plant.ended:
-        step = chain.step(plant.stamp_ns, plant.sense())
+        step = software.step(plant.stamp_ns, plant.sense())
         steps.append((step, plant.step(step.command)))
     record, began = Record(scenario), time.process_time()
     for step, truth in steps:

@@ -48,3 +48,5 @@ def test_imports_point_down(folder):
 def test_the_flight_side_names_nothing_that_only_the_plant_may_know():
     hidden = {"Scenario", "Truth", "Initial", "Fault", "Dispersions", "Environment"}
     assert not [(file, name) for file, name in imports("flight") if name.rpartition(".")[2] in hidden]
+    modules = tuple(f"rdv_control.scenario.{module}" for module in ("hidden", "flaws", "spreads"))
+    assert not [(file, name) for file, name in imports("flight") if name.startswith(modules)]

@@ -11,8 +11,10 @@ import pytest
 pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 
+from std_msgs.msg import Bool
+
 from rdv_control.nodes.base import BEST_EFFORT, RELIABLE
-from rdv_control.signals import Mode
+from rdv_control.signals import Mode, Reason
 from rdv_control.signals.messages import read_stamp, write_stamp
 from rdv_control.signals.topics import FLIGHT_NODES
 from support.graph import probing, up
@@ -174,3 +176,31 @@ def test_a_clock_that_jumps_back_resets_the_filters_and_holds(flight, probe, tap
     probe.until(
         lambda: all(said(probe, node, "the clock jumped back") for node in FLIGHT_NODES[:2]), play_a_step
     )
+
+
+def test_a_restarted_controller_does_not_forget_an_abort(flight, probe):
+    assert probe.call("abort").success
+    flight.node("controller").kill()
+    probe.until(lambda: said(probe, "controller", "rejoined"))
+    probe.wait(1)
+    assert (probe.status.mode, probe.status.reason_code) == (Mode.ABORT, Reason.ABORT_REQUESTED)
+    probe.until(lambda: probe.status.closing_speed_m_s < -0.02)
+
+
+def test_the_controller_hears_a_stray_latch_and_a_disarm(probe):
+    latch, armed = probe.publisher("latch"), probe.publisher("armed")
+    assert probe.call("hold").success
+    probe.until(
+        lambda: said(probe, "controller", "ignored the latch"), lambda: latch.publish(Bool(data=True))
+    )
+    assert probe.call("release").message == "cannot release in hold"
+
+    probe.until(lambda: probe.status.reason_code == Reason.DISARMED, lambda: armed.publish(Bool(data=False)))
+    since_ns = probe.status.stamp_ns
+    probe.wait(1)
+    assert not probe.call("resume").success
+    assert not any(
+        each.on_time_s.any() for each in probe.heard["thruster_command"] if each.stamp_ns > since_ns
+    )
+    probe.until(lambda: probe.call("resume").success, lambda: armed.publish(Bool(data=True)))
+    probe.until(lambda: probe.heard["thruster_command"][-1].on_time_s.any())

@@ -1,5 +1,6 @@
 """The closed loop, with the operator's requests and the flight side's outputs in reach of a test."""
 
+import numpy as np
 from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.software import FlightSoftware
@@ -10,15 +11,33 @@ from support.plants import variant
 
 
 class Flight:
+    """Set `sensed` to tamper with each sample, or leave it out with None, and `flown` with each command."""
+
     def __init__(self, scenario, seed=0, request=Request.DOCK, **options):
-        self.run, self.chain = Run(scenario, seed, **options), FlightSoftware(scenario.mission)
-        self.controller, self.steps = self.chain.controller, []
+        self.run, self.software = Run(scenario, seed, **options), FlightSoftware(scenario)
+        self.controller, self.steps, self.events = self.software.controller, [], []
+        self.sensed = self.flown = lambda signal: signal
+        self.clock_ns = 0
+        """What the flight side's clock is ahead of the plant's."""
         if request:
             self.controller.request(request)
 
+    def said(self, words):
+        return any(words in event.text for event in self.events)
+
+    def fired(self, since_s=0.0):
+        return any(
+            s.command.on_time_s.any() for s in self.steps if s.command and s.command.stamp_ns >= since_s * 1e9
+        )
+
+    @property
+    def speed_m_s(self):
+        """True, between the centres of mass."""
+        return np.linalg.norm(self.run.plant.chaser[3:6] - self.run.plant.target[3:6])
+
     @property
     def status(self):
-        return self.steps[-1].status
+        return next(step.status for step in reversed(self.steps) if step.status)
 
     @property
     def time_s(self):
@@ -27,15 +46,18 @@ class Flight:
     @property
     def modes(self):
         """Those flown, in order."""
-        every = [step.status.mode for step in self.steps]
+        every = [step.status.mode for step in self.steps if step.status]
         return [mode for mode, before in zip(every, [None, *every], strict=False) if mode != before]
 
     def fly(self, until=lambda flight: False, for_s=float("inf")):
         run, end_s = self.run, self.time_s + for_s
         while run.outcome is None and self.time_s < end_s and not (self.steps and until(self)):
-            self.steps.append(step := self.chain.step(run.plant.stamp_ns, run.plant.sense()))
+            samples = filter(None, map(self.sensed, run.plant.sense()))
+            samples = [sample._replace(stamp_ns=sample.stamp_ns + self.clock_ns) for sample in samples]
+            self.steps.append(step := self.software.step(run.plant.stamp_ns + self.clock_ns, samples))
+            self.events += self.software.events()
             run.observe(step.relative, step.status)
-            run.advance(step.command)
+            run.advance(step.command and self.flown(step.command))
         return self
 
 

@@ -1,4 +1,4 @@
-"""The estimators beside the plant's truth, flown by the flight chain or by a pilot who knows it."""
+"""The estimators beside the plant's truth, flown by the flight software or by a pilot who knows it."""
 
 from functools import cache
 from typing import NamedTuple
@@ -109,20 +109,20 @@ def published_point(nominal, true):
 
 
 class Flight:
-    """A dispersed run of the whole flight chain. Iterating flies it, past any broken rule, step by step."""
+    """A dispersed run of the whole flight software. Iterating flies it step by step, past broken rules."""
 
     def __init__(self, scenario, seed=0):
-        self.run, self.chain = Run(scenario, seed, dispersed=True), FlightSoftware(scenario.mission)
+        self.run, self.software = Run(scenario, seed, dispersed=True), FlightSoftware(scenario.mission)
         self._in_orbit, self._point_m = (
             scenario.in_orbit,
             published_point(scenario, self.run.record.true_scenario),
         )
-        self.chain.controller.request(Request.DOCK)
+        self.software.controller.request(Request.DOCK)
 
     def __iter__(self):
         run = self.run
         while run.outcome in (None, "violated") and not run.plant.ended:
-            step = self.chain.step(run.plant.stamp_ns, run.plant.sense())
+            step = self.software.step(run.plant.stamp_ns, run.plant.sense())
             run.observe(None, step.status)
             yield step
             run.advance(step.command)

@@ -158,9 +158,14 @@ class Estimator:
             return "its covariance was not positive"
         if has_jumped and now_s - self._gap_s < _AFTER_GAP_S:  # Then it was the clock that jumped.
             return "the readings do not fit the time that has passed"
-        if min(self._screen.rejected_for_s(now_s), now_s - self._log.fired_s) > self._reacquire_s:
-            return "the only sensor that is left had been rejected for long"
-        return None
+        rejected_s, quiet_s = self._screen.rejected_for_s(now_s), now_s - self._log.fired_s
+        if min(rejected_s, quiet_s) <= self._reacquire_s:
+            return None
+        # A restart cuts the thrust, so an abort that is coasting out is first allowed to brake.
+        speed_m_s = np.linalg.norm(bank.filters[0].mean[layout.VELOCITY : layout.ATTITUDE])
+        if quiet_s < rejected_s and speed_m_s > self._reach.knock_m_s / 4:
+            return None
+        return "the only sensor that is left had been rejected for long"
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         """Returns the readings that were refused."""

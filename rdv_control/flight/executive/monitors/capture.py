@@ -19,10 +19,11 @@ class CaptureMonitor(Monitor):
         self._settings, self._journal = mission.settings, journal
         approach = mission.approach
         self._lateral_m = approach.contact.lateral_offset if approach else self._settings.capture_range
+        self._slowest_m_s = approach.contact.closing_speed[0] if approach else 0.0
         self._sample_gap_s = max(_LATCH_GAP_S, 1.5 * mission.controller.period_s)
         self._is_latched = False
         self._latched_since_s = self._latched_s = -math.inf
-        self._contact_s = math.inf
+        self._contact_s, self._fastest_m_s = math.inf, 0.0
 
     def hear(self, report: Request, findings: Findings) -> None:
         self._is_latched |= report == Request.LATCH
@@ -32,7 +33,7 @@ class CaptureMonitor(Monitor):
             self._judge_latch(inputs, mode, findings)
         self._is_latched = False
         if mode.mode != Mode.FINAL_APPROACH:
-            self._contact_s = math.inf
+            self._contact_s, self._fastest_m_s = math.inf, 0.0
             return
         if inputs.now is not None:
             self._follow_gap(inputs, inputs.now, findings)
@@ -75,8 +76,11 @@ class CaptureMonitor(Monitor):
             findings.guards[Guard.COMMITTED] = "too late to stop before contact"
         if gap_m > settings.capture_range:
             return
-        # An estimate that is a little long never shows contact, so it is also expected by the clock.
-        to_go_s = max(gap_m, 0.0) / max(-now.ports[VELOCITY, 0], 1e-9)
+        # An estimate that is a little long never shows contact, so the clock or a sudden stop does.
+        closing_m_s = -now.ports[VELOCITY, 0]
+        self._fastest_m_s = max(self._fastest_m_s, closing_m_s)
+        has_stopped = self._fastest_m_s > self._slowest_m_s and closing_m_s < self._fastest_m_s / 2
+        to_go_s = 0.0 if has_stopped else max(gap_m, 0.0) / max(closing_m_s, 1e-9)
         self._contact_s = min(self._contact_s, inputs.time_s + 2 * to_go_s)
         if gap_m > 0:
             return

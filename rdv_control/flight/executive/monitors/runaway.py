@@ -17,10 +17,8 @@ _AGREES, _ABSENT, _CONTRARY = range(3)
 _COMMANDED, _MEASURED, _BEFORE, _NOISE = range(4)
 """Rows of the sums. Each has a change of velocity in LVLH (3), then one of rate in body axes (3)."""
 
-_SIGMAS = 6.0
-_REACHABLE = (
-    0.3  # Of what full thrust gives in the window: no threshold may be out of a weak vehicle's reach.
-)
+_SIGMAS = 5.0
+_REACHABLE = 0.3  # Of what full thrust gives in the window, so that a weak vehicle can reach the threshold.
 _FEEBLE = 0.15  # A response under this share of the command is none.
 
 
@@ -128,11 +126,10 @@ def _accumulate(
     verdict = _AGREES
     for first, least in ((0, least_m_s), (3, least_rad_s)):
         asked, got = sums[_COMMANDED, first : first + 3], sums[_MEASURED, first : first + 3]
-        noise = _SIGMAS * norm(sums[_NOISE, first : first + 3])
-        if min(norm(asked), norm(got)) > max(least, noise) and dot(asked, got) < cosine * norm(asked) * norm(
-            got
-        ):
+        noise = _SIGMAS * sums[_NOISE, first : first + 3].max()
+        is_opposed = dot(asked, got) < cosine * norm(asked) * norm(got)
+        if is_opposed and norm(asked) > least and norm(got) > max(least, noise):
             verdict = _CONTRARY
-        elif norm(asked) > 2 * max(least, noise) and norm(got) < _FEEBLE * norm(asked):
+        elif norm(asked) > max(2 * least, 4 * noise) and norm(got) < _FEEBLE * norm(asked):
             verdict = max(verdict, _ABSENT)
     return verdict, tilt(to_lvlh)

@@ -22,9 +22,9 @@ _DRIFT = 0.15  # Of the corridor's radius.
 
 def response(stiffness: float, damping: float, times_s: Array) -> Array:
     """For each time, the matrix that carries e and e' under e'' = -stiffness e - damping e'."""
-    spread = np.sqrt(complex(damping**2 / 4 - stiffness)) + 1e-9
-    slow, fast = np.exp((spread - damping / 2) * times_s), np.exp((-spread - damping / 2) * times_s)
-    even, odd = (slow + fast).real / 2, ((slow - fast) / (2 * spread)).real
+    root = np.sqrt(complex(damping**2 / 4 - stiffness)) + 1e-9
+    slow, fast = np.exp((root - damping / 2) * times_s), np.exp((-root - damping / 2) * times_s)
+    even, odd = (slow + fast).real / 2, ((slow - fast) / (2 * root)).real
     return np.array(
         [[even + damping / 2 * odd, odd], [-stiffness * odd, even - damping / 2 * odd]]
     ).transpose(2, 0, 1)
@@ -93,10 +93,10 @@ class Lookahead:
             response(tuning.stiffness[1], tuning.damping[1], to_go_s)[0] @ ports[2:]
         )
         offset_m, speed_m_s, angle_rad, rate_rad_s = _SIGMAS * now.state.port_sigma
-        doubts = {"closing_speed": speed_m_s, "lateral_speed": speed_m_s, "lateral_offset": offset_m}
+        margins = {"closing_speed": speed_m_s, "lateral_speed": speed_m_s, "lateral_offset": offset_m}
         for name, value in contact_figures(motion).items():
-            doubt = doubts.get(name, math.degrees(rate_rad_s if "rate" in name else angle_rad))
+            margin = margins.get(name, math.degrees(rate_rad_s if "rate" in name else angle_rad))
             limit = self._contact_limits[name]
-            if breach := limit.breach(value + doubt) or limit.breach(max(value - doubt, 0.0)):
+            if breach := limit.breach(value + margin) or limit.breach(max(value - margin, 0.0)):
                 return f"at contact, a {breach}"
         return None

@@ -35,7 +35,7 @@ _NOISY_FOR_S = 10.0
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
-_MOST_OF_ONE_STORY = 3
+_MOST_OF_ONE_HYPOTHESIS = 3
 _MOST_RIVALS = 6
 _LONGEST_TRIAL_S = 120.0
 
@@ -331,7 +331,7 @@ class Bank:
             if kept:
                 age_s = self.now_s - max(one.born_s, (alike or kept)[0].born_s)
                 tried = age_s > (self._trial_s if alike else _LONGEST_TRIAL_S)
-                if tried or one.weight < -_HOPELESS or len(alike) == _MOST_OF_ONE_STORY:
+                if tried or one.weight < -_HOPELESS or len(alike) == _MOST_OF_ONE_HYPOTHESIS:
                     continue
             alike.append(one)
             kept.append(one)

@@ -61,8 +61,8 @@ def _learn(channel: Array, sample: float) -> None:
     level = level * _STEP if sample > level else level / _STEP
     for window in (_LONG, _SHORT):
         if count >= 3 and (sample > 2 * level or level > _NOMINAL):
-            median, doubt = _median(channel, count, window), np.exp(_EVIDENCE / np.sqrt(min(count, window)))
-            if median > level * doubt or (window == _LONG and median < level / doubt):
+            median, margin = _median(channel, count, window), np.exp(_EVIDENCE / np.sqrt(min(count, window)))
+            if median > level * margin or (window == _LONG and median < level / margin):
                 level = median
     channel[_LEVEL] = level = min(max(level, 1.0), channel[LARGEST_SCALE] ** 2)
     channel[SCALE] = np.sqrt(level) if level > _NOMINAL else 1.0

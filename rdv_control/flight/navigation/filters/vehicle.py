@@ -157,10 +157,10 @@ def target_model(mission: Mission) -> tuple[Vehicle, Array]:
 def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Drift) -> tuple[Array, Array]:
     """Sigmas at the start, and of a second's random walk. The estimator sets position and velocity."""
     sensors = mission.sensors
-    push, twist = in_orbit, _GRAVITY_GRADIENT
+    push, turn = in_orbit, _GRAVITY_GRADIENT
     if not mission.in_orbit:
         on_floor = mission.planar or (sensors is not None and sensors.motion_capture is not None)
-        push, twist = (_FLOOR, _FLOOR) if on_floor else (_DIFFERENTIAL_DRAG, twist)
+        push, turn = (_FLOOR, _FLOOR) if on_floor else (_DIFFERENTIAL_DRAG, turn)
     bias_rad_s = np.radians(sensors.gyro.bias_deg) if sensors and sensors.gyro else 0.0
     sigma, walk = np.zeros((2, layout.THRUST + thrusters))
     for start, drift in (
@@ -168,7 +168,7 @@ def _uncertainty(mission: Mission, inertia: Array, thrusters: int, in_orbit: _Dr
         (layout.ATTITUDE, _Drift(1.0, 0.0)),
         (layout.RATE, _Drift(UNKNOWN_RATE_RAD_S, _JITTER)),
         (layout.ACCELERATION, push),
-        (layout.ANGULAR_ACCELERATION, twist),
+        (layout.ANGULAR_ACCELERATION, turn),
         (layout.GYRO_BIAS, _Drift(bias_rad_s, _GYRO_BIAS_WALK * bias_rad_s)),
     ):
         sigma[start : start + 3], walk[start : start + 3] = drift
