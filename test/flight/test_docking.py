@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from rdv_control.errors import ScenarioError
 from rdv_control.preflight import require_feasible
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Mode
@@ -13,12 +12,12 @@ from support.missions import random_scenario
 from support.plants import variant
 
 MEASURED_N_S = {
-    "smallsat": 1,
-    "tumbling": 1,
-    "elliptic": 1,
-    "capsule_faults": 1,
-    "air_bearing": 1,
-    "air_bearing_rough": 1,
+    "smallsat": 4.0,
+    "tumbling": 16.3,
+    "elliptic": 6.1,
+    "capsule_faults": 21_000,
+    "air_bearing": 2.6,
+    "air_bearing_rough": 7.8,
 }
 
 
@@ -34,17 +33,16 @@ def test_it_docks_on_basilisk():
     assert fly(load_scenario("tumbling"), dynamics="basilisk").outcome == "docked"
 
 
-@pytest.mark.parametrize("seed", range(20, 30))
-def test_a_random_job_docks_or_is_refused_or_aborted_with_a_reason(seed):
-    scenario = random_scenario(seed, sensors=seed % 4 == 0)
-    try:
-        require_feasible(scenario)
-    except ScenarioError as refusal:
-        assert ";" in str(refusal), "a refusal ends with its mend"
-        return
-    run = fly(scenario, seed)
-    assert run.outcome in ("docked", "aborted"), run.reason
-    assert run.outcome == "docked" or "duration" in run.reason or "no path" in run.reason
+@pytest.mark.parametrize("seed", range(20, 29))
+def test_a_random_job_passes_the_check_and_docks(seed):
+    require_feasible(scenario := random_scenario(seed, sensors=seed % 4 == 0))
+    assert (run := fly(scenario, seed)).outcome == "docked", run.reason
+
+
+def test_a_job_that_is_too_slow_for_its_duration_aborts_and_docks_with_more():
+    run = fly(scenario := random_scenario(29), 29)
+    assert run.outcome == "aborted" and "past the duration" in run.reason
+    assert fly(scenario.model_copy(update={"duration": 2 * scenario.duration}), 29).outcome == "docked"
 
 
 def test_from_behind_it_flies_round_with_the_camera_on_the_port_and_a_continuous_gain():

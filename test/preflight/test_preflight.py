@@ -55,3 +55,16 @@ def test_the_overshoot_that_is_foretold_is_the_one_flown():
     assert finding.level == Level.WARN
     foretold_m = max(map(float, re.findall(r"by ([\d.]+) m", finding.text)))
     assert foretold_m == pytest.approx(overshoot(fly(scenario).record)["position"], rel=0.25)
+
+
+def test_a_difference_in_height_changes_no_finding_of_a_planar_job():
+    port = {"position": [0.25, 0, 0.3], "axis": [1, 0, 0], "up": [0, 0, 1]}
+    raised = variant("air_bearing", target={"port": port}, initial={"position": [2.5, 1.2, -0.4]})
+    assert findings(raised) == findings(variant("air_bearing"))
+
+
+def test_check_warns_of_each_failure_after_which_a_rule_may_break(capsys):
+    assert main(["check", "smallsat"]) == 0
+    text = capsys.readouterr().out
+    print(text)
+    assert re.search(r"caution.*stuck open", text) and re.search(r"caution.*chaser/docking_camera", text)

@@ -31,10 +31,10 @@ class Parts:
 
     def follow(self, motion, for_s):
         """The reference at each step, for a chaser that keeps to it."""
-        path = [motion.step(self.now())]
+        path = [(motion.position_m, motion.velocity_m_s, np.zeros(3))]
         for time_s in np.arange(0.1, for_s, 0.1):
             path.append(motion.step(self.now(time_s, position_m=path[-1][0], velocity_m_s=path[-1][1])))
-        return np.array(path).transpose(1, 0, 2)
+        return np.array(path[1:]).transpose(1, 0, 2)
 
     def plan(self, position_m, deadline_s=180.0):
         planner = Planner(self.scenario, self.corridor, self.limits, self.tuning)

@@ -27,7 +27,7 @@ _POSITION_SENSORS = {"odometry", "gnss", "motion_capture", "docking_camera"}
 _ATTITUDE_SENSORS = {"odometry", "star_tracker", "motion_capture", "docking_camera"}
 _WORDS = ("works again", "is silent", "is frozen", "is rejected: the vehicle could not have moved so")
 _VARIED = 5  # Changes of value, after which a sensor is known to be noisy.
-_SETTLING = 8  # Readings, before which the filter is no surer than the sensor.
+_SETTLING, _SETTLING_S = 10, 0.6  # Readings and time without a surprise, after which the filter is trusted.
 _IN_A_ROW = 3
 _LONGEST_REACH_S = 0.5  # Over a longer gap, a thruster could do anything; a lost marker is far likelier.
 
@@ -67,6 +67,9 @@ class _Watch:
     before_s: float = 0.0
     """When the reading before the one now being judged was judged."""
     readings: int = 0
+    unsurprising: int = 0
+    """Readings in a row."""
+    is_settled: bool = False
     changes: int = 0
     repeats: int = 0
     usual_repeats: float = 0.0
@@ -118,7 +121,7 @@ class SensorScreen:
             is_noisy = watch.channel.is_noisy and watch.changes > _VARIED
             if (is_noisy and watch.repeats > 5 * watch.usual_repeats) or watch.contradictions >= _IN_A_ROW:
                 return False
-        watch.readings += 1
+        watch.readings, watch.unsurprising = watch.readings + 1, watch.unsurprising + 1
         return True
 
     def rejects(self, reading: Reading) -> bool:
@@ -128,6 +131,7 @@ class SensorScreen:
         if reading[REPEATS]:
             watch.contradictions += 1
             return True
+        watch.unsurprising = 0
         if self._is_settled():
             watch.jump = self._jump(watch, reading, self.table[index].tolist())
         watch.before_s, self.table[index, noise.QUARANTINED] = reading[TIME], watch.jump is not None
@@ -142,6 +146,8 @@ class SensorScreen:
             timeout_s = self._timeouts_s[index]
             if not has_filter:
                 self.table[index, noise.ACCEPTED_S] = accepted[index] = watch.heard_s
+                watch.unsurprising = 0
+            watch.is_settled |= watch.unsurprising >= max(_SETTLING, _SETTLING_S / watch.channel.period_s)
             if now_s - watch.heard_s > timeout_s:
                 health[watch.channel.topic] = int(SensorHealth.SILENT)
             elif now_s - accepted[index] > timeout_s and health[watch.channel.topic] != SensorHealth.FROZEN:
@@ -182,9 +188,9 @@ class SensorScreen:
             journal.note(stamp_ns, level, describe(topic, state))
 
     def _is_settled(self) -> bool:
-        """A filter may have begun on an outlier, so it first has to agree with its sensors for a while."""
+        """A filter may have begun on an outlier, or on too little noise, so it must first prove itself."""
         return all(
-            watch.readings > _SETTLING
+            watch.is_settled or self.health[watch.channel.topic] == SensorHealth.SILENT
             for _, watch in self._own
             if watch.channel.starts_filter and watch.readings
         )
