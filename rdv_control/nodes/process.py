@@ -48,12 +48,18 @@ def _watch(starter: int, stopping: threading.Event) -> None:
     """Stop when `rdv up` or `ros2 launch` is gone, even if it was killed."""
     parent = os.getppid()  # Not the starter under a debugger.
     try:
-        while os.getppid() == parent:
+        while os.getppid() == parent and not _is_zombie(starter):
             os.kill(starter, 0)
             time.sleep(_PARENT_POLL_S)
     except OSError:
         pass
     stopping.set()
+
+
+def _is_zombie(pid: int) -> bool:
+    """A starter that was killed before this node looked, and is not yet reaped, still takes signals."""
+    stat = Path(f"/proc/{pid}/stat")
+    return stat.exists() and stat.read_bytes().rpartition(b")")[2].split()[0] == b"Z"
 
 
 class _OneCompiler(event.Listener):

@@ -66,5 +66,4 @@ def test_a_difference_in_height_changes_no_finding_of_a_planar_job():
 def test_check_warns_of_each_failure_after_which_a_rule_may_break(capsys):
     assert main(["check", "smallsat"]) == 0
     text = capsys.readouterr().out
-    print(text)
-    assert re.search(r"caution.*stuck open", text) and re.search(r"caution.*chaser/docking_camera", text)
+    assert re.search(r"stuck open +px1.*\n +caution", text) and re.search(r"docking_camera\n +caution", text)

@@ -93,7 +93,7 @@ class Flight:
     def wait(self):
         """The exit status."""
         status = self.process.wait(PATIENCE_S)
-        assert not self.processes()
+        assert [process.cmdline() for process in self.processes()] == []
         assert "Traceback" not in self.log
         return status
 

@@ -28,7 +28,11 @@ def assert_sound(navigator, rows):
         ("smallsat", {"sensors": SENSORS | {"docking_camera": None, "gyro": None}}),
         ("tumbling", {}),
         ("capsule", {}),
-        ("air_bearing", {}),
+        ("air_bearing", {"settings": {"tracker_wander": 0}}),
+        (
+            "air_bearing",
+            {"environment": {"sensors": {"motion_capture": {"position_drift": 5e-4, "drift_time": 2}}}},
+        ),
     ],
 )
 def test_the_covariance_is_honest(name, changes):
@@ -78,7 +82,9 @@ def test_a_wrong_mass_and_a_weak_thruster_leave_no_standing_error():
     sensors = SENSORS | {"docking_camera": SENSORS["docking_camera"] | {"position_sigma_per_m": 0.0}}
     port = {"position": [-0.6, 0, 0], "axis": [-1, 0, 0], "up": [0, 0, 1]}
     target = load_scenario("smallsat").target.model_dump() | {"port": port}
-    scenario = facing("smallsat", 50.0, sensors=sensors, target=target, settings={"max_dead_time": 0})
+    scenario = facing(
+        "smallsat", 50.0, sensors=sensors, target=target, settings={"max_dead_time": 0, "tracker_wander": 0}
+    )
     weak = [
         t.model_copy(update={"max_force": t.max_force * (0.9 if t.name == "px1" else 1.0)})
         for t in scenario.chaser.thrusters

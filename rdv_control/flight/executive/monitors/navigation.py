@@ -24,7 +24,7 @@ class NavigationMonitor(Monitor):
         self._start_s = self._settings.coast_time + max((s.latency + 5 / s.rate for s in specs), default=0.0)
         self._health: tuple[int, ...] = ()
         self._blindness: str | None = None
-        self._sighted_s = self._valid_s = self._certain_s = 0.0
+        self._sighted_s = self._valid_s = self._invalid_s = self._certain_s = 0.0
         self._was_rejecting = False
 
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
@@ -36,6 +36,7 @@ class NavigationMonitor(Monitor):
         else:
             self._sighted_s = time_s
         if inputs.now is None:
+            self._invalid_s = time_s
             self._without_estimate(inputs, findings)
             return
         self._valid_s = time_s
@@ -114,7 +115,9 @@ class NavigationMonitor(Monitor):
         settings, to_go_s = self._settings, geometry.gap_m / corridor.closing_speed_m_s
         # The port leaves the camera's view just before contact, and that is no reason to stop.
         if overdue_s > settings.stale_time and overdue_s + to_go_s > settings.coast_time:
-            findings.alarms.setdefault(Reason.NAVIGATION_LOST, self._fix_is_lost())
+            is_first_due = inputs.time_s - self._invalid_s < settings.stale_time + self._fix_period_s
+            event = Reason.CONTACT_UNCERTAIN if is_first_due else Reason.NAVIGATION_LOST
+            findings.alarms.setdefault(event, self._fix_is_lost())
         for (name, unit, factor, limit), sigma in zip(
             corridor.tolerances, state.port_sigma.tolist(), strict=True
         ):

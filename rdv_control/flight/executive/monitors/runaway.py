@@ -14,11 +14,12 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import Reason
 
 _AGREES, _ABSENT, _CONTRARY = range(3)
-_COMMANDED, _MEASURED, _BEFORE, _NOISE = range(4)
+_COMMANDED, _MEASURED, _BEFORE, _NOISE, _COUPLED = range(5)
 """Rows of the sums. Each has a change of velocity in LVLH (3), then one of rate in body axes (3)."""
 
 _SIGMAS = 5.0
 _REACHABLE = 0.3  # Of what full thrust gives in the window, so that a weak vehicle can reach the threshold.
+_THRUST_ERROR = 0.15  # By which a force turns the vehicle, and a torque pushes it, with nothing wrong.
 _FEEBLE = 0.15  # A response under this share of the command is none.
 
 
@@ -26,12 +27,13 @@ class RunawayMonitor(Monitor):
     def __init__(self, mission: Mission) -> None:
         self._settings = settings = mission.settings
         chaser, self._is_planar = mission.chaser, mission.planar
-        self._body = chaser.mass, chaser.inertia_matrix, chaser.inverse_inertia
+        arm_m = float(np.mean([math.hypot(*thruster.position) for thruster in chaser.thrusters]))
+        self._body = chaser.mass, arm_m, chaser.inertia_matrix, chaser.inverse_inertia
         usual_m_s = mission.approach.max_speed / 4 if mission.approach else 0.05
         self._least = settings.runaway_speed or usual_m_s, math.radians(settings.runaway_rate_deg)
         self._cosine = math.cos(math.radians(settings.runaway_angle_deg))
         self._longest_step_s = 2.5 * mission.controller.period_s
-        self._sums = np.zeros((4, 6))
+        self._sums = np.zeros((5, 6))
         self._health: tuple[int, ...] | None = None
         """As at the last step; None if there was no estimate."""
         self._agreed_s = 0.0
@@ -104,6 +106,7 @@ def _accumulate(
     least_rad_s: float,
     cosine: float,
     mass: float,
+    arm_m: float,
     inertia: Array,
     inverse_inertia: Array,
 ) -> tuple[int, float]:
@@ -115,10 +118,11 @@ def _accumulate(
         apply(inverse_inertia, cross(apply(inertia, spin), spin)),
     )
     for i in range(3):
-        for j, value, commanded, free in (
-            (i, velocity[i], push[i] / mass, drift[i]),
-            (3 + i, spin[i], turn[i], gyroscopic[i]),
+        for j, value, commanded, free, coupled in (
+            (i, velocity[i], push[i] / mass, drift[i], norm(wrench[3:]) / arm_m / mass),
+            (3 + i, spin[i], turn[i], gyroscopic[i], norm(push) * arm_m * inverse_inertia[i, i]),
         ):
+            sums[_COUPLED, j] = memory * (sums[_COUPLED, j] + _THRUST_ERROR * coupled * step_s)
             sums[_COMMANDED, j] = memory * (sums[_COMMANDED, j] + commanded * step_s)
             sums[_MEASURED, j] = memory * (sums[_MEASURED, j] + value - sums[_BEFORE, j] - free * step_s)
             sums[_BEFORE, j], row = value, 3 + j + 3 * (j // 3)
@@ -126,7 +130,7 @@ def _accumulate(
     verdict = _AGREES
     for first, least in ((0, least_m_s), (3, least_rad_s)):
         asked, got = sums[_COMMANDED, first : first + 3], sums[_MEASURED, first : first + 3]
-        noise = _SIGMAS * sums[_NOISE, first : first + 3].max()
+        noise = _SIGMAS * sums[_NOISE, first : first + 3].max() + sums[_COUPLED, first : first + 3].max()
         is_opposed = dot(asked, got) < cosine * norm(asked) * norm(got)
         if is_opposed and norm(asked) > least and norm(got) > max(least, noise):
             verdict = _CONTRARY
