@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +11,9 @@ from rdv_control.cli.main import main
 from rdv_control.resources import CONFIG_DIR
 from rdv_control.scenario import Scenario, limits, load_scenario, parse_scenario, shipped_scenarios
 from rdv_control.scenario.model import Attitude
+from support.manual import DOCS
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "scenario.md").read_text(encoding="utf-8")
+MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("settings.md", "scenario.md"))
 SCHEMA = Scenario.model_json_schema()
 KEYS = [
     (key, entry)

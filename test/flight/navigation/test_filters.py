@@ -82,9 +82,7 @@ def test_a_wrong_mass_and_a_weak_thruster_leave_no_standing_error():
     sensors = SENSORS | {"docking_camera": SENSORS["docking_camera"] | {"position_sigma_per_m": 0.0}}
     port = {"position": [-0.6, 0, 0], "axis": [-1, 0, 0], "up": [0, 0, 1]}
     target = load_scenario("smallsat").target.model_dump() | {"port": port}
-    scenario = facing(
-        "smallsat", 50.0, sensors=sensors, target=target, settings={"max_dead_time": 0, "tracker_wander": 0}
-    )
+    scenario = facing("smallsat", 50.0, sensors=sensors, target=target, settings={"max_dead_time": 0})
     weak = [
         t.model_copy(update={"max_force": t.max_force * (0.9 if t.name == "px1" else 1.0)})
         for t in scenario.chaser.thrusters
@@ -92,9 +90,9 @@ def test_a_wrong_mass_and_a_weak_thruster_leave_no_standing_error():
     chaser = scenario.chaser.model_copy(
         update={"mass": 1.06 * scenario.chaser.mass, "thrusters": tuple(weak)}
     )
-    tape = record(scenario, 80.0, true=scenario.model_copy(update={"chaser": chaser}))
+    tape = record(scenario, 200.0, true=scenario.model_copy(update={"chaser": chaser}))
     navigator = Navigator(scenario)
-    rows = navigator.play(tape)[400:]
+    rows = navigator.play(tape)[1000:]
     assert_sound(navigator, rows)
     assert abs(np.mean([row.error[3:6] for row in rows], axis=0)).max() < 1e-4
 
@@ -102,7 +100,7 @@ def test_a_wrong_mass_and_a_weak_thruster_leave_no_standing_error():
         duty = step.command.on_time_s / scenario.controller.period_s
         return step.truth.to_lvlh @ vehicle.wrench_matrix[:3] @ (duty * vehicle.max_forces) / vehicle.mass
 
-    missing = np.mean([push(chaser, step) - push(scenario.chaser, step) for step in tape[400:]], axis=0)
+    missing = np.mean([push(chaser, step) - push(scenario.chaser, step) for step in tape[1000:]], axis=0)
     assert np.mean([row.state.disturbance[0] for row in rows]) == pytest.approx(missing[0], rel=0.3)
 
 
