@@ -11,7 +11,7 @@ from Basilisk.utilities.SimulationBaseClass import SimBaseClass
 
 from rdv_control.analysis.record import Record
 from rdv_control.flight.software import FlightSoftware
-from rdv_control.maths.orbits import MU_M3_S2
+from rdv_control.maths.orbits import EARTH
 from rdv_control.plant import Plant
 from rdv_control.plant.bodies import POSITION, VELOCITY, initial_states
 from rdv_control.scenario import Scenario, load_scenario
@@ -49,7 +49,7 @@ def basilisk(scenario: Scenario) -> float:
     simulation, period_ns = SimBaseClass(), scenario.controller.period_ns
     simulation.CreateNewProcess("process").addTask(simulation.CreateNewTask("task", period_ns))
     earth = gravityEffector.GravBodyData()
-    earth.planetName, earth.mu, earth.isCentralBody = "earth", MU_M3_S2, True
+    earth.planetName, earth.mu, earth.isCentralBody = "earth", EARTH.mu_m3_s2, True
     crafts, push = [spacecraft.Spacecraft(), spacecraft.Spacecraft()], extForceTorque.ExtForceTorque()
     for craft, body, state in zip(
         crafts, (scenario.target, scenario.chaser), initial_states(scenario), strict=True

@@ -13,7 +13,7 @@ import scipy.signal
 
 from rdv_control.flight.model import linearise
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.orbits import MU_M3_S2
+from rdv_control.maths.orbits import EARTH
 from rdv_control.maths.placement import PolePlacer, place_poles
 from rdv_control.maths.rotations import from_rotation_vector, multiply
 
@@ -30,7 +30,7 @@ BASELINE = "scipy.signal.place_poles"
 def fly_the_paper() -> list[System]:
     """(A, B) at each step of the paper's example, flown on the controller's own model."""
     radius_m, mass_kg, inertia, zero = 6_621_000.0, 10.0, 10 * np.eye(3), np.zeros(3)
-    orbit = np.array([radius_m, 0, np.sqrt(MU_M3_S2 / radius_m**3)])
+    orbit = np.array([radius_m, 0, np.sqrt(EARTH.mu_m3_s2 / radius_m**3), EARTH.mu_m3_s2])
     state = np.array([10, -10, 10, 5, -4, 4, -0.4329, 0.6645, 0.4783, 0, 0, 0])
     placer, systems = PolePlacer(POLES), []
     for step in range(STEPS):

@@ -14,6 +14,8 @@ uint8 reason_code           # One of the REASON values below: what programs shou
 bool free_drift             # Nothing may fire, not even against a thruster that is stuck open.
 float64 dead_time_s         # s, as in RelativeState, passed on to the allocator.
 float64 timing_step_s       # s, likewise.
+uint8 hold_point            # The one that is next, or being waited at, counted from 1; 0 when none is left.
+float64 planned_delta_v_m_s # m/s, of this docking's legs so far, each as first planned: thrust as mounted, over the mass.
 
 uint8 IDLE=0
 uint8 APPROACH=1
@@ -49,3 +51,6 @@ uint8 REASON_THRUSTER_FAULT=23
 uint8 REASON_BRAKING_LOST=24
 uint8 REASON_OUT_OF_TIME=25
 uint8 REASON_NO_CAPTURE=26
+uint8 REASON_HOLD_POINT_REACHED=27
+uint8 REASON_HOLD_POINT_DONE=28
+uint8 REASON_PROPELLANT_LOW=29

@@ -19,6 +19,8 @@ uint8 setup                                # A SETUP value: whether motion captu
 bool fault_suspected                       # A thruster fault is the likeliest explanation of the motion, and is not yet declared.
 float64 dead_time_s                        # s, what the valves' dead time was found to be, beyond the stated one.
 float64 timing_step_s                      # s, the step to which their driver was found to round on-times; zero for none.
+float64[9] target_inertia                  # kg m^2, as in TargetState.
+float64 propellant_used_kg                 # kg, by the commands; zero without a tank.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1

@@ -8,3 +8,4 @@ geometry_msgs/Quaternion attitude    # Target body to inertial.
 geometry_msgs/Vector3 rate_rad_s     # rad/s, inertial rate in target axes.
 float64[144] covariance              # SI, 12 x 12 by rows: position, velocity, attitude (a small turn in target axes), rate.
 uint8[] sensor_health                # As in RelativeState, for the target's sensors.
+float64[9] target_inertia            # kg m^2, 3 x 3 by rows, as its tumble shows it; zeros where the stated one stands.

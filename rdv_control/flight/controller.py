@@ -44,6 +44,7 @@ _STATE_SHAPES = {
     **dict.fromkeys(("attitude", "target_attitude", "port_sigma"), (4,)),
     "disturbance": (6,),
     "covariance": (12, 12),
+    "target_inertia": (3, 3),
 }
 _ALLOCATION_SHAPES = {"shortfall": (6,), "owed": (6,)}
 _NO_DEADBAND = np.full(6, 1e12)
@@ -148,6 +149,8 @@ class Controller:
     def _flaw(self, state: RelativeState) -> str | None:
         if not state.fix_age_s >= 0:
             return "fix_age_s is not a time"
+        if not 0 <= state.propellant_used_kg < self._mission.chaser.mass:
+            return "propellant_used_kg is not a part of the chaser's mass"
         if not (0 <= state.setup < len(Setup) and max(state.sensor_health, default=0) < len(SensorHealth)):
             return "setup or sensor_health has an unknown value"
         flaw = self._authority.jets.health_flaw(state.thruster_health) or valve_timing_flaw(state)

@@ -1,13 +1,12 @@
 """The paper's relative model, corrected: x' = A x + B (u - n), for x = (p, v, q, omega) and a body wrench u.
 
-An orbit is given as `polar_motion` gives it: radius, its rate, and the rate of true anomaly.
+An orbit is what `polar_motion` gives (radius, its rate, and the rate of true anomaly), and then mu.
 Zeros are free space.
 """
 
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.maths.rotations import to_matrix, unrotate
 from rdv_control.maths.vectors import apply, cross, paste, product, put, skew, vector
 
@@ -22,15 +21,15 @@ def translation_model(position_m: Array, orbit: Array) -> tuple[Array, Array]:
     """The 6 x 6 block of A, and what it leaves out of the unforced acceleration (the paper's -n_t / m)."""
     a = np.zeros((6, 6))
     a[0, 3] = a[1, 4] = a[2, 5] = 1.0
-    radius, spin, spin_up = orbit[0], orbit[2], anomaly_acceleration(orbit)
+    radius, spin, mu, spin_up = orbit[0], orbit[2], orbit[3], anomaly_acceleration(orbit)
     if radius <= 0:
         return a, np.zeros(3)
-    pull = MU_M3_S2 / ((radius + position_m[0]) ** 2 + position_m[1] ** 2 + position_m[2] ** 2) ** 1.5
+    pull = mu / ((radius + position_m[0]) ** 2 + position_m[1] ** 2 + position_m[2] ** 2) ** 1.5
     a[3, 0] = a[4, 1] = spin**2 - pull
     a[5, 2] = -pull
     a[3, 1], a[4, 0] = spin_up, -spin_up
     a[3, 4], a[4, 3] = 2 * spin, -2 * spin
-    return a, vector(MU_M3_S2 / radius**2 - pull * radius, 0.0, 0.0)
+    return a, vector(mu / radius**2 - pull * radius, 0.0, 0.0)
 
 
 @kernel

@@ -1,18 +1,31 @@
 """Two-body orbits and their LVLH frame: x radial, y along track, z along the orbit's normal."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import from_axes
 from rdv_control.maths.vectors import cross, dot, norm, vector
 
-MU_M3_S2 = 3.986004418e14
-EARTH_RADIUS_M = 6371000.0
+
+class CentralBody(NamedTuple):
+    mu_m3_s2: float
+    radius_m: float
+    """Mean."""
+
+
+EARTH = CentralBody(3.986004418e14, 6371000.0)
+BODIES = {
+    "earth": EARTH,
+    "moon": CentralBody(4.9028e12, 1737400.0),
+    "mars": CentralBody(4.282837e13, 3389500.0),
+}
 
 
 @kernel
-def gravity(position_m: Array) -> Array:
-    scale = -MU_M3_S2 / norm(position_m) ** 3
+def gravity(position_m: Array, mu_m3_s2: float) -> Array:
+    scale = -mu_m3_s2 / norm(position_m) ** 3
     return vector(scale * position_m[0], scale * position_m[1], scale * position_m[2])
 
 
@@ -34,12 +47,16 @@ def polar_motion(position_m: Array, velocity_m_s: Array) -> Array:
 
 
 def orbit_state(
-    perigee_altitude_m: float, eccentricity: float, inclination_rad: float, true_anomaly_rad: float
+    body: CentralBody,
+    perigee_altitude_m: float,
+    eccentricity: float,
+    inclination_rad: float,
+    true_anomaly_rad: float,
 ) -> tuple[Array, Array]:
     """Inertial position and velocity, with perigee and the ascending node on the x axis."""
-    semilatus_m = (EARTH_RADIUS_M + perigee_altitude_m) * (1 + eccentricity)
+    semilatus_m = (body.radius_m + perigee_altitude_m) * (1 + eccentricity)
     cosine, sine = np.cos(true_anomaly_rad), np.sin(true_anomaly_rad)
     plane = np.array([[1, 0], [0, np.cos(inclination_rad)], [0, np.sin(inclination_rad)]])
     position = plane @ [cosine, sine] * semilatus_m / (1 + eccentricity * cosine)
-    velocity = plane @ [-sine, eccentricity + cosine] * np.sqrt(MU_M3_S2 / semilatus_m)
+    velocity = plane @ [-sine, eccentricity + cosine] * np.sqrt(body.mu_m3_s2 / semilatus_m)
     return position, velocity

@@ -74,3 +74,18 @@ def put(target: Array, start: int, values: Array) -> None:
     """target[start : start + len(values)] = values, likewise."""
     for i in range(len(values)):
         target[start + i] = values[i]
+
+
+@kernel
+def invert(matrix: Array) -> Array:
+    """Of a 3 x 3 matrix, by its cofactors."""
+    out = np.empty((3, 3))
+    for i in range(3):
+        for j in range(3):
+            a, b, c, d = (j + 1) % 3, (j + 2) % 3, (i + 1) % 3, (i + 2) % 3
+            out[i, j] = matrix[a, c] * matrix[b, d] - matrix[a, d] * matrix[b, c]
+    determinant = matrix[0, 0] * out[0, 0] + matrix[0, 1] * out[1, 0] + matrix[0, 2] * out[2, 0]
+    for i in range(3):
+        for j in range(3):
+            out[i, j] /= determinant
+    return out

@@ -90,6 +90,7 @@ class DockServer:
                 reason=status.reason,
                 range_m=float(status.range_m),
                 closing_speed_m_s=float(status.closing_speed_m_s),
+                hold_point=status.hold_point,
             )
             write_stamp(feedback.header.stamp, status.stamp_ns)
             feedback.header.frame_id = self._node.settings["frames.chaser"]

@@ -17,7 +17,6 @@ from Basilisk.simulation import (
 
 from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
 from rdv_control.plant.environment import J2, J2_RADIUS_M
@@ -87,13 +86,13 @@ class _Craft:
         self._earth = earth = gravityEffector.GravBodyData()
         earth.planetName, earth.mu, earth.radEquator, earth.isCentralBody = (
             "earth",
-            MU_M3_S2,
+            scenario.mu_m3_s2,
             J2_RADIUS_M,
             True,
         )
         if options.j2:
             self._field = field = gravityEffector.SphericalHarmonicsGravityModel()
-            field.muBody, field.radEquator, field.maxDeg = MU_M3_S2, J2_RADIUS_M, 2
+            field.muBody, field.radEquator, field.maxDeg = scenario.mu_m3_s2, J2_RADIUS_M, 2
             field.cBar = [[1.0], [0.0, 0.0], [-J2 / math.sqrt(5.0), 0.0, 0.0]]
             field.sBar = [[0.0], [0.0, 0.0], [0.0, 0.0, 0.0]]
             earth.gravityModel = field

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.orbits import MU_M3_S2, gravity
+from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import unrotate
 from rdv_control.maths.vectors import apply, cross, norm, vector
 from rdv_control.scenario import Scenario
@@ -21,9 +21,9 @@ def surroundings(scenario: Scenario) -> Array:
     around = np.zeros((2, 7))
     if scenario.in_orbit:
         options = scenario.environment
-        around[:, GRAVITY] = 1.0
-        around[:, OBLATENESS] = 1.5 * J2 * MU_M3_S2 * J2_RADIUS_M**2 * options.j2
-        around[:, GRADIENT] = 3.0 * MU_M3_S2 * options.gravity_gradient
+        around[:, GRAVITY] = mu = scenario.mu_m3_s2
+        around[:, OBLATENESS] = 1.5 * J2 * mu * J2_RADIUS_M**2 * options.j2
+        around[:, GRADIENT] = 3.0 * mu * options.gravity_gradient
         if drag := options.drag:
             areas_per_kg = [drag.target_area / scenario.target.mass, drag.chaser_area / scenario.chaser.mass]
             around[:, DRAG] = 0.5 * drag.density * drag.coefficient * np.array(areas_per_kg)
@@ -38,7 +38,7 @@ def acceleration(position_m: Array, velocity_m_s: Array, around: Array) -> Array
     if not around[GRAVITY]:
         drag = around[FLOOR_DRAG]
         return vector(around[SLOPE_X] - drag * velocity_m_s[0], around[SLOPE_Y] - drag * velocity_m_s[1], 0.0)
-    total = gravity(position_m)
+    total = gravity(position_m, around[GRAVITY])
     if around[OBLATENESS] or around[DRAG]:
         radius_m = norm(position_m)
         bulge, drag = around[OBLATENESS] / radius_m**5, around[DRAG] * norm(velocity_m_s)

@@ -9,9 +9,11 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator
 
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.orbits import BODIES
 from rdv_control.scenario.hidden import Dispersions, Drag, Environment, Fault, Initial
-from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS
+from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS, MAX_HOLD_POINTS, MAX_OBSTACLES
 from rdv_control.scenario.problems import show
+from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety
 from rdv_control.scenario.sensors import (
     DockingCamera,
     Gnss,
@@ -48,8 +50,10 @@ _LOWEST_ORBIT_M = 80_000
 
 
 class Orbit(Record):
-    """The target's orbit about the Earth."""
+    """The target's orbit about its central body."""
 
+    body: Literal["earth", "moon", "mars"] = "earth"
+    """The central body."""
     altitude: Positive
     """At perigee, m."""
     eccentricity: Fraction = 0.0
@@ -107,7 +111,7 @@ class Contact(Record):
 
 
 class Approach(Record):
-    """The rules for the chaser's port inside the keep-out sphere."""
+    """The rules for the chaser's port inside the keep-out sphere, and for its way there."""
 
     keep_out_radius: Positive
     """About the target's centre of mass, m."""
@@ -117,6 +121,14 @@ class Approach(Record):
     """Relative to the target's port, m/s."""
     contact: Contact
     """The limits at first touch."""
+    hold_points: Annotated[tuple[HoldPoint, ...], list_of("hold points", 0, MAX_HOLD_POINTS)] = ()
+    """Where to stop on the way, in order."""
+    passive_safety: PassiveSafety | None = None
+    """Not required if left out."""
+    keep_in: KeepIn | None = None
+    """No bounds if left out."""
+    obstacles: Annotated[tuple[Obstacle, ...], list_of("obstacles", 0, MAX_OBSTACLES)] = ()
+    """Spheres to stay out of."""
 
 
 def _orbit_form(value: Any) -> str:
@@ -174,6 +186,11 @@ class Mission(Record):
     @property
     def in_orbit(self) -> bool:
         return self.orbit != "none"
+
+    @property
+    def mu_m3_s2(self) -> float:
+        """The central body's gravitational parameter; zero in free space."""
+        return 0.0 if self.orbit == "none" else BODIES[self.orbit.body].mu_m3_s2
 
     @property
     def free_axes(self) -> list[int]:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario.model import Approach, Contact
+from rdv_control.scenario.route import HoldPoint
 
 CONVERGED_DISTANCE_M = 1e-2
 CONVERGED_ATTITUDE = 1e-3
 """The length of the relative quaternion's vector part."""
+_HOLD_TOLERANCE = 0.05  # Of a hold point's distance.
 
 
 class Limit(NamedTuple):
@@ -50,6 +52,12 @@ def contact_figures(motion: Array) -> dict[str, float]:
         "tilt_rate_deg": math.degrees(math.hypot(*rate[1:])),
         "roll_rate_deg": math.degrees(abs(rate[0])),
     }
+
+
+def hold_tolerance_m(approach: Approach, point: HoldPoint) -> float:
+    """How far from a hold point the chaser may be while it waits."""
+    distance_m = point.range or math.hypot(*point.position or ())
+    return max(_HOLD_TOLERANCE * distance_m, approach.contact.lateral_offset)
 
 
 def corridor_radius_m(approach: Approach, gap_m: float) -> float:

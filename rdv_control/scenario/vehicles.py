@@ -24,6 +24,7 @@ from rdv_control.scenario.values import (
     list_of,
 )
 
+STANDARD_GRAVITY_M_S2 = 9.80665
 _ATTITUDE_FORMS = "write {w: 1, x: 0, y: 0, z: 0} or {rpy_deg: [roll, pitch, yaw]}"
 
 
@@ -132,6 +133,8 @@ class Target(Body):
     """At the start, in LVLH."""
     rate_deg: Vector = (0.0, 0.0, 0.0)
     """A free target's inertial rate at the start, in body axes, deg/s."""
+    cooperative: Flag = True
+    """Whether it has sensors, and sends their samples. If not, the docking camera alone tracks it."""
 
 
 class Thruster(Record):
@@ -153,11 +156,26 @@ class Thruster(Record):
     """An on/off valve's known delay in opening, by which each pulse falls short, s."""
 
 
+class Propellant(Record):
+    """One tank for all thrusters. Mass falls by impulse / (isp x 9.80665)."""
+
+    mass: Positive
+    """At the start; a part of the chaser's mass, kg."""
+    isp: Positive
+    """Specific impulse, s."""
+
+    @property
+    def exhaust_speed_m_s(self) -> float:
+        return self.isp * STANDARD_GRAVITY_M_S2
+
+
 class Chaser(Body):
     """The vehicle that is flown."""
 
     thrusters: Annotated[tuple[Thruster, ...], list_of("thrusters", 1, MAX_THRUSTERS)]
     """Its thrusters, in the order of the commands."""
+    propellant: Propellant | None = None
+    """Without limit or mass if left out."""
 
     @property
     def wrench_matrix(self) -> Array:

@@ -68,6 +68,10 @@ class ControllerStatus(NamedTuple):
     dead_time_s: float = 0.0
     """The estimator's, passed on to the allocator, like the next."""
     timing_step_s: float = 0.0
+    hold_point: int = 0
+    """The one that is next, or being waited at, counted from one. Zero when none is left."""
+    planned_delta_v_m_s: float = 0.0
+    """Of this docking's legs so far, each as first planned: thrust as mounted, over the mass."""
 
 
 class ThrusterCommand(NamedTuple):

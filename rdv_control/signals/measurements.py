@@ -29,5 +29,6 @@ class Measurement(NamedTuple):
 def sensor_topics(mission: Mission) -> tuple[str, ...]:
     """The topics that this mission's sensors report on."""
     sensors = ["odometry"] if mission.sensors is None else [name for name, spec in mission.sensors if spec]
-    topics = (f"{body}/{sensor}" for body in ("target", "chaser") for sensor in sensors)
+    bodies = ("target", "chaser") if mission.target.cooperative else ("chaser",)
+    topics = (f"{body}/{sensor}" for body in bodies for sensor in sensors)
     return tuple(topic for topic in topics if topic != "target/docking_camera")

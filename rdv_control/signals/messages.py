@@ -14,6 +14,7 @@ from rdv_control.signals.reasons import Reason
 from rdv_control.signals.topics import TOPICS
 
 _WHOLE_NUMBERS = ("stamps_ns", "thruster_health", "sensor_health")
+_MATRICES = {"covariance": (12, 12), "target_inertia": (3, 3)}
 
 
 def read_stamp(time: Any) -> int:
@@ -98,7 +99,7 @@ def _read_field(name: str, value: Any) -> Any:
     if isinstance(value, list):
         return tuple(value)
     numbers = np.array(value, float)
-    return numbers.reshape(12, 12) if name == "covariance" else numbers
+    return numbers.reshape(_MATRICES[name]) if name in _MATRICES else numbers
 
 
 def _write_field(message: Any, name: str, value: Any) -> None:

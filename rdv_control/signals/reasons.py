@@ -33,3 +33,6 @@ class Reason(IntEnum):
     BRAKING_LOST = 24
     OUT_OF_TIME = 25
     NO_CAPTURE = 26
+    HOLD_POINT_REACHED = 27
+    HOLD_POINT_DONE = 28
+    PROPELLANT_LOW = 29

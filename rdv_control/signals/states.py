@@ -3,7 +3,12 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from rdv_control.maths.compiled import Array
+
+AS_STATED = np.zeros((3, 3))
+"""In place of an inertia that is not estimated."""
 
 
 class ThrusterHealth(IntEnum):
@@ -49,6 +54,8 @@ class TargetState(NamedTuple):
     """12 x 12: position, velocity, attitude (a small turn in body axes) and rate."""
     sensor_health: tuple[int, ...] = ()
     """A SensorHealth for each of the target's `sensor_topics`."""
+    target_inertia: Array = AS_STATED
+    """3 x 3, kg m^2: as its tumble shows it, if it is not cooperative."""
 
 
 class RelativeState(NamedTuple):
@@ -92,6 +99,10 @@ class RelativeState(NamedTuple):
     """What the valves' dead time was found to be, beyond the stated one."""
     timing_step_s: float = 0.0
     """The step to which their driver was found to round on-times; zero for none."""
+    target_inertia: Array = AS_STATED
+    """As in TargetState."""
+    propellant_used_kg: float = 0.0
+    """By the commands. Zero without a tank."""
 
 
 class Truth(NamedTuple):

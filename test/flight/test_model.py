@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.model import linearise
-from rdv_control.maths.orbits import MU_M3_S2, orbit_state, polar_motion
+from rdv_control.maths.orbits import EARTH, orbit_state, polar_motion
 from support.plants import lvlh, rotation
 
 MASS_KG = 12.0
@@ -21,7 +21,7 @@ def spin_up(rate, inertia, torque):
 def later(state, inertia, wrench, time_s):
     def change(_, y):
         r, v, (w, *q), rate = np.split(y, [3, 6, 10])
-        push = rotation(y[6:10]).apply(wrench[:3]) / MASS_KG - MU_M3_S2 * r / np.linalg.norm(r) ** 3
+        push = rotation(y[6:10]).apply(wrench[:3]) / MASS_KG - EARTH.mu_m3_s2 * r / np.linalg.norm(r) ** 3
         turn = np.r_[-np.dot(q, rate), w * rate + np.cross(q, rate)] / 2
         return np.r_[v, push, turn, spin_up(rate, inertia, wrench[3:])]
 
@@ -42,7 +42,7 @@ def relative(target, chaser):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_model_is_the_exact_relative_motion(eccentricity, seed):
     random = np.random.default_rng(seed)
-    orbit = np.concatenate(orbit_state(250e3, eccentricity, 0.9, random.uniform(-1.5, 1.5)))
+    orbit = np.concatenate(orbit_state(EARTH, 250e3, eccentricity, 0.9, random.uniform(-1.5, 1.5)))
     target, chaser = (
         np.r_[orbit + offset, Rotation.random(None, random).as_quat(), random.normal(0, 0.05, 3)]
         for offset in (0, random.normal(0, [3000] * 3 + [5] * 3))
@@ -56,7 +56,7 @@ def test_the_model_is_the_exact_relative_motion(eccentricity, seed):
     x = relative(target, chaser)
     a, b, n = linearise(
         x[:3],
-        polar_motion(target[:3], target[3:6]),
+        np.r_[polar_motion(target[:3], target[3:6]), EARTH.mu_m3_s2],
         np.roll((lvlh(target).inv() * rotation(chaser[6:10])).as_quat(), 1),
         np.r_[np.sqrt(1 - x[6:9] @ x[6:9]), x[6:9]],
         x[9:],

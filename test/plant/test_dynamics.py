@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
-from rdv_control.maths.orbits import MU_M3_S2
+from rdv_control.maths.orbits import EARTH
 from rdv_control.plant import Plant
 from rdv_control.plant.environment import J2, J2_RADIUS_M
 from support.plants import assert_same_state, lvlh, pulse, random_commands, rotation, variant
@@ -18,7 +18,7 @@ def scipy_flight(state, body, wrench, span_s, in_orbit):
         r, v, q, w = y[:3], y[3:6], y[6:10], y[10:]
         a = rotation(q).apply(wrench[:3]) / body.mass
         if in_orbit:
-            a = a - MU_M3_S2 * r / np.linalg.norm(r) ** 3
+            a = a - EARTH.mu_m3_s2 * r / np.linalg.norm(r) ** 3
         turn = 0.5 * np.r_[-q[1:] @ w, q[0] * w + np.cross(q[1:], w)]
         return np.r_[v, a, turn, np.linalg.solve(inertia, wrench[3:] - np.cross(w, inertia @ w))]
 
@@ -89,8 +89,8 @@ def test_a_held_target_keeps_its_attitude_in_lvlh_at_the_matching_rate(j2):
 def test_j2_keeps_the_energy_of_an_oblate_earth():
     target, _ = coast(variant("tumbling", environment={"j2": True}, controller={"rate": 0.1}))
     radius = np.linalg.norm(target[:, :3], axis=1)
-    two_body = (target[:, 3:6] ** 2).sum(axis=1) / 2 - MU_M3_S2 / radius
-    bulge = MU_M3_S2 * J2 * J2_RADIUS_M**2 / radius**3 * (1.5 * (target[:, 2] / radius) ** 2 - 0.5)
+    two_body = (target[:, 3:6] ** 2).sum(axis=1) / 2 - EARTH.mu_m3_s2 / radius
+    bulge = EARTH.mu_m3_s2 * J2 * J2_RADIUS_M**2 / radius**3 * (1.5 * (target[:, 2] / radius) ** 2 - 0.5)
     assert np.ptp(two_body) > 1e3
     assert np.ptp(two_body + bulge) < 1e-3
 
@@ -100,7 +100,7 @@ def test_drag_takes_the_work_that_it_does():
     target, chaser = coast(variant("smallsat", environment={"drag": drag}, duration=10.1))
 
     def energy_lost(track):
-        energy = (track[:, 3:6] ** 2).sum(axis=1) / 2 - MU_M3_S2 / np.linalg.norm(track[:, :3], axis=1)
+        energy = (track[:, 3:6] ** 2).sum(axis=1) / 2 - EARTH.mu_m3_s2 / np.linalg.norm(track[:, :3], axis=1)
         return energy[0] - energy[-1]
 
     power = 0.5 * 1e-11 * 2.2 * 0.3 / 17.8 * np.linalg.norm(chaser[0, 3:6]) ** 3
@@ -113,7 +113,7 @@ def test_the_gravity_gradient_pulls_the_long_axis_towards_the_vertical():
     plant = Plant(variant("tumbling", target=body, environment={"gravity_gradient": True}), 0)
     plant.step(None)
     pitch_acceleration = (
-        -1.5 * MU_M3_S2 / np.linalg.norm(plant.target[:3]) ** 3 * 200 / 250 * np.sin(np.pi / 3)
+        -1.5 * EARTH.mu_m3_s2 / np.linalg.norm(plant.target[:3]) ** 3 * 200 / 250 * np.sin(np.pi / 3)
     )
     assert plant.target[10:] / 0.1 == pytest.approx([0, 0, pitch_acceleration], rel=1e-3, abs=1e-15)
 

@@ -21,7 +21,7 @@ class Feedback:
     def __init__(self, mission: Mission, tuning: Tuning, journal: Journal) -> None:
         chaser = mission.chaser
         self._mission, self._journal = mission, journal
-        self._body = chaser.mass, chaser.inertia_matrix, chaser.inverse_inertia
+        self._inertia = chaser.inertia_matrix, chaser.inverse_inertia
         self._axes = np.array(mission.free_axes)
         self._to_wrench = -np.eye(6)[:, self._axes]
         self._is_free = np.isin(np.arange(6), self._axes).astype(float)
@@ -46,14 +46,15 @@ class Feedback:
         a, b, forward, error = _about(
             state.position_m,
             state.velocity_m_s,
-            state.orbit,
+            now.orbit,
             state.disturbance,
             now.attitude,
             now.rate_rad_s,
             *reference[:6],
             owed,
             self._lead_s,
-            *self._body,
+            now.mass_kg,
+            *self._inertia,
         )
         return forward * self._is_free + self.correction(now, reference, a, b, error)
 

@@ -8,7 +8,7 @@ from rdv_control.flight.model import anomaly_acceleration
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.ports import port_motion
 from rdv_control.maths.rotations import canonical, multiply, rotate, unrotate
-from rdv_control.maths.vectors import apply, cross, vector
+from rdv_control.maths.vectors import apply, cross, invert, vector
 from rdv_control.scenario import Mission
 from rdv_control.signals import RelativeState
 
@@ -30,17 +30,27 @@ class GuidanceState(NamedTuple):
     """The change in the target's inertial rate, in its axes."""
     ports: Array
     """The rows of `port_motion`."""
+    orbit: Array
+    """As the relative model takes it."""
+    mass_kg: float
+    """The chaser's."""
+    target_inertia: tuple[Array, Array]
+    """As estimated, or else as stated; and its inverse."""
 
 
 class StateTransform:
     def __init__(self, mission: Mission) -> None:
         target = mission.target
         self._is_planar = mission.planar
-        is_free = target.motion == "free"
-        self._constants = (is_free, target.inertia_matrix, target.inverse_inertia, *mission.port_poses)
+        self._is_free, self._ports = target.motion == "free", mission.port_poses
+        self._mu_m3_s2, self._mass_kg = mission.mu_m3_s2, mission.chaser.mass
+        self._stated_inertia = target.inertia_matrix, target.inverse_inertia
 
     def __call__(self, time_s: float, state: RelativeState) -> GuidanceState:
         state = _in_plane(state) if self._is_planar else state
+        inertia = self._stated_inertia
+        if state.target_inertia[0, 0]:
+            inertia = state.target_inertia, invert(state.target_inertia)
         derived = _derive(
             state.position_m,
             state.velocity_m_s,
@@ -49,9 +59,14 @@ class StateTransform:
             state.target_attitude,
             state.target_rate_rad_s,
             state.orbit,
-            *self._constants,
+            self._is_free,
+            *inertia,
+            *self._ports,
         )
-        return GuidanceState(time_s, state, *derived)
+        orbit = np.array([*state.orbit.tolist(), self._mu_m3_s2])
+        return GuidanceState(
+            time_s, state, *derived, orbit, self._mass_kg - state.propellant_used_kg, inertia
+        )
 
 
 def _in_plane(state: RelativeState) -> RelativeState:

@@ -152,7 +152,7 @@ class ChaserEstimator(Estimator):
         elif self._held_s < now_s:
             held_m = _NOTHING_HELD
         numbers, size = relative_state(
-            *estimate, self._target, held_m, vehicle.ports, vehicle.in_orbit, self._has_camera
+            *estimate, self._target, held_m, vehicle.ports, vehicle.mu_m3_s2 > 0, self._has_camera
         )
         if not math.isfinite(size):
             self._restart(stamp_ns, "its state was not finite")
@@ -196,7 +196,7 @@ class ChaserEstimator(Estimator):
             state = [*target.position_m.tolist(), *target.velocity_m_s.tolist()]
             if min(variances) < 0.0:
                 flaw = "covariance is negative"
-            elif self._vehicle.in_orbit and not (any(state[:3]) and any(state[3:])):
+            elif self._vehicle.mu_m3_s2 and not (any(state[:3]) and any(state[3:])):
                 flaw = "it is in no orbit"
             else:
                 self._target = np.array(
@@ -261,7 +261,8 @@ class ChaserEstimator(Estimator):
         span_s = time_s - self._target[layout.TARGET_TIME]
         if not span_s:
             return position if kind == layout.POSITION else velocity
-        gain = span_s * gravity(position + velocity * span_s / 3) if self._vehicle.in_orbit else 0.0
+        mu = self._vehicle.mu_m3_s2
+        gain = span_s * gravity(position + velocity * span_s / 3, mu) if mu else 0.0
         return position + span_s * (velocity + gain / 2) if kind == layout.POSITION else velocity + gain
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:

@@ -236,7 +236,7 @@ class Estimator:
         elif self._perfect:
             moving = self._exactly(samples[-1], mean)
             mean[layout.VELOCITY : layout.ATTITUDE] = moving[layout.VELOCITY : layout.ATTITUDE]
-        elif self._vehicle.in_orbit and not self._vehicle.is_chaser:
+        elif self._mission.in_orbit and not self._vehicle.is_chaser:
             sigma[layout.VELOCITY : layout.ATTITUDE] = _ORBITAL_VELOCITY_M_S
         self._bank = Bank(
             self._vehicle,

@@ -20,7 +20,7 @@ from rdv_control.flight.navigation.filters.readings import (
 )
 from rdv_control.flight.navigation.filters.relative import relative_state, unpack
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
-from rdv_control.maths.orbits import MU_M3_S2
+from rdv_control.maths.orbits import EARTH
 from rdv_control.maths.ports import port_motion
 from rdv_control.scenario import load_scenario
 from support.navigation import rotation
@@ -79,7 +79,7 @@ def test_a_step_agrees_with_an_integrator(case):
     def slope(time_s, y):
         wrench = chaser.wrench_matrix @ (forces_n * (time_s < on_times_s))
         origin, rate, inertia = target[:3] + time_s * target[3:6], y[9:], chaser.inertia_matrix
-        ours, theirs = (-MU_M3_S2 * r / np.linalg.norm(r) ** 3 for r in (origin + y[:3], origin))
+        ours, theirs = (-EARTH.mu_m3_s2 * r / np.linalg.norm(r) ** 3 for r in (origin + y[:3], origin))
         push = (rotation(mean[QUATERNION]) * Rotation.from_rotvec(y[6:9])).apply(wrench[:3]) / chaser.mass
         spin = np.linalg.solve(inertia, wrench[3:] - np.cross(rate, inertia @ rate))
         return np.r_[y[3:6], ours - theirs + push, rate + np.cross(y[6:9], rate) / 2, spin]

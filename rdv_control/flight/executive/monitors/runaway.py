@@ -6,6 +6,7 @@ import numpy as np
 
 from rdv_control.flight.executive.machine import ModeState
 from rdv_control.flight.executive.monitors.base import Findings, Inputs, Monitor
+from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.model import relative_acceleration
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import multiply, rotate, tilt, unrotate
@@ -28,7 +29,7 @@ class RunawayMonitor(Monitor):
         self._settings = settings = mission.settings
         chaser, self._is_planar = mission.chaser, mission.planar
         arm_m = float(np.mean([math.hypot(*thruster.position) for thruster in chaser.thrusters]))
-        self._body = chaser.mass, arm_m, chaser.inertia_matrix, chaser.inverse_inertia
+        self._body = arm_m, chaser.inertia_matrix, chaser.inverse_inertia
         usual_m_s = mission.approach.max_speed / 4 if mission.approach else 0.05
         self._least = settings.runaway_speed or usual_m_s, math.radians(settings.runaway_rate_deg)
         self._cosine = math.cos(math.radians(settings.runaway_angle_deg))
@@ -48,7 +49,7 @@ class RunawayMonitor(Monitor):
             and not state.fault_suspected
         )
         self._health = state.thruster_health if state.valid else None
-        verdict = self._compare(inputs, is_comparable) if state.valid else _AGREES
+        verdict = self._compare(inputs, inputs.now, is_comparable) if inputs.now else _AGREES
         if verdict == _AGREES:
             self._agreed_s = inputs.time_s
         elif inputs.time_s - self._agreed_s < settings.runaway_time:
@@ -63,7 +64,7 @@ class RunawayMonitor(Monitor):
                 "the vehicle does not respond to thrust: check the gas, the valves and their dead time"
             )
 
-    def _compare(self, inputs: Inputs, is_comparable: bool) -> int:
+    def _compare(self, inputs: Inputs, now: GuidanceState, is_comparable: bool) -> int:
         state, window_s = inputs.state, self._settings.runaway_window
         reach = _REACHABLE * window_s
         verdict, tilt_rad = _accumulate(
@@ -74,7 +75,7 @@ class RunawayMonitor(Monitor):
             state.rate_rad_s,
             state.target_attitude,
             state.target_rate_rad_s,
-            state.orbit,
+            now.orbit,
             state.covariance,
             inputs.wrench if inputs.wrench is not None else np.zeros(6),
             inputs.step_s,
@@ -82,6 +83,7 @@ class RunawayMonitor(Monitor):
             min(self._least[0], reach * inputs.limits.weakest[0]),
             min(self._least[1], reach * inputs.limits.weakest[1]),
             self._cosine,
+            now.mass_kg,
             *self._body,
         )
         has_tipped = self._is_planar and math.degrees(tilt_rad) > self._settings.max_tilt_deg

@@ -10,7 +10,6 @@ from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.state import GuidanceState, tumble
 from rdv_control.flight.model import anomaly_acceleration, translation_model
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.maths.rotations import multiply, quaternion, to_matrix
 from rdv_control.scenario.model import Target
 
@@ -24,7 +23,9 @@ class Forecast:
         state = now.state
         self.times_s: Array = np.linspace(0, span_s, _SAMPLES + 1)
         self.start_s, self.step_s = now.time_s, span_s / _SAMPLES
-        orbit = _integrate(_orbit_change, np.r_[state.orbit, 0.0, np.eye(6).ravel()], self.times_s)
+        orbit = _integrate(
+            _orbit_change, np.r_[state.orbit, 0.0, np.eye(6).ravel()], self.times_s, now.orbit[3]
+        )
         self.transition: Array = orbit[:, 4:].reshape(-1, 6, 6)
         """From the state now, without thrust."""
         spin = np.zeros((len(orbit), 3))
@@ -60,11 +61,11 @@ def _integrate(change: Callable[..., Array], start: Array, times_s: Array, *args
     return solve_ivp(change, span, start, "DOP853", times_s, args=args, rtol=1e-8, atol=1e-10).y.T
 
 
-def _orbit_change(_: float, state: Array) -> Array:
+def _orbit_change(_: float, state: Array, mu: Array) -> Array:
     """Of the polar motion, the angle that LVLH has turned, and the transition matrix."""
-    orbit = state[:3].copy()
-    radius, climb, spin = orbit
-    lift = radius * spin**2 - MU_M3_S2 / radius**2 if radius > 0 else 0.0
+    orbit = np.r_[state[:3], mu]
+    radius, climb, spin, _ = orbit
+    lift = radius * spin**2 - mu / radius**2 if radius > 0 else 0.0
     model = translation_model(np.zeros(3), orbit)[0]
     return np.concatenate(
         ([climb, lift, anomaly_acceleration(orbit), spin], (model @ state[4:].reshape(6, 6)).ravel())

@@ -25,7 +25,7 @@ class PoleSchedule:
     ) -> None:
         """`spare_m` is the way left before the poles must be those for contact."""
         room = self._corridor.radius_m(spare_m) / self._corridor.radius_m(0)
-        drift_m_s2 = relative_acceleration(path[0], path[1], now.state.orbit)
+        drift_m_s2 = relative_acceleration(path[0], path[1], now.orbit)
         thrust_m_s2 = math.dist(path[2].tolist(), drift_m_s2.tolist())
         wanted = tuning.relaxed(min(room, _URGENT_ROOM) if is_urgent else room, thrust_m_s2)
         step_s, self._time_s = now.time_s - self._time_s, now.time_s

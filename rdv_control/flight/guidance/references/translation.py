@@ -28,7 +28,7 @@ class Coast:
 
     def step(self, now: GuidanceState) -> Kinematics:
         state = now.state
-        drift = relative_acceleration(state.position_m, state.velocity_m_s, state.orbit)
+        drift = relative_acceleration(state.position_m, state.velocity_m_s, now.orbit)
         return state.position_m, state.velocity_m_s, drift + state.disturbance[:3]
 
 

@@ -42,9 +42,8 @@ from rdv_control.flight.navigation.filters.pulses import (
 )
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.orbits import MU_M3_S2
 from rdv_control.maths.rotations import canonical, from_rotation_vector, multiply, to_matrix, unrotate
-from rdv_control.maths.vectors import apply, cross, dot, norm, product, skew, vector
+from rdv_control.maths.vectors import apply, cross, dot, invert, norm, product, skew, vector
 
 _PULSE_FRACTION = 0.02  # Sigma of a pulse's size, beyond the thruster's steady error.
 _PULSE_TIMING_S = 0.002
@@ -74,6 +73,15 @@ def inertial_rate(mean: Array, follows_lvlh: bool) -> Array:
 
 
 @kernel
+def inertia_error(mean: Array) -> Array:
+    error = np.zeros((3, 3))
+    for i in range(3):
+        error[i, i] = mean[INERTIA + i]
+        error[i, (i + 1) % 3] = error[(i + 1) % 3, i] = mean[INERTIA + 3 + i]
+    return error
+
+
+@kernel
 def transition(
     vehicle: Vehicle, mean: Array, hypothesis: Array, log: Array, target: Array, start_s: float, end_s: float
 ) -> tuple[Array, Array, Array]:
@@ -88,16 +96,14 @@ def transition(
     noise, change, after = np.zeros((MOTION, MOTION)), np.zeros(MOTION), mean.copy()
     rate = inertial_rate(mean, vehicle.follows_lvlh)
 
-    error = np.zeros((3, 3))
+    error = inertia_error(mean)
+    # In this form an axis that cannot be turned stays so.
+    ratio, inertia = product(vehicle.inverse_inertia, error), error
     for i in range(3):
-        error[i, i] = mean[INERTIA + i]
-        error[i, (i + 1) % 3] = error[(i + 1) % 3, i] = mean[INERTIA + 3 + i]
-    inverse = product(vehicle.inverse_inertia, product(error, vehicle.inverse_inertia))
-    for i in range(3):
+        ratio[i, i] += 1.0
         for j in range(3):
-            inverse[i, j] = vehicle.inverse_inertia[i, j] - inverse[i, j]
-            error[i, j] += vehicle.inertia[i, j]
-    inertia = error
+            inertia[i, j] += vehicle.inertia[i, j]
+    inverse = product(invert(ratio), vehicle.inverse_inertia)
 
     if vehicle.is_chaser:
         to_inertial = to_matrix(turned(attitude_of(mean), rate, span_s / 2))
@@ -116,8 +122,8 @@ def transition(
             jacobian,
             noise,
         )
-    if vehicle.in_orbit:
-        _gravity(mean, target, vehicle.is_chaser, start_s, span_s, change, jacobian)
+    if vehicle.mu_m3_s2:
+        _gravity(mean, target, vehicle.mu_m3_s2, vehicle.is_chaser, start_s, span_s, change, jacobian)
     if inverse[2, 2] != 0.0:  # Else the attitude is held.
         _euler(inertia, inverse, rate, span_s, change, jacobian)
 
@@ -145,7 +151,14 @@ def transition(
 
 @kernel
 def _gravity(
-    mean: Array, target: Array, relative: bool, start_s: float, span_s: float, change: Array, jacobian: Array
+    mean: Array,
+    target: Array,
+    mu: float,
+    relative: bool,
+    start_s: float,
+    span_s: float,
+    change: Array,
+    jacobian: Array,
 ) -> None:
     """At the middle of the step. For the chaser, less the target's."""
     origin, place = np.zeros(3), np.empty(3)
@@ -154,7 +167,7 @@ def _gravity(
             origin[i] = target[i] + target[3 + i] * (start_s + span_s / 2 - target[TARGET_TIME])
         place[i] = origin[i] + mean[POSITION + i] + mean[VELOCITY + i] * span_s / 2
     radius = norm(place)
-    pull, origin_pull = MU_M3_S2 / radius**3, MU_M3_S2 / norm(origin) ** 3 if relative else 0.0
+    pull, origin_pull = mu / radius**3, mu / norm(origin) ** 3 if relative else 0.0
     for i in range(3):
         acceleration = origin_pull * origin[i] - pull * place[i]
         change[POSITION + i] += acceleration * span_s**2 / 2

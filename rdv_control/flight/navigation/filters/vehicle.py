@@ -72,7 +72,8 @@ class Vehicle(NamedTuple):
     """2 x 7: the poses of the chaser's and the target's, each with x along its outward axis."""
     mass_kg: float
     period_s: float
-    in_orbit: bool
+    mu_m3_s2: float
+    """Zero in free space."""
     is_chaser: bool
     follows_lvlh: bool
 
@@ -217,7 +218,7 @@ def _vehicle(
         ports=np.array([body.port.pose() if body.port else np.eye(7)[3] for body in bodies]),
         mass_kg=1.0,
         period_s=mission.controller.period_s,
-        in_orbit=mission.in_orbit,
+        mu_m3_s2=mission.mu_m3_s2,
         is_chaser=False,
         follows_lvlh=False,
     )

@@ -1,0 +1,52 @@
+"""Where the chaser must stop on its way, and where it may not go."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Tag
+
+from rdv_control.scenario.values import NonNegative, Positive, Record, Vector
+
+
+def _wait_form(value: Any) -> str:
+    return "<operator>" if isinstance(value, str) else "<seconds>"
+
+
+class HoldPoint(Record):
+    """A place to stop: give either position or range."""
+
+    position: Vector | None = None
+    """Of the chaser's centre of mass, in LVLH, m."""
+    range: Positive | None = None
+    """Of the chaser's port, on the target port's axis, m."""
+    wait: Annotated[
+        Annotated[NonNegative, Tag("<seconds>")] | Annotated[Literal["operator"], Tag("<operator>")],
+        Discriminator(_wait_form),
+    ]
+    """How long to stay, s; or operator, to wait for resume."""
+
+
+class PassiveSafety(Record):
+    """Losing all thrust at any instant leaves the chaser's centre of mass outside the keep-out sphere."""
+
+    horizon: Positive
+    """For how long, s."""
+    beyond: NonNegative
+    """It applies while the centres of mass are further apart than this, m."""
+
+
+class KeepIn(Record):
+    """A box in LVLH that the chaser's centre of mass never leaves."""
+
+    min: Vector
+    """The corner with the least x, y and z, m."""
+    max: Vector
+    """The corner with the greatest, m."""
+
+
+class Obstacle(Record):
+    """A sphere, fixed in LVLH, that the chaser's centre of mass never enters."""
+
+    position: Vector
+    """Of its centre, m."""
+    radius: Positive
+    """With the chaser's own size added, m."""
