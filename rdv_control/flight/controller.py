@@ -66,6 +66,7 @@ class Controller:
         self._guidance: Guidance = (
             DockingGuidance(mission, *fitting) if mission.approach else RegulationGuidance(*fitting)
         )
+        self._hold_points = len(mission.approach.hold_points) if mission.approach else 0
         self._time_ns = 0
         self._now: GuidanceState | None = None
         self._report = GuidanceReport()
@@ -102,6 +103,8 @@ class Controller:
     def restore(self, checkpoint: dict[str, Any]) -> None:
         state = ModeState(**checkpoint["mode"])
         state = state._replace(mode=Mode(state.mode), code=Reason(state.code))
+        if not 0 <= state.passed <= self._hold_points - state.is_at_hold_point:
+            raise ValueError("it is of another route")
         self._executive.restore(state, checkpoint["has_fired"])
 
     def allocated(self, allocation: Allocation) -> None:
@@ -144,7 +147,9 @@ class Controller:
 
     def _task(self) -> Task:
         state = self._executive.state
-        return Task(state.mode, state.entry, state.dockings, state.backs_off)
+        return Task(
+            state.mode, state.entry, state.dockings, state.backs_off, state.passed, state.is_at_hold_point
+        )
 
     def _flaw(self, state: RelativeState) -> str | None:
         if not state.fix_age_s >= 0:
@@ -185,4 +190,6 @@ class Controller:
             free_drift=not self._executive.may_fire,
             dead_time_s=state.dead_time_s,
             timing_step_s=state.timing_step_s,
+            hold_point=mode.passed + 1 if mode.passed < self._hold_points else 0,
+            planned_delta_v_m_s=self._guidance.planned_m_s,
         )

@@ -33,6 +33,14 @@ def translation_model(position_m: Array, orbit: Array) -> tuple[Array, Array]:
 
 
 @kernel
+def linear_translation(orbit: Array) -> Array:
+    """The Jacobian at the target. The block above lacks the part of the radial gradient that lies in n."""
+    a, _ = translation_model(np.zeros(3), orbit)
+    a[3, 0] -= 3 * a[5, 2]
+    return a
+
+
+@kernel
 def relative_acceleration(position_m: Array, velocity_m_s: Array, orbit: Array) -> Array:
     """Of a chaser that does not thrust, as seen in LVLH."""
     a, acceleration = translation_model(position_m, orbit)

@@ -6,7 +6,7 @@ from rdv_control.flight.allocation import Authority
 from rdv_control.flight.allocation.authority import reach
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import SHARE
-from rdv_control.flight.guidance.planning.forecast import tumble_ahead
+from rdv_control.flight.guidance.planning.propagation import tumble_ahead
 from rdv_control.flight.guidance.state import tumble as tumble_change
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.preflight.finding import Finding
@@ -51,7 +51,9 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
     if not any(target.rate_deg):
         return Finding("tumble", Level.OK, "the target does not tumble")
     times_s = np.linspace(0, scenario.duration, _TUMBLE_SAMPLES)
-    rates = tumble_ahead(target, np.eye(4)[0], np.radians(target.rate_deg), times_s)[:, 4:].tolist()
+    rates = tumble_ahead(
+        (target.inertia_matrix, target.inverse_inertia), np.eye(4)[0], np.radians(target.rate_deg), times_s
+    )[:, 4:].tolist()
     to_chaser = to_matrix(corridor.docked_attitude).T
     mouth_m = to_chaser @ to_matrix(corridor.frame) @ (corridor.docked_m + corridor.length_m * np.eye(3)[0])
     inertia, shares = chaser.inertia_matrix, []

@@ -22,6 +22,8 @@ class Settings(Record):
     """A flight node may be silent for this long, or for 3.5 control periods, s."""
     commit_range: NonNegative = 0.15
     """The largest gap at which a hold or an abort may be refused as too late to stop, m."""
+    propellant_reserve: NonNegative = 1.5
+    """It aborts when the propellant that is left falls to this many times what leaving should take."""
 
     latch_required: Flag = True
     """Whether docked needs the latch. If not, a fresh estimate of the ports meeting on the axis will do."""

@@ -168,6 +168,10 @@ class Propellant(Record):
     def exhaust_speed_m_s(self) -> float:
         return self.isp * STANDARD_GRAVITY_M_S2
 
+    def needed_kg(self, mass_kg: float, delta_v_m_s: float) -> float:
+        """By the rocket equation, for a vehicle of this mass."""
+        return -mass_kg * math.expm1(-delta_v_m_s / self.exhaust_speed_m_s)
+
 
 class Chaser(Body):
     """The vehicle that is flown."""

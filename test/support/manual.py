@@ -13,6 +13,7 @@ EFFECTS = {
     Effect.CUT: "thrust is cut",
     Effect.FIRE: "thrust is allowed",
     Effect.REFUSE: "refused",
+    Effect.PASS: "the hold point is passed",
 }
 
 

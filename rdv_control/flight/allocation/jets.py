@@ -8,6 +8,8 @@ from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 from rdv_control.signals import ThrusterHealth
 
+_PULSE_RANGE = 1.5  # A frame holds a pulse this many times the shortest, so that pulses can differ.
+
 
 class Jets:
     """A two-way thruster is two jets. A failed thruster's jets may give nothing."""
@@ -34,9 +36,8 @@ class Jets:
         stuck = (states == ThrusterHealth.STUCK_OPEN) & np.isfinite(chaser.max_forces)
         self.stuck_wrench: Array = wrenches[:, stuck] @ chaser.max_forces[stuck]
         """What thrusters that are stuck open give unasked."""
-        self.frame_steps = max(
-            1, math.ceil((self.min_on_s + self.dead_s).max() / mission.controller.period_s - 1e-9)
-        )
+        longest_s = (_PULSE_RANGE * self.min_on_s + self.dead_s).max()
+        self.frame_steps = max(1, math.ceil(longest_s / mission.controller.period_s - 1e-9))
         """Control periods from one choice of pulses to the next: one, but for very slow valves."""
         self.frame_s = self.frame_steps * mission.controller.period_s
 

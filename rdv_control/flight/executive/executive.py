@@ -9,7 +9,14 @@ from rdv_control.flight.executive.table import FLYING, REQUEST_EVENTS, Effect, G
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level, Mode, Reason, Request
 
-_ROUTINE = (*REQUEST_EVENTS.values(), Reason.LINED_UP, Reason.LATCHED, Reason.CAUSE_CLEARED)
+_ROUTINE = (
+    *REQUEST_EVENTS.values(),
+    Reason.LINED_UP,
+    Reason.LATCHED,
+    Reason.CAUSE_CLEARED,
+    Reason.HOLD_POINT_REACHED,
+    Reason.HOLD_POINT_DONE,
+)
 
 
 class Executive:

@@ -31,6 +31,12 @@ class ModeState(NamedTuple):
     was_delayed: bool = False
     free_drift: bool = False
     is_released: bool = False
+    passed: int = 0
+    """The hold points that are behind it."""
+
+    @property
+    def is_at_hold_point(self) -> bool:
+        return self.code == Reason.HOLD_POINT_REACHED
 
     @property
     def backs_off(self) -> bool:
@@ -54,7 +60,8 @@ class StateMachine:
         if mode is None or (mode == state.mode and self._is_no_news(state, row, event)):
             return state
         if event == Reason.DOCK_REQUESTED:
-            state = ModeState(entry=state.entry, dockings=state.dockings + 1, has_goal=True)
+            passed = state.passed * (state.mode == Mode.HOLD)
+            state = ModeState(entry=state.entry, dockings=state.dockings + 1, has_goal=True, passed=passed)
         if row.guard == Guard.TOO_MANY_HOLDS:
             reason += f", after {state.holds} holds"
         is_at_rest = mode in (Mode.IDLE, Mode.DOCKED)
@@ -64,7 +71,8 @@ class StateMachine:
             code=event,
             reason=reason,
             entry=state.entry + 1,
-            holds=state.holds + (mode == Mode.HOLD and not waits),
+            holds=state.holds + (event in PASSING_FAULTS and mode == Mode.HOLD and not waits),
+            passed=state.passed + (Effect.PASS in effect),
             has_goal=state.has_goal and not is_at_rest and mode != Mode.ABORT,
             awaits_operator=waits,
             was_delayed=state.was_delayed or waits,
@@ -88,7 +96,10 @@ class StateMachine:
             case Guard.AWAITS_OPERATOR:
                 return state.awaits_operator
             case Guard.IN_PLACE:
-                return state.awaits_operator and not (state.backs_off or state.free_drift)
+                is_waiting = state.awaits_operator or state.is_at_hold_point
+                return is_waiting and not (state.backs_off or state.free_drift)
+            case Guard.AT_HOLD_POINT:
+                return state.is_at_hold_point
             case Guard.FREE_DRIFT:
                 return state.free_drift
             case Guard.NO_GOAL:

@@ -18,14 +18,17 @@ class Guard(Enum):
     NEVER_FIRED = "nothing has been fired yet"
     UNSAFE_TO_WAIT = "the estimate no longer fits the corridor"
     HOLD_EXPIRED = "the cause has lasted for `hold_timeout`"
+    UNTIMED_POINT = "the hold point's wait is `operator`"
+    TIMED_WAIT = "a hold point's time is not up"
     # From the executive's own state.
     TOO_MANY_HOLDS = "there have been `max_holds` automatic holds"
     AWAITS_OPERATOR = "the hold waits for the operator"
-    IN_PLACE = "the hold waits for the operator, and has not backed off"
+    IN_PLACE = "it waits for the operator or at a hold point, and has not backed off"
     FREE_DRIFT = "thrust is cut"
     NO_GOAL = "nobody has asked to dock"
     DELAYED = "this docking has waited for the operator"
     RELEASED = "the vehicle is backing out after a release"
+    AT_HOLD_POINT = "it is at a hold point"
 
 
 class Effect(Flag):
@@ -38,6 +41,8 @@ class Effect(Flag):
     """Thrust that was cut is allowed again."""
     REFUSE = auto()
     """The operator is told the guard's cause."""
+    PASS = auto()
+    """The hold point is behind it."""
 
 
 class Transition(NamedTuple):
@@ -72,6 +77,8 @@ SYSTEM_FAULTS = (Reason.CLOCK_JUMP, Reason.LINK_LOST, Reason.NODE_RESTARTED, Rea
 """A person should look before the approach goes on."""
 CONTROL_FAULTS = (Reason.DISARMED, Reason.RUNAWAY, Reason.NAVIGATION_RESET)
 """Thrust cannot be trusted to help."""
+LASTING_FAULTS = (Reason.THRUSTER_FAULT, Reason.PROPELLANT_LOW)
+"""No wait would mend them."""
 
 TABLE = (
     # The operator's requests.
@@ -81,6 +88,9 @@ TABLE = (
     Transition((ABORT,), (*RESUME, Reason.ABORT_REQUESTED), Guard.FREE_DRIFT, ABORT, Effect.FIRE),
     Transition((HOLD,), RESUME, Guard.NO_GOAL, IDLE),
     Transition((IDLE, HOLD, ABORT), DOCK, Guard.THRUSTERS_UNFIT, None, Effect.REFUSE),
+    Transition((HOLD,), DOCK, Guard.TIMED_WAIT, None),
+    Transition((HOLD,), RESUME, Guard.TIMED_WAIT, None, Effect.REFUSE),
+    Transition((HOLD,), DOCK + RESUME, Guard.AT_HOLD_POINT, APPROACH, Effect.FIRE | Effect.PASS),
     Transition((IDLE, HOLD, ABORT), DOCK, None, APPROACH, Effect.FIRE),
     Transition((HOLD,), RESUME, None, APPROACH, Effect.FIRE),
     Transition((FINAL,), STOP_REQUESTS, Guard.COMMITTED, None, Effect.REFUSE),
@@ -98,12 +108,12 @@ TABLE = (
     Transition((IDLE, *FLYING, ABORT), (Reason.LATCHED,), None, DOCKED),
     Transition((FINAL,), (Reason.NO_CAPTURE,), None, ABORT),
     Transition((FINAL,), (Reason.BRAKING_LOST,), None, FINAL),
-    Transition((FINAL,), (*PASSING_FAULTS, *SYSTEM_FAULTS, Reason.THRUSTER_FAULT), Guard.COMMITTED, None),
+    Transition((FINAL,), (*PASSING_FAULTS, *SYSTEM_FAULTS, *LASTING_FAULTS), Guard.COMMITTED, None),
     Transition((FINAL,), PASSING_FAULTS, Guard.IN_CONTACT, None),
     # Faults.
     Transition(FLYING, CONTROL_FAULTS, None, HOLD, Effect.WAIT | Effect.CUT),
     Transition((ABORT,), CONTROL_FAULTS, None, ABORT, Effect.CUT),
-    Transition(FLYING, (Reason.THRUSTER_FAULT,), None, ABORT),
+    Transition(FLYING, LASTING_FAULTS, None, ABORT),
     Transition(FLYING, SYSTEM_FAULTS, None, HOLD, Effect.WAIT),
     Transition(MOVING, PASSING_FAULTS, Guard.TOO_MANY_HOLDS, ABORT),
     Transition(MOVING, PASSING_FAULTS, None, HOLD),
@@ -114,7 +124,11 @@ TABLE = (
     Transition((APPROACH,), (Reason.OUT_OF_TIME,), Guard.DELAYED, None),
     Transition((APPROACH,), (Reason.OUT_OF_TIME,), None, ABORT),
     # Progress.
-    Transition((HOLD,), (Reason.CAUSE_CLEARED,), Guard.AWAITS_OPERATOR, None),
+    Transition((APPROACH,), (Reason.HOLD_POINT_REACHED,), Guard.UNTIMED_POINT, HOLD, Effect.WAIT),
+    Transition((APPROACH,), (Reason.HOLD_POINT_REACHED,), None, HOLD),
+    Transition((HOLD,), (Reason.CAUSE_CLEARED, Reason.HOLD_POINT_DONE), Guard.AWAITS_OPERATOR, None),
+    Transition((HOLD,), (Reason.HOLD_POINT_DONE,), Guard.AT_HOLD_POINT, APPROACH, Effect.PASS),
+    Transition((HOLD,), (Reason.CAUSE_CLEARED,), Guard.AT_HOLD_POINT, None),
     Transition((HOLD,), (Reason.CAUSE_CLEARED,), None, APPROACH),
     Transition((APPROACH,), (Reason.LINED_UP,), None, FINAL),
 )

@@ -21,6 +21,9 @@ class Task(NamedTuple):
     """A new number starts the mission's clock."""
     backs_off: bool = False
     """A hold should put some room between the ports."""
+    passed: int = 0
+    """The hold points that are behind it."""
+    is_at_hold_point: bool = False
 
 
 class GuidanceReport(NamedTuple):
@@ -43,6 +46,14 @@ class GuidanceReport(NamedTuple):
     """The same if it cannot brake without turning round; otherwise zero."""
     final_s: float = 0.0
     """How long a final approach takes."""
+    has_arrived: bool = False
+    """At the next hold point."""
+    waited_s: float = -1.0
+    """How long it has been within that point's tolerance, while holding there; negative if it is not."""
+    planned_m_s: float = 0.0
+    """The delta-v of a plan that has just been made."""
+    leaving_m_s: float = 0.0
+    """The delta-v that an abort from here would take. Worked out only for a chaser with a tank."""
 
 
 class Reference(NamedTuple):
@@ -64,6 +75,8 @@ class Reference(NamedTuple):
 class Guidance(ABC):
     parked = False
     """An abort has come to its end."""
+    planned_m_s = 0.0
+    """The delta-v of this docking's legs so far, each as it was first planned."""
 
     @abstractmethod
     def refit(self, limits: Limits, tuning: Tuning) -> None:

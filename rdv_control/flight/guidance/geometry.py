@@ -3,10 +3,14 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.maths.ports import OFFSET
+from rdv_control.maths.vectors import norm
 
 _WARNING_S = 3.0
 
@@ -27,9 +31,13 @@ class ApproachGeometry(NamedTuple):
     is_in_corridor: bool
     """Near, and in front of the port, with slack for an estimate or a lapse that puts it just outside."""
     is_at_final_gap: bool
+    is_near_zone: bool
+    """About to be in the margin of the keep-in box or of an obstacle."""
 
 
-def locate(now: GuidanceState, corridor: Corridor, limits: Limits, final_gap_m: float) -> ApproachGeometry:
+def locate(
+    now: GuidanceState, corridor: Corridor, zones: Zones, limits: Limits, final_gap_m: float
+) -> ApproachGeometry:
     (x_m, y_m, z_m), (x_m_s, y_m_s, z_m_s) = now.state.position_m.tolist(), now.state.velocity_m_s.tolist()
     distance_m = math.hypot(x_m, y_m, z_m)
     closing_m_s = -(x_m * x_m_s + y_m * y_m_s + z_m * z_m_s) / (distance_m or 1.0)
@@ -41,8 +49,24 @@ def locate(now: GuidanceState, corridor: Corridor, limits: Limits, final_gap_m: 
     range_m = math.hypot(*port_m)
     is_at_final_gap = is_in_corridor and range_m < 1.5 * final_gap_m
     return ApproachGeometry(
-        port_m[0], range_m, distance_m, closing_m_s, clearance_m, is_near, is_in_corridor, is_at_final_gap
+        port_m[0],
+        range_m,
+        distance_m,
+        closing_m_s,
+        clearance_m,
+        is_near,
+        is_in_corridor,
+        is_at_final_gap,
+        bool(zones) and _is_near_zone(now, zones, limits),
     )
+
+
+def _is_near_zone(now: GuidanceState, zones: Zones, limits: Limits) -> bool:
+    position_m, velocity_m_s = now.state.position_m, now.state.velocity_m_s
+    speed_m_s = norm(velocity_m_s)
+    stop_m = position_m + velocity_m_s * (limits.stopping_m(speed_m_s) / (speed_m_s or 1.0) + _WARNING_S)
+    clearances_m = zones.clearance_m(np.linspace(position_m, stop_m, 5))
+    return bool(clearances_m[1:].min() < min(zones.margin_m, clearances_m[0]))
 
 
 def _is_before_port(now: GuidanceState, corridor: Corridor, distance_m: float) -> bool:

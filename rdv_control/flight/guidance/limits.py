@@ -1,5 +1,7 @@
 """What guidance may ask of this vehicle. It leaves the rest of the thrust to the feedback."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,7 @@ SHARE = 0.45
 _BRAKING_SHARE = 0.8
 _SHARPEST_S = 1.0  # No reference reaches its top speed sooner, however strong the thrusters.
 _FASTEST_TURN_RAD_S = 0.3
+_TRACKING = 0.005  # Of the speed limit.
 
 
 class Limits:
@@ -45,6 +48,9 @@ class Limits:
         self.turn_rad_s = _FASTEST_TURN_RAD_S
         self.reaction_s = max(0.3, 3 * authority.jets.frame_s)
         """How long a reference takes to follow a change of speed."""
+        bit_m_s = float(authority.jets.bit_n_s.max()) / mission.chaser.mass
+        self.tracking_m_s = math.hypot(bit_m_s, _TRACKING * speed_m_s)
+        """One sigma of the error in following a reference's velocity."""
         lost = (authority.wrench[:3] == 0) @ np.array([1.0, -1.0])
         self.lost_direction: Array | None = lost / np.linalg.norm(lost) if lost.any() else None
         """The way, in body axes, that the chaser can no longer push."""

@@ -16,6 +16,7 @@ from rdv_control.flight.navigation.filters.readings import (
     KIND,
     PORT_POSITION,
     SIGMA,
+    SIGMA_PER_M,
     TIME,
     VALUE,
     Reading,
@@ -29,7 +30,7 @@ from rdv_control.flight.navigation.screening.setup import SetupCheck
 from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import gravity
-from rdv_control.maths.rotations import multiply, rotate
+from rdv_control.maths.rotations import canonical, multiply, rotate
 from rdv_control.scenario import Mission
 from rdv_control.signals import (
     Level,
@@ -43,12 +44,13 @@ from rdv_control.signals import (
     sensor_topics,
 )
 
-_TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12)}
+_TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12), "target_inertia": (3, 3)}
 _PARTNERS = {"target/gnss": "chaser/gnss", "target/motion_capture": "chaser/motion_capture"}
 _POSITIONS = (layout.POSITION, PORT_POSITION)
 _HANDOVER_S = 2.0  # The time constant with which the camera's first correction is let through.
 _NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
+_GAUGE_STEP, _MASS_STEP = 0.005, 1e-4  # Of the tank in a checkpoint, and of the mass in the filter.
 _SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
 
@@ -75,9 +77,8 @@ class ChaserEstimator(Estimator):
             i: index[_PARTNERS[topic], kind] for (topic, kind), i in index.items() if topic in _PARTNERS
         }
         self._target_health = {topic: 0 for topic in sensor_topics(mission) if topic.startswith("target/")}
-        self._setup_check = (
-            SetupCheck(mission) if mission.sensors and mission.sensors.motion_capture else None
-        )
+        self._setup_check = SetupCheck(mission) if "target/motion_capture" in topics else None
+        self._tank, self._used_kg = mission.chaser.propellant, 0.0
         self._last = self._unknown(0)
 
     def commanded(self, command: ThrusterCommand) -> None:
@@ -95,12 +96,17 @@ class ChaserEstimator(Estimator):
             self._commanded_ns = stamp_ns
             self._log.append(self._seconds(stamp_ns), *pulses)
             self._isolation.commanded(*pulses)
+            if self._tank:
+                self._burn(command)
             if any(pulses[1]):
                 self._setup_check = None
 
     def checkpoint(self) -> dict[str, Any]:
         """What must outlive a restart, as JSON can hold it."""
-        return {"thruster_health": list(self._isolation.health)}
+        # In steps, so that it seldom changes.
+        step_kg = _GAUGE_STEP * self._tank.mass if self._tank else 1.0
+        used_kg = step_kg * math.ceil(self._used_kg / step_kg - 1e-9)
+        return {"thruster_health": list(self._isolation.health), "propellant_used_kg": used_kg}
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         """Call it before the first step."""
@@ -108,6 +114,7 @@ class ChaserEstimator(Estimator):
         if len(health) != len(self._isolation.health):
             raise ValueError("it is of another vehicle")
         self._isolation.restore(health)
+        self._used_kg = float(checkpoint["propellant_used_kg"])
 
     def step(self, target: TargetState) -> RelativeState:
         """The state at the target's stamp: always finite, and not `valid` without a usable estimate."""
@@ -126,6 +133,38 @@ class ChaserEstimator(Estimator):
     def _known_health(self) -> tuple[int, ...]:
         return self._isolation.health
 
+    def _burn(self, command: ThrusterCommand) -> None:
+        """Count the propellant that a command takes, and lighten the filter's vehicle."""
+        assert self._tank is not None
+        vehicle, health = self._vehicle, np.array(self._isolation.health)
+        given_n_s = np.abs(command.force_n) * np.minimum(command.on_time_s, vehicle.period_s)
+        impulse_n_s = np.choose(health, [given_n_s, 0.0, vehicle.open_force_n * vehicle.period_s]).sum()
+        self._used_kg = min(self._used_kg + impulse_n_s / self._tank.exhaust_speed_m_s, self._tank.mass)
+        mass_kg = float(self._mission.chaser.mass - self._used_kg)
+        if mass_kg < (1 - _MASS_STEP) * vehicle.mass_kg:
+            self._vehicle = vehicle._replace(mass_kg=mass_kg)
+            if self._bank:
+                self._bank.vehicle = self._vehicle
+
+    def _first_position(self, first: dict[float, Reading]) -> Reading | None:
+        """For a target that sends nothing, from the camera."""
+        if self._mission.target.cooperative:
+            return super()._first_position(first)
+        if (view := first.get(PORT_POSITION)) is None:
+            return None
+        (camera, port), target = self._vehicle.ports, self._target
+        seen_m = camera[:3] + rotate(camera[3:], np.array(view[VALUE:-1]))
+        position_m = rotate(target[6:10], port[:3]) - rotate(
+            canonical(np.array(first[layout.ATTITUDE][VALUE:])), seen_m
+        )
+        variances = target[layout.TARGET_VARIANCES :]
+        self._sigma[layout.TARGET_TURN : layout.CENTRE] = np.sqrt(
+            variances[layout.ATTITUDE : layout.RATE].max()
+        )
+        reading = [*view[:VALUE], *position_m.tolist(), 0.0]
+        reading[SIGMA] += view[SIGMA_PER_M] * math.hypot(*seen_m)
+        return reading
+
     def _pulse_flaw(self, forces_n: list[float], on_times_s: list[float]) -> str | None:
         if min(on_times_s) < 0.0:
             return "on_time_s is negative"
@@ -137,10 +176,9 @@ class ChaserEstimator(Estimator):
     def _state(self, target: TargetState) -> RelativeState:
         stamp_ns = target.stamp_ns
         usable = self._refer_to(target)
-        if len(target.sensor_health) == len(self._target_health) and max(target.sensor_health) < len(
-            SensorHealth
-        ):
-            self._target_health = dict(zip(self._target_health, target.sensor_health, strict=True))
+        health = target.sensor_health
+        if len(health) == len(self._target_health) and max(health, default=0) < len(SensorHealth):
+            self._target_health = dict(zip(self._target_health, health, strict=True))
         estimate, now_s = self._estimate(stamp_ns, ready=usable), self._seconds(stamp_ns)
         if self._bank:
             self._isolation.review(stamp_ns, self._bank)
@@ -169,6 +207,8 @@ class ChaserEstimator(Estimator):
             bool(suspects),
             max(dead_time_s, 0.0),
             self._isolation.timing_step_s,
+            target.target_inertia,
+            self._used_kg,
         )
         # One that may be stuck open is countered at once, before it is sure which it is.
         for thruster in (index for index, health in suspects.items() if health == ThrusterHealth.STUCK_OPEN):
@@ -299,4 +339,5 @@ class ChaserEstimator(Estimator):
             *nothing,
             math.inf,
             *self._health(),
+            propellant_used_kg=self._used_kg,
         )

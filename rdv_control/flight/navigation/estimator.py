@@ -43,17 +43,19 @@ class Estimator:
         reach: Reach,
         vehicle: Vehicle,
         sigma: Array,
+        read: tuple[str, ...] = (),
     ) -> None:
+        """`read` are the topics of the filter's readings, if `_prepared` makes those from others."""
         self.topics = topics
         self.journal = Journal(name)
         self._mission, self._reach, self._vehicle, self._sigma = mission, reach, vehicle, sigma
         self._perfect, self._is_exact = mission.sensors is None, False
         self._no_covariance = np.zeros((len(sigma), len(sigma)))
         self._inbox = Inbox(topics, self.journal)
-        self._channels = [channel for topic in topics for channel in channels(mission, topic)]
+        self._channels = [channel for topic in read or topics for channel in channels(mission, topic)]
         self._headings = {
             topic: [(c.field, c.heading(index)) for index, c in enumerate(self._channels) if c.topic == topic]
-            for topic in topics
+            for topic in read or topics
         }
         self._markers_m = {
             f"{name}/motion_capture": np.array(body.marker_offset)
@@ -122,7 +124,7 @@ class Estimator:
         since_ns = stamp_ns if self._stepped_ns is None else self._stepped_ns
         horizon_ns, self._stepped_ns = stamp_ns - self._lag_ns, stamp_ns
         samples = self._inbox.take(since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns)
-        samples = [self._at_centre(sample) for sample in samples] if self._markers_m else samples
+        samples = self._prepared(samples)
         readings, now_s, screen = self._readings(samples), self._seconds(stamp_ns), self._screen
         if self._bank is None:
             readings = self._start(readings, samples, horizon_ns, ready)
@@ -170,6 +172,9 @@ class Estimator:
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         """Returns the readings that were refused."""
         return bank.follow(readings, until_s, self._log.rows, self._target)
+
+    def _prepared(self, samples: list[Measurement]) -> list[Measurement]:
+        return [self._at_centre(sample) for sample in samples] if self._markers_m else samples
 
     def _at_centre(self, sample: Measurement) -> Measurement:
         """The pose of the centre of mass, from that of the marker."""
@@ -220,11 +225,11 @@ class Estimator:
         if not ready or (self._perfect and not samples):
             return []
         first = {reading[KIND]: reading for reading in self._relative([reading[:] for reading in readings])}
-        if layout.POSITION not in first or layout.ATTITUDE not in first:
+        if layout.ATTITUDE not in first or not (position := self._first_position(first)):
             return []
 
         # The first readings place the prior, which is too wide for taking them again to count twice.
-        position, velocity = first[layout.POSITION], first.get(layout.VELOCITY)
+        velocity = first.get(layout.VELOCITY)
         mean, sigma = np.zeros(len(self._sigma) + layout.TAIL), self._sigma
         mean[layout.POSITION : layout.VELOCITY] = position[VALUE:-1]
         mean[layout.QUATERNION : layout.MISMATCH] = canonical(np.array(first[layout.ATTITUDE][VALUE:]))
@@ -248,6 +253,10 @@ class Estimator:
             4 * max(self._slowest_s, 0.5),
         )
         return readings
+
+    def _first_position(self, first: dict[float, Reading]) -> Reading | None:
+        """From the first reading of each kind."""
+        return first.get(layout.POSITION)
 
     def _known_health(self) -> tuple[int, ...]:
         """Of the thrusters, for a new filter to begin with."""

@@ -1,33 +1,48 @@
-"""The target's state in the inertial frame, from its own sensors."""
+"""The target's state in the inertial frame, from its own sensors or else from the chaser's camera."""
 
 import math
 
 import numpy as np
 
 from rdv_control.flight.navigation.estimator import Estimator
-from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertial_rate
+from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertia_error, inertial_rate
 from rdv_control.flight.navigation.filters.layout import ATTITUDE, MOTION
+from rdv_control.flight.navigation.filters.readings import TRACKED_ATTITUDE, TRACKED_POSITION
 from rdv_control.flight.navigation.filters.vehicle import target_model
 from rdv_control.flight.navigation.screening.reach import target_reach
+from rdv_control.flight.navigation.tracking import CameraTracker
 from rdv_control.flight.stamps import REPEATED
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import dot, put
 from rdv_control.scenario import Mission
-from rdv_control.signals import TargetState, sensor_topics
+from rdv_control.signals import Measurement, TargetState, sensor_topics
 
 
 class TargetEstimator(Estimator):
     def __init__(self, mission: Mission) -> None:
         topics = tuple(topic for topic in sensor_topics(mission) if topic.startswith("target/"))
-        super().__init__("target_estimator", mission, topics, target_reach(mission), *target_model(mission))
+        self._tracker = None if mission.target.cooperative else CameraTracker(mission)
+        topics, read = (
+            (self._tracker.topics, (TRACKED_ATTITUDE, TRACKED_POSITION)) if self._tracker else (topics, ())
+        )
+        super().__init__(
+            "target_estimator", mission, topics, target_reach(mission), *target_model(mission), read
+        )
         self._reacquire_s = mission.settings.target_reacquire_time
         self._last = _unknown(0)
 
     def step(self, stamp_ns: int) -> TargetState:
         """The state at this stamp: always finite, and not `valid` while there is no usable estimate."""
         if not (flaw := self._tick(stamp_ns)):
-            self._last = self._state(stamp_ns)._replace(sensor_health=tuple(self._screen.health.values()))
+            state = self._state(stamp_ns)
+            self._last = (
+                state if self._tracker else state._replace(sensor_health=tuple(self._screen.health.values()))
+            )
         return self._last if flaw in (None, REPEATED) else _unknown(stamp_ns)
+
+    def _prepared(self, samples: list[Measurement]) -> list[Measurement]:
+        samples = super()._prepared(samples)
+        return self._tracker.track(samples) if self._tracker else samples
 
     def _state(self, stamp_ns: int) -> TargetState:
         if (estimate := self._estimate(stamp_ns)) is None:
@@ -36,7 +51,14 @@ class TargetEstimator(Estimator):
         if not math.isfinite(size):
             self._restart(stamp_ns, "its state was not finite")
             return _unknown(stamp_ns)
-        return TargetState(stamp_ns, True, out[:3], out[3:6], out[6:10], out[10:13], out[13:].reshape(12, 12))
+        state = TargetState(
+            stamp_ns, True, out[:3], out[3:6], out[6:10], out[10:13], out[13:].reshape(12, 12)
+        )
+        return (
+            state._replace(target_inertia=self._vehicle.inertia + inertia_error(estimate[0]))
+            if self._tracker
+            else state
+        )
 
 
 @kernel

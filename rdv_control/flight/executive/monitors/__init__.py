@@ -3,9 +3,11 @@
 from rdv_control.flight.executive.monitors.arming import ArmingMonitor
 from rdv_control.flight.executive.monitors.base import Findings, Inputs, Monitor
 from rdv_control.flight.executive.monitors.capture import CaptureMonitor
+from rdv_control.flight.executive.monitors.hold_points import HoldPointMonitor
 from rdv_control.flight.executive.monitors.links import ClockMonitor, LinkMonitor
 from rdv_control.flight.executive.monitors.navigation import NavigationMonitor
 from rdv_control.flight.executive.monitors.progress import ProgressMonitor
+from rdv_control.flight.executive.monitors.propellant import PropellantMonitor
 from rdv_control.flight.executive.monitors.runaway import RunawayMonitor
 from rdv_control.flight.executive.monitors.setup import SetupMonitor
 from rdv_control.flight.executive.monitors.thrusters import ThrusterMonitor
@@ -25,6 +27,8 @@ def all_monitors(mission: Mission, journal: Journal) -> list[Monitor]:
         NavigationMonitor(mission),
         CaptureMonitor(mission, journal),
         ThrusterMonitor(mission),
+        PropellantMonitor(mission),
         RunawayMonitor(mission),
         ProgressMonitor(mission),
+        HoldPointMonitor(mission),
     ]

@@ -1,43 +1,55 @@
 """The target's orbit and tumble, and the linear model of translation about them, over the time ahead."""
 
-from collections.abc import Callable
+import math
 
 import numpy as np
-from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.state import GuidanceState, tumble
-from rdv_control.flight.model import anomaly_acceleration, translation_model
+from rdv_control.flight.guidance.planning.propagation import (
+    orbit_ahead,
+    to_cartesian,
+    to_curvilinear,
+    tumble_ahead,
+)
+from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.rotations import multiply, quaternion, to_matrix
+from rdv_control.maths.rotations import to_matrix
+from rdv_control.maths.vectors import norm
 from rdv_control.scenario.model import Target
+from rdv_control.signals import RelativeState
 
-_SAMPLES = 600
+_SAMPLES = 600, 6000
+_TURN_RAD = 0.05  # Of the target, from one sample to the next.
 
 
 class Forecast:
-    """Each array has a row for each of `times_s`, which start now. A state is LVLH position and velocity."""
+    """Each array has a row for each of `times_s`, which start now. A state is LVLH position and velocity.
+
+    The matrices act on curvilinear states.
+    """
 
     def __init__(self, now: GuidanceState, span_s: float, target: Target, corridor: Corridor) -> None:
-        state = now.state
-        self.times_s: Array = np.linspace(0, span_s, _SAMPLES + 1)
-        self.start_s, self.step_s = now.time_s, span_s / _SAMPLES
-        orbit = _integrate(
-            _orbit_change, np.r_[state.orbit, 0.0, np.eye(6).ravel()], self.times_s, now.orbit[3]
-        )
-        self.transition: Array = orbit[:, 4:].reshape(-1, 6, 6)
-        """From the state now, without thrust."""
-        spin = np.zeros((len(orbit), 3))
-        attitude = np.tile(to_matrix(state.target_attitude), (len(orbit), 1, 1))
+        self._state = state = now.state
+        samples = int(np.clip(math.ceil(norm(now.target_spin_rad_s) * span_s / _TURN_RAD), *_SAMPLES))
+        self.times_s: Array = np.linspace(0, span_s, samples + 1)
+        self.start_s, self.step_s = now.time_s, span_s / samples
+        self.orbit, turned_rad, self.transition = orbit_ahead(now.orbit, self.times_s)
+        """The transition is from the state now, without thrust."""
+        spin = np.zeros((samples + 1, 3))
+        attitude = np.tile(to_matrix(state.target_attitude), (samples + 1, 1, 1))
+        frame_rate = np.outer(self.orbit[:, 2], [0, 0, 1])
         if target.motion == "free":
-            body = tumble_ahead(target, state.target_attitude, state.target_rate_rad_s, self.times_s)
-            lvlh = Rotation.from_rotvec(np.outer(orbit[:, 3], [0, 0, 1]))
+            body = tumble_ahead(
+                now.target_inertia, state.target_attitude, state.target_rate_rad_s, self.times_s
+            )
+            lvlh = Rotation.from_rotvec(np.outer(turned_rad, [0, 0, 1]))
             attitude = (lvlh.inv() * Rotation.from_quat(body[:, [1, 2, 3, 0]])).as_matrix()
-            spin = np.einsum("kij,kj->ki", attitude, body[:, 4:]) - np.outer(orbit[:, 2], [0, 0, 1])
+            spin = np.einsum("kij,kj->ki", attitude, body[:, 4:]) - frame_rate
+        self._target = attitude, spin + frame_rate
         self.frame: Array = attitude @ to_matrix(corridor.frame)
         """Corridor to LVLH."""
-        self.to_corridor: Array = np.zeros((len(orbit), 6, 6))
+        self.to_corridor: Array = np.zeros((samples + 1, 6, 6))
         """From a state to the same in corridor axes, as seen from the turning target."""
         self.to_corridor[:, :3, :3] = self.to_corridor[:, 3:, 3:] = self.frame.transpose(0, 2, 1)
         self.to_corridor[:, 3:, :3] = np.cross(spin[:, None], self.to_corridor[:, :3, :3])
@@ -47,31 +59,20 @@ class Forecast:
         """The start that is worth 1 m/s^2 until then, along each axis of a chaser in its docking attitude."""
 
     def index(self, time_s: float) -> int:
-        return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, _SAMPLES))
+        return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, len(self.times_s) - 1))
 
+    def fly(self, start: Array, thrust_m_s2: Array) -> Array:
+        """The state at the start and after each step, for a row of thrust in each."""
+        rows = len(thrust_m_s2) + 1
+        pushes = np.einsum("kij,kj->ki", np.diff(self.push[:rows], axis=0), thrust_m_s2)
+        starts = np.cumsum([to_curvilinear(start, self.orbit[0]), *pushes], axis=0)
+        return to_cartesian(np.einsum("kij,kj->ki", self.transition[:rows], starts), self.orbit[:rows])
 
-def tumble_ahead(target: Target, attitude: Array, rate_rad_s: Array, times_s: Array) -> Array:
-    """A free target's attitude and rate, a row for each time."""
-    start = np.r_[attitude, rate_rad_s]
-    return _integrate(_tumble_change, start, times_s, target.inertia_matrix, target.inverse_inertia)
-
-
-def _integrate(change: Callable[..., Array], start: Array, times_s: Array, *args: Array) -> Array:
-    span = (0, times_s[-1])
-    return solve_ivp(change, span, start, "DOP853", times_s, args=args, rtol=1e-8, atol=1e-10).y.T
-
-
-def _orbit_change(_: float, state: Array, mu: Array) -> Array:
-    """Of the polar motion, the angle that LVLH has turned, and the transition matrix."""
-    orbit = np.r_[state[:3], mu]
-    radius, climb, spin, _ = orbit
-    lift = radius * spin**2 - mu / radius**2 if radius > 0 else 0.0
-    model = translation_model(np.zeros(3), orbit)[0]
-    return np.concatenate(
-        ([climb, lift, anomaly_acceleration(orbit), spin], (model @ state[4:].reshape(6, 6)).ravel())
-    )
-
-
-def _tumble_change(_: float, state: Array, inertia: Array, inverse_inertia: Array) -> Array:
-    turn = multiply(state[:4].copy(), quaternion(0.0, *state[4:])) / 2
-    return np.concatenate((turn, tumble(state[4:].copy(), inertia, inverse_inertia)))
+    def at_end(self) -> RelativeState:
+        """The state now, with the target's attitude and orbit as they will be."""
+        attitude, rate_rad_s = (values[-1] for values in self._target)
+        return self._state._replace(
+            target_attitude=np.roll(Rotation.from_matrix(attitude).as_quat(), 1),
+            target_rate_rad_s=rate_rad_s @ attitude,
+            orbit=self.orbit[-1].copy(),
+        )

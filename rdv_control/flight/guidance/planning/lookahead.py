@@ -6,8 +6,10 @@ import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.planning.passive import is_drift_clear
 from rdv_control.flight.guidance.planning.plan import Plan, interpolate
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, RATE, VELOCITY
@@ -17,6 +19,7 @@ from rdv_control.scenario.rules import contact_figures, contact_limits
 _SHARES = np.linspace(0, 1, 16) ** 2  # Of the horizon.
 _USAGE = 0.985
 _SIGMAS = 2.0
+_ZONE_MARGIN = 0.2
 _DRIFT = 0.15  # Of the corridor's radius.
 
 
@@ -31,8 +34,8 @@ def response(stiffness: float, damping: float, times_s: Array) -> Array:
 
 
 class Lookahead:
-    def __init__(self, corridor: Corridor, limits: Limits, tuning: Tuning) -> None:
-        self._corridor, self._limits, self._tuning = corridor, limits, tuning
+    def __init__(self, corridor: Corridor, zones: Zones, limits: Limits, tuning: Tuning) -> None:
+        self._corridor, self._zones, self._limits, self._tuning = corridor, zones, limits, tuning
         self._contact_limits = contact_limits(corridor.rules.contact)
 
     def along(self, now: GuidanceState, plan: Plan, scale: float) -> str | None:
@@ -44,13 +47,19 @@ class Lookahead:
             plan.timing.end_s - now.time_s,
         )
         ahead_s = horizon_s * _SHARES
-        planned = plan.in_corridor[plan.rows(now.time_s + ahead_s)]
+        rows, closed_loop = plan.rows(now.time_s + ahead_s), response(stiffness, damping, ahead_s)
+        if self._zones:
+            error = np.array([now.state.position_m, now.state.velocity_m_s]) - plan.step(now)[:2]
+            clearances_m = self._zones.clearance_m(plan.states[rows, :3] + closed_loop[:, 0] @ error)
+            if clearances_m.min() < min(_ZONE_MARGIN * self._zones.margin_m, 0.8 * clearances_m[0]):
+                return "the path ahead would leave the keep-in box or meet an obstacle"
+        planned = plan.in_corridor[rows]
         offset_m, rate_m_s, _ = interpolate(plan.in_corridor, plan.step_s, now.time_s - plan.start_s)
         error = np.array(corridor.from_lvlh(now, now.state.position_m, now.state.velocity_m_s)) - (
             offset_m,
             rate_m_s,
         )
-        errors = response(stiffness, damping, ahead_s) @ error
+        errors = closed_loop @ error
         # The port is off the nominal by the attitude error, for as long as the chaser is turning.
         offsets_m = planned[:, :3] + errors[:, 0]
         inside = ((offsets_m + corridor.docked_m) ** 2).sum(axis=1) < corridor.touching_radius_m**2
@@ -68,6 +77,8 @@ class Lookahead:
     def strays(self, now: GuidanceState, plan: Plan, scale: float) -> bool:
         """Whether a new plan would be cheaper or safer than a return to this one."""
         corridor, tuning, state = self._corridor, self._tuning, now.state
+        if plan.drift and not is_drift_clear(corridor, plan.drift, now):
+            return True
         position_m, velocity_m_s, _ = plan.step(now)
         forecast_m = interpolate(plan.in_corridor, plan.step_s, now.time_s - plan.start_s)[0]
         drift_m = norm(corridor.from_lvlh(now, position_m, velocity_m_s)[0] - forecast_m)
@@ -75,7 +86,8 @@ class Lookahead:
         thrust_m_s2 = norm(
             stiffness * (state.position_m - position_m) + damping * (state.velocity_m_s - velocity_m_s)
         )
-        return drift_m > _DRIFT * corridor.radius_m(norm(forecast_m)) or thrust_m_s2 > min(
+        has_corridor = plan.timing.entry_s < plan.timing.end_s
+        return (has_corridor and drift_m > _DRIFT * corridor.radius_m(norm(forecast_m))) or thrust_m_s2 > min(
             self._limits.acceleration_m_s2, 0.1 * corridor.rules.max_speed * damping
         )
 

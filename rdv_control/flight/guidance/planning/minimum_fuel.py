@@ -1,17 +1,19 @@
-"""The path of least fuel for a given timing, as a linear programme.
+"""The path of least fuel to a waypoint for a given timing, as a linear programme.
 
 Until the entry, each node lies beyond a plane that touches the safe sphere. From the entry on, it lies in a
-pyramid inside the corridor, below the speed limit. These are soft, since the start may not meet them.
+pyramid inside the corridor, below the speed limit. Both ends of each span lie in the box, and beyond a plane
+that touches each obstacle. These are soft, since the start may not meet them.
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.guidance.planning.passive import PassiveRows, is_passively_safe
 from rdv_control.flight.guidance.planning.plan import Indices, Plan, Timing
+from rdv_control.flight.guidance.planning.problem import Leg, Problem
+from rdv_control.flight.guidance.planning.roadmap import Roadmap
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.maths.compiled import Array
 
 CRUISE = 0.85
@@ -19,102 +21,109 @@ CRUISE = 0.85
 _SIDEWAYS = 0.22  # Likewise across it, on each axis.
 _WIDTH = 0.75  # Of the corridor's radius.
 _SIDES = 12
-_NODES_OUTSIDE, _NODES_PER_RADIUS, _NODES_INSIDE = (14, 100), 3, 18
+_NODES_OUTSIDE, _NODES_AMONG_ZONES, _NODES_PER_RADIUS, _NODES_INSIDE = (14, 100), 24, 3, 18
 _PENALTY = 100.0  # Speed limits' worth of fuel, for a node that misses by a whole limit.
-_ACCEPTED_USAGE = 0.97
+_ACCEPTED_USAGE, _ACCEPTED_MARGIN = 0.97, 0.5
+_ROUNDS = 12  # Of adding rows for passive safety.
 
 
 class MinimumFuelLP:
-    def __init__(self, corridor: Corridor, limits: Limits, final_gap_m: float, glide_1_s: float) -> None:
-        self._corridor, self._limits = corridor, limits
-        self._final = np.r_[
-            corridor.docked_m + np.array([final_gap_m, 0, 0]), -corridor.closing_speed_m_s, 0, 0
-        ]
+    def __init__(
+        self, corridor: Corridor, zones: Zones, limits: Limits, final_gap_m: float, glide_1_s: float
+    ) -> None:
+        self._corridor, self._zones, self._limits = corridor, zones, limits
+        self._roadmap = Roadmap(zones, corridor.safe_radius_m)
         self._rules, self._rule_bounds = _corridor_rules(corridor, final_gap_m, glide_1_s)
 
-    def solve(self, forecast: Forecast, start: Array, timing: Timing, guess: Plan | None) -> Plan | None:
-        """The planes face the guess, or else a great circle to the corridor. None if thrust falls short."""
+    def solve(self, leg: Leg, timing: Timing, guess: Plan | None) -> Plan | None:
+        """The planes face the guess, or else the roadmap's path. None if thrust falls short."""
+        forecast, start = leg.forecast, leg.start
         entry, end = forecast.index(timing.entry_s), forecast.index(timing.end_s)
-        if end - entry < 2:
+        if end - entry * leg.goal.needs_corridor < 2:
             return None
         # From far away, the path would slip through the sphere between a few nodes.
         radii = np.linalg.norm(start[:3]) / self._corridor.safe_radius_m
-        spans = int(np.clip(_NODES_PER_RADIUS * radii, *_NODES_OUTSIDE))
+        spans = int(
+            np.clip(max(_NODES_PER_RADIUS * radii, _NODES_AMONG_ZONES * bool(self._zones)), *_NODES_OUTSIDE)
+        )
         nodes = np.unique(np.r_[_spread(0, entry, spans), _spread(entry, end, _NODES_INSIDE)])
-        count, spans_s = len(nodes) - 1, np.diff(nodes) * forecast.step_s
-        # The unknowns: a state for each node, a burn each way for each span, a miss for each node.
-        burns, misses = 6 * (count + 1), 6 * (count + 1) + 6 * count
-        carry = forecast.transition[nodes[1:]] @ forecast.inverse[nodes[:-1]]
-        push = forecast.transition[nodes[1:]] @ np.diff(forecast.push[nodes], axis=0) / spans_s[:, None, None]
-        span = np.arange(count)
-        rows = _Rows()
-        rows.add(
-            np.zeros((count, 6)),
-            [
-                (carry, 6 * span),
-                (np.tile(-np.eye(6), (count, 1, 1)), 6 * span + 6),
-                (np.concatenate([push, -push], axis=2), burns + 6 * span),
-            ],
-            equal=True,
-        )
-        outside, inside = (
-            np.flatnonzero((nodes > 0) & (nodes <= entry)),
-            np.flatnonzero(nodes >= max(entry, 1)),
-        )
-        rules = self._rules @ forecast.to_corridor[nodes[inside]]
-        bounds = np.tile(self._rule_bounds, (len(inside), 1))
-        rows.add(bounds, [(rules, 6 * inside), (-np.ones((*bounds.shape, 1)), misses + inside)])
+        goal, times_s = leg.goal.state(forecast.to_corridor[end]), forecast.start_s + forecast.times_s[nodes]
+        guessed = None if guess is None else guess.states[guess.rows(times_s)]
+        path_m = self._first_guess(leg, nodes, entry, goal) if guessed is None else guessed[:, :3]
+
+        problem = Problem(leg, nodes, goal, self._limits, _PENALTY * self._corridor.rules.max_speed)
+        if leg.goal.needs_corridor:
+            inside = np.flatnonzero(nodes >= max(entry, 1))
+            rules = self._rules @ forecast.to_corridor[nodes[inside]]
+            problem.require(rules, np.tile(self._rule_bounds, (len(inside), 1)), inside)
         if entry:
-            planes, bounds = self._planes(forecast, start, nodes[outside], guess)
-            rows.add(bounds, [(planes, 6 * outside), (-np.ones((*bounds.shape, 1)), misses + outside)])
+            outside = np.flatnonzero((nodes > 0) & (nodes <= entry))
+            problem.require(*self._sphere_planes(leg, goal, path_m[outside], nodes[outside] / entry), outside)
+        if self._zones:
+            planes, span = self._zone_planes(leg, goal, path_m, nodes / end), np.arange(len(nodes) - 1)
+            problem.require(*planes, span + 1)
+            problem.require(*(part[1:] for part in planes), span[1:])
+        states = problem.solve()
+        if leg.drift:
+            passive = PassiveRows(
+                self._corridor, leg.drift, times_s, start[None] if guessed is None else guessed, goal
+            )
+            for _ in range(_ROUNDS):
+                if states is None or not len((broken := passive.broken(states))[0]):
+                    break
+                problem.require(*broken)
+                states = problem.solve()
+        return None if states is None else self._plan(leg, problem, entry)
 
-        limits, size = self._limits, misses + count + 1
-        lower, upper = np.zeros(size), np.full(size, np.inf)
-        lower[:burns] = -np.inf
-        lower[:6] = upper[:6] = start
-        last = np.flatnonzero(np.tile(limits.free[:3], 2))
-        lower[burns - 6 + last] = upper[burns - 6 + last] = np.linalg.solve(
-            forecast.to_corridor[end], self._final
-        )[last]
-        upper[burns:misses] = np.outer(spans_s, (limits.thrust_m_s2 * limits.free[:3, None]).T).ravel()
-        cost = np.zeros(size)
-        cost[burns:misses] = np.tile(limits.fuel.T.ravel(), count)
-        cost[misses:] = _PENALTY * self._corridor.rules.max_speed
-        result = milp(
-            cost, constraints=rows.constraint(size), bounds=Bounds(lower, upper), options={"presolve": False}
+    def _first_guess(self, leg: Leg, nodes: Indices, entry: int, goal: Array) -> Array:
+        """The roadmap's path to the corridor's mouth, and then along its axis."""
+        corridor, frames = self._corridor, leg.forecast.frame
+        if not leg.goal.needs_corridor:
+            return self._roadmap.path(leg.start[:3], goal[:3], nodes / entry)
+        first_m = (
+            corridor.docked_m + np.array([corridor.length_m, 0, 0]) if entry else leg.start[:3] @ frames[0]
         )
-        if not result.success:
-            return None
-        fired = result.x[burns:misses].reshape(count, 2, 3)
-        thrust = np.repeat((fired[:, 0] - fired[:, 1]) / spans_s[:, None], np.diff(nodes), axis=0)
-        return self._fly(forecast, start, thrust, entry, result.fun)
+        inside = nodes[nodes >= entry]
+        seen_m = first_m + np.outer(
+            (inside - entry) / (inside[-1] - entry), goal[:3] @ frames[nodes[-1]] - first_m
+        )
+        inside_m = np.einsum("kij,kj->ki", frames[inside], seen_m)
+        return np.vstack(
+            [self._roadmap.path(leg.start[:3], inside_m[0], nodes[nodes < entry] / max(entry, 1)), inside_m]
+        )
 
-    def _planes(
-        self, forecast: Forecast, start: Array, nodes: Indices, guess: Plan | None
-    ) -> tuple[Array, Array]:
-        corridor, share = self._corridor, nodes / nodes[-1]
-        if guess is None:
-            gate = forecast.frame[nodes[-1]] @ (corridor.docked_m + np.array([corridor.length_m, 0, 0]))
-            toward = _great_circle(start[:3], gate, share)
-        else:
-            toward = guess.states[guess.rows(forecast.start_s + forecast.times_s[nodes]), :3]
-        normals = toward / np.linalg.norm(toward, axis=1, keepdims=True)
+    def _sphere_planes(self, leg: Leg, goal: Array, path_m: Array, shares: Array) -> tuple[Array, Array]:
+        corridor, distance_m = self._corridor, np.linalg.norm(leg.start[:3])
+        normals = path_m / np.linalg.norm(path_m, axis=1, keepdims=True)
+        radius_m = min(
+            corridor.safe_radius_m, np.inf if leg.goal.needs_corridor else float(np.linalg.norm(goal[:3]))
+        )
         # A start within the margin works its way out.
-        distance_m = np.linalg.norm(start[:3])
-        radii_m = np.minimum(
-            corridor.safe_radius_m, distance_m + 3 * share * abs(corridor.safe_radius_m - distance_m)
-        )
+        radii_m = np.minimum(radius_m, distance_m + 3 * shares * abs(radius_m - distance_m))
         # In units of the margin, so that a miss costs as it does in the corridor.
         unit_m = corridor.safe_radius_m - corridor.touching_radius_m
         return np.c_[-normals, 0 * normals][:, None] / unit_m, -radii_m[:, None] / unit_m
 
-    def _fly(self, forecast: Forecast, start: Array, thrust_m_s2: Array, entry: int, cost_m_s: float) -> Plan:
+    def _zone_planes(self, leg: Leg, goal: Array, path_m: Array, shares: Array) -> tuple[Array, Array]:
+        """For each span, facing its middle."""
+        zones, middles_m = self._zones, (path_m[:-1] + path_m[1:]) / 2
+        margin_m = zones.margin_m + min(3 * leg.sigma_m, zones.margin_m)
+        first_m, last_m = np.minimum(zones.clearances_m(np.array([leg.start[:3], goal[:3]])), margin_m)
+        margins_m = np.minimum(
+            first_m + 3 * margin_m * shares[:-1, None], last_m + 3 * margin_m * (1 - shares[1:, None])
+        )
+        normals = zones.normals(middles_m)
+        bounds_m = zones.clearances_m(middles_m) - (normals @ middles_m[..., None])[..., 0]
+        bounds_m -= np.minimum(margins_m, margin_m)
+        return np.concatenate([-normals, 0 * normals], axis=2) / margin_m, bounds_m / margin_m
+
+    def _plan(self, leg: Leg, problem: Problem, entry: int) -> Plan:
         """The path at every step of the forecast, checked there against the rules themselves."""
-        corridor, end = self._corridor, len(thrust_m_s2)
-        pushes = np.einsum("kij,kj->ki", np.diff(forecast.push[: end + 1], axis=0), thrust_m_s2)
-        states = np.einsum("kij,kj->ki", forecast.transition[: end + 1], np.cumsum([start, *pushes], axis=0))
+        corridor, forecast = self._corridor, leg.forecast
+        states = forecast.fly(leg.start, problem.thrust_m_s2)
+        times_s = forecast.start_s + forecast.times_s[: len(states)]
         seen = (
-            np.einsum("kij,kj->ki", forecast.to_corridor[: end + 1], states)
+            np.einsum("kij,kj->ki", forecast.to_corridor[: len(states)], states)
             - np.r_[corridor.docked_m, 0, 0, 0]
         )
         distances_m = np.linalg.norm(states[:, :3], axis=1)
@@ -124,9 +133,30 @@ class MinimumFuelLP:
         if not corridor.holds_offset(seen[0]):
             nearest_m = min(nearest_m, 0.995 * distances_m[0])
         allowed = max(_ACCEPTED_USAGE, min(usage[0], 1.0) if entry == 0 else 0.0)
-        is_safe = bool((usage[distances_m < nearest_m] <= allowed).all())
-        timing = Timing(*(forecast.start_s + forecast.times_s[[entry, end]]))
-        return Plan(timing, forecast.start_s, forecast.step_s, states, seen, cost_m_s, is_safe)
+        is_safe = bool((usage[distances_m < nearest_m] <= allowed).all()) and self._clears_zones(leg, states)
+        if is_safe and leg.drift:
+            is_safe = is_passively_safe(corridor, leg.drift, times_s, states)
+        timing, costs_m_s = Timing(*times_s[[entry, -1]]), (problem.cost_m_s, problem.delta_v_m_s)
+        return Plan(timing, forecast.start_s, forecast.step_s, states, seen, *costs_m_s, is_safe, leg.drift)
+
+    def _clears_zones(self, leg: Leg, states: Array) -> bool:
+        """And so must the final approach, if that follows."""
+        zones, forecast, goal = self._zones, leg.forecast, leg.goal
+        if not zones:
+            return True
+        clearances_m = zones.clearances_m(states[:, :3])
+        least_m = np.minimum(
+            _ACCEPTED_MARGIN * zones.margin_m, clearances_m[[0, -1]].min(axis=0) - 0.05 * zones.margin_m
+        )
+        if goal.closing_m_s:
+            times_s = np.linspace(0, goal.place_m[0] / goal.closing_m_s, 10)
+            frames = forecast.frame[
+                [forecast.index(forecast.start_s + forecast.times_s[len(states) - 1] + t) for t in times_s]
+            ]
+            seen_m = goal.corridor.docked_m + goal.place_m - np.outer(times_s, [goal.closing_m_s, 0, 0])
+            if zones.clearance_m(np.einsum("kij,kj->ki", frames, seen_m)).min() < goal.corridor.radius_m(0):
+                return False
+        return bool((clearances_m >= least_m).all())
 
 
 def _corridor_rules(corridor: Corridor, final_gap_m: float, glide_1_s: float) -> tuple[Array, Array]:
@@ -150,7 +180,7 @@ def _corridor_rules(corridor: Corridor, final_gap_m: float, glide_1_s: float) ->
         [_WIDTH * corridor.radius_m(0) / unit_m] * _SIDES,
         [cruise, _SIDEWAYS, _SIDEWAYS] * 2,
         (corridor.closing_speed_m_s - glide_1_s * final_gap_m) / top_m_s,  # Slow down in good time.
-        -final_gap_m / unit_m,
+        -min(final_gap_m, *(p.range or np.inf for p in corridor.rules.hold_points), np.inf) / unit_m,
     ]
     return rows, bounds + rows[:, :3] @ corridor.docked_m
 
@@ -159,40 +189,3 @@ def _spread(first: int, last: int, spans: int) -> Indices:
     """Closer together at both ends, where the burns are."""
     even = np.linspace(0, 1, spans + 1)
     return np.rint(first + (last - first) * (even - 0.7 * np.sin(2 * np.pi * even) / (2 * np.pi))).astype(int)
-
-
-def _great_circle(start: Array, end: Array, shares: Array) -> Array:
-    start, end = start / np.linalg.norm(start), end / np.linalg.norm(end)
-    across = end - (end @ start) * start
-    if np.linalg.norm(across) < 1e-6:  # Any way round will do; a planar vehicle's is about z.
-        across = np.cross([0, 0, 1] if abs(start[2]) < 0.9 else [1, 0, 0], start)
-    angles = np.arccos(np.clip(start @ end, -1, 1)) * shares
-    return np.outer(np.cos(angles), start) + np.outer(np.sin(angles), across / np.linalg.norm(across))
-
-
-class _Rows:
-    """A sparse constraint, gathered from stacks of dense blocks."""
-
-    def __init__(self) -> None:
-        self._entries: list[Array] = []
-        self._lower: list[Array] = []
-        self._upper: list[Array] = []
-
-    def add(self, bounds: Array, blocks: list[tuple[Array, Indices]], equal: bool = False) -> None:
-        """`bounds` is groups x rows. Each block is groups x rows x columns, and each group's first column."""
-        rows = sum(map(len, self._upper)) + np.arange(bounds.size).reshape(*bounds.shape, 1)
-        for values, first in blocks:
-            columns = first[:, None, None] + np.arange(values.shape[2])
-            self._entries.append(
-                np.array(np.broadcast_arrays(values, rows, columns))[:, np.abs(values) > 1e-12]
-            )
-        self._upper.append(bounds.ravel())
-        self._lower.append(bounds.ravel() if equal else np.full(bounds.size, -np.inf))
-
-    def constraint(self, size: int) -> LinearConstraint:
-        values, rows, columns = np.hstack(self._entries)
-        upper = np.concatenate(self._upper)
-        matrix = sparse.csc_matrix(
-            (values, (rows.astype(np.int32), columns.astype(np.int32))), (len(upper), size)
-        )
-        return LinearConstraint(matrix, np.concatenate(self._lower), upper)

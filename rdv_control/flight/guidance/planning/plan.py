@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rdv_control.flight.guidance.planning.drift import FreeDrift
 from rdv_control.flight.guidance.references.translation import Kinematics
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array, kernel
@@ -18,7 +19,7 @@ class Timing(NamedTuple):
     entry_s: float
     """From here on, the path is in the corridor."""
     end_s: float
-    """The final approach begins."""
+    """It is at its waypoint."""
 
 
 class Plan(NamedTuple):
@@ -30,7 +31,11 @@ class Plan(NamedTuple):
     in_corridor: Array
     """The same as offsets and their rates, for the target's motion as it was forecast."""
     cost_m_s: float
+    """With the penalties for margins that it misses."""
+    delta_v_m_s: float
+    """Of the thrusters as they are mounted."""
     is_safe: bool
+    drift: FreeDrift | None
 
     def step(self, now: GuidanceState) -> Kinematics:
         return interpolate(self.states, self.step_s, now.time_s - self.start_s)

@@ -2,17 +2,25 @@
 
 import math
 from collections.abc import Generator
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.planning.drift import FreeDrift
 from rdv_control.flight.guidance.planning.forecast import Forecast
 from rdv_control.flight.guidance.planning.minimum_fuel import CRUISE, MinimumFuelLP
 from rdv_control.flight.guidance.planning.plan import Plan, Timing
+from rdv_control.flight.guidance.planning.problem import Leg
+from rdv_control.flight.guidance.route import Waypoint, hold_points
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.ports import MISALIGNMENT
+from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
 
 Search = Generator[None, None, Plan | None]
@@ -21,103 +29,163 @@ Search = Generator[None, None, Plan | None]
 _SETTLING = 8  # Time constants of the slowest pole, in the final approach.
 _MARGIN = 0.15  # Of the time that is left, for holds and second tries.
 _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no length.
-_FINALISTS, _SHIFTS = 3, 6
+_FINALISTS, _REFINEMENTS, _SHIFTS = 3, 4, 6
+
+
+class _Least(NamedTuple):
+    """A leg's way to the corridor and along it, and about the least time for each."""
+
+    outside_m: float
+    outside_s: float
+    inside_m: float
+    inside_s: float
 
 
 class Planner:
-    def __init__(self, mission: Mission, corridor: Corridor, limits: Limits, tuning: Tuning) -> None:
-        self._target, self._corridor, self._limits = mission.target, corridor, limits
+    """It plans the first leg of a route, and leaves time for the others."""
+
+    def __init__(
+        self, mission: Mission, corridor: Corridor, zones: Zones, limits: Limits, tuning: Tuning
+    ) -> None:
+        self._target, self._corridor, self._zones, self._limits = mission.target, corridor, zones, limits
         speed_m_s = corridor.closing_speed_m_s
         wanted_m = max(speed_m_s * _SETTLING / tuning.decay_1_s.min(), 4 * limits.stopping_m(speed_m_s))
         self.final_gap_m = min(wanted_m, corridor.length_m / 3)
-        """Where the plan ends, and the straight final approach begins."""
+        """Where the last plan ends, and the straight final approach begins."""
         self._glide_1_s = tuning.decay_1_s[0] / 2
-        self._lp = MinimumFuelLP(corridor, limits, self.final_gap_m, self._glide_1_s)
+        self._lp = MinimumFuelLP(corridor, zones, limits, self.final_gap_m, self._glide_1_s)
         self.final_s = self.final_gap_m / speed_m_s
+        self.waypoints = [
+            *hold_points(mission, corridor),
+            Waypoint.at_gap(corridor, self.final_gap_m, speed_m_s),
+        ]
 
-    def revise(self, now: GuidanceState, plan: Plan) -> Plan | None:
+    def route(self, now: GuidanceState, passed: int) -> list[Waypoint]:
+        """What is left after this many hold points. The way out of the sphere is by the corridor's mouth."""
+        route = self.waypoints[passed:]
+        if (
+            self._is_inside(now, now.state.position_m, self._corridor.touching_radius_m)
+            and not route[0].needs_corridor
+        ):
+            return [Waypoint.at_gap(self._corridor, (1 - 1e-9) * self._corridor.length_m), *route]
+        return route
+
+    def later_s(self, now: GuidanceState, route: list[Waypoint]) -> float:
+        """About the least time from the first waypoint to contact."""
+        legs_s = sum(leg.outside_s + leg.inside_s for leg in self._least(now, route)[1:])
+        return legs_s + sum(point.wait_s for point in route) + self.final_s
+
+    def revise(self, now: GuidanceState, goal: Waypoint, plan: Plan) -> Plan | None:
         """The same timing, from where the chaser is now. None unless that is safe."""
         if plan.timing.end_s <= now.time_s:
             return None
-        forecast = Forecast(now, plan.timing.end_s - now.time_s, self._target, self._corridor)
-        revised = self._lp.solve(forecast, self._start(now), plan.timing, plan)
+        revised = self._lp.solve(self._leg(now, goal, plan.timing.end_s - now.time_s), plan.timing, plan)
         return revised if revised and revised.is_safe else None
 
-    def search(self, now: GuidanceState, deadline_s: float) -> Search:
+    def search(self, now: GuidanceState, route: list[Waypoint], deadline_s: float) -> Search:
         """The cheapest safe plan that docks with a margin before the deadline; failing that, the soonest."""
-        outside_m, outside_s, inside_s = self._least_times(now)
-        least_s = outside_s + inside_s
-        left_s = deadline_s - now.time_s - self.final_s
-        leisurely_s = max(8 * least_s, 4 * outside_m / self._corridor.rules.max_speed)
-        longest_s = min(max((1 - _MARGIN) * left_s, least_s), leisurely_s)
-        # A tumbling port passes by, so that the timing matters more.
-        turns = np.linalg.norm(now.target_spin_rad_s) * longest_s / np.pi
-        spans_s = np.linspace(longest_s, max(least_s, longest_s / 4), 3 + min(math.ceil(2 * turns), 7))
-        best = yield from self._best(now, np.unique(spans_s), outside_m, outside_s, inside_s)
+        first, *others = legs = self._least(now, route)
+        least_s, others_s = first.outside_s + first.inside_s, sum(o.outside_s + o.inside_s for o in others)
+        left_s = deadline_s - now.time_s - self.later_s(now, route)
+        # For moves of 2 d / t, the least fuel gives each leg spare time as the root of its length.
+        weights = np.sqrt([leg.outside_m + leg.inside_m + 1e-9 for leg in legs])
+        spare_s = max(left_s - _MARGIN * (left_s + others_s) - least_s, 0.0) * weights[0] / weights.sum()
+        leisurely_s = max(8 * least_s, 4 * first.outside_m / self._corridor.rules.max_speed)
+        longest_s = min(least_s + spare_s, leisurely_s)
+        # A tumbling port passes by, and so do the orbit's cheap transfers, so that the timing matters more.
+        half_turns = np.array([norm(now.target_spin_rad_s), now.orbit[2]]) * longest_s / np.pi
+        count = 3 + min(math.ceil(2 * half_turns[0]) + int(2 * half_turns[1]), 7)
+        spans_s = np.linspace(longest_s, max(least_s, longest_s / 4), count)
+        best = yield from self._best(now, route[0], np.unique(spans_s), first)
         for span_s in (0.95 * left_s, 1.5 * longest_s, 3 * longest_s):
             if best is None and span_s > longest_s:
-                best = yield from self._best(now, np.array([span_s]), outside_m, outside_s, inside_s)
+                best = yield from self._best(now, route[0], np.array([span_s]), first)
         return best
 
-    def _best(
-        self, now: GuidanceState, spans_s: Array, outside_m: float, outside_s: float, inside_s: float
-    ) -> Search:
-        forecast, start = Forecast(now, spans_s[-1], self._target, self._corridor), self._start(now)
-        plans = []
+    def _best(self, now: GuidanceState, goal: Waypoint, spans_s: Array, least: _Least) -> Search:
+        leg, plans, (outside_m, outside_s, inside_m, inside_s) = self._leg(now, goal, spans_s[-1]), [], least
         for span_s in spans_s:
             # As fast as the corridor allows, or at one pace all the way.
-            even_s = span_s * self._corridor.length_m / (self._corridor.length_m + outside_m)
+            even_s = span_s * inside_m / (inside_m + outside_m + 1e-9)
             choices = [inside_s, even_s] if 1.2 * inside_s < even_s < span_s - outside_s else [inside_s]
             for corridor_s in choices if outside_s else [span_s]:
                 yield
                 timing = Timing(now.time_s + span_s - corridor_s, now.time_s + span_s)
-                plans.append(self._lp.solve(forecast, start, timing, None))
+                plans.append(self._lp.solve(leg, timing, None))
 
         def cost(plan: Plan) -> float:
             return plan.cost_m_s * (1 + _IMPATIENCE * (plan.timing.end_s - now.time_s) / spans_s[-1])
 
         finalists = sorted(filter(None, plans), key=cost)[:_FINALISTS]
         for plan in finalists[:] if outside_s else []:
-            yield
-            finalists += filter(None, [self._lp.solve(forecast, start, plan.timing, plan)])
+            # The planes are turned to face the last solution: once, and again while that is not safe.
+            for _ in range(_REFINEMENTS if self._zones or leg.drift else 1):
+                yield
+                finalists.append(plan := self._lp.solve(leg, plan.timing, plan) or plan)
+                if plan.is_safe and plan.cost_m_s < 1.01 * plan.delta_v_m_s:
+                    break
         best = min((plan for plan in finalists if plan.is_safe), key=cost, default=None)
-        return (yield from self._shift_entry(forecast, start, best, inside_s)) if best and outside_s else best
+        return (
+            (yield from self._shift_entry(leg, best, inside_s)) if best and outside_s and inside_s else best
+        )
 
-    def _shift_entry(self, forecast: Forecast, start: Array, best: Plan, inside_s: float) -> Search:
+    def _shift_entry(self, leg: Leg, best: Plan, inside_s: float) -> Search:
         """Walk the time of entry downhill, in ever shorter strides."""
         stride_s = 0.25 * (best.timing.end_s - best.timing.entry_s)
         for _ in range(_SHIFTS):
             yield
             entry_s, end_s = best.timing
-            timing = Timing(min(entry_s + stride_s, end_s - inside_s), end_s)
-            plan = self._lp.solve(forecast, start, timing, best)
+            plan = self._lp.solve(leg, Timing(min(entry_s + stride_s, end_s - inside_s), end_s), best)
             if plan and plan.is_safe and plan.cost_m_s < 0.999 * best.cost_m_s:
                 best = plan
             else:
                 stride_s *= -0.6
         return best
 
-    def _least_times(self, now: GuidanceState) -> tuple[float, float, float]:
-        """The way to the corridor (m), and about the least time to reach it and to fly down it (s)."""
-        corridor, limits, state = self._corridor, self._limits, now.state
-        offset_m, _ = corridor.from_lvlh(now, state.position_m, state.velocity_m_s)
-        distance_m = float(np.linalg.norm(state.position_m))
-        is_inside = corridor.holds_offset(offset_m) and distance_m < corridor.safe_radius_m
-        length_m = (offset_m[0] if is_inside else corridor.length_m) - self.final_gap_m
-        cruise_m_s = max(CRUISE * corridor.rules.max_speed, corridor.closing_speed_m_s)
-        slowing_s = math.log(cruise_m_s / corridor.closing_speed_m_s) / self._glide_1_s
-        inside_s = 1.08 * max(length_m, 0.0) / cruise_m_s + slowing_s + cruise_m_s / limits.acceleration_m_s2
-        if is_inside:
-            return 0.0, 0.0, inside_s
-        angle = math.acos(np.clip(state.position_m @ corridor.axis(now) / distance_m, -1, 1))
-        outside_m = math.hypot(distance_m - corridor.safe_radius_m, angle * corridor.safe_radius_m)
-        moving_s = 2.5 * math.sqrt(outside_m / limits.acceleration_m_s2)
-        moving_s += 2 * float(np.linalg.norm(state.velocity_m_s)) / limits.acceleration_m_s2
-        turn = float(np.linalg.norm(now.ports[2]))
-        turning_s = 2.5 * math.sqrt(turn / limits.turn_rad_s2) + 3 * turn / limits.turn_rad_s
-        turning_s += 2 * float(np.linalg.norm(state.rate_rad_s)) / limits.turn_rad_s2
-        return outside_m, max(moving_s, turning_s, 10 * limits.reaction_s), inside_s
+    def _leg(self, now: GuidanceState, goal: Waypoint, span_s: float) -> Leg:
+        state, passive = now.state, self._corridor.rules.passive_safety
+        # On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor.
+        start = np.concatenate((state.position_m, state.velocity_m_s * self._limits.free[:3]))
+        forecast = Forecast(now, span_s + self.final_s * bool(self._zones), self._target, self._corridor)
+        drift = FreeDrift(now, span_s, passive.horizon, self._limits.tracking_m_s) if passive else None
+        return Leg(forecast, start, goal, state.port_sigma[0], drift)
 
-    def _start(self, now: GuidanceState) -> Array:
-        """On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor."""
-        return np.concatenate((now.state.position_m, now.state.velocity_m_s * self._limits.free[:3]))
+    def _is_inside(self, now: GuidanceState, position_m: Array, radius_m: float) -> bool:
+        return norm(position_m) < radius_m and self._corridor.holds(now, position_m)
+
+    def _least(self, now: GuidanceState, route: list[Waypoint]) -> list[_Least]:
+        """For each leg, as if the target stood still."""
+        limits, state = self._limits, now.state
+        places_m = [state.position_m, *(point.step(now)[0] for point in route)]
+        legs = [
+            self._least_between(now, *ends, goal)
+            for ends, goal in zip(pairwise(places_m), route, strict=True)
+        ]
+        if legs[0].outside_s:
+            moving_s = legs[0].outside_s + 2 * norm(state.velocity_m_s) / limits.acceleration_m_s2
+            turn = norm(now.ports[MISALIGNMENT])
+            turning_s = 2.5 * math.sqrt(turn / limits.turn_rad_s2) + 3 * turn / limits.turn_rad_s
+            turning_s += 2 * norm(state.rate_rad_s) / limits.turn_rad_s2
+            legs[0] = legs[0]._replace(outside_s=max(moving_s, turning_s))
+        return legs
+
+    def _least_between(self, now: GuidanceState, start_m: Array, end_m: Array, goal: Waypoint) -> _Least:
+        corridor, limits = self._corridor, self._limits
+        is_inside, inside_m, inside_s = self._is_inside(now, start_m, corridor.safe_radius_m), 0.0, 0.0
+        if goal.needs_corridor:
+            first_m, last_m = (
+                corridor.from_lvlh(now, place_m, place_m)[0][0] for place_m in (start_m, end_m)
+            )
+            inside_m = abs((first_m if is_inside else corridor.length_m) - last_m)
+            cruise_m_s = max(CRUISE * corridor.rules.max_speed, corridor.closing_speed_m_s)
+            slowing_s = math.log(cruise_m_s / corridor.closing_speed_m_s) / self._glide_1_s
+            slowing_s *= last_m < self.final_gap_m + cruise_m_s / self._glide_1_s
+            inside_s = 1.08 * inside_m / cruise_m_s + slowing_s + cruise_m_s / limits.acceleration_m_s2
+            if is_inside:
+                return _Least(0.0, 0.0, inside_m, inside_s)
+            end_m = corridor.axis(now) * corridor.safe_radius_m
+        radii_m = norm(start_m), norm(end_m)
+        angle = math.acos(np.clip(start_m @ end_m / math.prod(radii_m), -1, 1))
+        outside_m = math.hypot(radii_m[0] - radii_m[1], angle * min(radii_m))
+        outside_s = max(2.5 * math.sqrt(outside_m / limits.acceleration_m_s2), 10 * limits.reaction_s)
+        return _Least(outside_m, outside_s, inside_m, inside_s)

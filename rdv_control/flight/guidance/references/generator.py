@@ -8,6 +8,7 @@ from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.planning.plan import Plan
 from rdv_control.flight.guidance.references.attitude import AttitudeReference
+from rdv_control.flight.guidance.references.drifting import Departure, PassiveHold
 from rdv_control.flight.guidance.references.pivot import Pivot
 from rdv_control.flight.guidance.references.pointing import PointingLaw
 from rdv_control.flight.guidance.references.schedule import PoleSchedule
@@ -18,9 +19,12 @@ from rdv_control.flight.guidance.references.translation import (
     Motion,
     StationKeeping,
 )
+from rdv_control.flight.guidance.route import Waypoint
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.navigation.screening.sensors import fix_period_s
 from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT
 from rdv_control.maths.rotations import rotate
 from rdv_control.maths.vectors import dot, norm
@@ -29,15 +33,15 @@ from rdv_control.signals import Mode
 
 SURVEY = 0.06
 """The share of the duration, at most, in which to find the port."""
-_RETREAT, _ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
+_RETREAT, ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
 _HANDOVER_S = 20.0  # An estimate that is poor for longer will stay so.
 
 
 class ReferenceGenerator:
     """Call `refit` first."""
 
-    def __init__(self, mission: Mission, corridor: Corridor) -> None:
-        self._mission, self._corridor = mission, corridor
+    def __init__(self, mission: Mission, corridor: Corridor, zones: Zones) -> None:
+        self._mission, self._corridor, self._zones = mission, corridor, zones
         self._task = Task(Mode.IDLE, -1, -1)
         self._seen_s = fix_period_s(mission) + mission.settings.stale_time
         self._handover_s: float | None = None
@@ -59,7 +63,7 @@ class ReferenceGenerator:
     @property
     def is_at_rest(self) -> bool:
         motion, slow_m_s = self.motion, self._corridor.closing_speed_m_s / 4
-        return (
+        return isinstance(motion, Waypoint | PassiveHold) or (
             isinstance(motion, StationKeeping | CorridorTranslation) and norm(motion.velocity_m_s) < slow_m_s
         )
 
@@ -80,7 +84,7 @@ class ReferenceGenerator:
         """The chaser has drifted, so the references no longer say where it is."""
         self.motion, self._attitude, self._task = Coast(), None, Task(Mode.IDLE, -1, -1)
 
-    def begin(self, now: GuidanceState, here: ApproachGeometry, task: Task) -> None:
+    def begin(self, now: GuidanceState, here: ApproachGeometry, task: Task, goal: Waypoint) -> None:
         """Choose the motion of a mode that has just been entered, or start it afresh."""
         corridor, mode, previous = self._corridor, task.mode, self._task.mode
         self._task = task
@@ -91,10 +95,18 @@ class ReferenceGenerator:
         elif mode == Mode.FINAL_APPROACH:
             self.motion = motion = CorridorTranslation(self._limits, corridor, now, self.motion.step(now))
             motion.speed_m_s, motion.centring_1_s = -corridor.closing_speed_m_s, self._tuning.decay_1_s[0]
+        elif task.is_at_hold_point:
+            self.motion = goal
+        elif (
+            mode == Mode.HOLD
+            and not here.is_near
+            and (coast := PassiveHold(self._limits, corridor)).is_safe(now)
+        ):
+            self.motion = coast
         elif mode in (Mode.HOLD, Mode.ABORT):
             self.motion = self.standstill(now, here)
             if mode == Mode.ABORT and isinstance(self.motion, CorridorTranslation):
-                self.motion.speed_m_s, self.motion.until_gap_m = _ESCAPE * corridor.rules.max_speed, None
+                self.motion.speed_m_s, self.motion.until_gap_m = ESCAPE * corridor.rules.max_speed, None
 
     def standstill(self, now: GuidanceState, here: ApproachGeometry) -> Motion:
         """In the corridor, it turns with the target. Elsewhere, it is in LVLH and clear of the sphere."""
@@ -102,8 +114,11 @@ class ReferenceGenerator:
         if not here.is_in_corridor:
             return self.station(now)
         if self._limits.lost_direction is not None and self._attitude:
-            return Pivot(self._limits, corridor, now, self._attitude, self._must_turn)
+            pivot = Pivot(self._limits, corridor, now, self._attitude, self._must_turn)
+            pivot.zones = self._zones
+            return pivot
         motion = CorridorTranslation(self._limits, corridor, now)
+        motion.zones = self._zones
         motion.width = 0.0 if here.is_at_final_gap else 0.7
         if self._task.mode != Mode.HOLD or self._task.backs_off:
             motion.speed_m_s, motion.until_gap_m = _RETREAT * corridor.rules.max_speed / 2, self._final_gap_m
@@ -111,19 +126,38 @@ class ReferenceGenerator:
 
     def station(self, now: GuidanceState) -> StationKeeping:
         corridor = self._corridor
-        return StationKeeping(self._limits, now, corridor.safe_radius_m, _RETREAT * corridor.rules.max_speed)
+        return StationKeeping(
+            self._limits, now, corridor.safe_radius_m, _RETREAT * corridor.rules.max_speed, self._zones
+        )
 
-    def reference(self, now: GuidanceState, here: ApproachGeometry) -> Reference:
+    def reference(self, now: GuidanceState, here: ApproachGeometry, goal: Waypoint) -> Reference:
         pointing = self._attitude = self._attitude or AttitudeReference(self._limits, now)
         pointing.advance(now)
         self._wait(now, here)
+        if isinstance(self.motion, Coast) and self._must_stop(self.motion, now, here):
+            self.motion = self.standstill(now, here)
         path, mode = self.motion.step(now), self._task.mode
         self._aim(pointing, now, here, path)
-        is_urgent = mode == Mode.ABORT or not self._limits.is_complete
-        self.schedule.step(now, self._tuning, path, here.range_m - 2 * self._final_gap_m, is_urgent)
+        is_urgent = (
+            mode == Mode.ABORT and not isinstance(self.motion, Departure)
+        ) or not self._limits.is_complete
+        self.schedule.step(now, self._tuning, path, self._room_m(now, here, goal, path[0]), is_urgent)
         attitude = pointing.attitude, pointing.rate_rad_s, pointing.acceleration_rad_s2
         is_fine = mode == Mode.FINAL_APPROACH or here.range_m < self._final_gap_m
         return Reference(*path, *attitude, self.schedule.scale, is_fine)
+
+    def _must_stop(self, coast: Coast, now: GuidanceState, here: ApproachGeometry) -> bool:
+        if (here.is_near and here.closing_m_s > 0) or here.is_near_zone:
+            return True
+        return isinstance(coast, PassiveHold) and not coast.is_safe(now)
+
+    def _room_m(self, now: GuidanceState, here: ApproachGeometry, goal: Waypoint, position_m: Array) -> float:
+        """As much as the corridor would give at this range from the port, or from a hold point."""
+        corridor = self._corridor
+        room_m = corridor.radius_m(here.range_m - 2 * self._final_gap_m)
+        if goal.tolerance_m < room_m:
+            room_m = min(room_m, goal.tolerance_m / 2 + corridor.slope * norm(goal.step(now)[0] - position_m))
+        return min(room_m, float(self._zones.clearance_m(position_m))) if self._zones else room_m
 
     def _wait(self, now: GuidanceState, here: ApproachGeometry) -> None:
         """To steer by an estimate that is sliding would move the chaser, so meanwhile it only brakes."""
@@ -151,7 +185,11 @@ class ReferenceGenerator:
             self._pointing_law.away(pointing, now, lost, in_haste=self._must_turn)
         elif self.is_waiting:
             self._pointing_law.along(pointing, now)
-        elif isinstance(motion, CorridorTranslation) or here.range_m < 2 * self._final_gap_m:
+        elif (
+            isinstance(motion, CorridorTranslation)
+            or (isinstance(motion, Waypoint) and motion.is_on_axis)
+            or here.range_m < 2 * self._final_gap_m
+        ):
             self._pointing_law.docked(pointing, now)
         elif norm(path[0]) < corridor.touching_radius_m and not corridor.holds(now, path[0]):
             self._pointing_law.still(pointing, now)  # A turn here could swing the port into the sphere.

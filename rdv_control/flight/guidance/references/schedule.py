@@ -21,10 +21,10 @@ class PoleSchedule:
         self._time_s = -math.inf
 
     def step(
-        self, now: GuidanceState, tuning: Tuning, path: Kinematics, spare_m: float, is_urgent: bool
+        self, now: GuidanceState, tuning: Tuning, path: Kinematics, room_m: float, is_urgent: bool
     ) -> None:
-        """`spare_m` is the way left before the poles must be those for contact."""
-        room = self._corridor.radius_m(spare_m) / self._corridor.radius_m(0)
+        """`room_m` is the error in position that would do no harm here."""
+        room = max(room_m / self._corridor.radius_m(0), 1.0)
         drift_m_s2 = relative_acceleration(path[0], path[1], now.orbit)
         thrust_m_s2 = math.dist(path[2].tolist(), drift_m_s2.tolist())
         wanted = tuning.relaxed(min(room, _URGENT_ROOM) if is_urgent else room, thrust_m_s2)

@@ -4,18 +4,26 @@ import math
 from typing import Protocol
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits, follow
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.model import relative_acceleration
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import multiply, to_matrix
 from rdv_control.maths.vectors import norm
 
 Kinematics = tuple[Array, Array, Array]
 """Position, velocity and acceleration in LVLH."""
 
 _SIDEWAYS = 0.25  # Of the speed limit.
+_DODGE = 0.7  # Likewise.
+_GAPS, _LOOKS = (
+    np.linspace(0.04, 1.2, 59),
+    np.linspace(0, 1, 9),
+)  # Of the corridor's length, and the time to fly it.
 _EVERY_AXIS = np.ones(3, bool)
 
 
@@ -61,10 +69,15 @@ class StationKeeping(_Steered):
     """Come to rest in LVLH. With a radius, no nearer the target than that and three sigma of the estimate."""
 
     def __init__(
-        self, limits: Limits, now: GuidanceState, radius_m: float = 0.0, speed_m_s: float = 0.0
+        self,
+        limits: Limits,
+        now: GuidanceState,
+        radius_m: float = 0.0,
+        speed_m_s: float = 0.0,
+        zones: Zones | None = None,
     ) -> None:
         super().__init__(limits, now.time_s, now.state.position_m, now.state.velocity_m_s)
-        self._radius_m, self._speed_m_s = radius_m, speed_m_s
+        self._radius_m, self._speed_m_s, self._zones = radius_m, speed_m_s, zones
 
     def step(self, now: GuidanceState) -> Kinematics:
         self._advance(now.time_s)
@@ -75,10 +88,20 @@ class StationKeeping(_Steered):
         distance_m = norm(self.position_m)
         radius_m = self._radius_m + 3 * min(state.port_sigma[0], self._radius_m / 3)
         speed_m_s = self._arrival_speed(radius_m - distance_m, self._speed_m_s)
-        self._steer(
-            self.position_m * (speed_m_s / (distance_m or 1.0)) * limits.free[:3], limits.braking_m_s2
-        )
+        wanted_m_s = self.position_m * (speed_m_s / (distance_m or 1.0)) * limits.free[:3]
+        self._steer(self._within(self._zones, wanted_m_s) if self._zones else wanted_m_s, limits.braking_m_s2)
         return self.position_m, self.velocity_m_s, self._change_m_s2
+
+    def _within(self, zones: Zones, wanted_m_s: Array) -> Array:
+        """Slide along each wall and obstacle, and back out of its margin."""
+        spare_m, normals = (
+            zones.clearances_m(self.position_m) - zones.margin_m,
+            zones.normals(self.position_m),
+        )
+        for index in np.argsort(-spare_m):  # The nearest has the last word.
+            least_m_s = self._arrival_speed(abs(spare_m[index]), self._speed_m_s) * -np.sign(spare_m[index])
+            wanted_m_s = wanted_m_s + max(least_m_s - wanted_m_s @ normals[index], 0.0) * normals[index]
+        return wanted_m_s
 
 
 class CorridorTranslation(_Steered):
@@ -99,6 +122,8 @@ class CorridorTranslation(_Steered):
         self.width = 0.0
         """The share of the corridor's radius that it may keep."""
         self.centring_1_s = 0.1
+        self.zones: Zones | None = None
+        """To keep out of, by moving along the axis as the corridor sweeps toward them."""
 
     def step(self, now: GuidanceState) -> Kinematics:
         return self._corridor.to_lvlh(now, *self._move(now, self.speed_m_s))
@@ -109,6 +134,8 @@ class CorridorTranslation(_Steered):
         gap_m, y_m, z_m = self.position_m.tolist()
         if self.until_gap_m is not None:
             speed_m_s = self._arrival_speed(self.until_gap_m - gap_m, speed_m_s)
+        if self.zones:
+            speed_m_s = self._within(self.zones, now, speed_m_s)
         lateral_m = math.hypot(y_m, z_m) or 1.0
         excess_m = math.hypot(y_m, z_m) - self.width * self._corridor.radius_m(gap_m)
         top_m_s = min(self.centring_1_s * max(excess_m, 0.0), _SIDEWAYS * self._corridor.rules.max_speed)
@@ -118,3 +145,22 @@ class CorridorTranslation(_Steered):
         most_m_s2 = limits.backing_m_s2 if is_urgent else limits.acceleration_m_s2
         self._steer(np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]), most_m_s2)
         return self.position_m, self.velocity_m_s, self._change_m_s2
+
+    def _within(self, zones: Zones, now: GuidanceState, speed_m_s: float) -> float:
+        """The speed, kept to the nearest stretch of the corridor that stays clear while it could leave."""
+        corridor, (gap_m, y_m, z_m) = self._corridor, self.position_m.tolist()
+        gaps_m, top_m_s = _GAPS * corridor.length_m, _DODGE * corridor.rules.max_speed
+        ahead_s = _LOOKS * (corridor.length_m / top_m_s + 2 * top_m_s / self.limits.acceleration_m_s2)
+        frame = to_matrix(multiply(now.state.target_attitude, corridor.frame))
+        frames = Rotation.from_rotvec(np.outer(ahead_s, now.target_spin_rad_s)).as_matrix() @ frame
+        points_m = corridor.docked_m + np.c_[gaps_m, np.tile([y_m, z_m], (len(gaps_m), 1))]
+        clearances_m = zones.clearance_m(points_m @ frames.transpose(0, 2, 1)).min(axis=0)
+        is_clear = clearances_m >= min(zones.margin_m, clearances_m.max())
+        nearest = np.where(is_clear, np.abs(gaps_m - gap_m), np.inf).argmin()
+        blocked = np.flatnonzero(~is_clear)
+        if (beyond := blocked[blocked > nearest]).size:
+            to_go_m = gaps_m[beyond[0] - 1] - gap_m
+            speed_m_s = min(speed_m_s, math.copysign(self._arrival_speed(abs(to_go_m), top_m_s), to_go_m))
+        if (short := blocked[blocked < nearest]).size:
+            speed_m_s = max(speed_m_s, self._arrival_speed(gaps_m[short[-1] + 1] - gap_m, top_m_s))
+        return speed_m_s

@@ -114,7 +114,7 @@ class Bank:
         self.now_s = now_s
         self.is_sound = True
         """False once rounding has ruined the leader, as it may after following wildly wrong readings."""
-        self._vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
+        self.vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
         self._screen = screen
         self._noisy_until_s: dict[float, float] = {}
         hypothesis = np.array([*health, ON_TIME], float)
@@ -172,7 +172,7 @@ class Bank:
         self, one: Filter, table: Array, until_s: float, log: Array, target: Array, wary: bool = False
     ) -> tuple[int, int, float, float]:
         return kalman.follow(
-            self._vehicle,
+            self.vehicle,
             one.mean,
             one.covariance,
             one.evidence,
@@ -272,11 +272,11 @@ class Bank:
             return _FAULT
         # Two that are open against each other would explain any restlessness of a sensor.
         opened = np.count_nonzero(hypothesis[:-1] == ThrusterHealth.STUCK_OPEN)
-        return _FAULT * int(opened) ** 2 if self._vehicle.open_force_n[index] > 0.0 else np.inf
+        return _FAULT * int(opened) ** 2 if self.vehicle.open_force_n[index] > 0.0 else np.inf
 
     def _bad_pulses(self, leader: Filter, log: Array) -> list[Filter]:
         """A filter, if anything was fired, in which each recent pulse may have been off by its whole size."""
-        vehicle = self._vehicle
+        vehicle = self.vehicle
         if not vehicle.is_chaser:
             return []
         recent = commanded(vehicle, leader.mean, log, self.now_s - 2 * vehicle.period_s, self.now_s)
@@ -298,7 +298,7 @@ class Bank:
 
     def _expect_scatter(self, rival: Filter) -> None:
         """If pulses scatter more than was thought, the one that went wrong will not be the last."""
-        rival.mean[layout.TIMING] = min(2 * rival.mean[layout.TIMING], self._vehicle.timing_s[2] ** 2)
+        rival.mean[layout.TIMING] = min(2 * rival.mean[layout.TIMING], self.vehicle.timing_s[2] ** 2)
 
     def _reset(self, leader: Filter, kind: int, innovation: float, cost: float) -> Filter:
         """A filter whose translation or rotation, with its rate and disturbance, may be this far off."""

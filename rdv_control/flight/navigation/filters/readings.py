@@ -38,6 +38,9 @@ from rdv_control.scenario.model import DockingCamera, Gnss, Gyro, MotionCapture,
 PORT_POSITION, PORT_ATTITUDE = -1, -2
 """The camera's kinds of reading. Any other kind is the slot of the state that it reads."""
 
+TRACKED_ATTITUDE, TRACKED_POSITION = "target/attitude by the camera", "target/position by the camera"
+"""The topics of a target that sends nothing, as its estimator makes them from the chaser's."""
+
 FINEST = 2e-5
 """m, m/s, rad, rad/s: no sensor is trusted beyond this, not even a perfect one."""
 
@@ -56,14 +59,13 @@ class Channel(NamedTuple):
     """Its slow error is the one that the filter estimates."""
     may_be_constant: bool = False
     """It is on a target that stands still."""
+    is_filtered: bool = True
+    """If not, it is only screened: the target's filter has it, for a target that sends nothing."""
+    starts_filter: bool = False
 
     @property
     def is_noisy(self) -> bool:
         return self.stated_sigma > 0
-
-    @property
-    def starts_filter(self) -> bool:
-        return self.kind in (POSITION, ATTITUDE)
 
     def heading(self, index: int) -> tuple[float, ...]:
         """The columns of its readings from CHANNEL to VALUE."""
@@ -82,6 +84,8 @@ WIDTH = VALUE + 4
 
 def channels(mission: Mission, topic: str) -> list[Channel]:
     """A sensor's. Attitude comes first, as the camera's position depends on it."""
+    if topic in (TRACKED_ATTITUDE, TRACKED_POSITION):
+        return [_tracked_channel(mission, topic)]
     body, _, name = topic.partition("/")
     spec = getattr(mission.sensors, name, None)
     fields: list[tuple[str, int, float]]
@@ -116,6 +120,10 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
     per_m = getattr(spec, "position_sigma_per_m", 0.0)
     wandering = "gnss" if mission.sensors and mission.sensors.gnss else "motion_capture"
     is_fixed = body == "target" and not mission.in_orbit and not any(mission.target.rate_deg)
+    unfiltered: tuple[int, ...] = ()
+    starting = POSITION, ATTITUDE
+    if not mission.target.cooperative:
+        unfiltered, starting = (POSITION, VELOCITY, PORT_ATTITUDE), (PORT_POSITION, ATTITUDE)
     return [
         Channel(
             topic,
@@ -126,9 +134,47 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
             per_m * (kind == PORT_POSITION),
             kind == POSITION and name == wandering,
             is_fixed,
+            kind not in unfiltered,
+            kind in starting,
         )
         for field, kind, sigma in fields
     ]
+
+
+def pose_sensors(mission: Mission) -> tuple[str, str]:
+    """Those that give the chaser's inertial position, and its attitude."""
+    has_both = mission.sensors and mission.sensors.gnss and mission.sensors.star_tracker
+    return ("gnss", "star_tracker") if has_both else ("motion_capture", "motion_capture")
+
+
+def _tracked_channel(mission: Mission, topic: str) -> Channel:
+    """With the noise of all that goes into it."""
+    position, attitude, view_attitude, view_position = (
+        next(channel for channel in channels(mission, f"chaser/{name}") if channel.kind == kind)
+        for name, kind in zip(
+            (*pose_sensors(mission), "docking_camera", "docking_camera"),
+            (POSITION, ATTITUDE, PORT_ATTITUDE, PORT_POSITION),
+            strict=True,
+        )
+    )
+    latency_s = max(position.latency_s, attitude.latency_s, view_position.latency_s)
+    # The chaser's attitude is extrapolated, which about doubles its noise.
+    sigma_rad = math.hypot(view_attitude.stated_sigma, 2 * attitude.stated_sigma)
+    if topic == TRACKED_ATTITUDE:
+        return Channel(
+            topic, "attitude", ATTITUDE, sigma_rad, view_attitude.period_s, latency_s, starts_filter=True
+        )
+    range_m = 2 * mission.approach.keep_out_radius if mission.approach else 1.0
+    sigma_m = math.hypot(
+        position.stated_sigma,
+        view_position.stated_sigma + view_position.sigma_per_m * range_m,
+        2 * attitude.stated_sigma * range_m,
+        sigma_rad * math.hypot(*mission.port_poses[1][:3]),
+    )
+    period_s = max(position.period_s, view_position.period_s)
+    return Channel(
+        topic, "position_m", POSITION, sigma_m, period_s, latency_s, wanders=True, starts_filter=True
+    )
 
 
 @kernel

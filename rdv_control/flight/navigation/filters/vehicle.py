@@ -11,7 +11,7 @@ from rdv_control.scenario import Mission
 
 # One sigma of each: about that of the default dispersions.
 _MASS_FRACTION = 0.02
-_INERTIA_FRACTION = 0.03
+_INERTIA_FRACTION, _UNKNOWN_INERTIA_FRACTION = 0.03, 0.14  # The second is of a target that sends nothing.
 _PRODUCT_OF_INERTIA_FRACTION = 0.01
 _THRUST_FRACTION = 0.03
 _CENTRE_FRACTION = 0.007
@@ -144,6 +144,11 @@ def target_model(mission: Mission) -> tuple[Vehicle, Array]:
     """The target in the inertial frame, and the sigma of each state before any measurement."""
     inertia = mission.target.inertia_matrix
     sigma, walk = (states[: layout.TARGET_TURN] for states in _uncertainty(mission, inertia, 0, _OBLATENESS))
+    if mission.target.motion == "free" and not mission.target.cooperative:
+        sigma[layout.INERTIA : layout.POSITION_BIAS] *= _UNKNOWN_INERTIA_FRACTION / _INERTIA_FRACTION
+        moments = enumerate(inertia.diagonal(), layout.INERTIA)
+        bounds = np.array([(slot, -moment / 2, moment) for slot, moment in moments])
+        return _vehicle(mission, inertia, np.linalg.inv(inertia), sigma, walk)._replace(bounds=bounds), sigma
     if mission.target.motion == "free":
         return _vehicle(mission, inertia, np.linalg.inv(inertia), sigma, walk), sigma
     sigma[layout.RATE : layout.MOTION], walk[layout.RATE : layout.MOTION] = _HELD_RATE

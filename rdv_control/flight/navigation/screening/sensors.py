@@ -42,6 +42,8 @@ def is_blind(topics: Collection[str], lost: Collection[str]) -> bool:
     working = {
         topic.partition("/")[2] for topic in topics if topic.startswith("chaser/") and topic not in lost
     }
+    if not any(topic.startswith("target/") for topic in topics):
+        return not ("docking_camera" in working and working & {"star_tracker", "motion_capture"})
     has_position = any(f"target/{sensor}" not in lost for sensor in working & _POSITION_SENSORS)
     return not (has_position and working & _ATTITUDE_SENSORS)
 
@@ -122,7 +124,9 @@ class SensorScreen:
             if (is_noisy and watch.repeats > 5 * watch.usual_repeats) or watch.contradictions >= _IN_A_ROW:
                 return False
         watch.readings, watch.unsurprising = watch.readings + 1, watch.unsurprising + 1
-        return True
+        if not watch.channel.is_filtered:
+            self.table[int(reading[CHANNEL]), noise.ACCEPTED_S] = reading[TIME]
+        return watch.channel.is_filtered
 
     def rejects(self, reading: Reading) -> bool:
         """For a reading that surprised the filter: whether the sensor is at fault, and not the model."""
@@ -173,7 +177,7 @@ class SensorScreen:
             return 0.0
         spans_s = [0.0]
         for kinds in ((layout.POSITION, PORT_POSITION), (layout.ATTITUDE, PORT_ATTITUDE)):
-            rows = [i for i, watch in self._own if watch.channel.kind in kinds]
+            rows = [i for i, watch in self._own if watch.channel.kind in kinds and watch.channel.is_filtered]
             if any(self.health[self._watches[i].channel.topic] == SensorHealth.REJECTED for i in rows):
                 spans_s.append(now_s - self.table[rows, noise.ACCEPTED_S].max())
         return max(spans_s)

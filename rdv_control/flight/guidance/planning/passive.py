@@ -1,0 +1,104 @@
+"""Passive safety as rows of the linear programme.
+
+Each sample of each free drift must lie beyond a plane that touches the sphere. Both ends of a span share
+their planes, so the drifts from the middle of a burn keep to them too. The planes let a drift stop short of
+the target, or pass it on the side where orbits carry it past: below from behind, and above from ahead.
+"""
+
+import numpy as np
+
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.planning.drift import FreeDrift
+from rdv_control.flight.guidance.planning.plan import Indices
+from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.maths.compiled import Array
+
+_PLANNED_SIGMAS, _KEPT_SIGMAS, _LEAST_SIGMAS = (
+    3.0,
+    2.0,
+    1.0,
+)  # Of margin: in a plan, in flight, and to fly at all.
+_NEARLY = 0.95  # Of `beyond`.
+
+
+class PassiveRows:
+    """There are thousands and few bind, so they are handed out as solutions break them."""
+
+    def __init__(
+        self, corridor: Corridor, drift: FreeDrift, times_s: Array, guess: Array, goal: Array
+    ) -> None:
+        """`times_s` are the nodes', and `guess` has a state for each, or is the start alone."""
+        assert corridor.rules.passive_safety is not None
+        self._beyond_m, radius_m = _NEARLY * corridor.rules.passive_safety.beyond, corridor.safe_radius_m
+        maps = np.stack([drift.maps(times_s[:-1]), drift.maps(times_s[1:], times_s[:-1])])
+        x_m, y_m = guess[0, :2]
+        side = np.sign(y_m if abs(y_m) > radius_m else x_m) or -1.0
+        if len(guess) == 1:
+            paths_m = self._first_guess(drift, times_s, guess[0], goal, side, radius_m)
+        else:
+            paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0].mean(axis=0)
+        normals = np.stack(
+            [side * np.maximum(side * paths_m[..., 0], 0), paths_m[..., 1], 0 * paths_m[..., 2]], -1
+        )
+        normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-9)
+        self._rows = (normals[:, :, None] @ maps)[..., 0, :]
+        """The two ends x spans x samples x 6."""
+        margins_m = _PLANNED_SIGMAS * np.sqrt(((self._rows @ drift.covariance) * self._rows).sum(axis=3))
+        if np.linalg.norm(goal[:3]) > self._beyond_m:  # No plan can have more margin than its goal has.
+            margins_m *= np.clip(((self._rows[1, -1] @ goal - radius_m) / margins_m[1, -1]).min(), 0, 1)
+        self._bounds_m, self._unit_m = radius_m + margins_m, radius_m
+        self._is_given = np.zeros(margins_m.shape, bool)
+        self._is_given[0, 0] = True  # The start cannot be changed.
+
+    def broken(self, states: Array) -> tuple[Array, Array, Indices]:
+        """For each end of each span, the new row that these states break most, as `Problem` takes them."""
+        ends = np.stack([states[:-1], states[1:]])
+        is_beyond = (np.linalg.norm(ends[..., :3], axis=2) > self._beyond_m).any(axis=0)
+        misses_m = np.where(self._is_given, 0.0, self._bounds_m - (self._rows @ ends[..., None])[..., 0])
+        end, span = np.nonzero(is_beyond & (misses_m.max(axis=2) > 0.01 * self._unit_m))
+        chosen = end, span, misses_m.argmax(axis=2)[end, span]
+        self._is_given[chosen] = True
+        return (
+            -self._rows[chosen][:, None] / self._unit_m,
+            -self._bounds_m[chosen][:, None] / self._unit_m,
+            span + end,
+        )
+
+    def _first_guess(
+        self, drift: FreeDrift, times_s: Array, start: Array, goal: Array, side: float, radius_m: float
+    ) -> Array:
+        """Drifts that change evenly from the start's to the goal's, going round if the target is between."""
+        if np.linalg.norm(goal[:3]) < self._beyond_m:
+            goal = np.array([0, side * self._beyond_m, 0, 0, 0, 0])
+        ends = [
+            drift.maps(np.full(len(times_s) - 1, time_s), times_s[:-1]) @ state
+            for time_s, state in ((times_s[0], start), (times_s[-1], goal))
+        ]
+        shares = np.linspace(0, 1, len(times_s) - 1)[:, None, None]
+        paths_m = ends[0] + shares * (ends[1] - ends[0])
+        if side * goal[1] < 0:
+            paths_m[..., :1] += side * 3 * radius_m * np.sin(np.pi * shares)
+        return paths_m
+
+
+def is_passively_safe(corridor: Corridor, drift: FreeDrift, times_s: Array, states: Array) -> bool:
+    """Of a path. One that starts unsafe need only become safe, and stay so."""
+    assert corridor.rules.passive_safety is not None
+    is_beyond = np.linalg.norm(states[:, :3], axis=1) > corridor.rules.passive_safety.beyond
+    if not is_beyond.any():
+        return True
+    closest_m = drift.closest_m(times_s[is_beyond], states[is_beyond], _LEAST_SIGMAS)
+    is_safe = closest_m > corridor.rules.keep_out_radius
+    return bool(is_safe[is_safe.argmax() * is_beyond[0] :].all())
+
+
+def is_drift_clear(
+    corridor: Corridor, drift: FreeDrift, now: GuidanceState, sigmas: float = _KEPT_SIGMAS
+) -> bool:
+    """Whether the chaser has the passive safety that is asked of it here."""
+    assert corridor.rules.passive_safety is not None
+    state = np.r_[now.state.position_m, now.state.velocity_m_s]
+    if np.linalg.norm(state[:3]) < _NEARLY * corridor.rules.passive_safety.beyond:
+        return True
+    drift.learn(now)
+    return bool(drift.closest_m(np.array([now.time_s]), state[None], sigmas) > corridor.rules.keep_out_radius)

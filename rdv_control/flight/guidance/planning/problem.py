@@ -1,0 +1,107 @@
+"""The linear programme's unknowns, its dynamics and its cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.planning.drift import FreeDrift
+from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.guidance.planning.plan import Indices
+from rdv_control.flight.guidance.planning.propagation import to_curvilinear
+from rdv_control.flight.guidance.route import Waypoint
+from rdv_control.maths.compiled import Array
+
+
+class Leg(NamedTuple):
+    """What every timing of one search shares."""
+
+    forecast: Forecast
+    start: Array
+    goal: Waypoint
+    sigma_m: float
+    """Of the position."""
+    drift: FreeDrift | None
+    """If passive safety is asked for."""
+
+
+class Problem:
+    """The unknowns: a curvilinear state and a slack for each node, and a burn each way for each span."""
+
+    def __init__(self, leg: Leg, nodes: Indices, goal: Array, limits: Limits, penalty_m_s: float) -> None:
+        forecast, count = leg.forecast, len(nodes) - 1
+        self._steps, self._spans_s = np.diff(nodes), np.diff(nodes) * forecast.step_s
+        self._burns, self._slacks = burns, slacks = 6 * (count + 1), 6 * (count + 1) + 6 * count
+        carry = forecast.transition[nodes[1:]] @ forecast.inverse[nodes[:-1]]
+        push = (
+            forecast.transition[nodes[1:]]
+            @ np.diff(forecast.push[nodes], axis=0)
+            / self._spans_s[:, None, None]
+        )
+        span, self._rows = np.arange(count), _Rows()
+        self._rows.add(
+            np.zeros((count, 6)),
+            [
+                (carry, 6 * span),
+                (np.tile(-np.eye(6), (count, 1, 1)), 6 * span + 6),
+                (np.concatenate([push, -push], axis=2), burns + 6 * span),
+            ],
+            equal=True,
+        )
+        lower, upper, self._costs = np.zeros((3, slacks + count + 1))
+        lower[:burns], upper[:] = -np.inf, np.inf
+        lower[:6] = upper[:6] = to_curvilinear(leg.start, forecast.orbit[0])
+        last = np.flatnonzero(np.tile(limits.free[:3], 2))
+        lower[burns - 6 + last] = upper[burns - 6 + last] = to_curvilinear(goal, forecast.orbit[nodes[-1]])[
+            last
+        ]
+        upper[burns:slacks] = np.outer(self._spans_s, (limits.thrust_m_s2 * limits.free[:3, None]).T).ravel()
+        self._bounds = Bounds(lower, upper)
+        self._costs[burns:slacks], self._costs[slacks:] = np.tile(limits.fuel.T.ravel(), count), penalty_m_s
+
+    def require(self, rules: Array, bounds: Array, nodes: Indices) -> None:
+        """Softly, that rules[i] x <= bounds[i] for the state x at nodes[i]."""
+        self._rows.add(bounds, [(rules, 6 * nodes), (-np.ones((*bounds.shape, 1)), self._slacks + nodes)])
+
+    def solve(self) -> Array | None:
+        """The state at each node."""
+        constraints, burns = self._rows.constraint(len(self._costs)), slice(self._burns, self._slacks)
+        result = milp(self._costs, constraints=constraints, bounds=self._bounds, options={"presolve": False})
+        if not result.success:
+            return None
+        fired = result.x[burns].reshape(-1, 2, 3)
+        self.thrust_m_s2 = np.repeat(
+            (fired[:, 0] - fired[:, 1]) / self._spans_s[:, None], self._steps, axis=0
+        )
+        self.cost_m_s, self.delta_v_m_s = float(result.fun), float(self._costs[burns] @ result.x[burns])
+        return np.asarray(result.x[: self._burns], float).reshape(-1, 6)
+
+
+class _Rows:
+    """A sparse constraint, gathered from stacks of dense blocks."""
+
+    def __init__(self) -> None:
+        self._entries: list[Array] = []
+        self._lower: list[Array] = []
+        self._upper: list[Array] = []
+
+    def add(self, bounds: Array, blocks: list[tuple[Array, Indices]], equal: bool = False) -> None:
+        """`bounds` is groups x rows. Each block is groups x rows x columns, and each group's first column."""
+        rows = sum(map(len, self._upper)) + np.arange(bounds.size).reshape(*bounds.shape, 1)
+        for values, first in blocks:
+            columns = first[:, None, None] + np.arange(values.shape[2])
+            self._entries.append(
+                np.array(np.broadcast_arrays(values, rows, columns))[:, np.abs(values) > 1e-12]
+            )
+        self._upper.append(bounds.ravel())
+        self._lower.append(bounds.ravel() if equal else np.full(bounds.size, -np.inf))
+
+    def constraint(self, size: int) -> LinearConstraint:
+        values, rows, columns = np.hstack(self._entries)
+        upper = np.concatenate(self._upper)
+        matrix = sparse.csc_matrix(
+            (values, (rows.astype(np.int32), columns.astype(np.int32))), (len(upper), size)
+        )
+        return LinearConstraint(matrix, np.concatenate(self._lower), upper)

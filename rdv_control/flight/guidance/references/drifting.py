@@ -1,0 +1,115 @@
+"""References in orbit that coast: the end of an abort, and a hold on a passively safe path."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.planning.drift import FreeDrift, closest_m, orbital_period_s
+from rdv_control.flight.guidance.planning.passive import is_drift_clear
+from rdv_control.flight.guidance.references.translation import Coast, Kinematics, Motion
+from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.zones import Zones
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.vectors import norm
+
+_ORBITS = 2
+_CHECKS_PER_ORBIT = 200
+_SIGMAS = 3.0, 1.0, 0.0  # Of margin: the most that can be had.
+_LEAVING = 0.25  # Of the sphere's radius, in each orbit.
+_SIZES = 16
+_ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+_DIRECTIONS = np.array(
+    [[np.cos(a) * np.cos(b), np.sin(a) * np.cos(b), np.sin(b)] for a in _ANGLES for b in (0, 0.8, -0.8)]
+)
+
+
+class Departure:
+    """The least burn after which the chaser drifts away for good, and another if that ceases to be so.
+
+    While there is none, as in a keep-in box, it keeps to `station`.
+    """
+
+    def __init__(
+        self, limits: Limits, corridor: Corridor, zones: Zones, now: GuidanceState, station: Motion
+    ) -> None:
+        self._limits, self._corridor, self._zones, self.station = limits, corridor, zones, station
+        self._period_s, passive = orbital_period_s(now.orbit), corridor.rules.passive_safety
+        self._horizon_s = max(_ORBITS * self._period_s, passive.horizon if passive else 0.0)
+        self._drift = FreeDrift(now, self._period_s, self._horizon_s, limits.tracking_m_s)
+        self._due_s = self._time_s = now.time_s
+        self._burn_m_s, self._push_m_s2, self._sigmas = np.zeros(3), np.zeros(3), _SIGMAS[0]
+        self.is_possible, self.is_clear = True, False
+
+    def step(self, now: GuidanceState) -> Kinematics:
+        limits, step_s, self._time_s = self._limits, now.time_s - self._time_s, now.time_s
+        self._burn_m_s = self._burn_m_s - self._push_m_s2 * min(step_s, limits.reaction_s)
+        if norm(self._burn_m_s) > limits.tracking_m_s / 4:
+            self._due_s = now.time_s + 3 * limits.reaction_s
+        elif now.time_s >= self._due_s:
+            self._due_s = now.time_s + self._period_s / _CHECKS_PER_ORBIT
+            self._review(now)
+        if not self.is_possible:
+            return self.station.step(now)
+        push_m_s2 = self._burn_m_s / limits.reaction_s
+        self._push_m_s2 = push_m_s2 * min(1.0, limits.braking_m_s2 / max(norm(push_m_s2), 1e-300))
+        position_m, velocity_m_s, drift_m_s2 = Coast().step(now)
+        return position_m, velocity_m_s, drift_m_s2 + self._push_m_s2
+
+    def _review(self, now: GuidanceState) -> None:
+        if now.time_s > self._drift.end_s:
+            # Without a sensor the covariance only grows, and more burns would tell nothing.
+            covariance = self._drift.covariance
+            self._drift = FreeDrift(now, self._period_s, self._horizon_s, self._limits.tracking_m_s)
+            self._drift.covariance = min(
+                covariance, self._drift.covariance, key=lambda each: each[3:, 3:].trace()
+            )
+        self.is_clear = bool(self._clear(now, np.zeros((1, 3)), [self._sigmas / 2], _LEAVING / 2).any())
+        if self.is_clear:
+            self.is_possible = True
+            return
+        scale_m_s = 2 * np.pi / self._period_s * self._corridor.safe_radius_m + self._limits.tracking_m_s
+        largest_m_s = 2 * norm(now.state.velocity_m_s) + 4 * max(
+            scale_m_s, now.orbit[2] * abs(now.state.position_m[0])
+        )
+        sizes_m_s = np.geomspace(self._limits.tracking_m_s, largest_m_s, _SIZES)
+        burns_m_s = (sizes_m_s[:, None, None] * _DIRECTIONS * self._limits.free[:3]).reshape(-1, 3)
+        levels, burns = np.nonzero(self._clear(now, burns_m_s, _SIGMAS, _LEAVING))
+        self.is_possible = bool(len(burns))
+        if self.is_possible:
+            self._burn_m_s, self._sigmas = burns_m_s[burns[0]], _SIGMAS[levels[0]]
+
+    def _clear(self, now: GuidanceState, burns_m_s: Array, sigmas: Sequence[float], leaving: float) -> Array:
+        """For each margin and each burn, whether the drift stays clear, and recedes from orbit to orbit."""
+        corridor, state = self._corridor, now.state
+        states = np.c_[np.tile(state.position_m, (len(burns_m_s), 1)), state.velocity_m_s + burns_m_s]
+        paths_m, covariances = self._drift.paths_m(np.array([now.time_s]), states)
+        last_m, before_m = paths_m[:, -1, 1], paths_m[:, -1 - round(self._period_s / self._drift.step_s), 1]
+        is_leaving = np.sign(last_m) * (last_m - before_m) > leaving * corridor.safe_radius_m
+        if self._zones:
+            is_leaving &= self._zones.clearance_m(paths_m).min(axis=1) > self._zones.margin_m / 2
+        return np.array(
+            [is_leaving & (closest_m(paths_m, covariances, k) > corridor.touching_radius_m) for k in sigmas]
+        )
+
+
+class PassiveHold(Coast):
+    """To stop in mid-transfer would give up passive safety, so a hold coasts for as long as that is safe."""
+
+    def __init__(self, limits: Limits, corridor: Corridor) -> None:
+        self._limits, self._corridor = limits, corridor
+        self._drift: FreeDrift | None = None
+        self._due_s, self._is_safe = -np.inf, True
+
+    def is_safe(self, now: GuidanceState) -> bool:
+        passive = self._corridor.rules.passive_safety
+        if passive is None or norm(now.state.position_m) < passive.beyond:
+            return False
+        if now.time_s >= self._due_s:
+            period_s = orbital_period_s(now.orbit)
+            if self._drift is None or now.time_s > self._drift.end_s:
+                self._drift = FreeDrift(now, period_s, passive.horizon, self._limits.tracking_m_s)
+            self._due_s = now.time_s + period_s / _CHECKS_PER_ORBIT
+            self._is_safe = is_drift_clear(self._corridor, self._drift, now, sigmas=0.0)
+        return self._is_safe
