@@ -4,7 +4,8 @@ OPENBLAS_NUM_THREADS=1 python benchmarks/fuel_bound.py [SCENARIO ...]
 
 The bound is a linear programme on the linearised translation, with impulsive burns. Every simplification
 favours it: attitude is free, polygons lie outside the circles that they stand for, and the keep-out sphere is
-ignored until the chaser enters the corridor for good, at the best of many times.
+ignored until the chaser enters the corridor for good, at the best of many times. Both go
+straight in, without a scenario's hold points or passive safety.
 """
 
 import sys
@@ -19,6 +20,7 @@ from rdv_control.flight.allocation import Jets
 from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.guidance.planning.propagation import to_curvilinear
 from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
@@ -56,7 +58,7 @@ class Bound:
         carry, docked = onward[1:] @ np.linalg.inv(onward[:-1]), np.r_[corridor.docked_m, 0, 0, 0]
         carried = sparse.bmat([[None, np.zeros((6, 6))], [sparse.block_diag(carry), None]])
         self.motion = sparse.eye(6 * NODES) - carried
-        start = onward[0] @ np.r_[state.position_m, state.velocity_m_s]
+        start = onward[0] @ to_curvilinear(np.r_[state.position_m, state.velocity_m_s], state.orbit)
         self.drift = (np.vstack([start, carry @ docked]) - docked).ravel()
         # No port that crosses the sphere in the corridor is nearer than this along its axis.
         radius_m = corridor.rules.keep_out_radius
@@ -100,18 +102,22 @@ class Bound:
 
 
 def main(names: list[str]) -> None:
-    columns = ("time, s", "bound", "as mounted", "and soft", "flown", "flown/bound")
+    columns = ("time, s", "bound", "as mounted", "and soft", "planned", "flown", "/ bound", "/ soft")
     print(f"{'impulse in N s':16}", *(f"{column:>12}" for column in columns))
     for name in names:
-        scenario = load_scenario(name).model_copy(update={"sensors": None})
-        flown = fly(scenario).conclude()
+        scenario = load_scenario(name)
+        assert scenario.approach is not None
+        direct = scenario.approach.model_copy(update={"hold_points": (), "passive_safety": None})
+        run = fly(scenario := scenario.model_copy(update={"sensors": None, "approach": direct}))
+        assert run.status is not None
+        flown, planned = run.conclude(), run.status.planned_delta_v_m_s * scenario.chaser.mass
         bound, jets = Bound(scenario, flown.time), as_mounted(scenario)
         least = scenario.chaser.mass * np.array(
             [bound.least(any_way()), bound.least(jets), bound.least(jets, True)]
         )
-        figures = (flown.time, *least, flown.impulse, flown.impulse / least[0])
+        figures = (flown.time, *least, planned, flown.impulse, *(flown.impulse / least[[0, 2]]))
         print(f"{name:16}", *(f"{figure:12.5g}" for figure in figures), flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["smallsat", "elliptic", "capsule"])
+    main(sys.argv[1:] or ["smallsat", "elliptic", "capsule", "rendezvous"])

@@ -23,6 +23,7 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import Mode
 
 _SETTLED = 0.02  # Of the speed limit: the estimate's sigma at which to plan.
+_SHORTEST_SURVEY_S, _LEVELLING = 10.0, 0.8
 _LOOKS = 20  # Forecasts of contact in the time that is left until it.
 
 
@@ -33,6 +34,10 @@ class DockingGuidance(Guidance):
         self._generator = ReferenceGenerator(mission, self._corridor, self._zones)
         self._docking = self._entry = -1
         self._started_s = self._looked_s = 0.0
+        camera = mission.sensors and mission.sensors.docking_camera
+        self._camera_range_m = camera.max_range if camera else 0.0
+        self._survey = 0.0, math.inf
+        """How long it had looked when the velocity's sigma was last noted, and that sigma."""
         self._stay_s: float | None = None
         """When the chaser came within a hold point's tolerance."""
         self._budget_m_s: dict[int, float] = {}
@@ -87,6 +92,7 @@ class DockingGuidance(Guidance):
         if task.mode == Mode.APPROACH:
             if task.docking != self._docking:
                 self._docking, self._started_s, self._budget_m_s = task.docking, now.time_s, {}
+                self._survey = 0.0, math.inf
             self._begin_leg(now, task)
 
     def _begin_leg(self, now: GuidanceState, task: Task) -> None:
@@ -187,10 +193,16 @@ class DockingGuidance(Guidance):
 
     def _is_settled(self, now: GuidanceState) -> bool:
         """Whether to plan now. Fuel spent on a poor estimate is wasted, so it first drifts and looks."""
-        top_m_s, state = self._corridor.rules.max_speed, now.state
+        top_m_s, state, surveyed_s = self._corridor.rules.max_speed, now.state, now.time_s - self._started_s
         sigma_m_s = math.sqrt(state.covariance[3:6, 3:6].trace())
+        if surveyed_s > 2 * self._survey[0] + _SHORTEST_SURVEY_S:
+            # With no camera to come into view, it waits only while doubling the time still helps.
+            is_levelling = (
+                sigma_m_s > _LEVELLING * self._survey[1] and self._here.range_m > self._camera_range_m
+            )
+            self._survey = (math.inf, 0.0) if is_levelling else (surveyed_s, sigma_m_s)
         return (
             sigma_m_s < _SETTLED * top_m_s
-            or now.time_s - self._started_s > 1.5 * SURVEY * self._mission.duration
+            or max(surveyed_s, self._survey[0]) > 1.5 * SURVEY * self._mission.duration
             or norm(state.velocity_m_s) > 2 * top_m_s + 3 * sigma_m_s
         )

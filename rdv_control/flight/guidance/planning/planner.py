@@ -29,6 +29,7 @@ Search = Generator[None, None, Plan | None]
 _SETTLING = 8  # Time constants of the slowest pole, in the final approach.
 _MARGIN = 0.15  # Of the time that is left, for holds and second tries.
 _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no length.
+_UNHURRIED = 2.5  # Times the least time in the corridor.
 _FINALISTS, _REFINEMENTS, _SHIFTS = 3, 4, 6
 
 
@@ -105,9 +106,10 @@ class Planner:
     def _best(self, now: GuidanceState, goal: Waypoint, spans_s: Array, least: _Least) -> Search:
         leg, plans, (outside_m, outside_s, inside_m, inside_s) = self._leg(now, goal, spans_s[-1]), [], least
         for span_s in spans_s:
-            # As fast as the corridor allows, or at one pace all the way.
+            # As fast as the corridor allows, or at one pace all the way; after a long way, unhurried.
             even_s = span_s * inside_m / (inside_m + outside_m + 1e-9)
-            choices = [inside_s, even_s] if 1.2 * inside_s < even_s < span_s - outside_s else [inside_s]
+            slow_s = even_s if even_s > 1.2 * inside_s else min(_UNHURRIED * inside_s, span_s / 4)
+            choices = [inside_s, slow_s] if 1.2 * inside_s < slow_s < span_s - outside_s else [inside_s]
             for corridor_s in choices if outside_s else [span_s]:
                 yield
                 timing = Timing(now.time_s + span_s - corridor_s, now.time_s + span_s)

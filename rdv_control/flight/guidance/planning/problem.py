@@ -14,6 +14,8 @@ from rdv_control.flight.guidance.planning.propagation import to_curvilinear
 from rdv_control.flight.guidance.route import Waypoint
 from rdv_control.maths.compiled import Array
 
+_SOLVER_FAILED = 4
+
 
 class Leg(NamedTuple):
     """What every timing of one search shares."""
@@ -68,8 +70,14 @@ class Problem:
     def solve(self) -> Array | None:
         """The state at each node."""
         constraints, burns = self._rows.constraint(len(self._costs)), slice(self._burns, self._slacks)
-        result = milp(self._costs, constraints=constraints, bounds=self._bounds, options={"presolve": False})
+        for presolve in (False, True):  # It is slower with, but now and then the simplex stalls without.
+            result = milp(
+                self._costs, constraints=constraints, bounds=self._bounds, options={"presolve": presolve}
+            )
+            if result.status != _SOLVER_FAILED:
+                break
         if not result.success:
+            print("LP", result.status, result.message)
             return None
         fired = result.x[burns].reshape(-1, 2, 3)
         self.thrust_m_s2 = np.repeat(

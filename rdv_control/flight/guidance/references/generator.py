@@ -34,6 +34,7 @@ from rdv_control.signals import Mode
 SURVEY = 0.06
 """The share of the duration, at most, in which to find the port."""
 _RETREAT, ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
+_FINE = 0.5  # Of the final gap: errors from further out have four time constants in which to decay.
 _HANDOVER_S = 20.0  # An estimate that is poor for longer will stay so.
 
 
@@ -143,7 +144,7 @@ class ReferenceGenerator:
         ) or not self._limits.is_complete
         self.schedule.step(now, self._tuning, path, self._room_m(now, here, goal, path[0]), is_urgent)
         attitude = pointing.attitude, pointing.rate_rad_s, pointing.acceleration_rad_s2
-        is_fine = mode == Mode.FINAL_APPROACH or here.range_m < self._final_gap_m
+        is_fine = here.range_m < _FINE * self._final_gap_m
         return Reference(*path, *attitude, self.schedule.scale, is_fine)
 
     def _must_stop(self, coast: Coast, now: GuidanceState, here: ApproachGeometry) -> bool:
