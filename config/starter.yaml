@@ -1,10 +1,11 @@
 # A 25 kg cold-gas vehicle docks with a small satellite. It flies as it is: change one thing at a time.
 # Units are SI (m, kg, s, N), except that a key ending in _deg is in degrees or degrees a second.
-# LVLH is centred on the target: x away from the Earth, y along the track, z along the orbit's normal.
-# Each body's frame has its origin at the centre of mass. docs/scenario.md describes every key.
+# LVLH is centred on the target: x away from the central body, y along the track, z along the orbit's normal.
+# A body's origin is its centre of mass, unless it has centre_of_mass. docs/scenario.md describes every key.
 format: 1
 
 orbit:                      # the target's; or `orbit: none` for free space and laboratories
+  body: earth               # or moon, or mars
   altitude: 500000          # m, at perigee
   eccentricity: 0
   inclination_deg: 97.4
@@ -18,6 +19,7 @@ target:
   motion: lvlh              # it holds its attitude in LVLH; or free, to tumble from rate_deg
   attitude: {rpy_deg: [0, 0, 0]}    # in LVLH; or a quaternion, {w: 1, x: 0, y: 0, z: 0}
   # rate_deg: [0.3, 0, 0.5]         # deg/s in body axes, with motion: free
+  cooperative: true         # false if it sends nothing: the camera must then see its port at the start
   port:                     # two ports mate when positions meet, axes oppose and ups agree
     position: [0, -0.7, 0]  # m
     axis: [0, -1, 0]        # outward
@@ -27,6 +29,8 @@ chaser:
   mass: 25
   inertia: [0.6, 0.7, 0.65]
   port: {position: [0.3, 0, 0], axis: [1, 0, 0], up: [0, 0, 1]}
+  # centre_of_mass: [0.01, 0, 0]    # m, from the origin of the port's and the thrusters' positions
+  # propellant: {mass: 1.5, isp: 60}    # kg, a part of mass, and s; without it there is no limit
   # direction is that of the force, opposite to the exhaust, and may have any length.
   # max_force is in N. min_on_time, in s, makes an on/off valve; without it the thruster is throttled.
   # A thruster only pushes, unless it has `bidirectional: true`.
@@ -72,6 +76,12 @@ approach:                   # without this, the job is to bring relative positio
     roll_deg: 2
     tilt_rate_deg: 0.5
     roll_rate_deg: 0.5
+  # Stops on the way: a position in LVLH or a range from the port, for some seconds or until `resume`.
+  # hold_points: [{position: [0, -15, 0], wait: 20}, {range: 3, wait: operator}]
+  # Further out than `beyond` (m), losing all thrust leaves it outside the sphere for `horizon` (s).
+  # passive_safety: {horizon: 5700, beyond: 16}
+  # keep_in: {min: [-10, -30, -10], max: [10, 5, 10]}   # m, in LVLH, for the centre of mass
+  # obstacles: [{position: [3, -12, 2], radius: 1}]
 
 sensors:                    # without this, measurements are perfect; rates are in Hz
   gnss: {rate: 1, position_sigma: 1.5, velocity_sigma: 0.03}

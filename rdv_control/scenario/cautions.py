@@ -7,6 +7,8 @@ import numpy as np
 from rdv_control.scenario.model import Scenario
 from rdv_control.scenario.poles import lowest_rate_hz, spell_pole
 
+_MARS_ATMOSPHERE_M = 80_000
+
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
     """Each as `key: what is odd`."""
@@ -21,6 +23,9 @@ def _warnings(scenario: Scenario) -> Iterator[str]:
                 f"{name}.inertia: no real body has it, as its largest principal moment ({largest:.4g}) "
                 f"exceeds the sum of the other two ({least + middle:.4g}); it is flown as given"
             )
+    orbit = scenario.orbit
+    if orbit != "none" and orbit.body == "mars" and orbit.altitude < _MARS_ATMOSPHERE_M:
+        yield f"orbit.altitude: {orbit.altitude:g} m is deep in Mars's atmosphere; is it in kilometres?"
     controller, approach = scenario.controller, scenario.approach
     pole = max(controller.poles or (), key=lowest_rate_hz, default=None)
     if pole and 2 * lowest_rate_hz(pole) > controller.rate:

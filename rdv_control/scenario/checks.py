@@ -8,11 +8,18 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.errors import ScenarioError
 from rdv_control.maths.spanning import missing_direction
-from rdv_control.scenario.flaw_checks import check_faults, check_floor, check_sensors, check_valves
+from rdv_control.scenario.flaw_checks import (
+    check_faults,
+    check_floor,
+    check_sensors,
+    check_silent_faults,
+    check_valves,
+)
 from rdv_control.scenario.limits import MAX_SAMPLES, MAX_STEPS
 from rdv_control.scenario.model import Scenario, Sensors
 from rdv_control.scenario.poles import check_poles
 from rdv_control.scenario.problems import KeyPath, Problem
+from rdv_control.scenario.route_checks import check_box, check_hold_points, check_passive_safety
 
 _SQUARE_WITHIN_DEG = 1.0
 _IN_PLANE = 1e-6  # m, m/s, deg/s or rad
@@ -54,6 +61,13 @@ def _thrusters(scenario: Scenario) -> Problems:
             )
         if thruster.dead_time and thruster.min_on_time is None:
             yield Problem((*path, "dead_time"), "only an on/off valve has one; add min_on_time, in s")
+
+
+def _propellant(scenario: Scenario) -> Problems:
+    chaser = scenario.chaser
+    if chaser.propellant and chaser.propellant.mass >= chaser.mass:
+        message = f"it is a part of chaser.mass, {chaser.mass:g} kg; give less, or add it to chaser.mass"
+        yield Problem(("chaser", "propellant", "mass"), message)
 
 
 def _throttle_gains(scenario: Scenario) -> Problems:
@@ -117,10 +131,24 @@ def _closing_speed(scenario: Scenario) -> Problems:
 def _navigation(scenario: Scenario) -> Problems:
     sensors = scenario.sensors
     if sensors and not (sensors.motion_capture or (sensors.gnss and sensors.star_tracker)):
+        mend = "give motion_capture, or gnss with star_tracker"
+        if hasattr(scenario, "target") and not scenario.target.cooperative:  # Unread if it has a mistake.
+            message = f"these cannot find the chaser's own position and attitude; {mend}"
+        else:
+            message = (
+                f"these cannot find both vehicles' positions and attitudes; {mend}, or leave out sensors "
+                "for perfect measurements"
+            )
+        yield Problem(("sensors",), message)
+
+
+def _silent_target(scenario: Scenario) -> Problems:
+    if not scenario.target.cooperative and not (scenario.sensors and scenario.sensors.docking_camera):
+        mend = "add sensors.docking_camera"
+        if scenario.sensors is None:
+            mend += ", and for the chaser itself motion_capture, or gnss with star_tracker"
         yield Problem(
-            ("sensors",),
-            "these cannot find both vehicles' positions and attitudes; give motion_capture, or gnss with "
-            "star_tracker, or leave out sensors for perfect measurements",
+            ("target", "cooperative"), f"only a camera can track a target that sends nothing; {mend}"
         )
 
 
@@ -177,12 +205,18 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _square_ports: {"target", "chaser"},
     _target_motion: {"target"},
     _thrusters: {"chaser"},
+    _propellant: {"chaser"},
     _throttle_gains: {"chaser", "environment"},
     _authority: {"chaser", "planar"},
     _poles: {"controller", "planar"},
     _ports_for_approach: {"approach", "target", "chaser", "planar"},
     _closing_speed: {"approach"},
     _navigation: {"sensors"},
+    _silent_target: {"target", "sensors"},
+    check_box: {"approach", "planar"},
+    check_hold_points: {"approach", "planar"},
+    check_passive_safety: {"approach"},
+    check_silent_faults: {"faults", "target"},
     check_faults: {"faults", "chaser", "sensors"},
     check_valves: {"environment", "dispersions", "chaser", "controller"},
     check_floor: {"environment", "dispersions", "planar"},

@@ -70,6 +70,15 @@ def check_faults(scenario: Scenario) -> Problems:
         yield from _jump(fault, path)
 
 
+def check_silent_faults(scenario: Scenario) -> Problems:
+    for i, fault in enumerate(() if scenario.target.cooperative else scenario.faults):
+        if fault.body == "target" and fault.sensor not in (None, "docking_camera"):
+            message = (
+                f"a target that is not cooperative has no {fault.sensor}; write chaser, or remove the fault"
+            )
+            yield Problem(("faults", i, "body"), message)
+
+
 def _sensor_fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
     if not getattr(scenario.sensors, str(fault.sensor), None):
         message = f"there is no {fault.sensor}; add it to sensors, or remove the fault"

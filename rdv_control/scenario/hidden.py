@@ -72,7 +72,7 @@ class Environment(Record):
     """Disturbances, and flaws that last the whole run."""
 
     j2: Flag = False
-    """Whether the Earth is oblate."""
+    """Whether the central body is oblate."""
     gravity_gradient: Flag = False
     """Whether gravity gives a torque."""
     drag: Drag | None = None
@@ -96,6 +96,8 @@ class Dispersions(Record):
     """Of the mass, as a fraction."""
     inertia_fraction: Fraction = 0.0
     """Of the inertia, as a fraction."""
+    target_inertia_fraction: Fraction | None = None
+    """Of the target's inertia; if left out, inertia_fraction, or 0.2 for a target that is not cooperative."""
     inertia_entry: NonNegative = 0.0
     """Added to each entry of the inertia, kg m^2."""
     thrust_fraction: Fraction = 0.0

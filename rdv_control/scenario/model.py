@@ -6,7 +6,7 @@ Every record can be imported from here. They check single values; checks.py has 
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator
+from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import BODIES
@@ -46,7 +46,7 @@ __all__ = [
 ]  # fmt: skip
 
 FORMAT = 1
-_LOWEST_ORBIT_M = 80_000
+_LOWEST_ORBIT_M = {"earth": 80_000, "moon": 10_000, "mars": 10_000}
 
 
 class Orbit(Record):
@@ -65,8 +65,8 @@ class Orbit(Record):
 
     @field_validator("altitude")
     @classmethod
-    def _refuse_kilometres(cls, altitude: float) -> float:
-        if altitude < _LOWEST_ORBIT_M:
+    def _refuse_kilometres(cls, altitude: float, info: ValidationInfo) -> float:
+        if altitude < _LOWEST_ORBIT_M.get(info.data.get("body", ""), 0):
             raise ValueError(
                 f"{altitude:g} m is too low for an orbit, and looks like kilometres; give metres: "
                 f"{altitude:g} km is {altitude * 1000:.10g}"

@@ -2,13 +2,16 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Field, Tag
 
-from rdv_control.scenario.values import NonNegative, Positive, Record, Vector
+from rdv_control.scenario.limits import MAX_DRIFT_HORIZON_S
+from rdv_control.scenario.problems import nearest
+from rdv_control.scenario.values import NonNegative, Number, Positive, Record, Vector
 
 
 def _wait_form(value: Any) -> str:
-    return "<operator>" if isinstance(value, str) else "<seconds>"
+    """Other text, such as "60 s", gets the message for a number, which also names operator."""
+    return "<operator>" if isinstance(value, str) and nearest(value, ["operator"]) else "<seconds>"
 
 
 class HoldPoint(Record):
@@ -28,7 +31,7 @@ class HoldPoint(Record):
 class PassiveSafety(Record):
     """Losing all thrust at any instant leaves the chaser's centre of mass outside the keep-out sphere."""
 
-    horizon: Positive
+    horizon: Annotated[Number, Field(gt=0, le=MAX_DRIFT_HORIZON_S)]
     """For how long, s."""
     beyond: NonNegative
     """It applies while the centres of mass are further apart than this, m."""

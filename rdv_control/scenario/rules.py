@@ -54,9 +54,9 @@ def contact_figures(motion: Array) -> dict[str, float]:
     }
 
 
-def hold_tolerance_m(approach: Approach, point: HoldPoint) -> float:
+def hold_tolerance_m(approach: Approach, point: HoldPoint, planar: bool = False) -> float:
     """How far from a hold point the chaser may be while it waits."""
-    distance_m = point.range or math.hypot(*point.position or ())
+    distance_m = point.range or math.hypot(*(point.position or ())[: 2 if planar else 3])
     return max(_HOLD_TOLERANCE * distance_m, approach.contact.lateral_offset)
 
 

@@ -1,7 +1,7 @@
 """The two bodies, with their ports and thrusters."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -26,6 +26,7 @@ from rdv_control.scenario.values import (
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 _ATTITUDE_FORMS = "write {w: 1, x: 0, y: 0, z: 0} or {rpy_deg: [roll, pitch, yaw]}"
+_Mounted = TypeVar("_Mounted", "Port", "Thruster")
 
 
 def _unit(vector: Vector) -> Array:
@@ -34,6 +35,14 @@ def _unit(vector: Vector) -> Array:
 
 def _quaternion(rotation: Rotation) -> Array:
     return np.roll(rotation.as_quat(canonical=True), 1)
+
+
+def _from(centre: Vector, point: Vector) -> Vector:
+    return point[0] - centre[0], point[1] - centre[1], point[2] - centre[2]
+
+
+def _remounted(centre: Vector, part: _Mounted) -> _Mounted:
+    return part.model_copy(update={"position": _from(centre, part.position)})
 
 
 class Attitude(Record):
@@ -88,7 +97,7 @@ class Port(Record):
     """Two ports mate when their positions meet, their axes oppose and their ups agree."""
 
     position: Vector
-    """From the centre of mass, in body axes, m."""
+    """From the body's origin, in body axes, m."""
     axis: Direction
     """The direction out of the port, in body axes."""
     up: Direction
@@ -112,7 +121,22 @@ class Body(Record):
     port: Port | None = None
     """The docking port."""
     marker_offset: Vector = (0.0, 0.0, 0.0)
-    """The point that motion capture tracks, from the centre of mass, in body axes, m."""
+    """The point that motion capture tracks, from the body's origin, m; the centre of mass if left out."""
+    centre_of_mass: Vector | None = None
+    """From the body's origin, in body axes, m; that origin itself if left out."""
+
+    @model_validator(mode="after")
+    def _move_origin_to_centre_of_mass(self) -> "Body":
+        """Once loaded, every position is from the centre of mass, and the key is gone."""
+        if self.centre_of_mass is not None:
+            vars(self).update(self._positions_from(self.centre_of_mass), centre_of_mass=None)
+        return self
+
+    def _positions_from(self, centre: Vector) -> dict[str, Any]:
+        moved: dict[str, Any] = {"port": self.port and _remounted(centre, self.port)}
+        if "marker_offset" in self.model_fields_set:
+            moved["marker_offset"] = _from(centre, self.marker_offset)
+        return moved
 
     @property
     def inertia_matrix(self) -> Array:
@@ -143,7 +167,7 @@ class Thruster(Record):
     name: Name
     """Its name in faults, logs and plots."""
     position: Vector
-    """From the centre of mass, in body axes, m."""
+    """From the body's origin, in body axes, m."""
     direction: Direction
     """The direction of the force, not of the exhaust, in body axes."""
     max_force: Positive | None = None
@@ -176,6 +200,10 @@ class Chaser(Body):
     """Its thrusters, in the order of the commands."""
     propellant: Propellant | None = None
     """Without limit or mass if left out."""
+
+    def _positions_from(self, centre: Vector) -> dict[str, Any]:
+        thrusters = tuple(_remounted(centre, thruster) for thruster in self.thrusters)
+        return super()._positions_from(centre) | {"thrusters": thrusters}
 
     @property
     def wrench_matrix(self) -> Array:

@@ -114,11 +114,42 @@ PAPER = [
     ("-0.65", ".nan", "controller.poles", "not finite"),
     ("", fault("at: 1, thruster: f1, mode: stuck_open"), "faults[0].mode", "max_force"),
 ]
-CASES = [
-    (name, *case)
-    for name, cases in {"smallsat": SMALLSAT, "air_bearing": AIR_BEARING, "paper": PAPER}.items()
-    for case in cases
+RENDEZVOUS = [
+    ("range: 30, ", "", "approach.hold_points[1]", "either position"),
+    ("range: 30", "range: 30, position: [0, -60, 0]", "approach.hold_points[1]", "either position"),
+    ("wait: 60", "wait: Operater", "approach.hold_points[1].wait", "did you mean 'operator'?"),
+    ("wait: 60", "wait: 60 s", "approach.hold_points[1].wait", "without a unit"),
+    ("wait: 60", "wait: resume", "approach.hold_points[1].wait", "or operator"),
+    ("wait: 60", "wait: -1", "approach.hold_points[1].wait", "at least 0"),
+    ("wait: 60", "wiat: 60", "approach.hold_points[1].wiat", "did you mean 'wait'?"),
+    ("horizon: 11000", "horizon: 1e8", "approach.passive_safety.horizon", "at most"),
+    ("mass: 600", "mass: 30323", "chaser.propellant.mass", "part of chaser.mass"),
+    ("altitude: 407000", "altitude: 15000", "orbit.altitude", "kilometres"),
+    ("altitude: 407000", "body: moon, altitude: 111", "orbit.altitude", "111 km is 111000"),
+    ("altitude: 407000", "body: Mars, altitude: 15000", "orbit.body", "did you mean 'mars'?"),
 ]
+DEBRIS = [("", fault("at: 1, sensor: gnss, body: target, mode: frozen"), "faults[0].body", "not cooperative")]
+
+
+def held_at(position):
+    return f"hold_points: [{{position: {position}, wait: 1}}]\n  keep_in"
+
+
+OBSTACLE = [
+    ("min: [-2.1, -0.7", "min: [-2.1, 1.7", "approach.keep_in.min", "its y, 1.7, is not below"),
+    ("keep_in", held_at([1.5, 0, 0]), "approach.hold_points[0].position", "outside the keep-in box"),
+    ("keep_in", held_at([-1, 1, 5]), "approach.hold_points[0].position", "inside obstacles[0]"),
+    ("keep_in", "passive_safety: {horizon: 9, beyond: 1}\n  keep_in", "approach.passive_safety", "an orbit"),
+]
+FILES = {
+    "smallsat": SMALLSAT,
+    "air_bearing": AIR_BEARING,
+    "paper": PAPER,
+    "rendezvous": RENDEZVOUS,
+    "debris": DEBRIS,
+    "obstacle": OBSTACLE,
+}
+CASES = [(name, *case) for name, cases in FILES.items() for case in cases]
 
 
 @pytest.mark.parametrize(("name", "old", "new", "key", "words"), CASES)
@@ -228,3 +259,17 @@ def test_planar_ports_at_different_heights_draw_a_warning(old, new, words):
 
 def test_of_the_shipped_scenarios_only_the_papers_inertia_draws_a_warning():
     assert [name for name in shipped_scenarios() if scenario_warnings(load_scenario(name))] == ["paper"]
+
+
+def test_a_silent_target_needs_a_camera_and_a_chaser_that_knows_where_it_is():
+    assert "add sensors.docking_camera" in complaint(edited("debris", "  docking_camera", "  # camera"))
+    assert "the chaser's own position" in complaint(edited("debris", "  gnss", "  # gnss"))
+    assert "gnss with star_tracker" in complaint(
+        edited("apollo", "  motion", "  cooperative: false\n  motion")
+    )
+
+
+def test_low_orbits_of_the_moon_and_mars_load():
+    assert scenario_warnings(parse_scenario(edited("apollo", "111000", "15000"))) == []
+    (warning,) = scenario_warnings(parse_scenario(edited("apollo", "111000", "15000", "moon", "mars")))
+    assert "atmosphere" in warning

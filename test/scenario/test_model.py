@@ -9,9 +9,17 @@ from pydantic import ValidationError
 
 from rdv_control.cli.main import main
 from rdv_control.resources import CONFIG_DIR
-from rdv_control.scenario import Scenario, limits, load_scenario, parse_scenario, shipped_scenarios
+from rdv_control.scenario import (
+    Scenario,
+    dump_scenario,
+    limits,
+    load_scenario,
+    parse_scenario,
+    shipped_scenarios,
+)
 from rdv_control.scenario.model import Attitude
 from support.manual import DOCS
+from support.scenario_text import edited
 
 MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("settings.md", "scenario.md"))
 SCHEMA = Scenario.model_json_schema()
@@ -52,6 +60,22 @@ def test_a_scenario_is_immutable_and_its_mission_hides_the_truth():
     assert not {"initial", "faults", "dispersions", "environment"} & set(dir(scenario.mission))
 
 
+def test_positions_from_a_drawings_origin_load_as_from_the_centre_of_mass():
+    plain = load_scenario("smallsat")
+    chaser, target = "chaser:\n  centre_of_mass: [0.1, 0.2, -0.3]", "target:\n  centre_of_mass: [0, 1, 0]"
+    drawn = parse_scenario(
+        edited("smallsat", "chaser:", chaser, "target:", f"{target}\n  marker_offset: [0, 0, 0]")
+    )
+    force, torque = np.split(plain.chaser.wrench_matrix.T, 2, axis=1)
+    moved = np.hstack([force, torque - np.cross([0.1, 0.2, -0.3], force)])
+    np.testing.assert_allclose(drawn.chaser.wrench_matrix.T, moved, atol=1e-15)
+    assert drawn.chaser.port.position == pytest.approx((0.15, -0.2, 0.3))
+    assert drawn.target.port.position == pytest.approx((0, -1.6, 0))
+    assert (drawn.chaser.marker_offset, drawn.target.marker_offset) == ((0, 0, 0), (0, -1, 0))
+    assert (drawn.chaser.inertia, drawn.initial) == (plain.chaser.inertia, plain.initial)
+    assert parse_scenario(dump_scenario(drawn)) == drawn and drawn.mission.chaser == drawn.chaser
+
+
 def test_the_shipped_schema_is_the_models(tmp_path):
     shipped, fresh = CONFIG_DIR / "scenario.schema.json", tmp_path / "scenario.schema.json"
     fresh.write_text(json.dumps(SCHEMA, indent=1) + "\n")
@@ -75,7 +99,8 @@ def test_the_starting_files_commented_options_are_valid():
     text = (CONFIG_DIR / "starter.yaml").read_text().replace("motion: lvlh", "motion: free")
     text, count = re.subn(r"(?m)^( *)# (\w+: [\[{])", r"\1\2", text)
     scenario = parse_scenario(text)
-    assert count == 6
+    assert count == 12
+    assert scenario.approach.hold_points and scenario.approach.obstacles and scenario.chaser.propellant
     assert scenario.faults and scenario.controller.poles and scenario.environment.drag
 
 
