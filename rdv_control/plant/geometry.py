@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.orbits import lvlh_attitude
 from rdv_control.maths.ports import port_motion
 from rdv_control.maths.rotations import between, unrotate
 from rdv_control.maths.vectors import cross, vector
@@ -43,6 +44,13 @@ class Ports:
         inside = math.dist(offset, self._centre_m) < self._keep_out_m
         lateral_m = math.hypot(offset[1], offset[2])
         return PortView(motion, offset[0], lateral_m, math.hypot(*offset), math.hypot(*velocity), inside)
+
+
+@kernel
+def lvlh_position_m(target: Array, chaser: Array, in_orbit: bool) -> Array:
+    """Of the chaser's centre of mass, from the two bodies' states."""
+    apart_m = vector(chaser[0] - target[0], chaser[1] - target[1], chaser[2] - target[2])
+    return unrotate(lvlh_attitude(target[:3], target[3:6]), apart_m) if in_orbit else apart_m
 
 
 @kernel

@@ -5,6 +5,7 @@ import math
 from rdv_control.maths.rotations import between, unrotate
 from rdv_control.plant.bodies import ATTITUDE, POSITION
 from rdv_control.plant.geometry import Ports, PortView
+from rdv_control.plant.route import RouteReferee
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import (
@@ -25,6 +26,7 @@ class Referee:
         """The figures at first touch."""
         self._approach = scenario.approach
         self._ports = Ports(scenario)
+        self._route = RouteReferee(scenario) if scenario.approach else None
         self._planar = scenario.planar
         self._row: Truth | None = None
         self._view: PortView | None = None
@@ -39,6 +41,10 @@ class Referee:
             self.contact = contact_figures(self._view.motion)
         if self._view.inside and self.violation is None:
             self.violation = self._broken_rule(self._approach, self._view)
+        if self._route and self.violation is None:
+            self.violation = self._route.broken_rule(row, self._view)
+            if self.contact is not None and not self.violation and (missed := self._route.missed_hold()):
+                self.violation = f"at contact, {missed}"
 
     @property
     def converged(self) -> bool:
