@@ -11,11 +11,14 @@ from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.flaw_draws import with_drawn_flaws
 from rdv_control.plant.geometry import Ports
+from rdv_control.plant.start import start_room
 from rdv_control.plant.streams import random_stream
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Attitude, Body, Chaser, Dispersions
 
 _ATTEMPTS = 1000
+_SILENT_INERTIA_FRACTION = 0.2
+_SPARE_ROOM = 0.2  # Of `start_room`, or half of the nominal start's if that is less.
 _Body = TypeVar("_Body", bound=Body)
 _Drawn = TypeVar("_Drawn")
 
@@ -56,7 +59,8 @@ class _Draws:
 def disperse(scenario: Scenario, seed: int) -> Scenario:
     """The true vehicles, flaws and start of one run, drawn within `scenario.dispersions`."""
     spread, draws = scenario.dispersions, _Draws(seed, scenario.planar)
-    chaser, strengths = _thrusters_and_port(_mass_properties(scenario.chaser, spread, draws), spread, draws)
+    chaser = _mass_properties(scenario.chaser, spread.inertia_fraction, spread, draws)
+    chaser, strengths = _thrusters_and_port(chaser, spread, draws)
     environment = with_drawn_flaws(scenario, seed).model_copy(
         update={
             "throttle_gains": _numbers(strengths * (scenario.environment.throttle_gains or 1.0)),
@@ -64,27 +68,44 @@ def disperse(scenario: Scenario, seed: int) -> Scenario:
             or scenario.environment.thrust_noise_fraction,
         }
     )
-    target = _mass_properties(scenario.target, spread, draws)
+    target = _mass_properties(scenario.target, _target_inertia_fraction(scenario), spread, draws)
     true = scenario.model_copy(
         update={"target": target, "chaser": chaser, "environment": environment, "dispersions": Dispersions()}
     )
     may_start_inside = _starts_inside(scenario)
-    return _redraw(
-        lambda: _start(true, spread, draws),
-        lambda drawn: may_start_inside or not _starts_inside(drawn),
-        "start outside the keep-out sphere; start further out, or disperse the centre of mass less",
-    )
+    needed = {rule: min(room / 2, _SPARE_ROOM) for rule, room in start_room(scenario).items() if room >= 0.0}
+
+    def is_legal(drawn: Scenario) -> bool:
+        room = start_room(drawn)
+        is_placed = may_start_inside or not _starts_inside(drawn)
+        return is_placed and all(room[rule] >= least for rule, least in needed.items())
+
+    rules = ", ".join(["outside the keep-out sphere", *needed])
+    wanted = f"start that is {rules}; give the start more room, or disperse it and the centre of mass less"
+    return _redraw(lambda: _start(true, spread, draws), is_legal, wanted)
 
 
-def _mass_properties(body: _Body, spread: Dispersions, draws: _Draws) -> _Body:
+def _target_inertia_fraction(scenario: Scenario) -> float:
+    spread = scenario.dispersions
+    if spread.target_inertia_fraction is not None:
+        return spread.target_inertia_fraction
+    return spread.inertia_fraction if scenario.target.cooperative else _SILENT_INERTIA_FRACTION
+
+
+def _mass_properties(body: _Body, inertia_fraction: float, spread: Dispersions, draws: _Draws) -> _Body:
     nominal = body.inertia_matrix
     allowed_excess = 1e-9 if _excess(nominal) <= 1e-9 else np.inf  # A possible body stays possible.
     inertia = _redraw(
-        lambda: draws.inertia(nominal, spread.inertia_fraction, spread.inertia_entry),
+        lambda: draws.inertia(nominal, inertia_fraction, spread.inertia_entry),
         lambda drawn: np.linalg.eigvalsh(drawn)[0] > 0.0 and _excess(drawn) <= allowed_excess,
-        "inertia that a body can have; lower inertia_fraction or inertia_entry",
+        "inertia that a body can have; lower inertia_fraction, target_inertia_fraction or inertia_entry",
     )
-    mass = body.mass * draws.factor(spread.mass_fraction)
+    propellant_kg = body.propellant.mass if isinstance(body, Chaser) and body.propellant else 0.0
+    mass = _redraw(
+        lambda: body.mass * draws.factor(spread.mass_fraction),
+        lambda drawn: drawn > propellant_kg,
+        "mass above the propellant's; lower mass_fraction",
+    )
     return body.model_copy(update={"mass": mass, "inertia": tuple(map(_numbers, inertia))})
 
 

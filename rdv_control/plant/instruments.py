@@ -108,16 +108,22 @@ def _motion_capture(topic: str, body: int, spec: MotionCapture) -> Instrument:
     return read
 
 
-def _docking_camera(
-    topic: str, spec: DockingCamera, mission: Mission, mounting_rad: Array, range_scale: float
-) -> Instrument:
+def camera_ports(mission: Mission, mounting_rad: Array) -> list[Array]:
+    """The pose in its body of the target's port, then of the camera."""
     ports = [body.port.pose() if body.port else np.eye(7)[3] for body in (mission.target, mission.chaser)]
     if mounting_rad.any():
         ports[CHASER][3:] = multiply(ports[CHASER][3:], from_rotation_vector(mounting_rad))
+    return ports
+
+
+def _docking_camera(
+    topic: str, spec: DockingCamera, mission: Mission, mounting_rad: Array, range_scale: float
+) -> Instrument:
+    ports = camera_ports(mission, mounting_rad)
     sigma_rad, edge_of_view = math.radians(spec.attitude_sigma_deg), math.cos(math.radians(spec.half_fov_deg))
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement | None:
-        pose = _target_port_in_chaser_port(states, ports[TARGET], ports[CHASER])
+        pose = target_port_in_chaser_port(states, ports[TARGET], ports[CHASER])
         x, y, z = pose[:3].tolist()
         range_m = math.hypot(x, y, z)
         if range_m > spec.max_range or x < range_m * edge_of_view:
@@ -140,7 +146,7 @@ def _turned(attitude: Array, sigma_rad: float, errors: Array) -> Array:
 
 
 @kernel
-def _target_port_in_chaser_port(states: Array, target_port: Array, chaser_port: Array) -> Array:
+def target_port_in_chaser_port(states: Array, target_port: Array, chaser_port: Array) -> Array:
     target, chaser = states[TARGET], states[CHASER]
     camera = multiply(chaser[6:10], chaser_port[3:])
     sight, arm = rotate(target[6:10], target_port[:3]), rotate(chaser[6:10], chaser_port[:3])

@@ -105,6 +105,41 @@ def test_a_start_at_the_edge_of_the_keep_out_sphere_stays_outside():
         assert referee.violation is None  # Inside, it would be too fast.
 
 
+@pytest.mark.parametrize(("spread", "bound"), [({}, 0.2), ({"target_inertia_fraction": 0.1}, 0.1)])
+def test_a_silent_targets_inertia_is_poorly_known(spread, bound):
+    drawn = runs(variant("debris", target={"inertia": [100, 110, 120]}, dispersions=spread))
+    assert_fills([np.diag(s.target.inertia) / [100, 110, 120] - 1 for s in drawn], bound)
+    assert_fills([np.diag(s.chaser.inertia) / [30, 32.5, 35] - 1 for s in drawn], 0.05)
+
+
+def test_the_mass_stays_above_the_propellants():
+    nominal = variant("apollo", chaser={"propellant": {"mass": 30000, "isp": 290}})
+    assert min(true.chaser.mass for true in runs(nominal, 20)) > 30000
+
+
+WIDE = {"start_range_fraction": 0.4, "start_attitude_deg": 40}
+
+
+def test_a_start_stays_clear_of_the_walls_and_obstacles():
+    starts = np.array([true.initial.position for true in runs(variant("obstacle", dispersions=WIDE))])
+    assert starts[:, 0].min() > -2.0 and starts[:, 1].max() < 1.6
+    assert np.linalg.norm(starts - [-0.9, 1.1, 0], axis=1).min() > 0.45
+
+
+def test_a_silent_target_starts_in_view_and_only_the_chaser_reports():
+    camera = load_scenario("debris").sensors.docking_camera.model_dump() | {"max_range": 32}
+    for true in runs(variant("debris", dispersions=WIDE, sensors={"docking_camera": camera}), 20):
+        topics = {measurement.topic for measurement in Plant(true, 0).sense()}
+        assert topics == {f"chaser/{name}" for name in ("gnss", "star_tracker", "gyro", "docking_camera")}
+
+
+def test_a_start_stays_passively_safe():
+    for true in runs(variant("rendezvous", initial={"position": [0, -700, 0]}), 20):
+        referee = Referee(true)
+        referee.see(Plant(true, 0).truth())
+        assert referee.violation is None
+
+
 def test_no_dispersion_changes_nothing():
     nominal = load_scenario("capsule").model_copy(update={"dispersions": Dispersions()})
     true = disperse(nominal, 1)

@@ -1,0 +1,44 @@
+"""How much room a scenario's start has, by each rule that a start can break."""
+
+import math
+
+import numpy as np
+
+from rdv_control.maths.drift import closest_drift_m
+from rdv_control.plant.bodies import CHASER, TARGET, initial_states
+from rdv_control.plant.instruments import camera_ports, target_port_in_chaser_port
+from rdv_control.scenario import Scenario
+from rdv_control.scenario.zones import Zones
+
+
+def first_sight(scenario: Scenario) -> tuple[float, float]:
+    """The target's port from the docking camera, as mounted: its range (m) and its angle off axis (deg)."""
+    flaws = scenario.environment.sensors and scenario.environment.sensors.docking_camera
+    ports = camera_ports(scenario, np.radians(flaws.mounting_deg) if flaws else np.zeros(3))
+    x, y, z = target_port_in_chaser_port(initial_states(scenario), ports[TARGET], ports[CHASER])[:3].tolist()
+    return math.hypot(x, y, z), math.degrees(math.atan2(math.hypot(y, z), x))
+
+
+def first_drift_m(scenario: Scenario) -> float:
+    """How close the chaser would coast to the target. Infinite where passive safety does not apply."""
+    rule = scenario.approach.passive_safety if scenario.approach else None
+    if rule is None or math.hypot(*scenario.initial.position) <= rule.beyond:
+        return math.inf
+    target, chaser = initial_states(scenario)
+    return float(closest_drift_m(scenario.mu_m3_s2, target, chaser, rule.horizon)[0])
+
+
+def start_room(scenario: Scenario) -> dict[str, float]:
+    """By what each rule asks, as a share of the keep-out radius or the camera's limit. Negative if broken."""
+    room = {}
+    if scenario.approach:
+        radius_m = scenario.approach.keep_out_radius
+        if zones := Zones(scenario):
+            room["clear of walls and obstacles"] = zones.room_m(scenario.initial.position) / radius_m
+        if scenario.approach.passive_safety:
+            room["passively safe"] = first_drift_m(scenario) / radius_m - 1
+    if not scenario.target.cooperative and scenario.sensors and (camera := scenario.sensors.docking_camera):
+        range_m, angle_deg = first_sight(scenario)
+        room["in the camera's range"] = 1 - range_m / camera.max_range
+        room["in the camera's view"] = 1 - angle_deg / camera.half_fov_deg
+    return room
