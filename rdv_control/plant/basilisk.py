@@ -1,4 +1,4 @@
-"""Basilisk's spacecraft, gravity and thruster modules as the plant's `Dynamics`."""
+"""Basilisk's spacecraft, gravity, thruster and fuel tank modules as the plant's `Dynamics`."""
 
 import math
 from typing import Any
@@ -10,6 +10,7 @@ from Basilisk.architecture import messaging
 from Basilisk.simulation import (
     GravityGradientEffector,
     dragDynamicEffector,
+    fuelTank,
     gravityEffector,
     spacecraft,
     thrusterDynamicEffector,
@@ -19,9 +20,9 @@ from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
-from rdv_control.plant.environment import J2, J2_RADIUS_M
+from rdv_control.plant.environment import BULGES
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.model import Body, Thruster
+from rdv_control.scenario.model import Body, Chaser, Thruster
 
 
 class BasiliskBodies(Dynamics):
@@ -34,6 +35,9 @@ class BasiliskBodies(Dynamics):
         self._chaser = _Craft(
             scenario.chaser, scenario.chaser.thrusters, drag.chaser_area if drag else 0.0, scenario
         )
+
+    def set_mass(self, mass_kg: float) -> None:
+        self._chaser.set_mass(mass_kg)
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         span_ns = round(span_s * 1e9)
@@ -60,16 +64,21 @@ class _Craft:
     ) -> None:
         self._clock_ns = 0
         self._craft = craft = spacecraft.Spacecraft()
-        craft.hub.mHub = body.mass
+        propellant = body.propellant if isinstance(body, Chaser) else None
+        craft.hub.mHub = self._dry_kg = body.mass - (propellant.mass if propellant else 0.0)
         self._effectors: list[Any] = []
-        if scenario.in_orbit:
-            self._add_surroundings(area_m2, scenario)
+        if scenario.orbit != "none":
+            self._add_surroundings(area_m2, scenario.orbit.body, scenario)
+        self._two_way = {i: np.array(t.direction) for i, t in enumerate(thrusters) if t.bidirectional}
         self._nozzles = [_nozzle(thruster) for thruster in thrusters]
         if thrusters:
             self._add_thrusters()
+        self._tank: Any = None
+        if propellant:
+            self._add_tank(propellant.mass, propellant.isp)
         for effector in self._effectors:
             craft.addDynamicEffector(effector)
-        craft.hub.r_CN_NInit = [J2_RADIUS_M, 0.0, 0.0]
+        craft.hub.r_CN_NInit = [BULGES["earth"].radius_m, 0.0, 0.0]  # Anywhere but the centre, until placed.
         for module in (craft, *self._effectors):
             module.SelfInit()
             module.Reset(0)
@@ -81,25 +90,21 @@ class _Craft:
         names = hub.nameOfHubPosition, hub.nameOfHubVelocity, hub.nameOfHubSigma, hub.nameOfHubOmega
         self._states = [craft.dynManager.getStateObject(name) for name in names]
 
-    def _add_surroundings(self, area_m2: float, scenario: Scenario) -> None:
-        options = scenario.environment
-        self._earth = earth = gravityEffector.GravBodyData()
-        earth.planetName, earth.mu, earth.radEquator, earth.isCentralBody = (
-            "earth",
-            scenario.mu_m3_s2,
-            J2_RADIUS_M,
-            True,
-        )
+    def _add_surroundings(self, area_m2: float, name: str, scenario: Scenario) -> None:
+        options, bulge = scenario.environment, BULGES[name]
+        self._planet = planet = gravityEffector.GravBodyData()
+        planet.planetName, planet.isCentralBody = name, True
+        planet.mu, planet.radEquator = scenario.mu_m3_s2, bulge.radius_m
         if options.j2:
             self._field = field = gravityEffector.SphericalHarmonicsGravityModel()
-            field.muBody, field.radEquator, field.maxDeg = scenario.mu_m3_s2, J2_RADIUS_M, 2
-            field.cBar = [[1.0], [0.0, 0.0], [-J2 / math.sqrt(5.0), 0.0, 0.0]]
+            field.muBody, field.radEquator, field.maxDeg = scenario.mu_m3_s2, bulge.radius_m, 2
+            field.cBar = [[1.0], [0.0, 0.0], [-bulge.j2 / math.sqrt(5.0), 0.0, 0.0]]
             field.sBar = [[0.0], [0.0, 0.0], [0.0, 0.0, 0.0]]
-            earth.gravityModel = field
-        self._craft.gravField.gravBodies = spacecraft.GravBodyVector([earth])
+            planet.gravityModel = field
+        self._craft.gravField.gravBodies = spacecraft.GravBodyVector([planet])
         if options.gravity_gradient:
             gradient = GravityGradientEffector.GravityGradientEffector()
-            gradient.addPlanetName(earth.planetName)
+            gradient.addPlanetName(name)
             self._effectors.append(gradient)
         if options.drag:
             air = messaging.AtmoPropsMsgPayload()
@@ -118,6 +123,23 @@ class _Craft:
         self._thrusters.cmdsInMsg.subscribeTo(self._command)
         self._effectors.append(self._thrusters)
 
+    def _add_tank(self, mass_kg: float, isp_s: float) -> None:
+        """A point at the centre of mass, so that the inertia stays as it is."""
+        for nozzle in self._nozzles:
+            nozzle.steadyIsp = isp_s
+        self._tank_shape = shape = fuelTank.FuelTankModelConstantVolume()
+        shape.propMassInit, shape.maxFuelMass, shape.radiusTankInit = mass_kg, mass_kg, 0.0
+        shape.r_TcT_TInit = [0.0, 0.0, 0.0]
+        self._tank = fuelTank.FuelTank()
+        self._tank.bskLogger.setLogLevel(fuelTank.BSK_ERROR)  # The journal tells of an empty tank.
+        self._tank.setTankModel(shape)
+        self._tank.addThrusterSet(self._thrusters)
+        self._craft.addStateEffector(self._tank)
+
+    def set_mass(self, mass_kg: float) -> None:
+        state = self._craft.dynManager.getStateObject(self._tank.getNameOfMassState())
+        state.setState([[max(mass_kg - self._dry_kg, 0.0)]])
+
     def place(self, state: Array) -> None:
         w, vector_part = state[ATTITUDE][0], state[ATTITUDE][1:]
         rodrigues = vector_part / math.copysign(1.0 + abs(w), w)
@@ -135,12 +157,16 @@ class _Craft:
     def fire(self, force_n: Array, for_s: float) -> None:
         """Set every thruster's force, until the next call."""
         for nozzle, force in zip(self._nozzles, force_n.tolist(), strict=True):
-            nozzle.MaxThrust = force
+            nozzle.MaxThrust = abs(force)
+        for i, direction in self._two_way.items():  # A negative thrust would fill the tank.
+            self._nozzles[i].thrDir_B = (direction * math.copysign(1.0, force_n[i])).tolist()
         request = messaging.THRArrayOnTimeCmdMsgPayload()
         # Longer than needed: a pulse that ended with the step could be missed by Runge-Kutta's last stage.
         request.OnTimeRequest = np.where(force_n, for_s + 1.0, 0.0).tolist()
         self._command.write(request, self._clock_ns)
         self._thrusters.UpdateState(self._clock_ns)
+        if self._tank:  # Its flow lags the thrusters by one evaluation, which a step of no length makes up.
+            self._craft.UpdateState(self._clock_ns)
 
     def fly(self, span_ns: int) -> None:
         rate_rad_s = float(np.linalg.norm(self._states[-1].getState()))

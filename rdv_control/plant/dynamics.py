@@ -8,7 +8,7 @@ from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import multiply, quaternion, rotate
 from rdv_control.maths.vectors import apply, cross, norm
 from rdv_control.plant.bodies import CHASER
-from rdv_control.plant.environment import acceleration, add_gradient_torque, surroundings
+from rdv_control.plant.environment import DRAG, acceleration, add_gradient_torque, surroundings
 from rdv_control.scenario import Scenario
 
 _STEP_RANGE_S = (1e-4, 0.1)
@@ -29,6 +29,9 @@ class Dynamics(Protocol):
     """One that cannot stop inside a period sets `whole_periods = True`.
 
     It then gets a single leg, in which each thruster gives its impulse of the period from the start.
+
+    One whose chaser loses mass has a method `set_mass(mass_kg)`. With a tank, it is called before each
+    `advance` with the mass at `states`. Without that method the tank still empties, at constant mass.
     """
 
     def resolve(self, pulses: Pulses) -> Pulses:
@@ -55,11 +58,27 @@ class RigidBodies(Dynamics):
         if scenario.planar:  # The floor takes the vertical force, and the torques in roll and pitch.
             effects[2] = 0.0
             inverses[CHASER] = np.diag([0.0, 0.0, 1.0 / inertias[CHASER, 2, 2]])
-        self._model = inertias, inverses, surroundings(scenario), effects
+        self._around = surroundings(scenario)
+        self._model = inertias, inverses, self._around, effects
+        self._wet_kg, self._wet_drag, self._mass_share = chaser.mass, self._around[CHASER, DRAG], 1.0
+        tank = chaser.propellant
+        self._share_per_n_s = 1.0 / (tank.exhaust_speed_m_s * chaser.mass) if tank else 0.0
+
+    def set_mass(self, mass_kg: float) -> None:
+        self._mass_share = mass_kg / self._wet_kg
+        self._around[CHASER, DRAG] = self._wet_drag / self._mass_share
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         after = states.copy()
-        _fly(after, pulses.force_n, pulses.on_time_s, span_s, *self._model)
+        _fly(
+            after,
+            pulses.force_n,
+            pulses.on_time_s,
+            span_s,
+            self._mass_share,
+            self._share_per_n_s,
+            *self._model,
+        )
         return after
 
 
@@ -78,31 +97,47 @@ def _fly(
     force_n: Array,
     on_time_s: Array,
     span_s: float,
+    mass_share: float,
+    share_per_n_s: float,
     inertias: Array,
     inverses: Array,
     around: Array,
     effects: Array,
 ) -> None:
-    """Move each body on, in place, from one closing valve to the next."""
+    """Move each body on, in place, from one closing valve to the next. Mass is a share of the wet mass."""
     for body in range(2):
         state, now_s = states[body], 0.0
         while now_s < span_s:
             until_s = min(span_s, now_s + longest_step_s(norm(state[10:])))
-            thrust = np.zeros(6)
+            thrust, loss_1_s = np.zeros(6), 0.0
             for i in range(len(force_n) if body == CHASER else 0):
                 if on_time_s[i] > now_s:
                     until_s = min(until_s, on_time_s[i])
+                    loss_1_s += share_per_n_s * abs(force_n[i])
                     for axis in range(6):
                         thrust[axis] += effects[axis, i] * force_n[i]
-            _runge_kutta(state, until_s - now_s, thrust, inertias[body], inverses[body], around[body])
-            now_s = until_s
+            step_s = until_s - now_s
+            _runge_kutta(
+                state, step_s, thrust, mass_share, loss_1_s, inertias[body], inverses[body], around[body]
+            )
+            now_s, mass_share = until_s, mass_share - loss_1_s * step_s
 
 
 @kernel
 def _runge_kutta(
-    state: Array, step_s: float, thrust: Array, inertia: Array, inverse: Array, around: Array
+    state: Array,
+    step_s: float,
+    thrust: Array,
+    mass_share: float,
+    loss_1_s: float,
+    inertia: Array,
+    inverse: Array,
+    around: Array,
 ) -> None:
-    """One classical fourth-order step, in place. Thrust is acceleration (3) and torque (3) in body axes."""
+    """One classical fourth-order step, in place.
+
+    Thrust is acceleration with a full tank (3) and torque (3), in body axes.
+    """
     trial, slope, change = np.empty(13), np.zeros(13), np.zeros(13)
     for lead, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
         for i in range(13):
@@ -113,6 +148,7 @@ def _runge_kutta(
         torque = cross(apply(inertia, rate), rate)
         add_gradient_torque(torque, trial, inertia, around)
         for i in range(3):
+            push[i] /= mass_share - lead * step_s * loss_1_s
             torque[i] += thrust[3 + i]
         spin_up = apply(inverse, torque)
         for i in range(3):

@@ -1,5 +1,7 @@
 """What its surroundings do to a body: gravity, J2, drag and gravity-gradient torque, or a floor's pull."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
@@ -8,9 +10,19 @@ from rdv_control.maths.rotations import unrotate
 from rdv_control.maths.vectors import apply, cross, norm, vector
 from rdv_control.scenario import Scenario
 
-J2 = 1.08262668e-3
-J2_RADIUS_M = 6378137.0
-"""The equatorial radius, which that value of J2 goes with."""
+
+class Bulge(NamedTuple):
+    j2: float
+    radius_m: float
+    """The reference radius, which that value of J2 goes with."""
+
+
+# The Moon's and Mars's are those of Basilisk's orbitalMotion module; Mars's is also in NASA's fact sheet.
+BULGES = {
+    "earth": Bulge(1.08262668e-3, 6378137.0),
+    "moon": Bulge(202.7e-6, 1737400.0),
+    "mars": Bulge(1960.45e-6, 3396190.0),
+}
 
 GRAVITY, OBLATENESS, DRAG, GRADIENT, SLOPE_X, SLOPE_Y, FLOOR_DRAG = range(7)
 """The columns of `surroundings`."""
@@ -19,10 +31,10 @@ GRAVITY, OBLATENESS, DRAG, GRADIENT, SLOPE_X, SLOPE_Y, FLOOR_DRAG = range(7)
 def surroundings(scenario: Scenario) -> Array:
     """For the target, then the chaser: the strength of each effect, zero where it is off."""
     around = np.zeros((2, 7))
-    if scenario.in_orbit:
-        options = scenario.environment
+    if scenario.orbit != "none":
+        options, bulge = scenario.environment, BULGES[scenario.orbit.body]
         around[:, GRAVITY] = mu = scenario.mu_m3_s2
-        around[:, OBLATENESS] = 1.5 * J2 * mu * J2_RADIUS_M**2 * options.j2
+        around[:, OBLATENESS] = 1.5 * bulge.j2 * mu * bulge.radius_m**2 * options.j2
         around[:, GRADIENT] = 3.0 * mu * options.gravity_gradient
         if drag := options.drag:
             areas_per_kg = [drag.target_area / scenario.target.mass, drag.chaser_area / scenario.chaser.mass]
@@ -34,7 +46,7 @@ def surroundings(scenario: Scenario) -> Array:
 
 @kernel
 def acceleration(position_m: Array, velocity_m_s: Array, around: Array) -> Array:
-    """Inertial, m/s^2. Earth's pole is the z axis, and the air is at rest."""
+    """Inertial, m/s^2. The central body's pole is the z axis, and the air is at rest."""
     if not around[GRAVITY]:
         drag = around[FLOOR_DRAG]
         return vector(around[SLOPE_X] - drag * velocity_m_s[0], around[SLOPE_Y] - drag * velocity_m_s[1], 0.0)

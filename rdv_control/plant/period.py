@@ -6,6 +6,7 @@ import numpy as np
 
 from rdv_control.maths.compiled import Array
 from rdv_control.plant.dynamics import Dynamics, Pulses
+from rdv_control.plant.tank import Tank
 
 
 class Leg(NamedTuple):
@@ -17,11 +18,16 @@ class Leg(NamedTuple):
 
 
 class Period:
-    def __init__(self, dynamics: Dynamics, states: Array, legs: list[Leg]) -> None:
+    def __init__(self, dynamics: Dynamics, states: Array, legs: list[Leg], tank: Tank | None = None) -> None:
         if len(legs) > 1 and getattr(dynamics, "whole_periods", False):
             legs = [_merged(legs)]
         self._dynamics = dynamics
         self._legs = [(start_ns, dynamics.resolve(pulses)) for start_ns, pulses in legs]
+        self._masses_kg: list[float] = []
+        if tank:
+            for i, (pulses, mass_kg) in enumerate(tank.ration([pulses for _, pulses in self._legs])):
+                self._legs[i] = self._legs[i][0], pulses
+                self._masses_kg.append(mass_kg)
         self._starts = [states]  # Of the legs that have been reached.
 
     def states(self, span_ns: int) -> Array:
@@ -45,6 +51,8 @@ class Period:
 
     def _fly(self, leg: int, until_ns: int) -> Array:
         start_ns, pulses = self._legs[leg]
+        if self._masses_kg and hasattr(self._dynamics, "set_mass"):
+            self._dynamics.set_mass(self._masses_kg[leg])
         return self._dynamics.advance(self._starts[leg], pulses, (until_ns - start_ns) / 1e9)
 
 

@@ -11,6 +11,7 @@ from rdv_control.plant.faults import Faults
 from rdv_control.plant.geometry import Ports, PortView
 from rdv_control.plant.period import Period
 from rdv_control.plant.sensors import Sensors
+from rdv_control.plant.tank import Tank
 from rdv_control.plant.valves import Valves
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Journal, Level, Measurement, ThrusterCommand, Truth
@@ -33,6 +34,10 @@ class Plant:
         self._hold = scenario.target.attitude.quaternion, surroundings(scenario)[TARGET]
         self._faults = Faults(scenario.faults, self.journal)
         self._valves = Valves(scenario, seed, self._faults, self.journal)
+        propellant = scenario.chaser.propellant
+        self._tank = Tank(scenario.chaser.mass, propellant, self.journal) if propellant else None
+        if propellant and not hasattr(self._dynamics, "set_mass"):
+            self.journal.note(0, Level.WARN, "on this plant the tank empties, but the chaser's mass stays")
         self._sensors = Sensors(scenario, seed, self._faults)
         self._ports = Ports(scenario)
         self._states = initial_states(scenario)
@@ -47,6 +52,11 @@ class Plant:
     @property
     def chaser(self) -> Array:
         return self._states[CHASER]
+
+    @property
+    def propellant_kg(self) -> float | None:
+        """What is left; None without a tank."""
+        return self._tank.left_kg if self._tank else None
 
     @property
     def ended(self) -> bool:
@@ -69,7 +79,7 @@ class Plant:
         if self.ended:
             return self.truth()
         start_ns, start = self.stamp_ns, self._states
-        period = Period(self._dynamics, start, self._valves.fire(start_ns, command))
+        period = Period(self._dynamics, start, self._valves.fire(start_ns, command), self._tank)
         left_ns = self._end_ns - start_ns
         span_ns = self._period_ns if left_ns >= self._period_ns + SHORTEST_STEP_NS else left_ns
         end = self._after(period, span_ns)
@@ -81,11 +91,13 @@ class Plant:
             self.touched = True
             self.journal.note(start_ns + span_ns, Level.OK, "contact")
 
-        end_ns = start_ns + span_ns
+        end_ns, force_n = start_ns + span_ns, period.mean_force_n(span_ns)
+        if self._tank:
+            self._tank.burn(end_ns, float(np.abs(force_n).sum()) * span_ns / 1e9)
         self._faults.update(end_ns, view.range_m)
         self._sensors.sample(end_ns, lambda at: end if at == end_ns else self._after(period, at - start_ns))
         self.stamp_ns, self._states, self._view = end_ns, end, view
-        return Truth(start_ns, start[TARGET], start[CHASER], period.mean_force_n(span_ns))
+        return Truth(start_ns, start[TARGET], start[CHASER], force_n)
 
     def _after(self, period: Period, span_ns: int) -> Array:
         states = period.states(span_ns)

@@ -8,7 +8,7 @@ from rdv_control.bridges.gazebo.files import BRIDGE_ARGUMENTS, SERVER, transport
 from rdv_control.bridges.gazebo.free_space import in_free_space
 from rdv_control.bridges.gazebo.world import world_sdf
 from rdv_control.errors import RdvError
-from rdv_control.scenario import dump_scenario, load_scenario, scenario_warnings
+from rdv_control.scenario import dump_scenario, load_scenario, parse_scenario, scenario_warnings
 from support.gazebo import jets, mass_properties, numbers, pose, skewed
 from support.plants import variant
 
@@ -99,3 +99,8 @@ def test_free_space_drops_the_orbit_and_its_disturbances_alone(tmp_path):
 def test_what_gazebo_cannot_fly_is_refused(name, changes, cause):
     with pytest.raises(RdvError, match=cause):
         in_free_space(variant(name, **changes))
+
+
+def test_a_job_in_free_space_owes_no_passive_safety():
+    free = parse_scenario(dump_scenario(in_free_space(load_scenario("rendezvous"))))
+    assert free.approach.hold_points and free.approach.passive_safety is None

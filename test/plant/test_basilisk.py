@@ -35,6 +35,8 @@ def test_each_thruster_alone_at_a_skew_attitude(index):
         ("elliptic", {}),
         ("capsule", {}),
         ("air_bearing", {}),
+        ("smallsat", {"orbit": {"body": "moon", "altitude": 15000}, "environment": {"j2": True}}),
+        ("smallsat", {"orbit": {"body": "mars"}, "environment": {"j2": True, "gravity_gradient": True}}),
         ("smallsat", {"environment": {"valves": {"command_delay": 0.137, "dead_time": 0.003, "droop": 0.1}}}),
         ("tumbling", {"environment": {"j2": True, "gravity_gradient": True, "drag": DRAG}}),
     ],

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.maths.orbits import EARTH
 from rdv_control.plant import Plant
-from rdv_control.plant.environment import J2, J2_RADIUS_M
+from rdv_control.plant.environment import BULGES
 from support.plants import assert_same_state, lvlh, pulse, random_commands, rotation, variant
 
 
@@ -90,9 +90,25 @@ def test_j2_keeps_the_energy_of_an_oblate_earth():
     target, _ = coast(variant("tumbling", environment={"j2": True}, controller={"rate": 0.1}))
     radius = np.linalg.norm(target[:, :3], axis=1)
     two_body = (target[:, 3:6] ** 2).sum(axis=1) / 2 - EARTH.mu_m3_s2 / radius
-    bulge = EARTH.mu_m3_s2 * J2 * J2_RADIUS_M**2 / radius**3 * (1.5 * (target[:, 2] / radius) ** 2 - 0.5)
+    j2, equator_m = BULGES["earth"]
+    bulge = EARTH.mu_m3_s2 * j2 * equator_m**2 / radius**3 * (1.5 * (target[:, 2] / radius) ** 2 - 0.5)
     assert np.ptp(two_body) > 1e3
     assert np.ptp(two_body + bulge) < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("body", "mu", "radius_m", "j2"),
+    [("moon", 4.9028e12, 1737.4e3, 2.03e-4), ("mars", 4.2828e13, 3389.5e3, 1.96e-3)],
+)
+def test_j2_turns_the_node_at_each_bodys_own_rate(body, mu, radius_m, j2):
+    axis_m = radius_m + 3e5
+    period_s = 2 * np.pi * np.sqrt(axis_m**3 / mu)
+    orbit = {"body": body, "altitude": 3e5, "inclination_deg": 50}
+    options = {"environment": {"j2": True}, "controller": {"rate": 0.02}, "duration": period_s}
+    target, _ = coast(variant("apollo", orbit=orbit, **options))
+    normal = np.cross(target[-1, :3], target[-1, 3:6])
+    regression_rad = 3 * np.pi * j2 * (radius_m / axis_m) ** 2 * np.cos(np.radians(50))
+    assert np.arctan2(normal[0], -normal[1]) == pytest.approx(-regression_rad, rel=0.02)
 
 
 def test_drag_takes_the_work_that_it_does():

@@ -32,4 +32,5 @@ def in_free_space(scenario: Scenario) -> Scenario:
             f"multiple of {period_ns / 1e9:.9g} s"
         )
     calm = scenario.environment.model_copy(update={"j2": False, "gravity_gradient": False, "drag": None})
-    return scenario.model_copy(update={"orbit": "none", "environment": calm})
+    approach = scenario.approach and scenario.approach.model_copy(update={"passive_safety": None})
+    return scenario.model_copy(update={"orbit": "none", "environment": calm, "approach": approach})
