@@ -16,6 +16,7 @@ float64 dead_time_s         # s, as in RelativeState, passed on to the allocator
 float64 timing_step_s       # s, likewise.
 uint8 hold_point            # The one that is next, or being waited at, counted from 1; 0 when none is left.
 float64 planned_delta_v_m_s # m/s, of this docking's legs so far, each as first planned: thrust as mounted, over the mass.
+float64[] thrust_gains      # As in RelativeState, passed on to the allocator.
 
 uint8 IDLE=0
 uint8 APPROACH=1

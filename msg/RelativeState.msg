@@ -21,6 +21,7 @@ float64 dead_time_s                        # s, what the valves' dead time was f
 float64 timing_step_s                      # s, the step to which their driver was found to round on-times; zero for none.
 float64[9] target_inertia                  # kg m^2, as in TargetState.
 float64 propellant_used_kg                 # kg, by the commands; zero without a tank.
+float64[] thrust_gains                     # Each valve's thrust as it was found to be, over the stated one; empty if all are 1.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1

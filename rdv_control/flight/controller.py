@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.executive import Executive, Inputs, ModeState
-from rdv_control.flight.guards import record_flaw, valve_timing_flaw
+from rdv_control.flight.guards import record_flaw, valve_flaw
 from rdv_control.flight.guidance import (
     DockingGuidance,
     Guidance,
@@ -158,7 +158,7 @@ class Controller:
             return "propellant_used_kg is not a part of the chaser's mass"
         if not (0 <= state.setup < len(Setup) and max(state.sensor_health, default=0) < len(SensorHealth)):
             return "setup or sensor_health has an unknown value"
-        flaw = self._authority.jets.health_flaw(state.thruster_health) or valve_timing_flaw(state)
+        flaw = self._authority.jets.health_flaw(state.thruster_health) or valve_flaw(state)
         flaw = flaw or record_flaw(state, _STATE_SHAPES)
         return flaw or self._stamps.flaw(state.stamp_ns)
 
@@ -190,6 +190,7 @@ class Controller:
             free_drift=not self._executive.may_fire,
             dead_time_s=state.dead_time_s,
             timing_step_s=state.timing_step_s,
+            thrust_gains=state.thrust_gains,
             hold_point=mode.passed + 1 if mode.passed < self._hold_points else 0,
             planned_delta_v_m_s=self._guidance.planned_m_s,
         )

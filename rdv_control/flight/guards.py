@@ -33,7 +33,11 @@ def record_flaw(record: object, shapes: Shapes) -> str | None:
     return None
 
 
-def valve_timing_flaw(record: RelativeState | ControllerStatus) -> str | None:
-    if 0 <= record.dead_time_s < _LARGEST and 0 <= record.timing_step_s < _LARGEST:
-        return None
-    return "dead_time_s or timing_step_s is not a time"
+def valve_flaw(record: RelativeState | ControllerStatus) -> str | None:
+    """Of what was learnt about the valves."""
+    if not (0 <= record.dead_time_s < _LARGEST and 0 <= record.timing_step_s < _LARGEST):
+        return "dead_time_s or timing_step_s is not a time"
+    gains = record.thrust_gains.tolist()
+    if gains and not (len(gains) == len(record.thruster_health) and 0 < min(gains) <= sum(gains) < _LARGEST):
+        return "thrust_gains does not fit the thrusters"
+    return None

@@ -65,6 +65,14 @@ class Tuning:
             [chaser.mass * speeds[0]] * 3, chaser.inertia_matrix.diagonal() * speeds[1]
         ]
         """The impulse, N s and N m s, that may go unfired near contact."""
+        bits, turns = np.zeros((6, len(authority.jets.bit_n_s))), chaser.inverse_inertia
+        bits[authority.jets.axes] = authority.jets.matrix * authority.jets.bit_n_s
+        steps = [
+            np.abs(bits[:3]).max() / chaser.mass,
+            np.abs(turns @ bits[3:]).max() * math.hypot(*mission.port_poses[0][:3]),
+        ]
+        self.ripple_m = float(np.dot(steps, self.damping / self.stiffness))
+        """How far the port wanders if pulses are not trimmed."""
         arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
         upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
         self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rdv_control.maths.compiled import Array
 from rdv_control.signals.reasons import Reason
+from rdv_control.signals.states import NO_GAINS
 
 
 class Mode(IntEnum):
@@ -72,6 +73,8 @@ class ControllerStatus(NamedTuple):
     """The one that is next, or being waited at, counted from one. Zero when none is left."""
     planned_delta_v_m_s: float = 0.0
     """Of this docking's legs so far, each as first planned: thrust as mounted, over the mass."""
+    thrust_gains: Array = NO_GAINS
+    """The estimator's, passed on to the allocator."""
 
 
 class ThrusterCommand(NamedTuple):

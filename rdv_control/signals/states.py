@@ -7,6 +7,7 @@ import numpy as np
 
 from rdv_control.maths.compiled import Array
 
+NO_GAINS = np.zeros(0)
 AS_STATED = np.zeros((3, 3))
 """In place of an inertia that is not estimated."""
 
@@ -103,6 +104,8 @@ class RelativeState(NamedTuple):
     """As in TargetState."""
     propellant_used_kg: float = 0.0
     """By the commands. Zero without a tank."""
+    thrust_gains: Array = NO_GAINS
+    """Each valve's thrust as it was found to be, over the stated one. Empty says that all are one."""
 
 
 class Truth(NamedTuple):

@@ -5,7 +5,7 @@ import numpy as np
 from rdv_control.flight.allocation.jets import Jets
 from rdv_control.flight.allocation.pulses import Modulator
 from rdv_control.flight.allocation.solver import FuelSolver
-from rdv_control.flight.guards import record_flaw, valve_timing_flaw
+from rdv_control.flight.guards import record_flaw, valve_flaw
 from rdv_control.flight.stamps import StampWatch
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
@@ -18,6 +18,7 @@ from rdv_control.signals import (
     ThrusterCommand,
     WrenchDemand,
 )
+from rdv_control.signals.states import NO_GAINS
 
 _NO_DEADBAND = np.full(6, np.inf)
 
@@ -28,7 +29,7 @@ class Allocator:
         self._mission = mission
         self._period_s = mission.controller.period_s
         self._stamps = StampWatch.of_steps(mission.controller.period_ns)
-        self._is_silenced, self._timing_s = False, (0.0, 0.0)
+        self._is_silenced, self._learnt = False, (0.0, 0.0, NO_GAINS)
         self._configure(())
 
     def step(
@@ -44,7 +45,7 @@ class Allocator:
             self.journal.note(demand.stamp_ns, Level.WARN, "reallocated for the thrusters' new health")
         if status is not None:
             self._is_silenced = status.free_drift or status.mode in (Mode.IDLE, Mode.DOCKED)
-            self._timing_s = status.dead_time_s, status.timing_step_s
+            self._learnt = status.dead_time_s, status.timing_step_s, status.thrust_gains
         if self._is_silenced and (status is not None or not demand.wrench.any()):
             self._restart()
         else:
@@ -69,11 +70,11 @@ class Allocator:
             shortfall[jets.axes] = (modulator.owed - reached) / jets.frame_s
             modulator.owed = reached
             self.journal.counts["wrench out of reach"] += 1
-        modulator.start(impulse_n_s, deadband[jets.axes], *self._timing_s)
+        modulator.start(impulse_n_s, deadband[jets.axes], *self._learnt)
 
     def _fits(self, status: ControllerStatus) -> bool:
         flaw = self._jets.health_flaw(status.thruster_health) or record_flaw(status, {"deadband": (6,)})
-        if flaw := flaw or valve_timing_flaw(status):
+        if flaw := flaw or valve_flaw(status):
             self.journal.count(status.stamp_ns, f"dropped a status: {flaw}")
         return not flaw
 

@@ -19,7 +19,7 @@ class Jets:
         count = len(chaser.thrusters)
         self.health = health or (ThrusterHealth.HEALTHY,) * count
         self.axes = np.array(mission.free_axes)
-        owners = np.r_[np.arange(count), np.flatnonzero(chaser.min_forces < 0)]
+        self.owners = owners = np.r_[np.arange(count), np.flatnonzero(chaser.min_forces < 0)]
         self.to_thrusters: Array = np.eye(count)[:, owners] * np.where(np.arange(len(owners)) < count, 1, -1)
         """Thrusters x jets, of 1 and -1."""
         wrenches, states = chaser.wrench_matrix[self.axes], np.array(self.health)

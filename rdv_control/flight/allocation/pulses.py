@@ -19,12 +19,17 @@ class Modulator:
         self._jets, self._solver, self._period_s = jets, solver, period_s
         self._twins = (jets.to_thrusters.T @ jets.to_thrusters < 0) & jets.is_valve
         self._force_n, self._open_s, self._dead_s, self._was_open = np.zeros((4, len(jets.full_n)))
+        self._gains = np.ones(len(jets.full_n))
         self.owed: Array = np.zeros(len(jets.axes))
         """The impulse, on the free axes, that was asked for and has not been fired."""
 
-    def start(self, impulse_n_s: Array, deadband: Array, dead_time_s: float, timing_step_s: float) -> None:
-        """Choose the pulses of a frame, for this impulse from each jet, and the valves' learnt timing."""
-        jets, least_n_s = self._jets, self._jets.bit_n_s
+    def start(
+        self, impulse_n_s: Array, deadband: Array, dead_time_s: float, timing_step_s: float, gains: Array
+    ) -> None:
+        """Choose the pulses of a frame, for this impulse from each jet, and what was learnt of the valves."""
+        jets = self._jets
+        self._gains = gains[jets.owners] if len(gains) else np.ones(len(jets.owners))
+        least_n_s = jets.bit_n_s * self._gains
         if timing_step_s:
             # Nothing finer than a step can be trimmed, and half of a pulse is nearer to one than to none.
             step_n_s = np.where(jets.is_valve, jets.full_n, 0.0) * timing_step_s
@@ -45,7 +50,7 @@ class Modulator:
             timing_step_s,
             jets.frame_s,
         )
-        _time(self._force_n, self._open_s, self._dead_s, self._was_open, pulses, *valves)
+        _time(self._force_n, self._open_s, self._dead_s, self._was_open, pulses / self._gains, *valves)
 
     def step(self) -> tuple[Array, Array]:
         """Each thruster's force and on-time for the coming period."""
@@ -55,6 +60,7 @@ class Modulator:
             self._dead_s,
             self.owed,
             self._force_n,
+            self._gains,
             self._period_s,
             jets.matrix,
             jets.to_thrusters,
@@ -63,13 +69,14 @@ class Modulator:
     def _trim(self, impulse: Array, tolerance: Array, resting: NDArray[np.bool_]) -> Array | None:
         """Give less than one bit, as the difference of longer pulses that oppose each other."""
         jets = self._jets
-        floor, ceiling = np.zeros(len(resting)), np.where(resting, 0.0, jets.ceiling_n * jets.frame_s)
+        bits_n_s, most_n_s = jets.bit_n_s * self._gains, jets.ceiling_n * jets.frame_s * self._gains
+        floor, ceiling = np.zeros(len(resting)), np.where(resting, 0.0, most_n_s)
         while (pulses := self._solver.least_fuel(impulse, ceiling, floor, tolerance)) is not None:
-            short = np.where(pulses < jets.bit_n_s, pulses, 0.0)
+            short = np.where(pulses < bits_n_s, pulses, 0.0)
             if not short.any():
                 return pulses
             longest = short.argmax()
-            floor[longest] = jets.bit_n_s[longest]
+            floor[longest] = bits_n_s[longest]
             ceiling[self._twins[longest]] = 0.0
         return None
 
@@ -113,7 +120,7 @@ def _time(
         force_n[i] = open_s[i] = dead_s[i] = 0.0
         if pulses[i] > 0 and is_valve[i]:
             dead_s[i] = 0.0 if was_open[i] else stated_dead_s[i] + learnt_dead_s
-            on_s = pulses[i] / full_n[i] + dead_s[i]
+            on_s = max(pulses[i] / full_n[i], min_on_s[i]) + dead_s[i]
             if step_s and on_s < frame_s:
                 on_s = step_s * max(np.rint(on_s / step_s), np.ceil(min_on_s[i] / step_s - 1e-9))
             force_n[i], open_s[i] = full_n[i], min(on_s, frame_s)
@@ -128,6 +135,7 @@ def _fire(
     dead_s: Array,
     owed: Array,
     force_n: Array,
+    gains: Array,
     period_s: float,
     matrix: Array,
     to_thrusters: Array,
@@ -141,7 +149,7 @@ def _fire(
         dead_s[jet] -= lost_s
         if on_s > 1e-12:
             for axis in range(len(owed)):
-                owed[axis] -= matrix[axis, jet] * force_n[jet] * (on_s - lost_s)
+                owed[axis] -= matrix[axis, jet] * force_n[jet] * gains[jet] * (on_s - lost_s)
             for thruster in range(len(to_thrusters)):
                 forces_n[thruster] += to_thrusters[thruster, jet] * force_n[jet]
                 on_times_s[thruster] += abs(to_thrusters[thruster, jet]) * on_s

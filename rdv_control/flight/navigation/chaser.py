@@ -11,6 +11,7 @@ from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.fault_isolation import FaultIsolation
 from rdv_control.flight.navigation.filters import layout, noise
 from rdv_control.flight.navigation.filters.bank import Bank
+from rdv_control.flight.navigation.filters.dynamics import thrust_gains
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
     KIND,
@@ -209,6 +210,7 @@ class ChaserEstimator(Estimator):
             self._isolation.timing_step_s,
             target.target_inertia,
             self._used_kg,
+            thrust_gains(vehicle, mean),
         )
         # One that may be stuck open is countered at once, before it is sure which it is.
         for thruster in (index for index, health in suspects.items() if health == ThrusterHealth.STUCK_OPEN):

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from rdv_control.flight.navigation.filters.readings import TRACKED_ATTITUDE, TRACKED_POSITION, pose_sensors
+from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
 from rdv_control.flight.navigation.screening.sensors import CAMERA
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import gravity
@@ -55,7 +56,10 @@ class CameraTracker:
         """A frozen sensor would not look frozen once it is combined with a live one."""
         last, self._last[sample.topic] = self._last.get(sample.topic), sample
         is_noisy = any(sigma for key, sigma in self._specs[sample.topic] if "sigma" in key)
-        return not (is_noisy and last and all(map(np.array_equal, last[2:], sample[2:])))
+        is_same = last and all(
+            np.array_equal(getattr(last, name), getattr(sample, name)) for name in BODY_FIELDS
+        )
+        return not (is_noisy and is_same)
 
     def _age_s(self, sample: Measurement | None, stamp_ns: int) -> float | None:
         """None for one that is too old to use."""

@@ -62,7 +62,7 @@ class MinimumFuelLP:
         if self._zones:
             planes, span = self._zone_planes(leg, goal, path_m, nodes / end), np.arange(len(nodes) - 1)
             problem.require(*planes, span + 1)
-            problem.require(*(part[1:] for part in planes), span[1:])
+            problem.require(planes[0][1:], planes[1][1:], span[1:])
         states = problem.solve()
         if leg.drift:
             passive = PassiveRows(

@@ -77,7 +77,6 @@ class Problem:
             if result.status != _SOLVER_FAILED:
                 break
         if not result.success:
-            print("LP", result.status, result.message)
             return None
         fired = result.x[burns].reshape(-1, 2, 3)
         self.thrust_m_s2 = np.repeat(

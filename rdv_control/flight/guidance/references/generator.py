@@ -35,6 +35,7 @@ SURVEY = 0.06
 """The share of the duration, at most, in which to find the port."""
 _RETREAT, ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
 _FINE = 0.5  # Of the final gap: errors from further out have four time constants in which to decay.
+_RIPPLES = 2.5  # In a corridor narrower than this, pulses are trimmed at any gap.
 _HANDOVER_S = 20.0  # An estimate that is poor for longer will stay so.
 
 
@@ -144,7 +145,10 @@ class ReferenceGenerator:
         ) or not self._limits.is_complete
         self.schedule.step(now, self._tuning, path, self._room_m(now, here, goal, path[0]), is_urgent)
         attitude = pointing.attitude, pointing.rate_rad_s, pointing.acceleration_rad_s2
-        is_fine = here.range_m < _FINE * self._final_gap_m
+        is_fine = (
+            here.range_m < _FINE * self._final_gap_m
+            or self._corridor.radius_m(here.range_m) < _RIPPLES * self._tuning.ripple_m
+        )
         return Reference(*path, *attitude, self.schedule.scale, is_fine)
 
     def _must_stop(self, coast: Coast, now: GuidanceState, here: ApproachGeometry) -> bool:

@@ -48,6 +48,7 @@ from rdv_control.maths.vectors import apply, cross, dot, invert, norm, product, 
 _PULSE_FRACTION = 0.02  # Sigma of a pulse's size, beyond the thruster's steady error.
 _PULSE_TIMING_S = 0.002
 _MISMATCH_TIME_S = 15.0
+_LARGEST_GAIN_ERROR = 0.2
 
 
 @kernel
@@ -79,6 +80,21 @@ def inertia_error(mean: Array) -> Array:
         error[i, i] = mean[INERTIA + i]
         error[i, (i + 1) % 3] = error[(i + 1) % 3, i] = mean[INERTIA + 3 + i]
     return error
+
+
+@kernel
+def thrust_gain(vehicle: Vehicle, mean: Array, thruster: int) -> float:
+    """What the allocator is told. Opposed pulses cancel only as well as their thrusts are known."""
+    error = min(max(mean[THRUST + thruster], -_LARGEST_GAIN_ERROR), _LARGEST_GAIN_ERROR)
+    return 1.0 + error * vehicle.is_valve[thruster]
+
+
+@kernel
+def thrust_gains(vehicle: Vehicle, mean: Array) -> Array:
+    gains = np.empty(len(vehicle.is_valve))
+    for thruster in range(len(gains)):
+        gains[thruster] = thrust_gain(vehicle, mean, thruster)
+    return gains
 
 
 @kernel
@@ -268,14 +284,15 @@ def _thrust(
         _add_pulse(jacobian, COMMAND_DELAY, response, 0.0, -impulse * (health == 0))
         if as_commanded[EDGES]:
             mean[TIMED_PULSES] += as_commanded[EDGES] / open_n**2
+        allowed_for = thrust_gain(vehicle, mean, t) if health == 0 else 1.0
         for i in range(3):
             pushed[0, i] += moment * wrenches[i, t]
             pushed[1, i] += impulse * wrenches[i, t]
             beyond = response[3 + i]
             for j in range(3):
-                beyond -= vehicle.inverse_inertia[i, j] * wrenches[3 + j, t]
+                beyond -= allowed_for * vehicle.inverse_inertia[i, j] * wrenches[3 + j, t]
             share = impulse / _MISMATCH_TIME_S
-            mean[MISMATCH + i] += share * (gain * lightness - 1.0 / vehicle.mass_kg) * wrenches[i, t]
+            mean[MISMATCH + i] += share * (gain * lightness - allowed_for / vehicle.mass_kg) * wrenches[i, t]
             mean[MISMATCH + 3 + i] += share * beyond
         along = _PULSE_FRACTION**2 * square / impulse**2
         lead_s = moment / impulse

@@ -49,7 +49,7 @@ TIMED_PULSES, RATE_CORRECTED, RATE_EXPECTED = -13, -12, -11
 """Since it was last revised: the pulses, the squared corrections of the rate, and what those should be."""
 QUATERNION = -10
 MISMATCH = -6
-"""The recent mean of the acceleration (3, and 3 angular; body axes) that thrust gave beyond the nominal."""
+"""The recent mean of the acceleration (3, and 3 angular; body axes) from thrust, beyond that allowed for."""
 
 # A `target` array is the published TargetState: position, velocity, attitude and rate, and then these.
 TARGET_TIME = 13
