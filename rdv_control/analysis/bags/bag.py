@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ from rosbags.serde import SerdeError
 from rdv_control.analysis.bags.definitions import typestore
 from rdv_control.analysis.bags.files import BagFiles
 from rdv_control.analysis.bags.layout import ZSTD_MAGIC, Channel
-from rdv_control.analysis.bags.migration import first_typestore, has_grown, migrate
+from rdv_control.analysis.bags.migration import earlier_typestores, migrate
 from rdv_control.analysis.folder import SCENARIO
 from rdv_control.errors import RdvError
 from rdv_control.scenario import Scenario, load_scenario
@@ -39,6 +41,8 @@ class Bag:
     ) -> None:
         self._files = BagFiles(path)
         self.path = self._files.path
+        self.version = self._files.version
+        """Of the software that recorded it, if it says."""
         self._malformed: dict[str, int] = {}
         counts: Counter[Channel] = Counter()
         firsts: dict[Channel, bytes] = {}
@@ -143,11 +147,9 @@ def _deserialise(channel: Channel, data: bytes) -> Any:
     try:
         if data.startswith(ZSTD_MAGIC):  # No CDR starts so.
             data = zstandard.ZstdDecompressor().stream_reader(data).read(_LARGEST_MESSAGE)
-        try:
-            return typestore().deserialize_cdr(data, channel.type)
-        except SerdeError:
-            if not has_grown(channel.type):
-                raise
-            return first_typestore().deserialize_cdr(data, channel.type)
-    except (SerdeError, zstandard.ZstdError):
+    except zstandard.ZstdError:
         return None
+    for store in chain([typestore()], earlier_typestores(channel.type)):
+        with suppress(SerdeError):
+            return store.deserialize_cdr(data, channel.type)
+    return None

@@ -53,6 +53,10 @@ class BagFiles:
                 if not (path := self.path / Path(name).name).exists():
                     self.gaps[path] = f"{path.name} is listed in {METADATA}, but is not there."
 
+    @property
+    def version(self) -> str | None:
+        return mcap_file.recorder_version(self._paths[0])
+
     def messages(self) -> Iterator[tuple[Channel, bytes]]:
         for path in self._paths:
             try:

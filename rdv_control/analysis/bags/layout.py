@@ -6,7 +6,7 @@ METADATA, METADATA_KEY = "metadata.yaml", "rosbag2_bagfile_information"
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 FORMAT_RECORD, FORMAT = "rdv_control", 1
-"""The MCAP metadata record whose `format` is the version of the topics and of msg/."""
+"""The MCAP metadata record whose `format` is that of the topics and of msg/, and `version` the recorder's."""
 
 
 class Channel(NamedTuple):

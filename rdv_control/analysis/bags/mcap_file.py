@@ -4,6 +4,8 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -47,6 +49,19 @@ def mcap_messages(path: Path) -> Iterator[tuple[Channel, bytes]]:
                     _check_format(Metadata.read(_stream(body)), path)
         except (struct.error, ValueError, McapError, zstandard.ZstdError, RuntimeError) as error:
             raise Damage("is damaged") from error
+
+
+def recorder_version(path: Path) -> str | None:
+    """None unless our own recorder wrote the file, and said."""
+    with path.open("rb") as file, suppress(Damage, struct.error, ValueError, McapError):
+        if file.read(len(MAGIC)) == MAGIC:
+            for opcode, body, _ in islice(_records(file), 2):  # It follows the header.
+                if (
+                    opcode == Opcode.METADATA
+                    and (record := Metadata.read(_stream(body))).name == FORMAT_RECORD
+                ):
+                    return record.metadata.get("version")
+    return None
 
 
 def _stream(body: bytes) -> ReadDataStream:

@@ -1,5 +1,6 @@
 """Messages as earlier releases recorded them. A message only ever gains fields, and only at its end."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -9,10 +10,11 @@ from rosbags.typesys.store import Typestore
 from rdv_control.analysis.bags.definitions import typestore
 from rdv_control.signals import ControllerStatus, Mode, Reason
 
-_FIRST_ADDED = {
-    "rdv_control/msg/ControllerStatus": "reason_code",
-    "rdv_control/msg/RelativeState": "sensor_health",
-    "rdv_control/msg/TargetState": "sensor_health",
+# The first field of each later addition, latest first.
+_ADDED = {
+    "rdv_control/msg/ControllerStatus": ("hold_point", "reason_code"),
+    "rdv_control/msg/RelativeState": ("target_inertia", "sensor_health"),
+    "rdv_control/msg/TargetState": ("target_inertia", "sensor_health"),
 }
 _REQUESTS = {
     "asked to dock": Reason.DOCK_REQUESTED,
@@ -23,18 +25,15 @@ _REQUESTS = {
 
 
 @cache
-def first_typestore() -> Typestore:
-    """The types of release 0.1.0."""
-    store, definitions = get_typestore(Stores.ROS2_JAZZY), {}
-    for name, added in _FIRST_ADDED.items():
-        constants, fields = typestore().fielddefs[name]
-        definitions[name] = constants, fields[: [field for field, _ in fields].index(added)]
-    store.register(definitions)
+def _typestore_before(type_name: str, added: str) -> Typestore:
+    store, (constants, fields) = get_typestore(Stores.ROS2_JAZZY), typestore().fielddefs[type_name]
+    store.register({type_name: (constants, fields[: [field for field, _ in fields].index(added)])})
     return store
 
 
-def has_grown(type_name: str) -> bool:
-    return type_name in _FIRST_ADDED
+def earlier_typestores(type_name: str) -> Iterator[Typestore]:
+    """One for each shorter form that this type has had."""
+    return (_typestore_before(type_name, added) for added in _ADDED.get(type_name, ()))
 
 
 def migrate(signal: Any) -> Any:

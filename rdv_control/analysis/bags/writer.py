@@ -12,6 +12,7 @@ from mcap.writer import Writer
 from rdv_control.analysis.bags.definitions import definition, typestore
 from rdv_control.analysis.bags.layout import FORMAT, FORMAT_RECORD, METADATA, METADATA_KEY, Channel
 from rdv_control.analysis.folder import make_folder, write_whole
+from rdv_control.analysis.version import VERSION
 
 FLUSH_S = 1.0
 """Of wall time: the most that a kill can lose."""
@@ -44,7 +45,7 @@ class _File:
         # Summary offsets are optional, and the library would keep those of earlier flushes.
         self._writer = Writer(self._pending, use_summary_offsets=False)
         self._writer.start(profile="ros2")
-        self._writer.add_metadata(FORMAT_RECORD, {"format": str(FORMAT)})
+        self._writer.add_metadata(FORMAT_RECORD, {"format": str(FORMAT), "version": VERSION})
         self._schemas: dict[str, int] = {}
         self._channels: dict[Channel, int] = {}
 
