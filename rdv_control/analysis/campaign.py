@@ -1,8 +1,10 @@
 """A campaign's folder, and its statistics. Each run has a file of its own from the moment that it ends."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -68,6 +70,11 @@ class CampaignSummary(BaseModel):
     success_interval: tuple[float, float]
     """95 %, by Clopper and Pearson."""
     worst_overshoot: dict[str, float] | None
+    median_delta_v: float | None = None
+    """m/s. Like the next two, over the runs that have the figure."""
+    median_planned_delta_v: float | None = None
+    closest_drift: float | None = None
+    """m"""
 
 
 @dataclass
@@ -125,10 +132,18 @@ class Campaign:
             worst_overshoot={key: max(o[key] for o in overshoots) for key in overshoots[0]}
             if overshoots
             else None,
+            median_delta_v=_over(median, [result.delta_v for result in results]),
+            median_planned_delta_v=_over(median, [result.planned_delta_v for result in results]),
+            closest_drift=_over(min, [result.closest_drift for result in results]),
         )
 
     def write_summary(self) -> None:
         write_whole(self.folder / SUMMARY, self.summary().model_dump_json(indent=2) + "\n")
+
+
+def _over(statistic: Callable[[list[float]], float], values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistic(known) if known else None
 
 
 def success_interval(successes: int, runs: int) -> tuple[float, float]:

@@ -138,6 +138,7 @@ def read_record(folder: Path) -> Record:
     record = Record(load_scenario(folder / SCENARIO), load_scenario(truth) if truth.is_file() else None)
     if (folder / SUMMARY).is_file():
         record.summary = read_json(folder / SUMMARY, Summary)
+        record.version = record.summary.version
     if (folder / EVENTS).is_file():
         log = read_json(folder / EVENTS, _Log)
         record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)

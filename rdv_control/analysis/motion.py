@@ -105,6 +105,14 @@ class Motion:
         """Between the centres of mass, in LVLH."""
         return self.rows[:, 1:4]
 
+    @property
+    def velocity_m_s(self) -> Array:
+        return self.rows[:, 4:7]
+
+    @property
+    def orbit_rate_rad_s(self) -> Array:
+        return self.rows[:, 21]
+
     @cached_property
     def attitude(self) -> Rotation:
         """Chaser body to target body."""
@@ -130,8 +138,8 @@ class Motion:
         chaser_port, target_port = self.mission.port_poses
         to_body, to_port = self.target_attitude.inv(), to_rotation(target_port[3:]).inv()
         position_m = to_body.apply(self.position_m)
-        turning = self.rows[:, 18:21] - to_body.apply(np.outer(self.rows[:, 21], [0, 0, 1]))
-        velocity_m_s = to_body.apply(self.rows[:, 4:7]) - np.cross(turning, position_m)
+        turning = self.rows[:, 18:21] - to_body.apply(np.outer(self.orbit_rate_rad_s, [0, 0, 1]))
+        velocity_m_s = to_body.apply(self.velocity_m_s) - np.cross(turning, position_m)
         arm_m, spin = self.attitude.apply(chaser_port[:3]), self.attitude.apply(self.rate_rad_s)
         return np.array(
             [

@@ -23,7 +23,7 @@ TARGET, CHASER, THRUST = slice(1, 14), slice(14, 27), slice(27, None)
 # Columns of Record.estimates.
 RELATIVE, SIGMA = slice(1, 22), slice(22, 34)
 # Columns of Record.status.
-MODE, CONDITION, POLES = 1, 2, slice(3, None)
+MODE, CONDITION, POLES, HOLD_POINT, PLANNED_DELTA_V = 1, 2, slice(3, 15), 15, 16
 
 
 class Record:
@@ -36,6 +36,8 @@ class Record:
         """As the plant flew it: another one in a dispersed run."""
         self.summary: Summary | None = None
         """None when nothing has judged the run, as on hardware."""
+        self.version: str | None = None
+        """Of the software that flew it, if that was stored."""
         self.gaps: list[str] = []
         """What the source lacked, in sentences for the report. An empty table needs none."""
 
@@ -50,7 +52,10 @@ class Record:
                 *(f"sigma_{e}" for e in _ERRORS),
             ]
         )
-        self.status = Table(["mode", "condition", *(f"pole_{n + 1}" for n in range(len(_NO_POLES)))])
+        self.status = Table(
+            ["mode", "condition", *(f"pole_{n + 1}" for n in range(len(_NO_POLES)))],
+            optional=["hold_point", "planned_delta_v"],
+        )
         self.commands = Table([f"command_{name}" for name in names])
         self.omitted_events = 0
         self._first_events: list[Event] = []
@@ -109,6 +114,7 @@ class Record:
             (status.mode, status.condition),
             status.poles,
             _NO_POLES[len(status.poles) :],
+            (status.hold_point, status.planned_delta_v_m_s),
         )
 
     def add_command(self, command: ThrusterCommand) -> None:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rdv_control.analysis.fuel import thrust_blocks
 from rdv_control.analysis.motion import Motion, motion_blocks, norm
-from rdv_control.analysis.record import MODE, SIGMA, THRUST, Record
+from rdv_control.analysis.record import MODE, SIGMA, Record
 from rdv_control.analysis.table import Table
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, VELOCITY
@@ -99,18 +100,8 @@ def states(record: Record) -> Curves | None:
     return thin(blocks, len(record.truth or record.estimates))
 
 
-def _thrust_blocks(record: Record) -> Iterator[tuple[Array, Array, Array]]:
-    """Each step's start, length and forces: as given, or as commanded where the record has no truth."""
-    table, forces = (record.truth, THRUST) if record.truth else (record.commands, slice(1, None))
-    for block in table.blocks(overlap=1):
-        step_s = np.diff(block[:, 0])
-        if not record.truth:  # A command lasts one period, however late the next one is.
-            step_s = np.minimum(step_s, record.scenario.controller.period_s)
-        yield block[:-1, 0], step_s, block[:-1, forces]
-
-
 def thrust(record: Record) -> Curves | None:
-    blocks = ((time_s, force_n) for time_s, _, force_n in _thrust_blocks(record))
+    blocks = ((time_s, force_n) for time_s, _, force_n in thrust_blocks(record))
     return thin(blocks, len(record.truth or record.commands))
 
 
@@ -119,15 +110,11 @@ def impulse(record: Record) -> Curves | None:
 
     def blocks() -> Iterator[tuple[Array, Array]]:
         spent_n_s = np.zeros(1)
-        for time_s, step_s, force_n in _thrust_blocks(record):
+        for time_s, step_s, force_n in thrust_blocks(record):
             spent_n_s = spent_n_s[-1] + np.cumsum(np.abs(force_n).sum(axis=1) * step_s)
             yield time_s + step_s, spent_n_s[:, None]
 
     return thin(blocks(), len(record.truth or record.commands))
-
-
-def impulse_by_thruster(record: Record) -> Array:
-    return np.sum([step_s @ np.abs(force_n) for _, step_s, force_n in _thrust_blocks(record)], axis=0)
 
 
 def three_sigma(record: Record) -> Curves | None:

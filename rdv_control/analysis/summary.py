@@ -18,12 +18,23 @@ class Summary(BaseModel):
     impulse: float | None
     """N s, over all thrusters. This and the peak are None if a thrust was not finite."""
     peak_force: float | None
-    """N"""
+    """N: the greatest mean of one thruster over a control period."""
     contact: Mapping[str, float | None] | None = None
     """The figures at first touch, named as in the scenario's limits."""
     seed: int | None = None
     plant: str | None = None
     dispersed: bool = False
+    # An older run has none of the rest.
+    delta_v: float | None = None
+    """m/s, as flown: the thrust of all thrusters over the mass, so with attitude control."""
+    planned_delta_v: float | None = None
+    """m/s, of translation alone. None if guidance planned nothing."""
+    propellant_used: float | None = None
+    """kg. None without a tank."""
+    closest_drift: float | None = None
+    """m, between the centres of mass, had all thrust been lost at the worst instant. None in free space."""
+    version: str | None = None
+    """Of the software that flew it."""
 
     @property
     def succeeded(self) -> bool:

@@ -20,8 +20,9 @@ _SPOOL_BYTES = 1 << 18
 class Table:
     """The first column is `t`, in seconds. A row no later than the one before is counted and dropped."""
 
-    def __init__(self, columns: Sequence[str]) -> None:
-        self.columns = ("t", *columns)
+    def __init__(self, columns: Sequence[str], optional: Sequence[str] = ()) -> None:
+        """The `optional` columns come last, and are NaN where an older file lacks them."""
+        self.columns, self._optional = ("t", *columns, *optional), optional
         self.start_s, self.end_s = np.inf, -np.inf
         self.dropped = 0
         self._rows = 0
@@ -87,14 +88,14 @@ class Table:
             reader = csv.reader(file)
             try:
                 header = next(reader, [])
-                if absent := [name for name in self.columns if name not in header]:
+                if absent := [name for name in self.columns if name not in (*header, *self._optional)]:
                     raise RdvError(f"{path} has no column {absent[0]!r}")
-                wanted = [header.index(name) for name in self.columns]
+                wanted = [header.index(name) if name in header else None for name in self.columns]
                 for row in reader:
                     if len(row) < len(header):  # Cut short while it was written.
                         self.dropped += bool(row)
                         continue
-                    time_s, *values = (float(row[index]) for index in wanted)
+                    time_s, *values = (np.nan if index is None else float(row[index]) for index in wanted)
                     self.append(time_s, values)
             except (ValueError, csv.Error) as error:
                 raise RdvError(f"{path}, line {reader.line_num}: {error}") from error

@@ -30,6 +30,7 @@ def run(args: argparse.Namespace) -> int:
     if source.is_file() or (bag_folder(source) and not has_tables(source)):
         bag = open_bag(source, args)
         record = read_bag(bag, bag.scenario(args.scenario))
+        record.version = bag.version  # This program only judges it again.
         for gap in record.gaps:
             print(f"warning: {gap}", file=sys.stderr)
         write_report(record, out, bag_name(bag))

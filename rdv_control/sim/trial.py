@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from rdv_control.analysis.drift import free_drifts
 from rdv_control.analysis.folder import REPORT, write_record
+from rdv_control.analysis.fuel import planned_delta_v_m_s, spending
 from rdv_control.analysis.motion import overshoot
-from rdv_control.analysis.record import THRUST, Record
+from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.summary import Summary
+from rdv_control.analysis.version import VERSION
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import contact_limits
@@ -24,6 +25,7 @@ class Trial:
         self, scenario: Scenario, seed: int | None, plant: str | None, true_scenario: Scenario | None = None
     ) -> None:
         self.record = Record(scenario, true_scenario)
+        self.record.version = VERSION
         self.referee = Referee(self.record.true_scenario)
         self.outcome: str | None = None
         """None while flying."""
@@ -81,22 +83,22 @@ class Trial:
         """End the run, and put its summary in the record."""
         self.stop()
         assert self.outcome is not None
-        truth = self.record.truth
-        impulse_n_s = peak_n = 0.0
-        for block in truth.blocks(overlap=1):
-            force_n = np.abs(block[:-1, THRUST])
-            impulse_n_s += force_n.sum(axis=1) @ np.diff(block[:, 0])
-            peak_n = force_n.max(initial=peak_n)
+        truth, spent, drifts = self.record.truth, spending(self.record), free_drifts(self.record)
         self.record.summary = Summary(
             outcome=self.outcome,
             reason=self.reason,
             time=truth.end_s - truth.start_s if truth else 0.0,
-            impulse=impulse_n_s,
-            peak_force=peak_n,
+            impulse=spent.impulse_n_s,
+            peak_force=spent.peak_force_n,
             contact=self.referee.contact,
             seed=self._seed,
             plant=self._plant_name,
             dispersed=self.record.true_scenario is not self.record.scenario,
+            delta_v=spent.delta_v_m_s,
+            planned_delta_v=planned_delta_v_m_s(self.record),
+            propellant_used=spent.propellant_kg,
+            closest_drift=drifts.least_m if drifts else None,
+            version=self.record.version,
         )
         return self.record.summary
 
@@ -113,11 +115,17 @@ class Trial:
     def describe(self) -> list[str]:
         """The lines to print at the end."""
         summary = self.conclude()
+        planned = f"{summary.planned_delta_v:.4g} m/s" if summary.planned_delta_v else "none"
         lines = [
             f"{summary.outcome} after {summary.time:.1f} s: {summary.reason}",
-            f"  {'impulse':15} {summary.impulse:.5g} N s",
-            f"  {'peak force':15} {summary.peak_force:.4g} N",
+            f"  {'impulse':15} {summary.impulse:.6g} N s",
+            f"  {'delta-v':15} {summary.delta_v:.4g} m/s flown, with attitude control; {planned} planned",
+            f"  {'peak force':15} {summary.peak_force:.4g} N, as a mean over a control period",
         ]
+        if tank := self.record.true_scenario.chaser.propellant:
+            lines.append(f"  {'propellant':15} {summary.propellant_used:.4g} kg of {tank.mass:.4g} kg")
+        if summary.closest_drift is not None:
+            lines.append(f"  {'closest drift':15} {summary.closest_drift:.4g} m, had all thrust been lost")
         approach, contact = self.record.scenario.approach, self.referee.contact
         if approach is None:
             lines.append(f"  {'overshoot':15} {overshoot(self.record)['position']:.3g} m")

@@ -82,4 +82,5 @@ def test_users_text_stays_text(page):
     ]
     labels = page.find_element("id", "thruster-forces").get_attribute("textContent")
     assert all(name[:15] in labels for name in HOSTILE_NAMES)
+    assert all(name in page.find_element("id", "valve-cycles").text for name in HOSTILE_NAMES)
     assert REASON in page.find_element("id", "timeline").text

@@ -31,6 +31,17 @@ def test_only_the_same_campaign_is_resumed(tmp_path):
     assert open_campaign(tmp_path, scenario, 6, 2, force=True).seeds_left == [6, 7]
 
 
+def test_delta_v_and_drift_are_summed_up_over_the_runs_that_have_them(tmp_path):
+    campaign, first = open_campaign(tmp_path, on_the_axis(), 0, 4), result(0)
+    for seed, (flown, planned, drift) in enumerate([(3, 2, 9), (4, 2, 7), (8, 4, 8), (None, None, None)]):
+        figures = {"seed": seed, "delta_v": flown, "planned_delta_v": planned, "closest_drift": drift}
+        campaign.add(first.model_copy(update=figures))
+    summary = campaign.summary()
+    assert (summary.median_delta_v, summary.median_planned_delta_v, summary.closest_drift) == (4, 2, 7)
+    assert main(["report", str(tmp_path)]) == 0
+    assert "Flown over planned</td><td>1.5</td><td>2</td>" in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_the_report_puts_failures_first_and_then_the_closest_calls(tmp_path):
     campaign = open_campaign(tmp_path, on_the_axis(), 0, 5)
     for seed, speed_m_s in enumerate([0.02, 0.029, 0.04]):

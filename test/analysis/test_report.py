@@ -39,11 +39,12 @@ def test_rdv_report_gives_the_same_report_from_the_folder(folder):
             "Violated",
             "Contact and approach limits",
             "Path",
+            "Plan view",
             "Path in the corridor",
             "Range and closing speed",
         ),
-        *("Position and attitude", "Thruster forces", "Fuel", "Estimation error", "Poles and robustness"),
-        "Timeline",
+        *("Position and attitude", "Thruster forces", "Fuel", "Valve cycles", "Estimation error"),
+        *("Poles and robustness", "Timeline", "Preflight check", "Vehicles"),
     ]
     assert (
         re.search("Closing speed</td><td>0.04 m/s</td><td>0.01 to 0.03 m/s.*?>(broken|within)<", page)[1]
@@ -62,6 +63,13 @@ def test_the_contracts_files_are_enough(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert {"Violated", "What is missing", "Path", "Fuel"} <= set(headings(page))
     assert not {"Estimation error", "Timeline"} & set(headings(page))
+
+
+def test_a_check_that_fails_does_not_lose_the_report(folder, monkeypatch):
+    monkeypatch.setattr("rdv_control.preflight.assess", lambda *_: 1 / 0)
+    assert main(["report", str(folder)]) == 0
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "The check failed: ZeroDivisionError" in page and "Vehicles" in headings(page)
 
 
 def test_rdv_report_refuses_bad_input(tmp_path, capsys):

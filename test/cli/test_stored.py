@@ -29,6 +29,8 @@ def test_a_stored_sample_is_reported_whole(stored, source, shown):
     page = (stored / source / "report.html").read_text(encoding="utf-8")
     assert [text for text in shown if text not in page] == []
     assert "What is missing" not in page
+    assert "Software version</dt><dd>unknown" in page
+    assert ("Delta-v flown</dt>" in page) == (source != "campaign")
 
 
 def test_a_stored_campaign_is_taken_up_again(stored):

@@ -4,6 +4,7 @@ import numpy as np
 
 from rdv_control.scenario import load_scenario
 from rdv_control.scenario.model import Attitude, Initial
+from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle
 from rdv_control.signals import ControllerStatus, Mode, RelativeState, ThrusterCommand
 from rdv_control.sim.run import Run
 
@@ -24,6 +25,23 @@ def on_the_axis(speed_m_s=0.02, gap_m=0.2, lateral_m=0.005, names=(), **changes)
     )
     chaser = scenario.chaser.model_copy(update={"thrusters": tuple(thrusters)})
     return scenario.model_copy(update={"initial": initial, "chaser": chaser, **changes})
+
+
+def on_a_route(**changes):
+    """The same platform, with a box, two obstacles and three hold points."""
+    route = {
+        "keep_in": KeepIn(min=(-2, -2, -0.1), max=(4.3, 2, 0.1)),
+        "obstacles": (
+            Obstacle(position=(3, 0.5, 0), radius=0.25),
+            Obstacle(position=(3.5, -0.1, 0), radius=0.2),
+        ),
+        "hold_points": (
+            HoldPoint(position=(2, 0, 0), wait=15),
+            HoldPoint(range=1, wait=15),
+            HoldPoint(position=(3, -1, 0), wait="operator"),
+        ),
+    }
+    return on_the_axis(approach=on_the_axis().approach.model_copy(update=route), **changes)
 
 
 def estimate(row, error_m=0.0):

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import SymmetricalLogLocator
 
 from rdv_control.analysis.motion import Motion, norm
 from rdv_control.analysis.report.drawing import ALLOWED, BLUE, GREY, RED, legend, log_scale, panels, svg
@@ -12,6 +13,8 @@ from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import corridor_radius_m
 
 _CLOSE_UP = 20  # The close view's length, in lateral limits.
+_FAST = 4  # Speed limits. A faster flight would flatten the final approach.
+_FAR, _NEAR = 4, 2  # Keep-out radii. Of a flight from far out, only the near part is shown.
 
 
 def corridor_section(path: Motion, approach: Approach) -> Html | None:
@@ -30,6 +33,9 @@ def corridor_section(path: Motion, approach: Approach) -> Html | None:
         if axes is views[0]:
             legend(axes, [region, _draw_sphere(axes, path, approach)], ["corridor", "keep-out sphere"])
             axes.set_ylim(bottom=0)
+            radius_m = approach.keep_out_radius
+            if norm(offset_m).max() > _FAR * radius_m and norm(offset_m).min() < _NEAR * radius_m:
+                axes.set(xlim=(-_NEAR * radius_m, _NEAR * radius_m), ylim=(0, _NEAR * radius_m))
         else:
             height_m = 1.2 * corridor_radius_m(approach, close_m)
             axes.set(title=f"The last {close_m:g} m", xlim=(-0.02 * close_m, close_m), ylim=(0, height_m))
@@ -65,4 +71,11 @@ def speed_section(path: Motion, approach: Approach) -> Html | None:
     log_scale(axes, "x")
     axes.set(title="Speed, m/s", xlabel="range, port to port, m")
     axes.set_xlim(1.2 * max(range_m.max(), inside[1]), nearest_m / 1.3)
+    if norm(velocity_m_s).max() > _FAST * approach.max_speed:
+        axes.set_yscale("symlog", linthresh=approach.max_speed, linscale=1.5)
+        axes.yaxis.set_major_locator(
+            SymmetricalLogLocator(linthresh=approach.max_speed / 3, base=10, subs=(1, 3))
+        )
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.set_title("Speed, m/s (log above the limit)")
     return section("Range and closing speed", svg(axes))

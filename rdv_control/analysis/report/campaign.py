@@ -10,8 +10,10 @@ from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult
 from rdv_control.analysis.folder import SCENARIO
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels, svg
+from rdv_control.analysis.report.findings import findings_section
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.analysis.report.vehicles import vehicles_section
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario.rules import Limit, contact_limits
 
@@ -32,11 +34,13 @@ def write_campaign_report(campaign: Campaign, path: Path) -> None:
     results, limits = campaign.results, contact_limits(approach.contact) if approach else {}
     with drawing.style():
         parts = [
-            _banner(campaign.summary(), name),
+            _banner(campaign.summary(), name, results),
             _spread(results, limits),
             _scatter(results, limits),
             _envelopes(results),
             _worst_runs(campaign, limits),
+            findings_section(campaign.scenario),
+            vehicles_section(campaign.scenario, is_dispersed=True),
         ]
     page.write(path, f"{name}: campaign", parts, campaign.scenario)
 
@@ -50,13 +54,22 @@ def success_text(summary: CampaignSummary) -> str:
     )
 
 
-def _banner(summary: CampaignSummary, name: str) -> Html:
+def _banner(summary: CampaignSummary, name: str, results: list[RunResult]) -> Html:
     facts = {outcome.capitalize(): str(count) for outcome, count in summary.outcomes.items()}
     facts["Seeds"] = f"{summary.seed} to {summary.seed + summary.planned - 1}"
     if worst := summary.worst_overshoot:
         facts["Worst overshoot"] = (
             f"{number(worst['position'], 'm')}; {number(worst['attitude'])} in attitude"
         )
+    for label, value, unit in [
+        ("Median delta-v flown", summary.median_delta_v, "m/s"),
+        ("Median delta-v planned", summary.median_planned_delta_v, "m/s"),
+        ("Closest free drift", summary.closest_drift, "m"),
+    ]:
+        if value is not None:
+            facts[label] = number(value, unit)
+    if versions := {result.version or "unknown" for result in results if result.outcome != "error"}:
+        facts["Software version"] = ", ".join(sorted(versions))
     tones = {page.outcome_tone(outcome) for outcome in summary.outcomes}
     reason = f"{success_text(summary)}."
     if summary.runs < summary.planned:
@@ -89,9 +102,22 @@ def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
     add("Attitude overshoot", "", [r.overshoot["attitude"] for r in flown if r.overshoot])
     add("Time", "s", [result.time for result in flown])
     add("Impulse", "N s", [result.impulse for result in flown])
+    add("Delta-v flown", "m/s", [result.delta_v for result in flown])
+    add("Delta-v planned", "m/s", [result.planned_delta_v for result in flown])
+    add(
+        "Flown over planned",
+        "",
+        [r.delta_v / r.planned_delta_v for r in flown if r.delta_v and r.planned_delta_v],
+    )
+    add("Propellant used", "kg", [result.propellant_used for result in flown])
+    add("Closest free drift", "m", [result.closest_drift for result in flown])
     add("Peak force", "N", [result.peak_force for result in flown])
     header = ["Figure", "Least", "Median", "95th percentile", "Greatest", "Limit" if limits else "", ""]
-    return section("Spread", table(header, rows) if rows else None)
+    note = (
+        "Flown delta-v is the thrust of all thrusters over the mass, so it includes attitude control; "
+        "planned is translation alone. Peak force is one thruster's mean over a control period."
+    )
+    return section("Spread", table(header, rows), caption(note)) if rows else None
 
 
 def _scatter(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
@@ -165,13 +191,15 @@ def _worst_runs(campaign: Campaign, limits: dict[str, Limit]) -> Html | None:
             badge(result.outcome, page.outcome_tone(result.outcome)),
             number(result.time, "s"),
             number(result.impulse, "N s"),
+            number(result.delta_v, "m/s"),
+            number(result.planned_delta_v, "m/s") if result.planned_delta_v else "",
             _closest_call(result, limits)[1] if result.succeeded else result.reason,
         ]
         for result in worst
     ]
     return section(
         "Worst runs",
-        table(["Seed", "Outcome", "Time", "Impulse", "Why"], rows),
+        table(["Seed", "Outcome", "Time", "Impulse", "Delta-v flown", "Planned", "Why"], rows),
         caption("To fly one again alone, with a full report of its own:"),
         tag("pre", again_command(campaign, worst[0])),
     )

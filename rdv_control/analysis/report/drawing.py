@@ -15,6 +15,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from rdv_control.analysis.report.page import Html
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f6fc4", "#e08a1e", "#2a9d6a", "#c62f2f", "#5d6b7a"
+PURPLE = "#8047b8"
 AXIS_COLOURS = (BLUE, ORANGE, GREEN)
 ALLOWED: dict[str, Any] = {"color": GREEN, "alpha": 0.15, "linewidth": 0}
 """The look of a region that the rules allow."""

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from rdv_control.analysis import series
+from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.motion import Motion, motion_blocks, norm, overshoot
 from rdv_control.analysis.record import Record
+from rdv_control.analysis.report.margins import margins_table
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.shapes import target_centre_m
 from rdv_control.maths.compiled import Array
@@ -89,7 +91,7 @@ def _first_touch(record: Record, approach: Approach) -> Array | None:
     return before if record.summary or latched_s < math.inf else None
 
 
-def limits_section(record: Record, path: Motion | None) -> Html | None:
+def limits_section(record: Record, path: Motion | None, drifts: Drifts | None) -> Html | None:
     approach, summary = record.scenario.approach, record.summary
     if approach is None:
         return _regulation_section(record, path) if path else None
@@ -108,7 +110,8 @@ def limits_section(record: Record, path: Motion | None) -> Html | None:
         (limit, contact[key]) for key, limit in contact_limits(approach.contact).items() if key in contact
     ]
     figures += _approach_figures(record, approach)
-    return section("Contact and approach limits", note, _table(figures) if figures else None)
+    route = margins_table(record, approach, drifts) if path else None
+    return section("Contact and approach limits", note, _table(figures) if figures else None, route)
 
 
 def _regulation_section(record: Record, path: Motion) -> Html | None:

@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 from rdv_control.analysis.folder import write_whole
+from rdv_control.analysis.version import VERSION
 from rdv_control.scenario import Scenario, dump_scenario
 
 _HERE = Path(__file__).parent
@@ -91,5 +92,7 @@ def write(path: Path, title: str, parts: Iterable[str | None], scenario: Scenari
         tag("title", title),
         tag("style", asset("style.css")),
     )
+    footer = caption(f"This report was written by rdv_control {VERSION}.")
     appendix = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(scenario)))
-    write_whole(path, f"<!DOCTYPE html>\n{tag('html', head, tag('body', *parts, appendix), lang='en')}\n")
+    body = tag("body", *parts, appendix, footer)
+    write_whole(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")

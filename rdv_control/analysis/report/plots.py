@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rdv_control.analysis import series
+from rdv_control.analysis.fuel import delta_v_m_s, planned_delta_v_m_s, propellant_kg
 from rdv_control.analysis.record import CONDITION, POLES, Record
 from rdv_control.analysis.report.drawing import (
     AXIS_COLOURS,
     BLUE,
     GREY,
     ORANGE,
+    RED,
     legend,
     log_scale,
     panels,
@@ -22,6 +24,7 @@ from rdv_control.analysis.report.drawing import (
 from rdv_control.analysis.report.page import Html, caption, number, section
 from rdv_control.analysis.series import Curves
 from rdv_control.analysis.table import Table
+from rdv_control.analysis.valves import valve_use
 
 _MOST_LINES = 8  # More thrusters than this, or pulsed ones, get a lane each.
 _ERRORS = (
@@ -95,7 +98,7 @@ class TimePlots:
             self._draw(axes, title, Curves(curves.time_s, lanes + heights), color=BLUE, linewidth=0.7)
             axes.set_yticks(lanes, names)
             axes.set_ylim(lanes[-1] - 0.5, 1)
-            for lane, spent_n_s in zip(lanes.tolist(), series.impulse_by_thruster(self._record), strict=True):
+            for lane, spent_n_s in zip(lanes.tolist(), valve_use(self._record).impulse_n_s, strict=True):
                 where = axes.get_yaxis_transform()
                 axes.text(1.01, lane, number(spent_n_s, "N s"), transform=where, va="center", color=GREY)
             note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
@@ -119,13 +122,32 @@ class TimePlots:
         curves = series.impulse(self._record)
         if curves is None:
             return None
-        (axes,) = panels(height_in=1.5)
-        self._draw(axes, "Impulse spent, N s", curves, [BLUE])
-        axes.set_ylim(bottom=0)
-        spent_n_s = curves.values[-1, 0]
-        speed_m_s = spent_n_s / self._record.true_scenario.chaser.mass
-        note = f"{number(spent_n_s, 'N s')} in all: {number(speed_m_s, 'm/s')} for the chaser's mass."
-        return section("Fuel", svg(axes), caption(note))
+        chaser, planned_m_s = self._record.true_scenario.chaser, planned_delta_v_m_s(self._record)
+        grid = panels(columns=2 if chaser.propellant else 1, height_in=1.7)
+        flown = Curves(curves.time_s, delta_v_m_s(chaser, curves.values))
+        key = {"flown": self._draw(grid[0], "Delta-v, m/s", flown, [BLUE])[0]}
+        note = (
+            f"Flown: {number(flown.values[-1, 0], 'm/s')}, from {number(curves.values[-1, 0], 'N s')}. "
+            "That is the thrust of all thrusters over the mass, so it includes attitude control."
+        )
+        if planned_m_s:
+            key["planned in all"] = grid[0].axhline(planned_m_s, color=ORANGE, linestyle="--")
+            note += (
+                f" Planned: {number(planned_m_s, 'm/s')}, for translation alone, with thrusters as mounted."
+                f" Flown is {flown.values[-1, 0] / planned_m_s:.2f} times that."
+            )
+        else:
+            note += " No planned delta-v was recorded."
+        legend(grid[0], list(key.values()), list(key))
+        grid[0].set_ylim(bottom=0)
+        if tank := chaser.propellant:
+            used = Curves(curves.time_s, propellant_kg(chaser, curves.values))
+            lines = self._draw(grid[1], "Propellant, kg", used, [BLUE])
+            legend(grid[1], [*lines, grid[1].axhline(tank.mass, color=RED, linestyle="--")], ["used", "tank"])
+            grid[1].set_ylim(0, 1.08 * tank.mass)
+            used_kg = used.values[-1, 0]
+            note += f" It took {number(used_kg, 'kg')}, or {100 * used_kg / tank.mass:.3g} % of the tank."
+        return section("Fuel", svg(grid[0]), caption(note))
 
     def navigation(self) -> Html | None:
         bounds = series.three_sigma(self._record)

@@ -3,47 +3,66 @@
 from pathlib import Path
 
 from rdv_control.analysis import series
+from rdv_control.analysis.drift import Drifts, free_drifts
+from rdv_control.analysis.fuel import Spending, planned_delta_v_m_s, spending
 from rdv_control.analysis.record import Record, mode_name
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.approach import corridor_section, speed_section
+from rdv_control.analysis.report.findings import findings_section
 from rdv_control.analysis.report.limits import limits_section
 from rdv_control.analysis.report.page import Html, number
+from rdv_control.analysis.report.plan_view import plan_section
 from rdv_control.analysis.report.plots import TimePlots
+from rdv_control.analysis.report.propulsion import burns_section, valves_section
+from rdv_control.analysis.report.safety import drift_section
 from rdv_control.analysis.report.scene import scene_section
 from rdv_control.analysis.report.timeline import timeline_section
+from rdv_control.analysis.report.vehicles import vehicles_section
 
 
 def write_report(record: Record, path: Path, name: str) -> None:
     """`name` heads the page. What the record lacks is named, and what does not apply is left out."""
     outline, approach, plots = series.outline(record), record.scenario.approach, TimePlots(record)
+    spent, drifts = spending(record), free_drifts(record)
     with drawing.style():
-        parts = [_banner(record, name), limits_section(record, outline), _gaps(record)]
+        parts = [_banner(record, name, spent, drifts), limits_section(record, outline, drifts), _gaps(record)]
         if outline:
-            parts.append(scene_section(record, outline))
+            parts += [scene_section(record, outline), plan_section(outline, drifts)]
+        if drifts:
+            parts.append(drift_section(record, drifts))
         if outline and approach:
             parts += [corridor_section(outline, approach), speed_section(outline, approach)]
-        parts += [plots.states(), plots.thrust(), plots.fuel(), plots.navigation(), plots.poles()]
-        parts.append(timeline_section(record))
+        parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
+        parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
+    is_dispersed = record.true_scenario is not record.scenario
+    parts += [findings_section(record.scenario), vehicles_section(record.scenario, is_dispersed)]
     page.write(path, f"{name}: docking run", parts, record.scenario)
 
 
-def _banner(record: Record, name: str) -> Html:
-    title, summary = f"Docking run · {name}", record.summary
+def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None) -> Html:
+    title, summary, (start_s, end_s) = f"Docking run · {name}", record.summary, record.span_s
+    facts = {"Time": f"{summary.time if summary else end_s - start_s:.1f} s"}
+    if record.truth or record.commands:
+        facts["Delta-v flown"] = number(spent.delta_v_m_s, "m/s")
+    if planned_m_s := planned_delta_v_m_s(record):
+        facts["Delta-v planned"] = number(planned_m_s, "m/s")
+    if (tank := record.true_scenario.chaser.propellant) and (record.truth or record.commands):
+        facts["Propellant"] = f"{number(spent.propellant_kg)} of {number(tank.mass, 'kg')}"
+    if drifts and drifts.least_m is not None:
+        facts["Closest free drift"] = number(drifts.least_m, "m")
+    if summary:
+        facts["Impulse"] = number(summary.impulse, "N s")
+        facts["Peak force, mean over a period"] = number(summary.peak_force, "N")
+        if summary.seed is not None:
+            facts["Seed"] = f"{summary.seed}, dispersed" if summary.dispersed else str(summary.seed)
+        if summary.plant:
+            facts["Plant"] = summary.plant
+    facts["Software version"] = record.version or "unknown"
     if summary is None:
-        start_s, end_s = record.span_s
         reason = "No verdict was recorded."
         if changes := series.mode_changes(record):
             reason += f" The controller's last mode was {mode_name(changes[-1][1])}."
-        return page.banner(title, "Not judged", "plain", reason, {"Time": f"{end_s - start_s:.1f} s"})
-    facts = {
-        "Time": f"{summary.time:.1f} s",
-        "Impulse": number(summary.impulse, "N s"),
-        "Peak force": number(summary.peak_force, "N"),
-    }
-    if summary.seed is not None:
-        facts["Seed"] = f"{summary.seed}, dispersed" if summary.dispersed else str(summary.seed)
-    if summary.plant:
-        facts["Plant"] = summary.plant
+        return page.banner(title, "Not judged", "plain", reason, facts)
     tone = page.outcome_tone(summary.outcome)
     return page.banner(title, summary.outcome.capitalize(), tone, summary.reason, facts)
 

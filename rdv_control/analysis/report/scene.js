@@ -40,15 +40,18 @@
     return {
       chaser: (v) => shown(add(position, rotate(chaser, v))),
       target: (v) => shown(rotate(target, v)),
+      outer: shown,
       value: (column) => column[row] + share * (column[next] - column[row]),
     };
   }
 
-  const view = { yaw: 0, pitch: 0.4, zoom: 1 };
-  let track, right, up, towards, centre, pixelsPerMetre;
+  // From the side, a path that goes round an obstacle would seem to cross it.
+  const view = { yaw: 0, pitch: data.rules?.obstacles.length ? 1.1 : 0.4, zoom: 1 };
+  let track, centreTrack, right, up, towards, centre, pixelsPerMetre;
 
   function chooseFrame() {
     track = data.time.map((_, row) => placements(row).chaser(data.chaser.port));
+    centreTrack = data.time.map((_, row) => placements(row).chaser(ORIGIN));
     // Look at the approach from the side, and a little from behind the chaser.
     const axis = placements(track.length - 1).target(rotate(data.target.portAttitude, UNIT[0]));
     const along = data.rules ? axis : track[0];
@@ -63,6 +66,10 @@
     const balls = [[ORIGIN, 2 * data.target.halfSide], [now.chaser(ORIGIN), 2 * data.chaser.halfSide]];
     if (!follow.checked) {
       balls.push([ORIGIN, data.rules?.keepOutRadius ?? 0], ...track.map((p) => [p, 3 * data.chaser.halfSide]));
+      // A distant wall would shrink the rest to nothing.
+      const reach = 3 * Math.max(...track.map((p) => Math.hypot(...p)));
+      const corners = (data.rules?.keepIn ?? []).flat().filter((p) => Math.hypot(...p) < reach);
+      balls.push(...corners.map((p) => [now.outer(p), 0]));
     }
     const [across, high] = [right, up].map((axis) => [
       Math.min(...balls.map(([p, radius]) => dot(p, axis) - radius)),
@@ -112,10 +119,33 @@
     for (const share of steps(4)) line(ring.map((point) => wall(share, point)), "#4fd69c88");
   }
 
+  // A sphere's outline, never too small to see.
+  function disc(point, radius, ...look) {
+    const [x, y] = project(point);
+    const pixels = Math.max(radius * pixelsPerMetre, 3);
+    trace(circle(48).map(([c, s]) => [x + pixels * c, y + pixels * s]), ...look);
+    return [x, y - pixels - 5];
+  }
+
+  function drawRoute(now) {
+    const { keepIn, obstacles, holdPoints } = data.rules;
+    for (const edge of keepIn) line(edge.map(now.outer), "#5fd0e0aa");
+    obstacles.forEach(({ centre, radius }, i) => {
+      write(i + 1, disc(now.outer(centre), radius, "#ff8fc8", "#ff8fc833"), "#ff8fc8", "center");
+    });
+    holdPoints.forEach(({ centre, radius, onTarget }, i) => {
+      const place = onTarget ? now.target : now.outer;
+      write(i + 1, disc(place(centre), radius, "#c3a1ff", "#c3a1ff33"), "#c3a1ff", "center");
+    });
+    // The bright track is the port's, but the box and the obstacles bound the centre of mass.
+    if (keepIn.length || obstacles.length) line(centreTrack, "#ffffff88");
+  }
+
   function drawVehicle(body, place, hue) {
     const middle = place(ORIGIN);
     const facing = (v) => dot(add(place(v), times(middle, -1)), towards);
     const drawPort = () => line([times(body.port, 0.7), body.port].map(place), "#ffffff", null, 3);
+    if (body.halfSide * pixelsPerMetre < 3) return disc(middle, 0, null, `hsl(${hue} 80% 70%)`);
     drawPort();
     UNIT.forEach((axis, i) => {
       const normal = times(axis, facing(axis) < 0 ? -1 : 1);
@@ -140,6 +170,10 @@
     write(`${Number(metres.toPrecision(1))} m`, add(end, [0, -8]), undefined, "right");
     const key = [["chaser", "#ffc266"], ["target", "#8cc0f2"]];
     if (data.rules) key.push(["corridor", "#4fd69c"], ["keep-out sphere", "#f07878"]);
+    if (data.rules?.holdPoints.length) key.push(["hold points", "#c3a1ff"]);
+    if (data.rules?.keepIn.length) key.push(["keep-in box", "#5fd0e0"]);
+    if (data.rules?.obstacles.length) key.push(["obstacles", "#ff8fc8"]);
+    if (data.rules?.keepIn.length || data.rules?.obstacles.length) key.push(["centre of mass", "#ffffffcc"]);
     key.forEach(([name, colour], i) => write(name, [16, 24 + 18 * i], colour));
   }
 
@@ -151,7 +185,10 @@
     canvas.height = canvas.clientHeight * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
     aim(now);
-    if (data.rules) drawRules(now);
+    if (data.rules) {
+      drawRules(now);
+      drawRoute(now);
+    }
     line(track, "#ffc26655");
     line([...track.slice(0, row + 1), now.chaser(data.chaser.port)], "#ffc266", null, 2);
     const vehicles = [[data.target, now.target, 210], [data.chaser, now.chaser, 35]];

@@ -7,11 +7,11 @@ from rdv_control.analysis import series
 from rdv_control.analysis.motion import Motion, norm, quaternions
 from rdv_control.analysis.record import Record, mode_name
 from rdv_control.analysis.report.page import Html, asset, caption, section, tag
-from rdv_control.analysis.shapes import corridor_length_m, half_side_m
+from rdv_control.analysis.shapes import box_edges_m, corridor_length_m, half_side_m, hold_place_m, levelled_m
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Body
-from rdv_control.scenario.rules import corridor_radius_m
+from rdv_control.scenario.rules import corridor_radius_m, hold_tolerance_m
 
 
 def _rounded(values: Array) -> Any:
@@ -37,6 +37,19 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
             "keepOutRadius": approach.keep_out_radius,
             "corridorLength": length_m,
             "corridorRadii": radii_m,
+            "keepIn": _rounded(box_edges_m(mission, approach.keep_in)) if approach.keep_in else [],
+            "obstacles": [
+                {"centre": _rounded(levelled_m(mission, obstacle.position)), "radius": obstacle.radius}
+                for obstacle in approach.obstacles
+            ],
+            "holdPoints": [
+                {
+                    "centre": _rounded(hold_place_m(mission, point)),
+                    "radius": hold_tolerance_m(approach, point),
+                    "onTarget": point.range is not None,
+                }
+                for point in approach.hold_points
+            ],
         }
     return {
         "time": (path.time_s - start_s).tolist(),
@@ -56,13 +69,14 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
 def scene_section(record: Record, path: Motion) -> Html | None:
     outer, inner = "LVLH" if path.mission.in_orbit else "World", "Target's body"
     frames = [tag("option", outer, value="outer"), tag("option", inner, value="target")]
+    # The corridor stands still in the target's frame, but a box and obstacles do in the outer one.
+    if (approach := path.mission.approach) and not (approach.keep_in or approach.obstacles):
+        frames.reverse()
     controls = tag(
         "div",
         tag("button", "Play", id="scene-play"),
         Html('<input id="scene-time" type="range" step="any" aria-label="Time">'),
-        tag(
-            "label", "Frame ", tag("select", *frames[:: -1 if path.mission.approach else 1], id="scene-frame")
-        ),
+        tag("label", "Frame ", tag("select", *frames, id="scene-frame")),
         tag("label", Html('<input id="scene-follow" type="checkbox">'), " Zoom with range"),
         tag("output", id="scene-readout"),
         class_="controls",

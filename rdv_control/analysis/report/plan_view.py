@@ -1,0 +1,154 @@
+"""The path in the orbit's plane, on the V-bar and the R-bar, or from above in free space; with its rules."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, Polygon, Rectangle
+from scipy.spatial import ConvexHull
+
+from rdv_control.analysis.drift import Drifts
+from rdv_control.analysis.motion import Motion, norm
+from rdv_control.analysis.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    legend,
+    panels,
+    svg,
+)
+from rdv_control.analysis.report.page import Html, caption, number, section
+from rdv_control.analysis.route import hold_distance_m
+from rdv_control.analysis.shapes import corridor_rims_m, hold_place_m, levelled_m, to_rotation
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario.model import Approach
+from rdv_control.scenario.route import HoldPoint
+from rdv_control.scenario.rules import hold_tolerance_m
+
+_DRIFTS, _DRIFT_POINTS = 10, 600
+_FAR = 4  # Keep-out radii. A flight from further out gets a close view too.
+_CLOSE = 2.5  # That view's reach, in keep-out radii.
+_OFF_PLANE = 0.1  # Of the path's reach. With more cross-track motion than this, it gets a view too.
+_ORBIT_AXES = ("x, radial (R-bar), m", "y, along track (V-bar), m", "z, cross track (H-bar), m")
+
+
+class _View(NamedTuple):
+    title: str
+    axes: list[int]
+    """Which of x, y and z run across, and up."""
+    points_m: Array
+    """What must be in sight."""
+
+
+def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
+    mission, approach = path.mission, path.mission.approach
+    if not (mission.in_orbit or approach):
+        return None
+    views, coasts = _views(path), _coasts(drifts) if drifts else []
+    grid = panels(rows=len(views), height_in=3.0 if len(views) > 1 else 4.0)
+    for axes, view in zip(grid, views, strict=True):
+        key = _draw_path(axes, view.axes, path, coasts)
+        if approach:
+            key |= _draw_rules(axes, view.axes, path, approach)
+        _frame(axes, view)
+        names = _ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
+        axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
+        if axes is grid[0]:
+            legend(axes, list(key.values()), list(key))
+    note = "The chaser's centre of mass, from the ring to the dot, to scale. The target is at the cross."
+    if mission.in_orbit:
+        note += " It orbits to the right, and the central body is below."
+    if coasts and drifts:
+        note += f" Each free drift lasts {number(drifts.horizon_s, 's')}, and may leave the picture."
+    if approach:
+        note += " The corridor is for the chaser's port, and is drawn as it lay at the end."
+    return section("R-bar and V-bar" if mission.in_orbit else "Plan view", svg(grid[0]), caption(note))
+
+
+def _views(path: Motion) -> list[_View]:
+    mission, approach, position_m = path.mission, path.mission.approach, path.position_m
+    plane, corners = [1, 0] if mission.in_orbit else [0, 1], np.array([[-1.0] * 3, [1.0] * 3])
+    radius_m, reach_m = approach.keep_out_radius if approach else 0.0, norm(position_m).max()
+    wanted = [position_m, radius_m * corners]
+    if approach:
+        wanted += [levelled_m(mission, o.position) + o.radius * corners for o in approach.obstacles]
+        wanted += [_hold_centre_m(path, point)[None] for point in approach.hold_points]
+        if box := approach.keep_in:  # A distant wall would shrink the rest to nothing.
+            wanted.append(np.clip([box.min, box.max], -2 * reach_m, 2 * reach_m))
+    views = [_View("", plane, np.vstack(wanted))]
+    if approach and reach_m > _FAR * radius_m:
+        near_m = position_m[norm(position_m) < _CLOSE * radius_m]
+        views.append(_View("Near the target", plane, np.vstack([near_m, 1.3 * radius_m * corners])))
+    if np.abs(position_m[:, 2]).max() > _OFF_PLANE * reach_m:
+        views.append(_View("Out of that plane", [plane[0], 2], views[0].points_m))
+    return views
+
+
+def _frame(axes: Axes, view: _View) -> None:
+    """One scale on both axes, in a panel whose size is fixed."""
+    points_m = view.points_m[:, view.axes]
+    low_m, high_m, size = points_m.min(axis=0), points_m.max(axis=0), np.array(axes.bbox.size)
+    half_m = 0.55 * size * (((high_m - low_m) / size).max() or 1 / size.min())
+    (left, bottom), (right, top) = (low_m + high_m) / 2 - half_m, (low_m + high_m) / 2 + half_m
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+
+
+def _coasts(drifts: Drifts) -> list[Array]:
+    """From even times in the part that is judged, and last the closest."""
+    if drifts.worst is None:
+        return []
+    judged = np.flatnonzero(drifts.judged)
+    time_s = drifts.time_s[judged]
+    even = judged[np.unique(np.searchsorted(time_s, np.linspace(time_s[0], time_s[-1], _DRIFTS)))]
+    return [drifts.path_m(sample, _DRIFT_POINTS) for sample in (*even, drifts.worst)]
+
+
+def _draw_path(axes: Axes, shown: list[int], path: Motion, coasts: list[Array]) -> dict[str, Any]:
+    position_m = path.position_m[:, shown]
+    key = {"path": axes.plot(*position_m.T, color=BLUE, linewidth=1.6, zorder=4)[0]}
+    axes.plot(*position_m[0], "o", color=BLUE, markerfacecolor="white", markersize=5, zorder=4)
+    axes.plot(*position_m[-1], "o", color=BLUE, markersize=4, zorder=4)
+    axes.plot(0, 0, "+", color="black", markersize=8, zorder=4)
+    for coast_m in coasts[:-1]:
+        key["free drifts"] = axes.plot(*coast_m[:, shown].T, color=GREY, linewidth=0.6, alpha=0.6)[0]
+    if coasts:
+        key["the closest"] = axes.plot(*coasts[-1][:, shown].T, color=ORANGE, linewidth=1.1, zorder=3)[0]
+    return key
+
+
+def _draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) -> dict[str, Any]:
+    mission, key = path.mission, dict[str, Any]()
+    key["keep-out sphere"] = axes.add_patch(
+        Circle((0, 0), approach.keep_out_radius, fill=False, ec=RED, ls="--")
+    )
+    rims_m = path.target_attitude[-1].apply(corridor_rims_m(mission, 24).reshape(-1, 3))[:, shown]
+    hull = ConvexHull(rims_m, qhull_options="QJ")  # QJ: a corridor without length may be seen edge on.
+    key["corridor"] = axes.add_patch(Polygon(rims_m[hull.vertices], color=GREEN, alpha=0.25, linewidth=0))
+    if box := approach.keep_in:
+        (left, bottom), (width, height) = np.array(box.min)[shown], np.subtract(box.max, box.min)[shown]
+        key["keep-in box"] = axes.add_patch(Rectangle((left, bottom), width, height, fill=False, ec=GREEN))
+    for index, obstacle in enumerate(approach.obstacles, 1):
+        x, y = np.array(obstacle.position)[shown]
+        key["obstacles"] = axes.add_patch(Circle((x, y), obstacle.radius, color=RED, alpha=0.25, linewidth=0))
+        axes.text(x, y, str(index), color=RED, ha="center", va="center", clip_on=True)
+    for index, point in enumerate(approach.hold_points, 1):
+        x, y = _hold_centre_m(path, point)[shown]
+        axes.add_patch(
+            Circle((x, y), hold_tolerance_m(approach, point), color=PURPLE, alpha=0.2, linewidth=0)
+        )
+        key["hold points"] = axes.plot(x, y, "D", color=PURPLE, markersize=4, zorder=5)[0]
+        axes.annotate(str(index), (x, y), (0, -13), textcoords="offset points", color=PURPLE, ha="center")
+    return key
+
+
+def _hold_centre_m(path: Motion, point: HoldPoint) -> Array:
+    """Where the centre of mass belongs, in LVLH. One on the port's axis, as it lay at the nearest pass."""
+    place_m = hold_place_m(path.mission, point)
+    if point.range is None:
+        return place_m
+    ours, theirs = path.mission.port_poses
+    arm_m = (to_rotation(theirs[3:]) * to_rotation(ours[3:]).inv()).apply(ours[:3])
+    return path.target_attitude[int(hold_distance_m(path, point).argmin())].apply(place_m - arm_m)
