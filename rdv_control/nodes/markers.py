@@ -9,10 +9,10 @@ from scipy.spatial.transform import Rotation
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rdv_control.analysis.shapes import corridor_length_m, half_side_m, to_rotation
+from rdv_control.analysis.shapes import box_edges_m, corridor_rims_m, half_side_m, hold_place_m, levelled_m
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
-from rdv_control.scenario.rules import corridor_radius_m
+from rdv_control.scenario.rules import hold_tolerance_m
 from rdv_control.signals import ControllerStatus, ThrusterCommand
 from rdv_control.signals.messages import write_stamp
 
@@ -25,6 +25,9 @@ _COLOURS = {
     "plumes": (1.0, 0.3, 0.2, 1.0),
     "corridor": (0.3, 0.85, 0.6, 0.6),
     "keep_out": (0.95, 0.45, 0.45, 0.08),
+    "keep_in": (0.37, 0.82, 0.88, 0.7),
+    "obstacles": (1.0, 0.56, 0.78, 0.4),
+    "hold_points": (0.76, 0.63, 1.0, 0.4),
 }
 _WHITE = (1.0, 1.0, 1.0, 1.0)
 _CORRIDOR_SIDES = 12
@@ -58,6 +61,7 @@ class Markers:
         if mission.approach:
             self._add("target", "keep_out", Marker.SPHERE, 2 * mission.approach.keep_out_radius)
             self._add("target", "corridor", Marker.LINE_LIST, self._line_m, _corridor_edges(mission))
+            self._add_route(mission)
         self._plumes = self._add("chaser", "plumes", Marker.LINE_LIST, 2 * self._line_m)
         self._path = self._add(None, "path", Marker.LINE_STRIP, self._line_m)
         self._label = self._add(None, "status", Marker.TEXT_VIEW_FACING, self._size_m)
@@ -66,12 +70,28 @@ class Markers:
         self._peak_n = 0.0
         self._updates, self._path_stride = 0, 1
 
+    def _add_route(self, mission: Mission) -> None:
+        """Obstacles and hold points have their numbers as ids. A hold point is as large as its tolerance."""
+        approach = mission.approach
+        assert approach
+        if approach.keep_in:
+            ends_m = box_edges_m(mission, approach.keep_in).reshape(-1, 3)
+            self._add(None, "keep_in", Marker.LINE_LIST, self._line_m, ends_m)
+        for number, obstacle in enumerate(approach.obstacles, 1):
+            centre_m = levelled_m(mission, obstacle.position)
+            self._add(None, "obstacles", Marker.SPHERE_LIST, 2 * obstacle.radius, [centre_m]).id = number
+        for number, hold in enumerate(approach.hold_points, 1):
+            body, width_m = "target" if hold.range else None, 2 * hold_tolerance_m(approach, hold)
+            self._add(
+                body, "hold_points", Marker.SPHERE_LIST, width_m, [hold_place_m(mission, hold)]
+            ).id = number
+
     def _add(self, body: str | None, name: str, kind: int, scale_m: float, points: Any = ()) -> Any:
         marker = Marker(ns=name, type=kind, points=[point(values) for values in points])
         marker.header.frame_id = self._frame
         # RViz warns of a scale that a kind of marker does not use.
-        used = {Marker.CUBE: (1, 1, 1), Marker.SPHERE: (1, 1, 1), Marker.TEXT_VIEW_FACING: (0, 0, 1)}
-        marker.scale = point(scale_m * np.array(used.get(kind, (1, 0, 0))), Vector3)
+        used = {Marker.LINE_LIST: (1, 0, 0), Marker.LINE_STRIP: (1, 0, 0), Marker.TEXT_VIEW_FACING: (0, 0, 1)}
+        marker.scale = point(scale_m * np.array(used.get(kind, (1, 1, 1))), Vector3)
         marker.color = ColorRGBA(**dict(zip("rgba", _COLOURS.get(name, _WHITE), strict=True)))
         self._by_body.append((body, marker))
         return marker
@@ -89,6 +109,8 @@ class Markers:
         self._plumes.points = self._plume_ends(command) if command else []
         self._label.pose.position = point(chaser_m + np.array([0, 0, 3 * self._size_m]))
         self._label.text = f"{status.mode.label}\n{status.range_m:.2f} m" if status else ""
+        if status and status.hold_point:
+            self._label.text += f"\nhold point {status.hold_point}"
         for body, marker in self._by_body:
             write_stamp(marker.header.stamp, stamp_ns)
             is_empty = marker.type in (Marker.LINE_LIST, Marker.LINE_STRIP) and len(marker.points) < 2
@@ -127,13 +149,6 @@ class Markers:
 
 def _corridor_edges(mission: Mission) -> Array:
     """Pairs of points in the target's body frame: the two rims, and lines between them."""
-    assert mission.approach
-    angles = np.linspace(0, 2 * np.pi, _CORRIDOR_SIDES + 1)
-    around = np.column_stack([np.zeros_like(angles), np.cos(angles), np.sin(angles)])
-    throat, mouth = (
-        around * corridor_radius_m(mission.approach, gap_m) + [gap_m, 0, 0]
-        for gap_m in (0.0, corridor_length_m(mission))
-    )
+    throat, mouth = corridor_rims_m(mission, _CORRIDOR_SIDES)
     edges = [*pairwise(throat), *pairwise(mouth), *zip(throat[1:], mouth[1:], strict=True)]
-    port = mission.port_poses[1]
-    return port[:3] + to_rotation(port[3:]).apply(np.reshape(edges, (-1, 3)))
+    return np.reshape(edges, (-1, 3))
