@@ -18,9 +18,12 @@ class Stay:
     """At one hold point."""
 
     tolerance_m: float
+    wait_s: float
     nearest_m: float = np.inf
     longest_s: float = 0.0
     """Within the tolerance, without a break."""
+    done_s: float = np.inf
+    """When the wait was over."""
     _since_s: float = np.inf
 
     def see(self, time_s: Array, distance_m: Array) -> None:
@@ -30,6 +33,9 @@ class Stay:
         carried_s = self._since_s if self._since_s < np.inf else -np.inf
         since_s = np.maximum.accumulate(np.where(arrives, time_s, carried_s))
         self.longest_s = float((time_s - since_s)[within].max(initial=self.longest_s))
+        self.done_s = float(
+            time_s[within & ((time_s - since_s).round(6) >= self.wait_s)].min(initial=self.done_s)
+        )
         self._since_s = since_s[-1] if within[-1] else np.inf
 
 
@@ -54,7 +60,13 @@ def _distance_m(motion: Motion, place_m: Array) -> Array:
 
 def route_margins(record: Record, approach: Approach) -> RouteMargins:
     box, axes = approach.keep_in, 2 if record.scenario.planar else 3
-    stays = [Stay(hold_tolerance_m(approach, point)) for point in approach.hold_points]
+    stays = [
+        Stay(
+            hold_tolerance_m(approach, point, record.scenario.planar),
+            0.0 if point.wait == "operator" else point.wait,
+        )
+        for point in approach.hold_points
+    ]
     inside_m, clear_m = np.inf, [np.inf] * len(approach.obstacles)
     for motion in motion_blocks(record) if box or clear_m or stays else ():
         if box:
@@ -63,6 +75,12 @@ def route_margins(record: Record, approach: Approach) -> RouteMargins:
         for index, obstacle in enumerate(approach.obstacles):
             nearest_m = float(_distance_m(motion, np.array(obstacle.position)).min())
             clear_m[index] = min(clear_m[index], nearest_m - obstacle.radius)
-        for stay, point in zip(stays, approach.hold_points, strict=True):
-            stay.see(motion.time_s, hold_distance_m(motion, point))
+        due_s = -np.inf
+        for index, point in enumerate(approach.hold_points):
+            rows = slice(None)
+            if motion.time_s[0] <= due_s <= motion.time_s[-1]:  # A stay out of turn does not count.
+                stays[index] = Stay(stays[index].tolerance_m, stays[index].wait_s)
+                rows = slice(np.searchsorted(motion.time_s, due_s), None)
+            stays[index].see(motion.time_s[rows], hold_distance_m(motion, point)[rows])
+            due_s = stays[index].done_s
     return RouteMargins(inside_m if box else None, clear_m, stays)

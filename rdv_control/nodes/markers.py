@@ -81,7 +81,10 @@ class Markers:
             centre_m = levelled_m(mission, obstacle.position)
             self._add(None, "obstacles", Marker.SPHERE_LIST, 2 * obstacle.radius, [centre_m]).id = number
         for number, hold in enumerate(approach.hold_points, 1):
-            body, width_m = "target" if hold.range else None, 2 * hold_tolerance_m(approach, hold)
+            body, width_m = (
+                "target" if hold.range else None,
+                2 * hold_tolerance_m(approach, hold, mission.planar),
+            )
             self._add(
                 body, "hold_points", Marker.SPHERE_LIST, width_m, [hold_place_m(mission, hold)]
             ).id = number

@@ -31,6 +31,15 @@ def test_the_margins_are_those_of_the_geometry(record):
     assert [stay.nearest_m for stay in margins.stays] == pytest.approx([0, 0, 1], abs=1e-9)
 
 
+def test_a_stay_out_of_turn_does_not_count(record):
+    approach = record.scenario.approach
+    far, near, _ = approach.hold_points
+    swapped = approach.model_copy(update={"hold_points": (near.model_copy(update={"wait": 5}), far)})
+    assert [stay.longest_s for stay in route_margins(record, swapped).stays] == pytest.approx(
+        [10, 0], abs=0.21
+    )
+
+
 def test_the_report_gives_each_a_verdict(record, tmp_path):
     write_report(record, tmp_path / "report.html", "a run")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

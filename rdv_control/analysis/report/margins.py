@@ -35,8 +35,7 @@ def _at_least(rule: str, value: str, limit_m: float, margin_m: float) -> list[st
 
 
 def _hold_cells(record: Record, point: HoldPoint, stay: Stay) -> list[str]:
-    wait_s = 0.0 if point.wait == "operator" else point.wait
-    how_long = "until resumed," if point.wait == "operator" else f"{wait_s:g} s"
+    how_long = "until resumed," if point.wait == "operator" else f"{stay.wait_s:g} s"
     limit = f"{how_long} within {number(stay.tolerance_m, 'm')}"
     # A run that ended on the way has not broken this rule.
     has_touched = bool(record.summary and record.summary.contact)
@@ -44,7 +43,7 @@ def _hold_cells(record: Record, point: HoldPoint, stay: Stay) -> list[str]:
         verdict = badge("broken", "bad") if has_touched else badge("not reached", "plain")
         missed_m = stay.tolerance_m - stay.nearest_m
         return [f"came within {number(stay.nearest_m, 'm')}", limit, number(missed_m, "m"), verdict]
-    spare_s = round(stay.longest_s - wait_s, 6)
+    spare_s = round(stay.longest_s - stay.wait_s, 6)
     verdict = _verdict(spare_s) if has_touched or spare_s >= 0 else badge("cut short", "warn")
     margin = "" if point.wait == "operator" else number(spare_s, "s")
     return [f"stayed {number(stay.longest_s, 's')}", limit, margin, verdict]

@@ -137,7 +137,13 @@ def _draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) 
     for index, point in enumerate(approach.hold_points, 1):
         x, y = _hold_centre_m(path, point)[shown]
         axes.add_patch(
-            Circle((x, y), hold_tolerance_m(approach, point), color=PURPLE, alpha=0.2, linewidth=0)
+            Circle(
+                (x, y),
+                hold_tolerance_m(approach, point, mission.planar),
+                color=PURPLE,
+                alpha=0.2,
+                linewidth=0,
+            )
         )
         key["hold points"] = axes.plot(x, y, "D", color=PURPLE, markersize=4, zorder=5)[0]
         axes.annotate(str(index), (x, y), (0, -13), textcoords="offset points", color=PURPLE, ha="center")

@@ -45,7 +45,7 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
             "holdPoints": [
                 {
                     "centre": _rounded(hold_place_m(mission, point)),
-                    "radius": hold_tolerance_m(approach, point),
+                    "radius": hold_tolerance_m(approach, point, mission.planar),
                     "onTarget": point.range is not None,
                 }
                 for point in approach.hold_points
