@@ -16,9 +16,8 @@ from rdv_control.scenario import Mission
 _DEFAULT_ORBITS = 2
 _EVEN_ROWS, _THRUST_ROWS = 100, 300
 _JUDGED_WEIGHT = 4.0  # Thrust counts for this much more where the headline figure is taken.
-_DIPS, _ROWS_A_PASS = 6, 12
-
-Indices = NDArray[np.intp]
+_DIPS, _PASSES, _PLACES_A_PASS = 6, 6, 9
+_PARTS_OF_A_STEP = 32
 
 
 @dataclass(frozen=True)
@@ -70,33 +69,27 @@ def free_drifts(record: Record) -> Drifts | None:
         )
     else:
         return None
-    samples: dict[int, tuple[float, Array, float]] = {}
+    samples: dict[float, tuple[float, Array, float]] = {}
 
-    def look_at(indices: Indices) -> None:
-        indices = np.unique(indices)
-        # Each between its neighbours, which tell an estimate whether the orbit climbs.
-        rows = np.vstack([table.rows(i - 1, i + 2)[[0, min(i, 1), -1]] for i in indices.tolist()])
-        time_s, states = rows[1::3, 0], _states(record, rows)[1::3]
+    def look_at(places: Array) -> None:
+        time_s, states = _between_rows(record, places)
         good = np.isfinite(states).all(axis=(1, 2))
         closest_m = closest_drift_m(mission.mu_m3_s2, states[good, 0], states[good, 1], horizon_s)
         found = zip(time_s[good], states[good], closest_m, strict=True)
-        samples.update(zip(indices[good].tolist(), found, strict=True))
+        samples.update(zip(places[good].tolist(), found, strict=True))
 
     def gathered() -> Drifts:
-        columns = zip(*(samples[index] for index in sorted(samples)), strict=True)
+        columns = zip(*(samples[place] for place in sorted(samples)), strict=True)
         return Drifts(mission.mu_m3_s2, horizon_s, beyond_m, *map(np.array, columns))
 
     if table:
-        look_at(_first_choice(record, beyond_m))
+        look_at(np.unique(_first_choice(record, beyond_m)).astype(float))
     if not samples:
         return None
-    # In a burn the drift can sweep past the target between two samples, so close in on each of the dips.
-    tried: set[int] = set()
-    while fresh := set(_around_dips(np.array(sorted(samples)), gathered()).tolist()) - tried:
-        tried |= fresh
-        look_at(np.array(list(fresh)))
-        if len(tried) > _THRUST_ROWS:
-            break
+    # In a burn the drift can sweep past the target, even within one step, so close in on each of the dips.
+    for _ in range(_PASSES):
+        if (fresh := np.setdiff1d(_around_dips(np.array(sorted(samples)), gathered()), list(samples))).size:
+            look_at(fresh)
     return gathered()
 
 
@@ -115,7 +108,7 @@ def _distance_m(states: Array) -> Array:
     return norm(states[:, 1, :3] - states[:, 0, :3])
 
 
-def _first_choice(record: Record, beyond_m: float) -> Indices:
+def _first_choice(record: Record, beyond_m: float) -> NDArray[np.intp]:
     """Rows at even steps of time, and of impulse, since only thrust changes the orbit that it drifts on."""
     table, directions = record.truth or record.estimates, record.true_scenario.chaser.wrench_matrix[:3].T
 
@@ -143,12 +136,26 @@ def _first_choice(record: Record, beyond_m: float) -> Indices:
     return np.concatenate([*chosen, edges])
 
 
-def _around_dips(indices: Indices, drifts: Drifts) -> Indices:
-    """Rows between the neighbours of the lowest local minima."""
+def _around_dips(places: Array, drifts: Drifts) -> Array:
+    """Fractional row numbers between the neighbours of the lowest local minima."""
     closest_m = np.pad(np.where(drifts.judged, drifts.closest_m, np.inf), 1, constant_values=np.inf)
     dips = np.flatnonzero((closest_m[1:-1] < closest_m[:-2]) & (closest_m[1:-1] <= closest_m[2:]))
-    dips, padded = dips[np.argsort(drifts.closest_m[dips])[:_DIPS]], np.pad(indices, 1, mode="edge")
-    return np.linspace(padded[dips], padded[dips + 2], _ROWS_A_PASS).round().astype(np.intp).ravel()
+    dips, padded = dips[np.argsort(drifts.closest_m[dips])[:_DIPS]], np.pad(places, 1, mode="edge")
+    between = np.linspace(padded[dips], padded[dips + 2], _PLACES_A_PASS).ravel()
+    return (between * _PARTS_OF_A_STEP).round() / _PARTS_OF_A_STEP
+
+
+def _between_rows(record: Record, places: Array) -> tuple[Array, Array]:
+    """The times and `_states` at fractional row numbers."""
+    table = record.truth or record.estimates
+    before, after, share = np.floor(places).astype(int), np.ceil(places).astype(int), places % 1
+    indices, where = np.unique([before, after], return_inverse=True)
+    # Each between its neighbours, which tell an estimate whether the orbit climbs.
+    rows = np.vstack([table.rows(i - 1, i + 2)[[0, min(i, 1), -1]] for i in indices.tolist()])
+    values = np.column_stack([rows[:, 0], _states(record, rows).reshape(-1, 12)])[1::3]
+    first, second = values[where.reshape(2, -1)]
+    mixed = first + share[:, None] * (second - first)
+    return mixed[:, 0], mixed[:, 1:].reshape(-1, 2, 6)
 
 
 def _states(record: Record, block: Array) -> Array:

@@ -41,9 +41,14 @@ def test_a_dip_in_the_middle_of_one_short_burn_of_a_long_run_is_found():
     drifts = free_drifts(on_the_v_bar(np.r_[np.zeros(9000), burn_m_s, np.full(9000, -0.05)]))
     expected_m = [closest_by_hill_m(-1000, speed_m_s, 11_000) for speed_m_s in burn_m_s]
     assert min(expected_m) < expected_m[-1] - 50
-    assert drifts.least_m == pytest.approx(min(expected_m), abs=1)
+    assert min(expected_m) - 10 < drifts.least_m < min(expected_m) + 0.5
     assert drifts.time_s[drifts.worst] == pytest.approx(9000 + np.argmin(expected_m), abs=1)
     assert len(drifts.time_s) < 1000
+
+
+def test_a_dip_within_one_step_is_found():
+    expected_m = min(closest_by_hill_m(-1000, v, 11_000) for v in np.linspace(0, -0.05, 200))
+    assert free_drifts(on_the_v_bar([0, 0, -0.05, -0.05])).least_m == pytest.approx(expected_m, abs=10)
 
 
 def test_only_the_part_beyond_the_stated_distance_counts_or_else_that_outside_the_sphere(tmp_path):
@@ -71,7 +76,7 @@ def test_estimates_alone_give_what_the_truth_does_on_an_ellipse(anomaly_deg):
     record = Record(run.record.scenario)
     for row in Motion.of_truth(run.record.truth.rows(0, 5), record.scenario).rows:
         record.estimates.append(row[0], row[1:], np.zeros(12))
-    np.testing.assert_allclose(free_drifts(record).closest_m, free_drifts(run.record).closest_m, rtol=1e-4)
+    np.testing.assert_allclose(free_drifts(record).closest_m, free_drifts(run.record).least_m, rtol=1e-5)
 
 
 def test_there_is_none_in_free_space_or_without_a_state():

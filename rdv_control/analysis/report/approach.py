@@ -77,5 +77,6 @@ def speed_section(path: Motion, approach: Approach) -> Html | None:
             SymmetricalLogLocator(linthresh=approach.max_speed / 3, base=10, subs=(1, 3))
         )
         axes.yaxis.set_major_formatter("{x:g}")
+        axes.set_ylim(top=2 * norm(velocity_m_s).max())
         axes.set_title("Speed, m/s (log above the limit)")
     return section("Range and closing speed", svg(axes))

@@ -146,7 +146,7 @@ def _draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) 
             )
         )
         key["hold points"] = axes.plot(x, y, "D", color=PURPLE, markersize=4, zorder=5)[0]
-        axes.annotate(str(index), (x, y), (0, -13), textcoords="offset points", color=PURPLE, ha="center")
+        axes.annotate(str(index), (x, y), (4, 5), textcoords="offset points", color=PURPLE, zorder=5)
     return key
 
 
