@@ -134,7 +134,7 @@ class Motion:
 
     @cached_property
     def ports(self) -> Array:
-        """`port_motion` of every row: 4 x rows x 3. Written with SciPy, so that a report compiles nothing."""
+        """`port_motion` of every row: 4 x rows x 3. Written with SciPy, which takes them all at once."""
         chaser_port, target_port = self.mission.port_poses
         to_body, to_port = self.target_attitude.inv(), to_rotation(target_port[3:]).inv()
         position_m = to_body.apply(self.position_m)
