@@ -77,6 +77,10 @@ def _describe(campaign: Campaign) -> list[str]:
     summary = campaign.summary()
     lines = [f"{summary.runs} runs: {success_text(summary)}"]
     lines += [f"  {outcome:10} {count}" for outcome, count in summary.outcomes.items()]
+    if summary.median_delta_v and summary.median_planned_delta_v:
+        lines.append(
+            f"  median delta-v {summary.median_delta_v:.3g} m/s, planned {summary.median_planned_delta_v:.3g}"
+        )
     if summary.worst_overshoot:
         lines.append(f"  worst overshoot {summary.worst_overshoot['position']:.3g} m")
     if failed := next((result for result in campaign.results if not result.succeeded), None):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.starts import lined_up
-from rdv_control.signals import Request, ThrusterCommand
+from rdv_control.signals import Reason, Request, ThrusterCommand
 from rdv_control.sim.run import Run
 
 Progress = Callable[[Run], None]
@@ -35,6 +35,8 @@ def close_loop(run: Run, progress: Progress | None = None) -> None:
         step = flight.step(stamp_ns, run.plant.sense())
         run.observe(step.relative, step.status)
         run.note(flight.events())
+        if step.status and step.status.reason_code == Reason.HOLD_POINT_REACHED:
+            flight.request(Request.RESUME)  # Nobody else could. A timed wait refuses it.
         return step.command
 
     flight.request(Request.DOCK)
@@ -52,9 +54,11 @@ def warm_up(scenario: Scenario) -> None:
     rehearsals = [scenario]
     if scenario.approach:
         halfway_m = (scenario.approach.keep_out_radius - math.hypot(*scenario.port_poses[1][:3])) / 2
-        near = scenario.model_copy(update={"initial": lined_up(scenario, halfway_m)})
+        direct = scenario.approach.model_copy(update={"hold_points": ()})
+        near = scenario.model_copy(update={"initial": lined_up(scenario, halfway_m), "approach": direct})
+        talking = scenario.target.model_copy(update={"cooperative": True})
         # Without sensors, guidance does not wait for the filters before it plans.
-        rehearsals += [near, near.model_copy(update={"sensors": None})]
+        rehearsals += [near, near.model_copy(update={"sensors": None, "target": talking})]
     end_ns = _WARM_UP_STEPS * scenario.controller.period_ns
     for rehearsal in rehearsals:
-        fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= end_ns else None)
+        fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= end_ns else None).conclude()

@@ -16,7 +16,7 @@ from support.records import on_the_axis, status
 TYPE = "rdv_control/msg/ControllerStatus"
 
 
-@pytest.mark.parametrize(("cut", "planned"), [("reason_code", None), ("hold_point", None), ("IDLE", 0.7)])
+@pytest.mark.parametrize(("cut", "planned"), [("reason_code", None), ("IDLE", 0.7)])
 def test_each_form_is_read(tmp_path, cut, planned):
     text = (DEFINITIONS_DIR / "ControllerStatus.msg").read_text(encoding="utf-8").split(f"uint8 {cut}")[0]
     store = get_typestore(Stores.ROS2_JAZZY)

@@ -13,8 +13,14 @@ from support.plants import variant
 class Flight:
     """Set `sensed` to tamper with each sample, or leave it out with None, and `flown` with each command."""
 
-    def __init__(self, scenario, seed=0, request=Request.DOCK, **options):
-        self.run, self.software = Run(scenario, seed, **options), FlightSoftware(scenario)
+    def __init__(self, scenario, seed=0, request=Request.DOCK, overtime_s=0, **options):
+        """The plant flies on for `overtime_s` past the duration that the flight side is told."""
+        longer = (
+            scenario.model_copy(update={"duration": scenario.duration + overtime_s})
+            if overtime_s
+            else scenario
+        )
+        self.run, self.software = Run(longer, seed, **options), FlightSoftware(scenario)
         self.controller, self.steps, self.events = self.software.controller, [], []
         self.sensed = self.flown = lambda signal: signal
         self.clock_ns = 0

@@ -10,11 +10,11 @@ from rosbags.typesys.store import Typestore
 from rdv_control.analysis.bags.definitions import typestore
 from rdv_control.signals import ControllerStatus, Mode, Reason
 
-# The first field of each later addition, latest first.
+# The first field that each release added, latest first.
 _ADDED = {
-    "rdv_control/msg/ControllerStatus": ("hold_point", "reason_code"),
-    "rdv_control/msg/RelativeState": ("target_inertia", "sensor_health"),
-    "rdv_control/msg/TargetState": ("target_inertia", "sensor_health"),
+    "rdv_control/msg/ControllerStatus": ("reason_code",),
+    "rdv_control/msg/RelativeState": ("sensor_health",),
+    "rdv_control/msg/TargetState": ("sensor_health",),
 }
 _REQUESTS = {
     "asked to dock": Reason.DOCK_REQUESTED,

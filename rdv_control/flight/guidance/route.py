@@ -65,7 +65,7 @@ def hold_points(mission: Mission, corridor: Corridor) -> list[Waypoint]:
         place_m = np.array(point.position or (point.range, 0.0, 0.0), float) * [1, 1, not mission.planar]
         wait_s, tolerance_m = (
             0.0 if point.wait == "operator" else point.wait,
-            hold_tolerance_m(corridor.rules, point),
+            hold_tolerance_m(corridor.rules, point, mission.planar),
         )
         points.append(Waypoint(corridor, place_m, point.position is None, 0.0, wait_s, tolerance_m))
     return points

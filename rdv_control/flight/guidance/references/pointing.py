@@ -16,6 +16,7 @@ from rdv_control.scenario import Mission
 
 _USUAL_HALF_FOV_DEG = 30.0
 _KEPT_WITHIN, _ACQUIRED_WITHIN = 0.5, 0.8  # Of the half field of view.
+_TRACKED_WITHIN = 0.55  # Likewise, for a target that nothing but the camera can find.
 _SWEEP, _HASTY_SWEEP = 0.3, 0.6  # Of the speed limit.
 _ANY_WAY_ROUND_RAD = math.radians(150)
 
@@ -24,7 +25,7 @@ class PointingLaw:
     def __init__(self, mission: Mission, corridor: Corridor, tuning: Tuning) -> None:
         camera = mission.sensors.docking_camera if mission.sensors else None
         self._half_fov_rad = math.radians(camera.half_fov_deg if camera else _USUAL_HALF_FOV_DEG)
-        self._corridor = corridor
+        self._corridor, self._must_see = corridor, not mission.target.cooperative
         chaser_port, target_port = mission.port_poses
         self._boresight = rotate(chaser_port[3:].copy(), np.array([-1.0, 0.0, 0.0]))
         self._port_m = target_port[:3].copy()
@@ -45,7 +46,8 @@ class PointingLaw:
         camera = self._corridor.arm_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
         turn, roll, off_rad, carried = _track(*chaser, *target, *camera)
         turn_s = roll_s = max(dock_in_s, self._soonest_s)
-        if (unseen_rad := off_rad - _ACQUIRED_WITHIN * self._half_fov_rad) > 0:
+        within, see_in_s = (_TRACKED_WITHIN, 0.0) if self._must_see else (_ACQUIRED_WITHIN, see_in_s)
+        if (unseen_rad := off_rad - within * self._half_fov_rad) > 0:
             turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
         pointing.steer(carried, (turn, max(turn_s, self._soonest_s)), (roll, roll_s))
 
