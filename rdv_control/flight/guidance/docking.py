@@ -73,11 +73,11 @@ class DockingGuidance(Guidance):
         return report
 
     def reference(self, now: GuidanceState, task: Task, is_saturated: bool) -> Reference:
-        if task.mode == Mode.ABORT and task == self._task:
-            self._park(now, self._here)
         # A vehicle that has lost a direction falls behind its reference, which then starts again from it.
         if task != self._task or (is_saturated and not self._limits.is_complete):
             self._begin(now, task)
+        if task.mode == Mode.ABORT:
+            self._park(now, self._here)
         return self._generator.reference(now, self._here, self._planner.waypoints[task.passed])
 
     def drift(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.planning.drift import FreeDrift, closest_m, orbital_period_s
-from rdv_control.flight.guidance.planning.passive import is_drift_clear
+from rdv_control.flight.guidance.planning.passive import is_drift_clear, is_passively_safe
 from rdv_control.flight.guidance.references.translation import Coast, Kinematics, Motion
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.zones import Zones
@@ -18,7 +18,7 @@ _ORBITS = 2
 _CHECKS_PER_ORBIT = 200
 _SIGMAS = 3.0, 1.0, 0.0  # Of margin: the most that can be had.
 _LEAVING = 0.25  # Of the sphere's radius, in each orbit.
-_SIZES = 16
+_SIZES, _TRIED = 16, 60
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _DIRECTIONS = np.array(
     [[np.cos(a) * np.cos(b), np.sin(a) * np.cos(b), np.sin(b)] for a in _ANGLES for b in (0, 0.8, -0.8)]
@@ -78,13 +78,22 @@ class Departure:
         levels, burns = np.nonzero(self._clear(now, burns_m_s, _SIGMAS, _LEAVING))
         self.is_possible = bool(len(burns))
         if self.is_possible:
-            self._burn_m_s, self._sigmas = burns_m_s[burns[0]], _SIGMAS[levels[0]]
+            best = next(
+                (i for i, burn in enumerate(burns[:_TRIED]) if self._is_passive(now, burns_m_s[burn])), 0
+            )
+            self._burn_m_s, self._sigmas = burns_m_s[burns[best]], _SIGMAS[levels[best]]
+
+    def _is_passive(self, now: GuidanceState, burn_m_s: Array) -> bool:
+        """Whether passive safety, if it is asked for here, holds all through this burn."""
+        if self._corridor.rules.passive_safety is None:
+            return True
+        states = _after(now, np.outer(np.linspace(0, 1, 25), burn_m_s))
+        return is_passively_safe(self._corridor, self._drift, np.full(len(states), now.time_s), states)
 
     def _clear(self, now: GuidanceState, burns_m_s: Array, sigmas: Sequence[float], leaving: float) -> Array:
         """For each margin and each burn, whether the drift stays clear, and recedes from orbit to orbit."""
-        corridor, state = self._corridor, now.state
-        states = np.c_[np.tile(state.position_m, (len(burns_m_s), 1)), state.velocity_m_s + burns_m_s]
-        paths_m, covariances = self._drift.paths_m(np.array([now.time_s]), states)
+        corridor = self._corridor
+        paths_m, covariances = self._drift.paths_m(np.array([now.time_s]), _after(now, burns_m_s))
         last_m, before_m = paths_m[:, -1, 1], paths_m[:, -1 - round(self._period_s / self._drift.step_s), 1]
         is_leaving = np.sign(last_m) * (last_m - before_m) > leaving * corridor.safe_radius_m
         if self._zones:
@@ -92,6 +101,10 @@ class Departure:
         return np.array(
             [is_leaving & (closest_m(paths_m, covariances, k) > corridor.touching_radius_m) for k in sigmas]
         )
+
+
+def _after(now: GuidanceState, burns_m_s: Array) -> Array:
+    return np.c_[np.tile(now.state.position_m, (len(burns_m_s), 1)), now.state.velocity_m_s + burns_m_s]
 
 
 class PassiveHold(Coast):
