@@ -1,29 +1,79 @@
 """The single failures after which the chaser may be unable to leave within the rules."""
 
-from rdv_control.flight.allocation import Authority
+import numpy as np
+
+from rdv_control.flight.allocation import Authority, Jets
+from rdv_control.flight.allocation.authority import _NEGLIGIBLE, reach
 from rdv_control.flight.navigation.screening.sensors import fix_topic, is_blind
+from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Scenario
 from rdv_control.signals import ThrusterHealth, sensor_topics
 
-
-def fatal_failures(scenario: Scenario, failure: ThrusterHealth) -> list[str]:
-    """The thrusters after whose failure the vehicle cannot be pushed and turned every way."""
-    fatal = []
-    for index, thruster in enumerate(scenario.chaser.thrusters):
-        health = tuple(failure * (i == index) for i in range(len(scenario.chaser.thrusters)))
-        is_boundless = failure == ThrusterHealth.STUCK_OPEN and thruster.max_force is None
-        if is_boundless or not Authority(scenario, health).is_complete:
-            fatal.append(thruster.name)
-    return fatal
+_FAILURES = ThrusterHealth.STUCK_CLOSED, ThrusterHealth.STUCK_OPEN
+_SMALLEST_GROUP = 4  # Fewer thrusters are as quickly tried one by one.
 
 
 def unsafe_failures(scenario: Scenario) -> dict[str, list[str]]:
     """The thrusters and the sensor topics, by how they fail."""
-    topics = sensor_topics(scenario)
+    topics, thrusters = sensor_topics(scenario), scenario.chaser.thrusters
     vital = [topic for topic in topics if topic == fix_topic(scenario) or is_blind(topics, [topic])]
-    return {
-        "stuck closed": fatal_failures(scenario, ThrusterHealth.STUCK_CLOSED),
-        "stuck open": fatal_failures(scenario, ThrusterHealth.STUCK_OPEN),
-        "lost": vital,
-        "frozen": vital,
-    }
+    is_fatal = _ThrusterFailures(scenario).is_fatal
+    closed, opened = ([t.name for i, t in enumerate(thrusters) if is_fatal[i, mode]] for mode in _FAILURES)
+    return {"stuck closed": closed, "stuck open": opened, "lost": vital, "frozen": vital}
+
+
+class _ThrusterFailures:
+    """After which the vehicle cannot be pushed and turned every way, as `Authority.is_complete` has it.
+
+    Thrusters are tried in groups. What is left after one failure is no more than all of them give, and no
+    less than the others give without its whole group. Where those bounds agree, no more need be solved.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._count = scenario, len(scenario.chaser.thrusters)
+        self._wrenches, self._full_n = (
+            scenario.chaser.wrench_matrix[scenario.free_axes],
+            scenario.chaser.max_forces,
+        )
+        self._is_force = np.array(scenario.free_axes) < 3
+        self._most = self._reach_without([])
+        self.is_fatal = {(i, _FAILURES[1]): True for i in np.flatnonzero(np.isinf(self._full_n)).tolist()}
+        """By thruster and failure."""
+        self._split(list(range(self._count)))
+
+    def _split(self, group: list[int]) -> None:
+        for half in (group[::2], group[1::2]):
+            if len(half) >= _SMALLEST_GROUP:
+                self._bound(half)
+            unknown = [(i, mode) for i in half for mode in _FAILURES if (i, mode) not in self.is_fatal]
+            if len(left := sorted({i for i, _ in unknown})) >= 2 * _SMALLEST_GROUP:
+                self._split(left)
+                continue
+            for i, mode in unknown:
+                self.is_fatal[i, mode] = not Authority(self._scenario, self._health([i], mode)).is_complete
+
+    def _bound(self, group: list[int]) -> None:
+        least = self._reach_without(group)
+        for i in group:
+            self._decide(i, ThrusterHealth.STUCK_CLOSED, least)
+            if least.all() and np.isfinite(self._full_n[i]):
+                # What they reach is convex: cancelling a stuck thruster takes at most this share of it.
+                stuck = self._wrenches[:, i] * self._full_n[i]
+                share = float((np.abs(stuck) / np.where(stuck > 0, least[:, 1], least[:, 0])).sum())
+                if share < 1:
+                    self._decide(i, ThrusterHealth.STUCK_OPEN, (1 - share) * least)
+
+    def _decide(self, index: int, mode: ThrusterHealth, least: Array) -> None:
+        tables = [(least[rows], self._most[rows]) for rows in (self._is_force, ~self._is_force)]
+        if all(np.isinf(low).all() or low.min() > _NEGLIGIBLE * high.max() for low, high in tables):
+            self.is_fatal[index, mode] = False
+        elif any(high.min() < _NEGLIGIBLE * low[np.isfinite(high)].max(initial=0) for low, high in tables):
+            self.is_fatal[index, mode] = True
+
+    def _reach_without(self, group: list[int]) -> Array:
+        """A row for each free axis: the most that it can have alone, positive and then negative."""
+        jets = Jets(self._scenario, self._health(group, ThrusterHealth.STUCK_CLOSED))
+        return np.array([(reach(jets, axis), reach(jets, -axis)) for axis in np.eye(len(jets.axes))])
+
+    def _health(self, group: list[int], mode: ThrusterHealth) -> tuple[int, ...]:
+        return tuple(mode if i in group else ThrusterHealth.HEALTHY for i in range(self._count))
