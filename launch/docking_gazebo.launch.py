@@ -22,7 +22,7 @@ def actions(values):
     gui, rviz = values.pop("gui"), values.pop("rviz")
     if gui.lower() not in ("true", "false"):
         raise RdvError(f"gui must be true or false, not {gui!r}")
-    options = parse_options(up.add_arguments, values, dock="--no-dock")
+    options = parse_options(up.add_arguments, values, dock="--no-dock", anyway="--anyway")
     if not shutil.which(SERVER[0]) or "ros_gz_bridge" not in get_packages_with_prefixes():
         raise RdvError("this needs Gazebo Harmonic and ros_gz_bridge: apt install ros-jazzy-ros-gz")
     graph = up.describe(options, lead="gazebo_bridge", adapt=in_free_space)

@@ -1,7 +1,7 @@
 """Real thrusters on motion capture: ros2 launch rdv_control docking_hardware.launch.py [scenario:=...]."""
 
 from rdv_control.cli import hardware
-from rdv_control.nodes.launching import graph_actions, launch_description, parse_options
+from rdv_control.nodes.launching import ANYWAY_ARGUMENT, graph_actions, launch_description, parse_options
 from rdv_control.nodes.rviz import RVIZ_ARGUMENT, rviz_actions
 
 ARGUMENTS = {
@@ -16,13 +16,16 @@ ARGUMENTS = {
     "out": ("", "The folder for the bag. Empty for a new one under runs/."),
     "check": ("false", "true not to fly, but to pulse each thruster and compare with the scenario."),
     **{name: (str(about.default), about.description) for name, about in hardware.CHECK_PARAMETERS.items()},
+    **ANYWAY_ARGUMENT,
     **RVIZ_ARGUMENT,
 }
 
 
 def actions(values):
     rviz = values.pop("rviz")
-    graph = hardware.describe(parse_options(hardware.add_arguments, values, check="--check"))
+    graph = hardware.describe(
+        parse_options(hardware.add_arguments, values, check="--check", anyway="--anyway")
+    )
     return [*rviz_actions(rviz, graph), *graph_actions(graph)]
 
 

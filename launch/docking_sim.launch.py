@@ -13,7 +13,7 @@ ARGUMENTS = {
 
 def actions(values):
     rviz = values.pop("rviz")
-    graph = up.describe(parse_options(up.add_arguments, values, dock="--no-dock"))
+    graph = up.describe(parse_options(up.add_arguments, values, dock="--no-dock", anyway="--anyway"))
     return [*rviz_actions(rviz, graph), *graph_actions(graph)]
 
 

@@ -13,6 +13,7 @@ from rdv_control.analysis.campaign import Campaign, open_campaign
 from rdv_control.analysis.folder import REPORT, RUNS_DIR
 from rdv_control.analysis.report.campaign import again_command, success_text, write_campaign_report
 from rdv_control.cli.shared import (
+    add_anyway_argument,
     add_scenario_argument,
     announcing_compilation,
     load_feasible,
@@ -27,6 +28,7 @@ from rdv_control.stopping import stop_signals
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_argument(parser)
+    add_anyway_argument(parser)
     add = parser.add_argument
     add("--runs", type=whole_number(1), required=True, metavar="N", help="how many runs in all")
     add("--out", type=Path, metavar="DIR", help="default: in runs/, named after the scenario and the seed")
@@ -38,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with announcing_compilation():
-        scenario = load_feasible(args.scenario)
+        scenario = load_feasible(args.scenario, args.anyway)
         # The same command must find the same folder, to resume.
         digest = hashlib.sha256(f"{args.seed} {dump_scenario(scenario)}".encode()).hexdigest()[:8]
         folder = args.out or RUNS_DIR / f"{scenario_name(args.scenario)}-campaign-{digest}"

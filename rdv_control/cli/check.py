@@ -4,9 +4,10 @@ import argparse
 
 import numpy as np
 
-from rdv_control.cli.shared import add_scenario_argument, load_with_warnings
+from rdv_control.cli.shared import ANYWAY, add_scenario_argument, load_with_warnings
+from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import assess, require_feasible
+from rdv_control.preflight import assess, require_no_error
 from rdv_control.preflight.failures import unsafe_failures
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
@@ -23,9 +24,13 @@ def run(args: argparse.Namespace) -> int:
     scenario = load_with_warnings(args.scenario)
     authority = Authority(scenario)
     print(*_authority_lines(scenario, authority), "", *_failure_lines(scenario), "", "The job:", sep="\n")
-    for finding in assess(scenario, authority):
+    findings = assess(scenario, authority)
+    for finding in findings:
         print(f"  {_VERDICTS[finding.level]:8} {finding.topic:12} {finding.text}", flush=True)
-    require_feasible(scenario)
+    try:
+        require_no_error(findings)
+    except ScenarioError as error:
+        raise ScenarioError(f"{error}\n  ({ANYWAY})") from None
     print("\nNothing rules this job out.")
     return 0
 

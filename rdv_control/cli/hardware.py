@@ -10,7 +10,7 @@ from rdv_control.analysis.folder import claim_folder
 from rdv_control.bridges.duty import require_limits
 from rdv_control.bridges.pins import load_pinout
 from rdv_control.bridges.px4 import Motors
-from rdv_control.cli.shared import announcing_compilation, load_feasible, require_ros
+from rdv_control.cli.shared import add_anyway_argument, announcing_compilation, load_feasible, require_ros
 from rdv_control.errors import RdvError
 from rdv_control.nodes.domain import claim_domain
 from rdv_control.nodes.graph import Graph, Member, check_namespace
@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "scenario", metavar="SCENARIO", nargs="?", default="air_bearing", help="a file (default: air_bearing)"
     )
+    add_anyway_argument(parser)
     add("--driver", choices=[*_DRIVERS, "none"], default="valves", help="none if you start your own")
     add("--wiring", default="", metavar="FILE", help="default: config/valves.yaml or config/px4.yaml")
     add("--motion-capture-type", choices=["PoseStamped", "Odometry"], default="PoseStamped")
@@ -52,7 +53,7 @@ def describe(args: argparse.Namespace) -> Graph:
     common = {"pacing": "timer", "frames.inertial": args.frame}
     listening = {**common, "motion_capture_type": args.motion_capture_type}
     with announcing_compilation():
-        scenario = load_feasible(args.scenario)
+        scenario = load_feasible(args.scenario, args.anyway)
         _require_laboratory(scenario)
         drivers = _drivers(args, scenario, common)
         # It cannot move to a free domain, and a simulation's Dock goal must not reach this controller.

@@ -8,9 +8,11 @@ from importlib.util import find_spec
 
 from numba.core import event
 
-from rdv_control.errors import RdvError
+from rdv_control.errors import RdvError, ScenarioError
 from rdv_control.preflight import require_feasible
 from rdv_control.scenario import Scenario, load_scenario, scenario_warnings, shipped_scenarios
+
+ANYWAY = "to fly it all the same, give the command that flies --anyway, or a launch file anyway:=true"
 
 
 def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +23,10 @@ def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
         default="smallsat",
         help=f"a file, or one of {', '.join(shipped_scenarios())} (default: %(default)s)",
     )
+
+
+def add_anyway_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--anyway", action="store_true", help="fly a job that rdv check refuses")
 
 
 def whole_number(least: int) -> Callable[[str], int]:
@@ -41,10 +47,20 @@ def load_with_warnings(source: str) -> Scenario:
     return scenario
 
 
-def load_feasible(source: str) -> Scenario:
+def require_flyable(scenario: Scenario, anyway: bool) -> None:
+    """Refuse a job that cannot be done, or with `anyway` warn of it."""
+    try:
+        require_feasible(scenario)
+    except ScenarioError as error:
+        if not anyway:
+            raise ScenarioError(f"{error}\n  ({ANYWAY})") from None
+        print(f"warning: flying anyway, though {error}", file=sys.stderr)
+
+
+def load_feasible(source: str, anyway: bool = False) -> Scenario:
     """Load a scenario, print its warnings, and refuse a job that cannot be done."""
     scenario = load_with_warnings(source)
-    require_feasible(scenario)
+    require_flyable(scenario, anyway)
     return scenario
 
 

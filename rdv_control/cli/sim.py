@@ -10,6 +10,7 @@ from rdv_control.analysis.folder import claim_folder
 from rdv_control.analysis.record import mode_name
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.cli.shared import (
+    add_anyway_argument,
     add_scenario_argument,
     announcing_compilation,
     load_feasible,
@@ -23,6 +24,7 @@ from rdv_control.stopping import stop_signals
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_argument(parser)
+    add_anyway_argument(parser)
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in runs/)"
     )
@@ -40,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with announcing_compilation():
-        scenario = load_feasible(args.scenario)
+        scenario = load_feasible(args.scenario, args.anyway)
         flight = Run(scenario, args.seed, args.plant, args.dispersed)
         folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
         warm_up(scenario)

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from rdv_control.analysis.folder import claim_folder
 from rdv_control.cli.shared import (
+    add_anyway_argument,
     add_scenario_argument,
     announcing_compilation,
     load_with_warnings,
+    require_flyable,
     require_ros,
     whole_number,
 )
@@ -18,7 +20,6 @@ from rdv_control.nodes.domain import claim_domain
 from rdv_control.nodes.graph import Graph, Member, check_namespace, flight_members
 from rdv_control.nodes.observers import AWAITED, observers
 from rdv_control.nodes.supervisor import supervise
-from rdv_control.preflight import require_feasible
 from rdv_control.scenario import Scenario, scenario_name
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.run import Run
@@ -29,6 +30,7 @@ _LARGEST_SEED = 2**63 - 1  # That a ROS parameter holds.
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_argument(parser)
+    add_anyway_argument(parser)
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in runs/)")
     add("--force", action="store_true", help="replace an earlier run in DIR")
@@ -63,7 +65,7 @@ def describe(
         raise RdvError(f"the seed must be at most {_LARGEST_SEED}")
     with announcing_compilation():
         scenario = adapt(load_with_warnings(args.scenario))
-        require_feasible(scenario)
+        require_flyable(scenario, args.anyway)
         Run(scenario, args.seed, args.plant)  # Refuses a plant that is not installed, or cannot fly this.
         domain = claim_domain()
         folder = claim_folder(args.out, scenario_name(args.scenario), args.force)

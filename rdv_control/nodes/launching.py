@@ -12,6 +12,7 @@ from launch_ros.actions import Node
 from rdv_control.errors import RdvError
 from rdv_control.nodes.graph import BAD_INPUT, Graph, Member
 
+ANYWAY_ARGUMENT = {"anyway": ("false", "true to fly a job that rdv check refuses.")}
 SIMULATION_ARGUMENTS = {
     "scenario": ("smallsat", "A scenario file, or the name of a shipped one."),
     "seed": ("0", "The seed of the noise."),
@@ -19,6 +20,7 @@ SIMULATION_ARGUMENTS = {
     "out": ("", "The run's folder. Empty for a new one under runs/."),
     "namespace": ("/", "Of the nodes, topics and services."),
     "dock": ("true", "false to stay idle until a Dock goal comes."),
+    **ANYWAY_ARGUMENT,
 }
 
 

@@ -2,23 +2,39 @@
 
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import job, thrusters
+from rdv_control.preflight import job, route, sensing, start, thrusters
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
-__all__ = ["Finding", "assess", "require_feasible"]
+__all__ = ["Finding", "assess", "require_feasible", "require_no_error"]
+
+_REGULATION = (job.overshoot, job.settling, sensing.view)
+_DOCKING = (
+    thrusters.impulse_bit,
+    thrusters.tumble,
+    start.start,
+    job.time,
+    sensing.contact,
+    sensing.corridor,
+    sensing.view,
+    route.zones,
+    route.hold_points,
+    route.free_drift,
+)
 
 
 def assess(scenario: Scenario, authority: Authority) -> list[Finding]:
-    if scenario.approach is None:
-        return [job.overshoot(scenario, authority), job.settling(scenario, authority)]
-    questions = (thrusters.impulse_bit, thrusters.tumble, job.start, job.time, job.sensing)
-    return [question(scenario, authority) for question in questions]
+    """An answer to each question that applies to this scenario."""
+    answers = (question(scenario, authority) for question in (_DOCKING if scenario.approach else _REGULATION))
+    return [finding for finding in answers if finding]
 
 
 def require_feasible(scenario: Scenario) -> None:
     """Raises ScenarioError for a job that cannot be done."""
-    findings = assess(scenario, Authority(scenario))
+    require_no_error(assess(scenario, Authority(scenario)))
+
+
+def require_no_error(findings: list[Finding]) -> None:
     if reasons := [finding.text for finding in findings if finding.level == Level.ERROR]:
         raise ScenarioError("this job cannot be done: " + "; and ".join(reasons))

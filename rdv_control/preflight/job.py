@@ -1,4 +1,4 @@
-"""Whether the job can be done from this start, in this time, with these sensors."""
+"""Whether the job can be done in this time and, without an approach, without overshoot."""
 
 import math
 
@@ -7,83 +7,56 @@ import numpy as np
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control import design
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.rotations import multiply, rotate
-from rdv_control.plant import Referee
+from rdv_control.maths.rotations import multiply
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
+from rdv_control.preflight.bounds import fastest_orbit_rad_s, greatest_push_m_s2
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.rules import CONVERGED_ATTITUDE, CONVERGED_DISTANCE_M
-from rdv_control.signals import Level, Truth
+from rdv_control.scenario.rules import CONVERGED_ATTITUDE, CONVERGED_DISTANCE_M, hold_tolerance_m
+from rdv_control.signals import Level
 
 _HURRIED = 0.6  # Of the duration.
 
 
-def start(scenario: Scenario, authority: Authority) -> Finding:
-    """It must keep the rules, and leave room to stop."""
-    states, referee = initial_states(scenario), Referee(scenario)
-    referee.see(Truth(0, states[0], states[1], np.zeros(0)))
-    if referee.violation:
-        return Finding("start", Level.ERROR, f"the chaser starts {referee.violation}; start further out")
-    view, corridor = Ports(scenario).view(*states), Corridor(scenario)
-    initial, limits = scenario.initial, Limits(scenario, authority, authority)
-    speed_m_s = math.hypot(*initial.velocity)
-    text = f"the chaser starts {view.range_m:.3g} m from the port, at {speed_m_s:.2g} m/s"
-    is_lined_up = view.lateral_m < corridor.radius_m(view.gap_m) and view.speed_m_s < corridor.rules.max_speed
-    if view.inside or is_lined_up or np.dot(scenario.start_position_m, initial.velocity) >= 0:
-        return Finding("start", Level.OK, text)
-    stopping_m = speed_m_s**2 / (2 * limits.braking_m_s2) + 2 * speed_m_s * limits.reaction_s
-    text += f", and needs {stopping_m:.2g} m to stop"
-
-    def nearest_m(point_m: Array) -> float:
-        heading = np.array(initial.velocity) / speed_m_s
-        return float(np.linalg.norm(point_m + np.clip(-point_m @ heading, 0, stopping_m) * heading))
-
-    centre_m, arm_m = (
-        np.array(scenario.start_position_m),
-        rotate(_attitude(scenario), scenario.port_poses[0][:3]),
-    )
-    if nearest_m(centre_m + arm_m) < corridor.rules.keep_out_radius:
-        text += ", which takes it into the keep-out sphere; start slower or further out"
-        return Finding("start", Level.ERROR, text)
-    if nearest_m(centre_m) < corridor.touching_radius_m:
-        return Finding("start", Level.WARN, f"{text}, at the very edge of the keep-out sphere")
-    return Finding("start", Level.OK, text)
-
-
 def time(scenario: Scenario, authority: Authority) -> Finding:
     """A bound that no pilot can beat: straight in, at full thrust outside the sphere and the limit inside."""
-    corridor, view = Corridor(scenario), Ports(scenario).view(*initial_states(scenario))
-    rules = corridor.rules
+    corridor, (target, chaser) = Corridor(scenario), initial_states(scenario)
+    rules, view = corridor.rules, Ports(scenario).view(target, chaser)
+    waits = [(p.wait, p) for p in rules.hold_points if p.wait != "operator" and p.wait]
+    waiting_s = sum(wait_s for wait_s, _ in waits)
+    # While it waits, it may cross the hold point's tolerance and gather speed.
+    free_m = sum(2 * hold_tolerance_m(rules, point, scenario.planar) for _, point in waits)
+    distance_m = math.hypot(*scenario.start_position_m)
     inside_m = view.gap_m if view.inside else rules.keep_out_radius - float(np.linalg.norm(corridor.port_m))
-    outside_m = max(math.hypot(*scenario.start_position_m) - corridor.touching_radius_m, 0.0)
-    speed_m_s = math.hypot(*scenario.initial.velocity)
-    push_m_s2 = float(authority.jets.ceiling_n.sum() / scenario.chaser.mass)
-    outside_s = 0.0
-    if math.isfinite(push_m_s2):
-        outside_s = (math.sqrt(speed_m_s**2 + 2 * push_m_s2 * outside_m) - speed_m_s) / push_m_s2
-    least_s = inside_m / rules.max_speed + outside_s
+    outside_m, speed_m_s = (
+        max(distance_m - corridor.touching_radius_m, 0.0),
+        math.dist(chaser[3:6], target[3:6]),
+    )
+    push_m_s2 = greatest_push_m_s2(scenario, authority) + 2 * fastest_orbit_rad_s(scenario) ** 2 * distance_m
+
+    def travel_s(head_start_m: float) -> float:
+        inside_s = max(inside_m - head_start_m, 0.0) / rules.max_speed
+        if not math.isfinite(push_m_s2):
+            return inside_s
+        first, last = (
+            math.sqrt(speed_m_s**2 + 2 * push_m_s2 * run_m)
+            for run_m in (min(head_start_m, outside_m), outside_m)
+        )
+        return inside_s + (last - first) / push_m_s2
+
+    least_s = max(travel_s(0.0), waiting_s + travel_s(free_m))
     text = f"no docking can take under {least_s:.0f} s, and the duration is {scenario.duration:g} s"
+    if waiting_s:
+        text = f"with {waiting_s:g} s at hold points, {text}"
     if least_s > _HURRIED * scenario.duration:
         level = Level.ERROR if least_s > scenario.duration else Level.WARN
-        return Finding("time", level, f"{text}; lengthen it, or raise max_speed")
+        return Finding(
+            "time", level, f"{text}; lengthen it, or {'wait less' if waiting_s else 'raise max_speed'}"
+        )
     return Finding("time", Level.OK, text)
-
-
-def sensing(scenario: Scenario, _: Authority) -> Finding:
-    assert scenario.approach is not None
-    sensors, allowed_m = scenario.sensors, scenario.approach.contact.lateral_offset
-    if sensors is None:
-        return Finding("sensing", Level.OK, "measurements are perfect")
-    fitted = {name: sensor for name, sensor in sensors if hasattr(sensor, "position_sigma")}
-    name, sensor = min(fitted.items(), key=lambda entry: entry[1].position_sigma)
-    text = f"{name} measures to {sensor.position_sigma:g} m, and contact allows {allowed_m:g} m"
-    if sensor.position_sigma > allowed_m:
-        return Finding("sensing", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
-    return Finding("sensing", Level.OK, text)
 
 
 def overshoot(scenario: Scenario, authority: Authority) -> Finding:

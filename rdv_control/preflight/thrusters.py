@@ -8,13 +8,18 @@ from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import SHARE
 from rdv_control.flight.guidance.planning.propagation import tumble_ahead
 from rdv_control.flight.guidance.state import tumble as tumble_change
+from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
+from rdv_control.plant.bodies import initial_states
+from rdv_control.plant.geometry import Ports
+from rdv_control.preflight.bounds import fastest_orbit_rad_s, greatest_push_m_s2
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
-_FINEST_TRIM = 0.2  # Of a pulse: opposed pulses cancel no better than their thrusts match.
+_FINE_TRIM = 0.2  # Of a pulse: a finer difference needs thrusts that match well, or are learnt.
 _TUMBLE_SAMPLES = 15
+_BOUND_SAMPLES = 20 * (_TUMBLE_SAMPLES - 1) + 1
 
 
 def impulse_bit(scenario: Scenario, authority: Authority) -> Finding:
@@ -39,10 +44,11 @@ def impulse_bit(scenario: Scenario, authority: Authority) -> Finding:
     text = f"the shortest pulse changes the {name} by {step:.2g} {unit}, and contact allows {allowed:.2g}"
     if step <= allowed:
         return Finding("impulse bit", Level.OK, text)
-    can_trim = jets.min_on_s.max() * (1 + _FINEST_TRIM) <= jets.frame_s
-    if can_trim and _FINEST_TRIM * step <= allowed:
-        return Finding("impulse bit", Level.WARN, f"{text}, so docking relies on opposed pulses that cancel")
-    return Finding("impulse bit", Level.ERROR, f"{text}; lower min_on_time or max_force, or widen the limit")
+    # Never a refusal: the difference of two opposed pulses has no least size.
+    text += ", so docking relies on opposed pulses that cancel"
+    if _FINE_TRIM * step > allowed:
+        text += f" to {100 * allowed / step:.2g} % of one; if they do not, lower min_on_time or max_force"
+    return Finding("impulse bit", Level.WARN, text)
 
 
 def tumble(scenario: Scenario, authority: Authority) -> Finding:
@@ -50,26 +56,53 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
     target, chaser, corridor = scenario.target, scenario.chaser, Corridor(scenario)
     if not any(target.rate_deg):
         return Finding("tumble", Level.OK, "the target does not tumble")
-    times_s = np.linspace(0, scenario.duration, _TUMBLE_SAMPLES)
+    times_s = np.linspace(0, scenario.duration, _BOUND_SAMPLES)
     rates = tumble_ahead(
         (target.inertia_matrix, target.inverse_inertia), np.eye(4)[0], np.radians(target.rate_deg), times_s
-    )[:, 4:].tolist()
+    )[:, 4:].copy()
     to_chaser = to_matrix(corridor.docked_attitude).T
     mouth_m = to_chaser @ to_matrix(corridor.frame) @ (corridor.docked_m + corridor.length_m * np.eye(3)[0])
     inertia, shares = chaser.inertia_matrix, []
-    for target_rate in map(np.array, rates):
+    for target_rate in rates[:: _BOUND_SAMPLES // (_TUMBLE_SAMPLES - 1)]:
         rate = to_chaser @ target_rate
         change = to_chaser @ tumble_change(target_rate, target.inertia_matrix, target.inverse_inertia)
         force = chaser.mass * (np.cross(rate, np.cross(rate, mouth_m)) + np.cross(change, mouth_m))
         wrench = np.r_[force, inertia @ change + np.cross(rate, inertia @ rate)][authority.jets.axes]
         size = np.linalg.norm(wrench)
-        shares.append(size / reach(authority.jets, wrench / size) if size else 0.0)
+        shares.append(size / max(reach(authority.jets, wrench / size), 1e-9 * size) if size else 0.0)
     text = (
         f"turning with the target at {np.linalg.norm(target.rate_deg):.3g} deg/s takes up to "
         f"{100 * max(shares):.1f} % of the thrust at the corridor's mouth"
     )
     if min(shares) > 1:
-        return Finding("tumble", Level.ERROR, f"{text}; add thrust, or shrink keep_out_radius")
+        is_hopeless = _least_pull_m_s2(scenario, corridor, rates) > greatest_push_m_s2(scenario, authority)
+        level = Level.ERROR if is_hopeless else Level.WARN
+        return Finding("tumble", level, f"{text}; add thrust, or wait for a slower tumble")
     if max(shares) > SHARE:
         return Finding("tumble", Level.WARN, f"{text}, and guidance plans with {100 * SHARE:g} % at most")
     return Finding("tumble", Level.OK, text)
+
+
+def _least_pull_m_s2(scenario: Scenario, corridor: Corridor, rates: Array) -> float:
+    """Towards the spin axis, on average over the corridor's outer half, at the best of these rates.
+
+    Everything that could help is counted: the corridor's side nearest the axis, Coriolis at the speed limit,
+    a run-up at that limit, the change of the tumble, and gravity.
+    """
+    target, rules = scenario.target, corridor.rules
+    view, radius_m = Ports(scenario).view(*initial_states(scenario)), rules.keep_out_radius
+    # Beyond this gap, the corridor's edge may be outside the sphere.
+    end_m = (radius_m - float(np.linalg.norm(corridor.port_m)) - corridor.radius_m(0.0)) / (
+        1 + corridor.slope
+    )
+    if (end_m := min(end_m, view.gap_m) if view.inside else end_m) <= 0:
+        return 0.0
+    gaps_m = np.linspace(end_m / 2, end_m, _TUMBLE_SAMPLES)
+    points_m = (corridor.port_m + np.outer(gaps_m, [1, 0, 0])) @ to_matrix(corridor.frame).T
+    aside_m = np.array([corridor.radius_m(gap_m) for gap_m in gaps_m]) + corridor.lever_m
+    spins = np.linalg.norm(rates, axis=1)
+    arms_m = np.linalg.norm(np.cross(rates[:, None], points_m), axis=2) / spins[:, None] - aside_m
+    changes = [tumble_change(rate, target.inertia_matrix, target.inverse_inertia) for rate in rates]
+    helps_m_s2 = 2 * spins * rules.max_speed + 4 * rules.max_speed**2 / end_m
+    helps_m_s2 += (np.linalg.norm(changes, axis=1) + 2 * fastest_orbit_rad_s(scenario) ** 2) * radius_m
+    return float((spins**2 * arms_m.min(axis=1) - helps_m_s2).min())

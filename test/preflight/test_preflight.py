@@ -1,16 +1,21 @@
 import re
+from pathlib import Path
 
 import pytest
 
 from rdv_control.analysis.motion import overshoot
 from rdv_control.cli.main import main
 from rdv_control.flight.allocation import Authority
+from rdv_control.flight.software import FlightSoftware
+from rdv_control.plant import Plant
 from rdv_control.preflight import assess
-from rdv_control.scenario import dump_scenario, shipped_scenarios
+from rdv_control.scenario import dump_scenario, load_scenario, shipped_scenarios
 from rdv_control.signals import Level
 from rdv_control.sim.loop import fly
 from support.flights import with_thrusters
 from support.plants import variant
+
+DATA = Path(__file__).parent / "data"
 
 
 def findings(scenario):
@@ -19,7 +24,8 @@ def findings(scenario):
 
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_nothing_is_against_a_shipped_scenario(name):
-    assert {finding.level for finding in findings(variant(name)).values()} == {Level.OK}
+    doubts = {topic: finding.level for topic, finding in findings(variant(name)).items() if finding.level}
+    assert doubts == {"apollo": {"impulse bit": Level.WARN}, "debris": {"tumble": Level.WARN}}.get(name, {})
 
 
 def test_check_gives_authority_and_the_failures_that_lose_control(capsys):
@@ -32,21 +38,109 @@ def test_check_gives_authority_and_the_failures_that_lose_control(capsys):
     assert re.search(r"stuck closed +none", capsys.readouterr().out)
 
 
+def holding(*points, **rules):
+    return {"approach": {"hold_points": [{"wait": 10, **point} for point in points], **rules}}
+
+
+def box(behind_m):
+    return {"keep_in": {"min": [-50, -behind_m, -50], "max": [50, 50, 50]}}
+
+
+def obstacle(position, radius):
+    return {"approach": {"obstacles": [{"position": position, "radius": radius}]}}
+
+
+def camera(name, **keys):
+    return {"sensors": {"docking_camera": variant(name).sensors.docking_camera.model_dump() | keys}}
+
+
+def drifting(beyond):
+    return {"approach": {"passive_safety": {"horizon": 11000, "beyond": beyond}}}
+
+
+IMPOSSIBLE = [
+    ("tumbling", {"target": {"rate_deg": [0, 0, 45]}}, "tumble", "add thrust"),
+    ("smallsat", {"duration": 40}, "time", "no docking can take under"),
+    ("smallsat", holding({"range": 5, "wait": 560}), "time", "with 560 s at hold points"),
+    ("smallsat", {"initial": {"position": [0, 5, 0]}}, "start", "behind the target's port"),
+    ("smallsat", {"initial": {"velocity": [0, 8, 0]}}, "start", "keep-out sphere too fast"),
+    ("obstacle", {"initial": {"position": [-2.2, 1, 0]}}, "start", "outside the keep-in box"),
+    ("obstacle", {"initial": {"position": [-1, 1.2, 0]}}, "start", "inside obstacles[0]"),
+    ("obstacle", {"initial": {"velocity": [-0.3, 0, 0]}}, "start", "no thrust can keep it"),
+    ("rendezvous", {"initial": {"position": [-12, -460, 0]}}, "start", "not passively safe"),
+    ("rendezvous", drifting(150), "free drift", "raise beyond"),
+    ("smallsat", camera("smallsat", max_range=3), "corridor", "cannot be kept before the camera"),
+    ("smallsat", {"sensors": {"docking_camera": None}}, "corridor", "add a docking_camera"),
+    ("debris", camera("debris", max_range=20), "view", "start closer"),
+    ("debris", {"initial": {"attitude": {"rpy_deg": [40, 0, 0]}}}, "view", "initial.attitude"),
+    ("smallsat", obstacle([0, -5, 0], 2), "zones", "clear the corridor"),
+    ("smallsat", holding({"position": [5, 0, 0]}), "hold points", "outside the corridor"),
+    ("smallsat", holding({"range": 40}, **box(30)), "hold points", "outside the keep-in box"),
+]
+DOUBTFUL = [
+    ("smallsat", {"chaser": with_thrusters("smallsat", min_on_time=0.1)}, "impulse bit", "opposed pulses"),
+    ("tumbling", {"target": {"rate_deg": [0, 0, 12]}}, "tumble", "turning with the target"),
+    ("smallsat", {"initial": {"velocity": [0, 2.2, 0]}}, "start", "into the keep-out sphere"),
+    ("obstacle", {"initial": {"velocity": [-0.17, 0, 0]}}, "start", "outside the keep-in box"),
+    ("smallsat", camera("smallsat", position_sigma_per_m=0.2), "corridor", "the camera measures"),
+    ("smallsat", camera("smallsat", max_range=9.6), "corridor", "may not be kept"),
+    ("debris", camera("debris", max_range=29), "view", "start closer"),
+    ("debris", holding({"position": [0, -300, 0]}), "view", "lose the target at hold_points[0]"),
+    ("debris", holding({"range": 100}), "hold points", "of the thrust"),
+    ("debris", holding({"position": [0, -10, 0]}), "hold points", "turns away"),
+    ("smallsat", obstacle([0, -5, 0], 0.3), "zones", "inside obstacles[0]"),
+    ("obstacle", obstacle([0, 0, 0], 1.5), "zones", "never be clear"),
+    ("smallsat", holding({"range": 29.5}, **box(30)), "hold points", "outside the keep-in box"),
+    ("rendezvous", holding({"position": [-12, -460, 0]}), "free drift", "hold_points[0] drifts"),
+    ("rendezvous", drifting(205), "free drift", "raise beyond"),
+]
+
+
 @pytest.mark.parametrize(
-    ("name", "changes", "reason"),
-    [
-        ("smallsat", {"chaser": with_thrusters("smallsat", min_on_time=0.1)}, "shortest pulse"),
-        ("tumbling", {"target": {"rate_deg": [0, 25, 0]}}, "turning with the target"),
-        ("smallsat", {"duration": 40}, "no docking can take under"),
-        ("smallsat", {"initial": {"position": [0, 5, 0]}}, "behind the target's port"),
-        ("smallsat", {"initial": {"velocity": [0, 3, 0]}}, "into the keep-out sphere"),
-    ],
+    ("level", "name", "changes", "topic", "words"),
+    [*((Level.ERROR, *case) for case in IMPOSSIBLE), *((Level.WARN, *case) for case in DOUBTFUL)],
 )
-@pytest.mark.parametrize("command", ["check", "sim"])
-def test_an_impossible_job_is_refused_with_the_reason(command, name, changes, reason, tmp_path, capsys):
-    (file := tmp_path / "job.yaml").write_text(dump_scenario(variant(name, **changes)))
-    assert main([command, str(file)]) == 2
-    assert reason in capsys.readouterr().err
+def test_what_cannot_be_done_is_refused_and_a_doubt_is_a_caution(level, name, changes, topic, words):
+    found = findings(variant(name, **changes))
+    assert found[topic].level == level == max(finding.level for finding in found.values())
+    assert words in found[topic].text and "keep_out_radius" not in found[topic].text
+
+
+def test_hold_points_in_the_corridor_or_outside_the_sphere_are_fine():
+    points = {"position": [0, 20, 0]}, {"position": [0.2, -6, 0]}, {"range": 2, "wait": "operator"}
+    assert {finding.level for finding in findings(variant("smallsat", **holding(*points))).values()} == {
+        Level.OK
+    }
+
+
+def test_slow_valves_are_flown_and_a_short_camera_is_not(capsys):
+    assert main(["check", str(DATA / "slow_valves.yaml")]) == 0
+    assert main(["check", str(DATA / "camera_too_short.yaml")]) == 2
+    assert "the corridor cannot be kept before the camera takes over" in capsys.readouterr().err
+
+
+def test_the_navigation_error_that_is_foretold_is_the_filters():
+    scenario = load_scenario(DATA / "camera_too_short.yaml").model_copy(update={"duration": 600.0})
+    foretold_m = float(re.search(r"to ([\d.]+) m at best", findings(scenario)["corridor"].text)[1])
+    plant, flight = Plant(scenario), FlightSoftware(scenario)
+    while not plant.ended:
+        relative = flight.step(plant.stamp_ns, plant.sense()).relative
+        plant.step(None)
+    assert foretold_m == pytest.approx(3 * relative.port_sigma[0], rel=0.05)
+
+
+@pytest.mark.parametrize("command", [["check"], ["sim"], ["campaign", "--runs", "1"]])
+def test_a_refusal_gives_the_reason_and_the_flag(command, tmp_path, capsys):
+    (file := tmp_path / "job.yaml").write_text(dump_scenario(variant("smallsat", duration=2)))
+    assert main([*command, str(file)]) == 2
+    assert re.search(r"no docking can take under.*\n.*--anyway.*anyway:=true", capsys.readouterr().err)
+
+
+def test_a_refused_job_is_flown_anyway(tmp_path, capsys):
+    (file := tmp_path / "job.yaml").write_text(dump_scenario(variant("smallsat", duration=2)))
+    assert main(["sim", str(file), "--anyway", "--out", str(tmp_path / "run")]) == 1
+    said = capsys.readouterr()
+    assert "flying anyway" in said.err and "timeout after 2.0 s" in said.out
 
 
 def test_the_overshoot_that_is_foretold_is_the_one_flown():

@@ -1,0 +1,115 @@
+"""Whether the sensors are fine enough for contact and for the corridor, and can see a silent target."""
+
+import math
+
+from rdv_control.flight.allocation import Authority
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.navigation.filters.vehicle import chaser_model
+from rdv_control.plant.start import first_sight
+from rdv_control.preflight.finding import Finding
+from rdv_control.scenario import Scenario
+from rdv_control.scenario.model import Gnss, MotionCapture
+from rdv_control.signals import Level
+
+_EDGE = 0.9  # Of the camera's range or field of view.
+_ORBIT_HELPS = 2.0  # Relative orbital motion reveals some axes of the position, but never all three.
+
+
+def contact(scenario: Scenario, _: Authority) -> Finding:
+    assert scenario.approach is not None
+    sensors, allowed_m = scenario.sensors, scenario.approach.contact.lateral_offset
+    if sensors is None:
+        return Finding("sensing", Level.OK, "measurements are perfect")
+    fitted = {name: sensor for name, sensor in sensors if hasattr(sensor, "position_sigma")}
+    if not scenario.target.cooperative:
+        fitted = {"docking_camera": sensors.docking_camera}
+    name, sensor = min(fitted.items(), key=lambda entry: entry[1].position_sigma)
+    text = f"{name} measures to {sensor.position_sigma:g} m, and contact allows {allowed_m:g} m"
+    if sensor.position_sigma > allowed_m:
+        return Finding("sensing", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
+    return Finding("sensing", Level.OK, text)
+
+
+def corridor(scenario: Scenario, _: Authority) -> Finding | None:
+    """The navigation monitor aborts wherever the corridor does not admit the estimate's error."""
+    if (sensors := scenario.sensors) is None:
+        return None
+    cone, camera = Corridor(scenario), sensors.docking_camera
+    mouth_m, range_m = cone.length_m, first_sight(scenario)[0]
+    coarse = (sensors.motion_capture or sensors.gnss) if scenario.target.cooperative else None
+    if coarse and (camera is None or camera.max_range < min(mouth_m, range_m)):
+        return _without_camera(scenario, cone, coarse)
+    assert camera is not None
+    gap_m = min(mouth_m, camera.max_range)
+    sigma_m = camera.position_sigma + camera.position_sigma_per_m * gap_m
+    text = (
+        f"the camera measures to {sigma_m:.2g} m where the corridor's radius is {cone.radius_m(gap_m):.3g} m"
+    )
+    if sensors.motion_capture and coarse:
+        sigma_m = min(sigma_m, sensors.motion_capture.position_sigma)
+    if cone.admits(sigma_m, gap_m):
+        return Finding("corridor", Level.OK, text)
+    return Finding("corridor", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
+
+
+def _without_camera(scenario: Scenario, cone: Corridor, sensor: Gnss | MotionCapture) -> Finding:
+    """Judged where the corridor is narrowest on this sensor: at the camera's range, or else at contact."""
+    camera = scenario.sensors.docking_camera if scenario.sensors else None
+    gap_m, sigmas = camera.max_range if camera else 0.0, scenario.settings.confidence_sigmas
+    likely_m = sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration / 2)
+    least_m = sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration)
+    name = "gnss" if isinstance(sensor, Gnss) else "motion_capture"
+    where = f"before the camera takes over at {gap_m:g} m" if camera else "up to contact"
+    figures = (
+        f"{name} gives the position to {least_m:.2g} m at best, and the corridor's radius is "
+        f"{cone.radius_m(gap_m):.2g} m there"
+    )
+    if cone.admits(likely_m, gap_m):
+        return Finding("corridor", Level.OK, f"{where}, {figures}")
+    mend = (
+        f"give the camera a max_range of {math.ceil(cone.length_m)} m" if camera else "add a docking_camera"
+    )
+    if scenario.orbit != "none":
+        least_m *= (1 - scenario.orbit.eccentricity) / (1 + scenario.orbit.eccentricity) / _ORBIT_HELPS
+    is_seen_from_outside = gap_m >= cone.rules.keep_out_radius - math.hypot(*cone.port_m)
+    if is_seen_from_outside or cone.admits(least_m, gap_m):
+        return Finding("corridor", Level.WARN, f"the corridor may not be kept {where}: {figures}; {mend}")
+    return Finding("corridor", Level.ERROR, f"the corridor cannot be kept {where}: {figures}; {mend}")
+
+
+def _averaged_sigma_m(scenario: Scenario, sensor: Gnss | MotionCapture, span_s: float) -> float:
+    """Of the relative position, were the motion known exactly: no filter does better from this many samples.
+
+    The filter allows for a slow error, which averages out only over many of its correlation times.
+    """
+    white_m = sensor.position_sigma * math.sqrt(2 / (1 + sensor.rate * span_s))
+    wander_m, memory_s = chaser_model(scenario)[0].wander
+    if scenario.sensors and scenario.sensors.gnss and not isinstance(sensor, Gnss):
+        return white_m  # The slow error is then the receivers'.
+    return max(white_m, wander_m / math.sqrt(1 + span_s / (2 * memory_s)))
+
+
+def view(scenario: Scenario, _: Authority) -> Finding | None:
+    """A silent target cannot be searched for, and is lost beyond the camera's range."""
+    camera = scenario.sensors.docking_camera if scenario.sensors else None
+    if scenario.target.cooperative or camera is None:
+        return None
+    range_m, angle_deg = first_sight(scenario)
+    text = (
+        f"the target's port starts {range_m:.4g} m from the camera and {angle_deg:.3g} deg off its axis, "
+        f"and it sees {camera.max_range:g} m and {camera.half_fov_deg:g} deg"
+    )
+    share = max(range_m / camera.max_range, angle_deg / camera.half_fov_deg)
+    if share > _EDGE:
+        mend = "start closer" if range_m > _EDGE * camera.max_range else "turn initial.attitude towards it"
+        return Finding("view", Level.ERROR if share > 1 else Level.WARN, f"{text}; {mend}")
+    if scenario.approach:
+        cone = Corridor(scenario)
+        beside_m = math.hypot(*cone.port_m) + cone.lever_m
+        ranges_m = {"the corridor's mouth": cone.length_m}
+        for i, point in enumerate(scenario.approach.hold_points):
+            place = (point.position or ())[: 2 if scenario.planar else 3]
+            ranges_m[f"hold_points[{i}]"] = point.range or math.hypot(*place) + beside_m
+        if far := [name for name, far_m in ranges_m.items() if far_m > camera.max_range]:
+            return Finding("view", Level.WARN, f"{text}, so it may lose the target at {far[0]}")
+    return Finding("view", Level.OK, text)
