@@ -88,7 +88,7 @@ def hold_points(scenario: Scenario, authority: Authority) -> Finding | None:
     )
     text = "each can be held within the rules"
     if any(point.wait == "operator" for point in points):
-        text += "; without a resume from an operator, the docking does not end"
+        text += "; the time bound counts no wait for the operator"
     return _worst("hold points", doubts, text)
 
 
