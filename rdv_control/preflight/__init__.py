@@ -2,7 +2,7 @@
 
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import job, route, sensing, start, thrusters
+from rdv_control.preflight import budget, job, route, sensing, start, thrusters
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
@@ -25,14 +25,21 @@ _DOCKING = (
 
 
 def assess(scenario: Scenario, authority: Authority) -> list[Finding]:
-    """An answer to each question that applies to this scenario."""
-    answers = (question(scenario, authority) for question in (_DOCKING if scenario.approach else _REGULATION))
-    return [finding for finding in answers if finding]
+    """An answer to each question that applies to this scenario; and, if none rules it out, the plan."""
+    findings = _answers(scenario, authority)
+    if scenario.approach and all(finding.level != Level.ERROR for finding in findings):
+        findings.append(budget.delta_v(scenario, authority))
+    return findings
 
 
 def require_feasible(scenario: Scenario) -> None:
     """Raises ScenarioError for a job that cannot be done."""
-    require_no_error(assess(scenario, Authority(scenario)))
+    require_no_error(_answers(scenario, Authority(scenario)))
+
+
+def _answers(scenario: Scenario, authority: Authority) -> list[Finding]:
+    answers = (question(scenario, authority) for question in (_DOCKING if scenario.approach else _REGULATION))
+    return [finding for finding in answers if finding]
 
 
 def require_no_error(findings: list[Finding]) -> None:

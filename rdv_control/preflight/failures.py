@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdv_control.flight.allocation import Authority, Jets
-from rdv_control.flight.allocation.authority import _NEGLIGIBLE, reach
+from rdv_control.flight.allocation.authority import NEGLIGIBLE, reach
 from rdv_control.flight.navigation.screening.sensors import fix_topic, is_blind
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Scenario
@@ -65,9 +65,9 @@ class _ThrusterFailures:
 
     def _decide(self, index: int, mode: ThrusterHealth, least: Array) -> None:
         tables = [(least[rows], self._most[rows]) for rows in (self._is_force, ~self._is_force)]
-        if all(np.isinf(low).all() or low.min() > _NEGLIGIBLE * high.max() for low, high in tables):
+        if all(np.isinf(low).all() or low.min() > NEGLIGIBLE * high.max() for low, high in tables):
             self.is_fatal[index, mode] = False
-        elif any(high.min() < _NEGLIGIBLE * low[np.isfinite(high)].max(initial=0) for low, high in tables):
+        elif any(high.min() < NEGLIGIBLE * low[np.isfinite(high)].max(initial=0) for low, high in tables):
             self.is_fatal[index, mode] = True
 
     def _reach_without(self, group: list[int]) -> Array:

@@ -8,7 +8,7 @@ from rdv_control.flight.allocation.solver import FuelSolver
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
-_NEGLIGIBLE = 1e-3  # Of the strongest direction's force or torque.
+NEGLIGIBLE = 1e-3  # Of the strongest direction's force or torque.
 
 
 class Authority:
@@ -28,7 +28,7 @@ class Authority:
                 thrust = solver.least_fuel(direction, unlimited)
                 self.fuel[axis, side] = np.inf if thrust is None else thrust.sum()
         for table in (self.wrench[:3], self.wrench[3:]):
-            table[table < _NEGLIGIBLE * table[np.isfinite(table)].max(initial=0)] = 0.0
+            table[table < NEGLIGIBLE * table[np.isfinite(table)].max(initial=0)] = 0.0
         chaser = mission.chaser
         self.acceleration: Array = (
             self.wrench / np.r_[[chaser.mass] * 3, chaser.inertia_matrix.diagonal()][:, None]

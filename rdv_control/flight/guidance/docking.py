@@ -111,7 +111,11 @@ class DockingGuidance(Guidance):
     ) -> GuidanceReport:
         replanner, generator = self._replanner, self._generator
         goal, had_plan = replanner.goal, replanner.plan is not None
-        if now.time_s >= replanner.plan.timing.end_s if replanner.plan else self._is_at(goal, now, here):
+        if (
+            now.time_s >= replanner.plan.timing.end_s
+            if replanner.plan
+            else self._planner.is_at(goal, now, here)
+        ):
             if goal.closing_m_s:
                 danger = self._lookahead.at_contact(now)
                 return report._replace(is_lined_up=True, is_contact_next=True, danger=danger)
@@ -130,15 +134,6 @@ class DockingGuidance(Guidance):
                 self._budget_m_s.setdefault(task.passed, report.planned_m_s)
                 self.planned_m_s = sum(self._budget_m_s.values())
         return report._replace(has_plan=bool(plan), danger=replanner.danger, late_s=replanner.late_s)
-
-    def _is_at(self, goal: Waypoint, now: GuidanceState, here: ApproachGeometry) -> bool:
-        """So near that there is nothing to plan."""
-        if goal.closing_m_s:
-            return here.is_at_final_gap
-        slip_m_s = norm(now.state.velocity_m_s - goal.step(now)[1])
-        return (
-            goal in self._planner.waypoints and goal.has(now) and slip_m_s < self._corridor.closing_speed_m_s
-        )
 
     def _assess_final_approach(
         self, now: GuidanceState, here: ApproachGeometry, report: GuidanceReport

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Generator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.planning.drift import FreeDrift
 from rdv_control.flight.guidance.planning.forecast import Forecast
@@ -42,6 +43,15 @@ class _Least(NamedTuple):
     inside_s: float
 
 
+def finish(search: Search) -> Plan | None:
+    """Run a search to its end at once."""
+    try:
+        while True:
+            next(search)
+    except StopIteration as end:
+        return cast(Plan | None, end.value)
+
+
 class Planner:
     """It plans the first leg of a route, and leaves time for the others."""
 
@@ -70,6 +80,13 @@ class Planner:
         ):
             return [Waypoint.at_gap(self._corridor, (1 - 1e-9) * self._corridor.length_m), *route]
         return route
+
+    def is_at(self, goal: Waypoint, now: GuidanceState, here: ApproachGeometry) -> bool:
+        """So near that there is nothing to plan."""
+        if goal.closing_m_s:
+            return here.is_at_final_gap
+        slip_m_s = norm(now.state.velocity_m_s - goal.step(now)[1])
+        return goal in self.waypoints and goal.has(now) and slip_m_s < self._corridor.closing_speed_m_s
 
     def later_s(self, now: GuidanceState, route: list[Waypoint]) -> float:
         """About the least time from the first waypoint to contact."""
