@@ -43,8 +43,11 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
         now = _at(scenario, transform, now, goal, end_s + goal.wait_s)
         passed += goal in planner.waypoints
     time_s, chaser = now.time_s + planner.final_s, scenario.chaser
-    text = f"it takes {time_s:.0f} s and {planned_m_s:.3g} m/s, or {planned_m_s * chaser.mass:.4g} N s, before attitude control"
-    doubts = [f"that is past the duration of {scenario.duration:g} s"] * (time_s > scenario.duration)
+    impulse_n_s = float(f"{planned_m_s * chaser.mass:.3g}")
+    text = (
+        f"it takes {time_s:.0f} s and {planned_m_s:.3g} m/s ({impulse_n_s:,g} N s), before attitude control"
+    )
+    doubts = [f"that is past the duration of {scenario.duration:g} s"] if time_s > scenario.duration else []
     if tank := chaser.propellant:
         here = locate(now, corridor, zones, limits, planner.final_gap_m)
         reserve_m_s = scenario.settings.propellant_reserve * leaving_m_s(now, here, corridor, limits)

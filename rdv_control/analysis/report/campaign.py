@@ -14,7 +14,9 @@ from rdv_control.analysis.report.findings import findings_section
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.report.vehicles import vehicles_section
+from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
+from rdv_control.preflight import require_feasible
 from rdv_control.scenario.rules import Limit, contact_limits
 
 _WORST_RUNS = 10
@@ -207,4 +209,9 @@ def _worst_runs(campaign: Campaign, limits: dict[str, Limit]) -> Html | None:
 
 def again_command(campaign: Campaign, result: RunResult) -> str:
     scenario = (campaign.folder / SCENARIO).absolute()
-    return shlex.join(["rdv", "sim", str(scenario), "--seed", str(result.seed), "--dispersed"])
+    command = ["rdv", "sim", str(scenario), "--seed", str(result.seed), "--dispersed"]
+    try:
+        require_feasible(campaign.scenario)
+    except ScenarioError:
+        command.append("--anyway")
+    return shlex.join(command)

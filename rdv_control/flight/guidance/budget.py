@@ -34,7 +34,8 @@ def leaving_m_s(now: GuidanceState, here: ApproachGeometry, corridor: Corridor, 
     escape_m_s, rate_rad_s = ESCAPE * corridor.rules.max_speed, norm(now.state.target_rate_rad_s)
     way_m = max(radius_m - here.distance_m, 0.0)
     turning_m_s = (rate_rad_s * (radius_m - way_m / 2) / escape_m_s + 2) * rate_rad_s * way_m
-    parking_m_s = escape_m_s + norm(now.target_spin_rad_s) * radius_m
+    drifts_away = now.orbit[0] > 0 and corridor.rules.keep_in is None
+    parking_m_s = 0.0 if drifts_away else escape_m_s + norm(now.target_spin_rad_s) * radius_m
     return _fuel(limits) * (speed_m_s + escape_m_s + turning_m_s + parking_m_s + departing_m_s)
 
 

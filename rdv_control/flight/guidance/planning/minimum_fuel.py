@@ -33,7 +33,7 @@ class MinimumFuelLP:
     ) -> None:
         self._corridor, self._zones, self._limits = corridor, zones, limits
         self._roadmap = Roadmap(zones, corridor.safe_radius_m)
-        self._rules, self._rule_bounds = _corridor_rules(corridor, final_gap_m, glide_1_s)
+        self._final_gap_m, self._glide_1_s = final_gap_m, glide_1_s
 
     def solve(self, leg: Leg, timing: Timing, guess: Plan | None) -> Plan | None:
         """The planes face the guess, or else the roadmap's path. None if thrust falls short."""
@@ -54,8 +54,11 @@ class MinimumFuelLP:
         problem = Problem(leg, nodes, goal, self._limits, _PENALTY * self._corridor.rules.max_speed)
         if leg.goal.needs_corridor:
             inside = np.flatnonzero(nodes >= max(entry, 1))
-            rules = self._rules @ forecast.to_corridor[nodes[inside]]
-            problem.require(rules, np.tile(self._rule_bounds, (len(inside), 1)), inside)
+            gap_m = min(self._final_gap_m, (goal[:3] @ forecast.frame[end] - self._corridor.docked_m)[0])
+            rules, bounds = _corridor_rules(self._corridor, gap_m, self._glide_1_s)
+            problem.require(
+                rules @ forecast.to_corridor[nodes[inside]], np.tile(bounds, (len(inside), 1)), inside
+            )
         if entry:
             outside = np.flatnonzero((nodes > 0) & (nodes <= entry))
             problem.require(*self._sphere_planes(leg, goal, path_m[outside], nodes[outside] / entry), outside)
@@ -135,9 +138,25 @@ class MinimumFuelLP:
         allowed = max(_ACCEPTED_USAGE, min(usage[0], 1.0) if entry == 0 else 0.0)
         is_safe = bool((usage[distances_m < nearest_m] <= allowed).all()) and self._clears_zones(leg, states)
         if is_safe and leg.drift:
-            is_safe = is_passively_safe(corridor, leg.drift, times_s, states)
+            is_safe = is_passively_safe(
+                corridor,
+                leg.drift,
+                times_s,
+                states,
+                np.abs(problem.thrust_m_s2).sum(axis=1) * forecast.step_s,
+            )
         timing, costs_m_s = Timing(*times_s[[entry, -1]]), (problem.cost_m_s, problem.delta_v_m_s)
-        return Plan(timing, forecast.start_s, forecast.step_s, states, seen, *costs_m_s, is_safe, leg.drift)
+        return Plan(
+            timing,
+            forecast.start_s,
+            forecast.step_s,
+            self._limits.period_s,
+            states,
+            seen,
+            *costs_m_s,
+            is_safe,
+            leg.drift,
+        )
 
     def _clears_zones(self, leg: Leg, states: Array) -> bool:
         """And so must the final approach, if that follows."""
@@ -180,7 +199,7 @@ def _corridor_rules(corridor: Corridor, final_gap_m: float, glide_1_s: float) ->
         [_WIDTH * corridor.radius_m(0) / unit_m] * _SIDES,
         [cruise, _SIDEWAYS, _SIDEWAYS] * 2,
         (corridor.closing_speed_m_s - glide_1_s * final_gap_m) / top_m_s,  # Slow down in good time.
-        -min(final_gap_m, *(p.range or np.inf for p in corridor.rules.hold_points), np.inf) / unit_m,
+        -final_gap_m / unit_m,
     ]
     return rows, bounds + rows[:, :3] @ corridor.docked_m
 

@@ -5,6 +5,8 @@ their planes, so the drifts from the middle of a burn keep to them too. The plan
 the target, or pass it on the side where orbits carry it past: below from behind, and above from ahead.
 """
 
+import math
+
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
@@ -18,6 +20,7 @@ _PLANNED_SIGMAS, _KEPT_SIGMAS, _LEAST_SIGMAS = (
     2.0,
     1.0,
 )  # Of margin: in a plan, in flight, and to fly at all.
+_COAST_ROWS, _SWEEP, _MOST_CHECKS = 5, 0.7, 3000  # From one check to the next: rows, and radii of the sphere.
 _NEARLY = 0.95  # Of `beyond`.
 
 
@@ -81,9 +84,17 @@ class PassiveRows:
         return paths_m
 
 
-def is_passively_safe(corridor: Corridor, drift: FreeDrift, times_s: Array, states: Array) -> bool:
-    """Of a path. One that starts unsafe need only become safe, and stay so."""
+def is_passively_safe(
+    corridor: Corridor, drift: FreeDrift, times_s: Array, states: Array, burns_m_s: Array
+) -> bool:
+    """Of a path, with the delta-v from each row to the next. One that starts unsafe need only become safe."""
     assert corridor.rules.passive_safety is not None
+    # A burn sweeps the far end of the drift along the track at 3 x the horizon, and could skip the sphere.
+    sweeps = 3 * corridor.rules.passive_safety.horizon * burns_m_s / corridor.rules.keep_out_radius
+    along = np.r_[0, np.cumsum(1 / _COAST_ROWS + sweeps / _SWEEP)]
+    even = np.linspace(0, along[-1], min(math.ceil(along[-1]), _MOST_CHECKS) + 1)
+    times_s, *columns = (np.interp(even, along, column) for column in (times_s, *states.T))
+    states = np.column_stack(columns)
     is_beyond = np.linalg.norm(states[:, :3], axis=1) > corridor.rules.passive_safety.beyond
     if not is_beyond.any():
         return True

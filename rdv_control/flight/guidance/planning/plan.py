@@ -26,6 +26,8 @@ class Plan(NamedTuple):
     timing: Timing
     start_s: float
     step_s: float
+    period_s: float
+    """Of control."""
     states: Array
     """LVLH position and velocity, a row for each step."""
     in_corridor: Array
@@ -38,7 +40,8 @@ class Plan(NamedTuple):
     drift: FreeDrift | None
 
     def step(self, now: GuidanceState) -> Kinematics:
-        return interpolate(self.states, self.step_s, now.time_s - self.start_s)
+        """The acceleration is the mean over the coming period, or each burn would run on to its end."""
+        return _ahead(self.states, self.step_s, now.time_s - self.start_s, self.period_s)
 
     def rows(self, times_s: Array) -> Indices:
         """The nearest row to each time."""
@@ -56,3 +59,10 @@ def interpolate(states: Array, step_s: float, time_s: float) -> tuple[Array, Arr
         velocity[i] = states[row, 3 + i] + acceleration[i] * since_s
         position[i] = states[row, i] + (states[row, 3 + i] + velocity[i]) / 2 * since_s
     return position, velocity, acceleration
+
+
+@kernel
+def _ahead(states: Array, step_s: float, time_s: float, period_s: float) -> tuple[Array, Array, Array]:
+    position, velocity, _ = interpolate(states, step_s, time_s)
+    later = interpolate(states, step_s, min(time_s + period_s, max(time_s, step_s * (len(states) - 1))))[1]
+    return position, velocity, (later - velocity) / period_s

@@ -87,8 +87,8 @@ class Departure:
         """Whether passive safety, if it is asked for here, holds all through this burn."""
         if self._corridor.rules.passive_safety is None:
             return True
-        states = _after(now, np.outer(np.linspace(0, 1, 25), burn_m_s))
-        return is_passively_safe(self._corridor, self._drift, np.full(len(states), now.time_s), states)
+        states, sizes_m_s = _after(now, np.outer([0, 1], burn_m_s)), np.array([norm(burn_m_s)])
+        return is_passively_safe(self._corridor, self._drift, np.full(2, now.time_s), states, sizes_m_s)
 
     def _clear(self, now: GuidanceState, burns_m_s: Array, sigmas: Sequence[float], leaving: float) -> Array:
         """For each margin and each burn, whether the drift stays clear, and recedes from orbit to orbit."""
