@@ -12,7 +12,7 @@ import numpy as np
 from rdv_control.signals import ThrusterHealth
 from support.navigation import Flight, facing, variant
 
-SCENARIOS = ("smallsat", "tumbling", "elliptic", "capsule", "air_bearing", "paper")
+SCENARIOS = ("smallsat", "tumbling", "elliptic", "capsule", "air_bearing", "rendezvous", "debris", "paper")
 SAMPLED_EVERY = 23  # Steps: a prime, so that every phase of the sensors' cycles is seen.
 FAULT_AT_S = 20.0
 

@@ -18,6 +18,10 @@ MEASURED_N_S = {
     "capsule_faults": 21_000,
     "air_bearing": 2.6,
     "air_bearing_rough": 7.8,
+    "rendezvous": 1,
+    "apollo": 1,
+    "debris": 1,
+    "obstacle": 1,
 }
 
 

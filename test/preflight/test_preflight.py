@@ -161,3 +161,19 @@ def test_check_warns_of_each_failure_after_which_a_rule_may_break(capsys):
     assert main(["check", "smallsat"]) == 0
     text = capsys.readouterr().out
     assert re.search(r"stuck open +px1.*\n +caution", text) and re.search(r"docking_camera\n +caution", text)
+
+
+@pytest.mark.parametrize("name", ["obstacle", "apollo"])
+def test_the_check_gives_the_delta_v_that_a_flight_then_plans(name):
+    scenario = variant(name, sensors=None)
+    foretold_m_s = float(re.search(r"([\d.]+) m/s", findings(scenario)["plan"].text)[1])
+    assert foretold_m_s == pytest.approx(fly(scenario).conclude().planned_delta_v, rel=0.05)
+
+
+def test_a_tank_too_small_for_the_plan_and_the_way_out_is_a_caution():
+    finding = findings(variant("apollo", chaser={"propellant": {"mass": 10, "isp": 290}}))["plan"]
+    assert finding.level == Level.WARN and "it will abort for want of propellant" in finding.text
+    planned_m_s, planned_kg = map(
+        float, re.search(r"([\d.]+) m/s.* ([\d.]+) kg of 10", finding.text).groups()
+    )
+    assert planned_kg == pytest.approx(30323 * planned_m_s / (290 * 9.80665), rel=0.01)

@@ -207,3 +207,45 @@ def test_a_restarted_controller_keeps_an_abort_and_holds_an_approach(before, aft
     first.ask(before)
     second.controller.restore(json.loads(json.dumps(first.controller.checkpoint())))
     assert second.step(10, gap_m=0.1).mode == after
+
+
+def at_first_point(wait):
+    bench = Bench(approach={"hold_points": [{"range": 0.8, "wait": wait}, {"range": 0.5, "wait": 1}]})
+    bench.ask("dock")
+    assert verdict(bench.step(0.3, gap_m=0.8)) == (Mode.HOLD, Reason.HOLD_POINT_REACHED)
+    return bench
+
+
+def test_a_timed_wait_cannot_be_cut_short_and_starts_again_if_the_chaser_strays():
+    bench = at_first_point(10)
+    assert bench.ask("resume") == (False, "the wait of 10 s at hold point 1 of 2 is not over")
+    assert bench.ask("dock") == (True, "already in hold")
+    bench.step(8)
+    bench.step(gap_m=0.9)
+    assert bench.step(9.5, gap_m=0.8).mode == Mode.HOLD
+    assert (bench.step(1).mode, bench.status.hold_point) == (Mode.APPROACH, 2)
+
+
+def test_a_fault_or_a_restart_at_a_hold_point_does_not_pass_it():
+    bench, restarted = at_first_point("operator"), at_first_point(10)
+    assert verdict(bench.step(**BLIND)) == (Mode.HOLD, Reason.NAVIGATION_LOST)
+    bench.step(5, **SIGHTED)
+    restarted.controller.restore(restarted.controller.checkpoint())
+    for each in (bench, restarted):
+        assert each.ask("resume")[0]
+        assert (each.step(0.3).reason_code, each.status.hold_point) == (Reason.HOLD_POINT_REACHED, 1)
+
+
+def test_a_new_goal_keeps_the_hold_points_passed_unless_there_was_an_abort():
+    bench = at_first_point("operator")
+    bench.ask("resume", "hold", "dock")
+    assert bench.step().hold_point == 2
+    bench.ask("abort", "dock")
+    assert bench.step().hold_point == 1
+
+
+def test_low_propellant_aborts_even_an_operator_s_hold():
+    bench = Bench(chaser={"propellant": {"mass": 1.0, "isp": 60}}).in_final()
+    bench.ask("hold")
+    assert bench.step(propellant_used_kg=0.8).mode == Mode.HOLD
+    assert verdict(bench.step(propellant_used_kg=0.905)) == (Mode.ABORT, Reason.PROPELLANT_LOW)

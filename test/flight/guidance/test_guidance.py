@@ -11,8 +11,9 @@ from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import locate
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.planning.lookahead import Lookahead, response
-from rdv_control.flight.guidance.planning.planner import Planner
+from rdv_control.flight.guidance.planning.planner import Planner, finish
 from rdv_control.flight.guidance.references.translation import CorridorTranslation, StationKeeping
+from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.tuning import Tuning
 from rdv_control.signals import Mode
 from support.bench import facing_state
@@ -24,7 +25,7 @@ class Parts:
         self.scenario = scenario = variant("air_bearing", **changes)
         authority = Authority(scenario)
         self.corridor, self.limits = Corridor(scenario), Limits(scenario, authority, authority)
-        self.tuning = Tuning(scenario, authority, None)
+        self.tuning, self.zones = Tuning(scenario, authority, None), Zones(scenario)
 
     def now(self, time_s=0.0, **state):
         return StateTransform(self.scenario)(time_s, facing_state(self.scenario, **state))
@@ -37,13 +38,9 @@ class Parts:
         return np.array(path[1:]).transpose(1, 0, 2)
 
     def plan(self, position_m, deadline_s=180.0):
-        planner = Planner(self.scenario, self.corridor, self.limits, self.tuning)
-        search = planner.search(self.now(position_m=np.array(position_m, float)), deadline_s)
-        try:
-            while True:
-                next(search)
-        except StopIteration as end:
-            return planner, end.value
+        planner = Planner(self.scenario, self.corridor, self.zones, self.limits, self.tuning)
+        now = self.now(position_m=np.array(position_m, float))
+        return planner, finish(planner.search(now, planner.route(now, 0), deadline_s))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +56,7 @@ class Parts:
 def test_near_in_the_corridor_and_at_the_final_gap(position_m, closing_m_s, expected):
     parts = Parts()
     now = parts.now(position_m=np.array(position_m, float), closing_m_s=closing_m_s)
-    here = locate(now, parts.corridor, parts.limits, final_gap_m=0.2)
+    here = locate(now, parts.corridor, parts.zones, parts.limits, final_gap_m=0.2)
     assert (here.is_near, here.is_in_corridor, here.is_at_final_gap) == expected
     assert here.gap_m == pytest.approx(position_m[0] - 0.5)
 
@@ -129,7 +126,7 @@ def test_a_plan_keeps_the_rules_and_ends_on_the_axis_in_time(position_m):
 )
 def test_the_forecast_of_contact_names_the_limit_that_would_break(state, danger):
     parts = Parts()
-    lookahead = Lookahead(parts.corridor, parts.limits, parts.tuning)
+    lookahead = Lookahead(parts.corridor, parts.zones, parts.limits, parts.tuning)
     found = lookahead.at_contact(parts.now(**{"closing_m_s": 0.02} | state))
     assert danger in found if danger else found is None
 
