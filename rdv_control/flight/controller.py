@@ -148,7 +148,13 @@ class Controller:
     def _task(self) -> Task:
         state = self._executive.state
         return Task(
-            state.mode, state.entry, state.dockings, state.backs_off, state.passed, state.is_at_hold_point
+            state.mode,
+            state.entry,
+            state.dockings,
+            state.backs_off,
+            state.passed,
+            state.is_at_hold_point,
+            state.was_delayed,
         )
 
     def _flaw(self, state: RelativeState) -> str | None:

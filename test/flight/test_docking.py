@@ -18,10 +18,10 @@ MEASURED_N_S = {
     "capsule_faults": 21_000,
     "air_bearing": 2.6,
     "air_bearing_rough": 7.8,
-    "rendezvous": 1,
-    "apollo": 1,
-    "debris": 1,
-    "obstacle": 1,
+    "rendezvous": 155_000,
+    "apollo": 34_400,
+    "debris": 360,
+    "obstacle": 1.8,
 }
 
 

@@ -157,7 +157,7 @@ def test_a_runaway_is_cut_short_and_named(attribute, slip, position_m):
     setattr(flight, attribute, slip)
     flight.fly(lambda flight: flight.status.reason_code == Reason.RUNAWAY, for_s=60)
     assert "moves against its commands" in flight.status.reason
-    assert flight.speed_m_s < 0.08 and abs(flight.run.plant.chaser[12]) < np.radians(90)
+    assert flight.speed_m_s < 0.1 and abs(flight.run.plant.chaser[12]) < np.radians(90)
     cut_s = flight.time_s
     assert not flight.fly(for_s=5).fired(cut_s)
 

@@ -132,18 +132,18 @@ def test_an_abort_in_orbit_ends_on_a_path_that_stays_clear_without_thrust(name, 
     fly_on(flight, 100)
 
 
-@pytest.mark.parametrize("name", ["air_bearing", "smallsat"])
-def test_it_aborts_with_enough_propellant_left_to_leave(name):
-    changes = {"approach": {"keep_out_radius": 2}, "duration": 120, "sensors": None}
-    needed_n_s = docked(Flight(lined_up(name, 1.0, **changes))).impulse
+@pytest.mark.parametrize(
+    ("name", "tanks_n_s"), [("air_bearing", [4, 6, 8, 12]), ("debris", [300, 500, 800, 1600])]
+)
+def test_it_aborts_with_enough_propellant_left_to_leave(name, tanks_n_s):
     outcomes = []
-    for times in np.geomspace(2, 16, 7):
-        tank = {"mass": times * needed_n_s / (60 * 9.80665), "isp": 60}
-        flight = Flight(lined_up(name, 1.0, chaser={"propellant": tank}, **changes), overtime_s=100).fly()
+    for tank_n_s in tanks_n_s:
+        tank = {"mass": tank_n_s / (60 * 9.80665), "isp": 60}
+        flight = Flight(variant(name, chaser={"propellant": tank}), overtime_s=100).fly()
         outcomes.append(flight.run.outcome)
         assert flight.run.outcome == "docked" or flight.status.reason_code == Reason.PROPELLANT_LOW
-        assert flight.run.conclude().propellant_used < 0.95 * tank["mass"] or times < 4
-    assert outcomes == sorted(outcomes) and set(outcomes[2:]) == {"aborted", "docked"}, outcomes
+        assert flight.run.conclude().propellant_used < 0.95 * tank["mass"]
+    assert outcomes == sorted(outcomes) and set(outcomes) == {"aborted", "docked"}, outcomes
 
 
 def test_the_flight_side_follows_a_mass_that_falls_by_a_tenth():

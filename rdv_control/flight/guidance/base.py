@@ -24,6 +24,8 @@ class Task(NamedTuple):
     passed: int = 0
     """The hold points that are behind it."""
     is_at_hold_point: bool = False
+    was_delayed: bool = False
+    """This docking has waited for the operator."""
 
 
 class GuidanceReport(NamedTuple):

@@ -1,7 +1,5 @@
 """Docking port to port: keeps the plan and the references, and reports what they can do."""
 
-import math
-
 from rdv_control.flight.guidance.base import Guidance, GuidanceReport, Reference, Task
 from rdv_control.flight.guidance.budget import leaving_m_s, staying_m_s
 from rdv_control.flight.guidance.corridor import Corridor
@@ -11,10 +9,11 @@ from rdv_control.flight.guidance.planning.lookahead import Lookahead
 from rdv_control.flight.guidance.planning.planner import Planner
 from rdv_control.flight.guidance.planning.replanning import Replanner
 from rdv_control.flight.guidance.references.drifting import Departure
-from rdv_control.flight.guidance.references.generator import SURVEY, ReferenceGenerator
+from rdv_control.flight.guidance.references.generator import ReferenceGenerator
 from rdv_control.flight.guidance.references.translation import CorridorTranslation, StationKeeping
 from rdv_control.flight.guidance.route import Waypoint
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.survey import Survey
 from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.ports import VELOCITY
@@ -22,8 +21,6 @@ from rdv_control.maths.vectors import norm
 from rdv_control.scenario import Mission
 from rdv_control.signals import Mode
 
-_SETTLED = 0.02  # Of the speed limit: the estimate's sigma at which to plan.
-_SHORTEST_SURVEY_S, _LEVELLING = 10.0, 0.8
 _LOOKS = 20  # Forecasts of contact in the time that is left until it.
 
 
@@ -34,10 +31,6 @@ class DockingGuidance(Guidance):
         self._generator = ReferenceGenerator(mission, self._corridor, self._zones)
         self._docking = self._entry = -1
         self._started_s = self._looked_s = 0.0
-        camera = mission.sensors and mission.sensors.docking_camera
-        self._camera_range_m = camera.max_range if camera else 0.0
-        self._survey = 0.0, math.inf
-        """How long it had looked when the velocity's sigma was last noted, and that sigma."""
         self._stay_s: float | None = None
         """When the chaser came within a hold point's tolerance."""
         self._budget_m_s: dict[int, float] = {}
@@ -92,10 +85,12 @@ class DockingGuidance(Guidance):
         if task.mode == Mode.APPROACH:
             if task.docking != self._docking:
                 self._docking, self._started_s, self._budget_m_s = task.docking, now.time_s, {}
-                self._survey = 0.0, math.inf
+                self._survey = Survey(self._mission, now.time_s)
             self._begin_leg(now, task)
 
     def _begin_leg(self, now: GuidanceState, task: Task) -> None:
+        if task.was_delayed and now.time_s > self._started_s + self._mission.duration:
+            self._started_s = now.time_s  # No hurry can make up for the wait, and it would cost fuel.
         route, deadline_s = self._planner.route(now, task.passed), self._started_s + self._mission.duration
         self._replanner = Replanner(self._planner, self._lookahead, route, deadline_s)
 
@@ -124,7 +119,7 @@ class DockingGuidance(Guidance):
             generator.motion = goal
             self._begin_leg(now, task)
             return report
-        if not had_plan and (generator.is_waiting or not self._is_settled(now)):
+        if not had_plan and (generator.is_waiting or not self._survey.is_over(now, here)):
             return report
         replanner.step(now, generator.schedule.scale[0])
         if plan := replanner.plan:
@@ -185,19 +180,3 @@ class DockingGuidance(Guidance):
             here.is_near and here.closing_m_s > 3 * now.state.port_sigma[1] + self._limits.tracking_m_s
         )
         return self._mission.in_orbit and self._limits.is_complete and is_outside and not is_closing
-
-    def _is_settled(self, now: GuidanceState) -> bool:
-        """Whether to plan now. Fuel spent on a poor estimate is wasted, so it first drifts and looks."""
-        top_m_s, state, surveyed_s = self._corridor.rules.max_speed, now.state, now.time_s - self._started_s
-        sigma_m_s = math.sqrt(state.covariance[3:6, 3:6].trace())
-        if surveyed_s > 2 * self._survey[0] + _SHORTEST_SURVEY_S:
-            # With no camera to come into view, it waits only while doubling the time still helps.
-            is_levelling = (
-                sigma_m_s > _LEVELLING * self._survey[1] and self._here.range_m > self._camera_range_m
-            )
-            self._survey = (math.inf, 0.0) if is_levelling else (surveyed_s, sigma_m_s)
-        return (
-            sigma_m_s < _SETTLED * top_m_s
-            or max(surveyed_s, self._survey[0]) > 1.5 * SURVEY * self._mission.duration
-            or norm(state.velocity_m_s) > 2 * top_m_s + 3 * sigma_m_s
-        )

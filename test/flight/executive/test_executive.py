@@ -231,6 +231,7 @@ def test_a_fault_or_a_restart_at_a_hold_point_does_not_pass_it():
     assert verdict(bench.step(**BLIND)) == (Mode.HOLD, Reason.NAVIGATION_LOST)
     bench.step(5, **SIGHTED)
     restarted.controller.restore(restarted.controller.checkpoint())
+    restarted.step()
     for each in (bench, restarted):
         assert each.ask("resume")[0]
         assert (each.step(0.3).reason_code, each.status.hold_point) == (Reason.HOLD_POINT_REACHED, 1)

@@ -96,12 +96,17 @@ def test_a_wrong_mass_and_a_weak_thruster_leave_no_standing_error():
     assert_sound(navigator, rows)
     assert abs(np.mean([row.error[3:6] for row in rows], axis=0)).max() < 1e-4
 
-    def push(vehicle, step):
-        duty = step.command.on_time_s / scenario.controller.period_s
+    def push(vehicle, step, gains=1.0):
+        duty = gains * step.command.on_time_s / scenario.controller.period_s
         return step.truth.to_lvlh @ vehicle.wrench_matrix[:3] @ (duty * vehicle.max_forces) / vehicle.mass
 
-    missing = np.mean([push(chaser, step) - push(scenario.chaser, step) for step in tape[1000:]], axis=0)
-    assert np.mean([row.state.disturbance[0] for row in rows]) == pytest.approx(missing[0], rel=0.3)
+    # The allocator allows for the gains, and the disturbance is the rest.
+    steps = zip(tape[1000:], rows, strict=True)
+    missing = np.mean(
+        [push(chaser, s) - push(scenario.chaser, s, row.state.thrust_gains) for s, row in steps], axis=0
+    )
+    assert rows[-1].state.thrust_gains.argmin() == 0
+    assert np.mean([row.state.disturbance[0] for row in rows]) == pytest.approx(missing[0], abs=1e-5)
 
 
 def test_a_sloping_floor_is_found():

@@ -52,7 +52,6 @@ def test_the_covariance_is_honest(name):
         for step in islice(flight, 30, 600, 7):
             nees.append([*flight.row(step).nees, target_nees(flight, step)])
     means = np.mean(nees, axis=0)
-    print(means)
     assert means.max() < 1.7 and means[4] > 0.2
 
 

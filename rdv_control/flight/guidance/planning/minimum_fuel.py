@@ -1,8 +1,8 @@
 """The path of least fuel to a waypoint for a given timing, as a linear programme.
 
-Until the entry, each node lies beyond a plane that touches the safe sphere. From the entry on, it lies in a
-pyramid inside the corridor, below the speed limit. Both ends of each span lie in the box, and beyond a plane
-that touches each obstacle. These are soft, since the start may not meet them.
+Both ends of each span lie in the box, and beyond a plane that touches each obstacle; until the entry, beyond
+one that touches the safe sphere too. From the entry on, each node lies in a pyramid inside the corridor,
+below the speed limit. These are soft, since the start may not meet them.
 """
 
 import numpy as np
@@ -60,12 +60,10 @@ class MinimumFuelLP:
                 rules @ forecast.to_corridor[nodes[inside]], np.tile(bounds, (len(inside), 1)), inside
             )
         if entry:
-            outside = np.flatnonzero((nodes > 0) & (nodes <= entry))
-            problem.require(*self._sphere_planes(leg, goal, path_m[outside], nodes[outside] / entry), outside)
+            outside = nodes <= entry
+            problem.require_of_spans(*self._sphere_planes(leg, goal, path_m[outside], nodes[outside] / entry))
         if self._zones:
-            planes, span = self._zone_planes(leg, goal, path_m, nodes / end), np.arange(len(nodes) - 1)
-            problem.require(*planes, span + 1)
-            problem.require(planes[0][1:], planes[1][1:], span[1:])
+            problem.require_of_spans(*self._zone_planes(leg, goal, path_m, nodes / end))
         states = problem.solve()
         if leg.drift:
             passive = PassiveRows(
@@ -97,12 +95,16 @@ class MinimumFuelLP:
 
     def _sphere_planes(self, leg: Leg, goal: Array, path_m: Array, shares: Array) -> tuple[Array, Array]:
         corridor, distance_m = self._corridor, np.linalg.norm(leg.start[:3])
-        normals = path_m / np.linalg.norm(path_m, axis=1, keepdims=True)
+        directions = path_m / np.linalg.norm(path_m, axis=1, keepdims=True)
+        normals = directions[:-1] + directions[1:]
+        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-9)
         radius_m = min(
             corridor.safe_radius_m, np.inf if leg.goal.needs_corridor else float(np.linalg.norm(goal[:3]))
         )
         # A start within the margin works its way out.
-        radii_m = np.minimum(radius_m, distance_m + 3 * shares * abs(radius_m - distance_m))
+        radii_m = np.minimum(radius_m, distance_m + 3 * shares[:-1] * abs(radius_m - distance_m))
+        if not leg.goal.needs_corridor:
+            radii_m[-1] = min(radii_m[-1], normals[-1] @ goal[:3])
         # In units of the margin, so that a miss costs as it does in the corridor.
         unit_m = corridor.safe_radius_m - corridor.touching_radius_m
         return np.c_[-normals, 0 * normals][:, None] / unit_m, -radii_m[:, None] / unit_m

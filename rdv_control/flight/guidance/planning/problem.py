@@ -67,6 +67,12 @@ class Problem:
         """Softly, that rules[i] x <= bounds[i] for the state x at nodes[i]."""
         self._rows.add(bounds, [(rules, 6 * nodes), (-np.ones((*bounds.shape, 1)), self._slacks + nodes)])
 
+    def require_of_spans(self, rules: Array, bounds: Array) -> None:
+        """The same at both ends of each of the first spans, and so along its chord. The start is as it is."""
+        span = np.arange(len(rules))
+        self.require(rules, bounds, span + 1)
+        self.require(rules[1:], bounds[1:], span[1:])
+
     def solve(self) -> Array | None:
         """The state at each node."""
         constraints, burns = self._rows.constraint(len(self._costs)), slice(self._burns, self._slacks)

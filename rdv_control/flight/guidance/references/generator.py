@@ -21,6 +21,7 @@ from rdv_control.flight.guidance.references.translation import (
 )
 from rdv_control.flight.guidance.route import Waypoint
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.survey import SURVEY
 from rdv_control.flight.guidance.zones import Zones
 from rdv_control.flight.navigation.screening.sensors import fix_period_s
 from rdv_control.flight.tuning import Tuning
@@ -31,8 +32,6 @@ from rdv_control.maths.vectors import dot, norm
 from rdv_control.scenario import Mission
 from rdv_control.signals import Mode
 
-SURVEY = 0.06
-"""The share of the duration, at most, in which to find the port."""
 _RETREAT, ESCAPE = 0.5, 0.7  # Of the speed limit: to clear the sphere in a hold, and to back out.
 _FINE = 0.5  # Of the final gap: errors from further out have four time constants in which to decay.
 _RIPPLES = 2.5  # In a corridor narrower than this, pulses are trimmed at any gap.
