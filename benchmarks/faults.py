@@ -17,7 +17,14 @@ from rdv_control.scenario import load_scenario
 from rdv_control.signals import Level, ThrusterCommand, sensor_topics
 from rdv_control.sim.run import Run
 
-RANGES_M = {"smallsat": (15, 3, 0.3), "capsule": (110, 30, 1), "air_bearing": (1.8, 0.7, 0.15)}
+RANGES_M = {
+    "smallsat": (15, 3, 0.3),
+    "capsule": (110, 30, 1),
+    "air_bearing": (1.8, 0.7, 0.15),
+    "apollo": (60, 15, 2),
+    "debris": (25, 6, 0.5),
+    "obstacle": (1.3, 0.45, 0.1),
+}
 """Outside the keep-out sphere, in the corridor, and in the final approach."""
 OUTCOMES = ("docked", "aborted", "timeout", "violated")
 
