@@ -168,3 +168,14 @@ def test_valves_whose_shortest_pulse_fills_a_period_dock():
         for t in variant("air_bearing").chaser.thrusters
     ]
     docked(Flight(variant("air_bearing", chaser={"thrusters": thrusters})))
+
+
+@pytest.mark.parametrize("x_m", [-80, -240])
+def test_from_a_drift_that_passes_below_the_target_it_finds_the_cheap_passively_safe_way(x_m):
+    flight = Flight(variant("rendezvous", initial={"position": [x_m, -5000, -190]}, **SLOW)).fly(for_s=400)
+    assert flight.modes == [Mode.APPROACH] and 0 < flight.status.planned_delta_v_m_s < 1.3
+
+
+def test_no_opposed_pulses_are_under_way_at_contact():
+    """Their sum is within apollo's limit on the roll rate, and half of it is not."""
+    docked(Flight(variant("apollo"), seed=32, dispersed=True))

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.planning.drift import FreeDrift
+from rdv_control.flight.guidance.planning.drift import FreeDrift, closest_m
 from rdv_control.flight.guidance.planning.plan import Indices
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array
@@ -21,6 +21,7 @@ _PLANNED_SIGMAS, _KEPT_SIGMAS, _LEAST_SIGMAS = (
     1.0,
 )  # Of margin: in a plan, in flight, and to fly at all.
 _COAST_ROWS, _SWEEP, _MOST_CHECKS = 5, 0.7, 3000  # From one check to the next: rows, and radii of the sphere.
+_DEPTH, _FLATTENING = 2.0, 15.0
 _NEARLY = 0.95  # Of `beyond`.
 
 
@@ -41,7 +42,7 @@ class PassiveRows:
         else:
             paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0].mean(axis=0)
         normals = np.stack(
-            [side * np.maximum(side * paths_m[..., 0], 0), paths_m[..., 1], 0 * paths_m[..., 2]], -1
+            [side * np.maximum(side * paths_m[..., 0], 0), paths_m[..., 1], paths_m[..., 2]], -1
         )
         normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-9)
         self._rows = (normals[:, :, None] @ maps)[..., 0, :]
@@ -79,8 +80,10 @@ class PassiveRows:
         ]
         shares = np.linspace(0, 1, len(times_s) - 1)[:, None, None]
         paths_m = ends[0] + shares * (ends[1] - ends[0])
-        if side * goal[1] < 0:
-            paths_m[..., :1] += side * 3 * radius_m * np.sin(np.pi * shares)
+        if min((side * ends[0][0, :, 1]).min(), side * goal[1]) < 0:
+            # Planes that lie nearly flat let a drift move from one side to the other, from span to span.
+            paths_m[..., :1] += side * _DEPTH * radius_m * np.sqrt(np.abs(np.sin(np.pi * shares)))
+            paths_m[..., 0] *= _FLATTENING
         return paths_m
 
 
@@ -98,9 +101,9 @@ def is_passively_safe(
     is_beyond = np.linalg.norm(states[:, :3], axis=1) > corridor.rules.passive_safety.beyond
     if not is_beyond.any():
         return True
-    closest_m = drift.closest_m(times_s[is_beyond], states[is_beyond], _LEAST_SIGMAS)
-    is_safe = closest_m > corridor.rules.keep_out_radius
-    return bool(is_safe[is_safe.argmax() * is_beyond[0] :].all())
+    paths, radius_m = drift.paths_m(times_s[is_beyond], states[is_beyond]), corridor.rules.keep_out_radius
+    margins = (closest_m(*paths, sigmas) > radius_m for sigmas in (0.0, _LEAST_SIGMAS))
+    return all(is_safe[is_safe.argmax() * is_beyond[0] :].all() for is_safe in margins)
 
 
 def is_drift_clear(

@@ -31,7 +31,8 @@ _SETTLING = 8  # Time constants of the slowest pole, in the final approach.
 _MARGIN = 0.15  # Of the time that is left, for holds and second tries.
 _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no length.
 _UNHURRIED = 2.5  # Times the least time in the corridor.
-_FINALISTS, _REFINEMENTS, _SHIFTS = 3, 4, 6
+_FINALISTS, _REFINEMENTS, _SHIFTS = 3, 5, 6
+_CONVERGED = 0.95
 
 
 class _Least(NamedTuple):
@@ -136,12 +137,15 @@ class Planner:
             return plan.cost_m_s * (1 + _IMPATIENCE * (plan.timing.end_s - now.time_s) / spans_s[-1])
 
         finalists = sorted(filter(None, plans), key=cost)[:_FINALISTS]
+        if leg.drift and plans[-1] and not any(plan is plans[-1] for plan in finalists):
+            finalists[-1] = plans[-1]  # A first guess's cost says little here, and time is worth much.
         for plan in finalists[:] if outside_s else []:
-            # The planes are turned to face the last solution: once, and again while that is not safe.
+            # The planes are turned to face the last solution, for as long as that helps.
             for _ in range(_REFINEMENTS if self._zones or leg.drift else 1):
                 yield
+                before_m_s = plan.cost_m_s
                 finalists.append(plan := self._lp.solve(leg, plan.timing, plan) or plan)
-                if plan.is_safe and plan.cost_m_s < 1.01 * plan.delta_v_m_s:
+                if plan.is_safe and _CONVERGED * before_m_s < plan.cost_m_s <= before_m_s:
                     break
         best = min((plan for plan in finalists if plan.is_safe), key=cost, default=None)
         return (

@@ -10,6 +10,7 @@ from rdv_control.flight.guidance.state import GuidanceState
 
 _LOOK_EVERY_S = 1.0, 3.0  # The more relaxed the poles, the more seldom.
 _REVISE_AFTER_S, _REVISE_AFTER = 10.0, 0.01  # Or this share of the time to go, if that is more.
+_DEARER = 2.0
 _RELAPSE_S = 3.0
 
 
@@ -54,7 +55,10 @@ class Replanner:
             self._adopt(now, self._planner.revise(now, self.goal, plan) if age_s > _RELAPSE_S else None)
             self.danger = None if self.plan else danger
         elif age_s > self._revise_after_s(now, plan) and self._lookahead.strays(now, plan, scale):
-            self._adopt(now, self._planner.revise(now, self.goal, plan) or plan)
+            revised = self._planner.revise(now, self.goal, plan)
+            # Turning the planes of passive safety can shut the way that the plan was taking.
+            is_shut = revised and plan.drift and revised.cost_m_s > _DEARER * plan.cost_m_s
+            self._adopt(now, revised if revised and not is_shut else plan)
 
     def _revise_after_s(self, now: GuidanceState, plan: Plan) -> float:
         return max(_REVISE_AFTER_S, _REVISE_AFTER * (plan.timing.end_s - now.time_s))

@@ -148,6 +148,8 @@ class ReferenceGenerator:
             here.range_m < _FINE * self._final_gap_m
             or self._corridor.radius_m(here.range_m) < _RIPPLES * self._tuning.ripple_m
         )
+        # Opposed pulses cancel only once they have all ended, so none may be under way at contact.
+        is_fine &= here.gap_m > self._limits.frame_s * self._corridor.closing_speed_m_s
         return Reference(*path, *attitude, self.schedule.scale, is_fine)
 
     def _must_stop(self, coast: Coast, now: GuidanceState, here: ApproachGeometry) -> bool:
