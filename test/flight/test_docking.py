@@ -15,7 +15,7 @@ MEASURED_N_S = {
     "smallsat": 4.0,
     "tumbling": 16.3,
     "elliptic": 6.1,
-    "capsule_faults": 21_000,
+    "capsule_faults": 17_100,
     "air_bearing": 2.6,
     "air_bearing_rough": 7.8,
     "rendezvous": 155_000,

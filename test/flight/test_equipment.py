@@ -98,13 +98,13 @@ def test_a_jump_that_lasts_is_a_lost_sensor():
     ("name", "environment", "most_n_s"),
     [
         ("air_bearing", {"valves": {"dead_time": 0.002}}, 3.0),
-        ("air_bearing", {"valves": {"dead_time": 0.004, "command_delay": 0.05}}, 3.1),
-        ("tumbling", {"valves": {"timing_step": 0.005}}, 11.8),
+        ("air_bearing", {"valves": {"dead_time": 0.004, "command_delay": 0.05}}, 3.0),
+        ("tumbling", {"valves": {"timing_step": 0.005}}, 9.5),
         ("air_bearing", {"sensors": {"motion_capture": {"noise_scale": 3}}}, 3.1),
         (
             "smallsat",
             {"sensors": {s: {"noise_scale": 3} for s in ("gnss", "gyro", "star_tracker", "docking_camera")}},
-            5.0,
+            4.4,
         ),
     ],
     ids=["dead time", "dead time and delay", "timing step", "noisy tracker", "noisy sensors"],

@@ -179,3 +179,13 @@ def test_from_a_drift_that_passes_below_the_target_it_finds_the_cheap_passively_
 def test_no_opposed_pulses_are_under_way_at_contact():
     """Their sum is within apollo's limit on the roll rate, and half of it is not."""
     docked(Flight(variant("apollo"), seed=32, dispersed=True))
+
+
+def test_a_first_burn_that_is_too_strong_stays_passively_safe():
+    flight = Flight(
+        variant(
+            "rendezvous", environment={"valves": {"thrust_scale": 1.09}}, initial={"position": [70, -5000, 0]}
+        )
+    )
+    assert flight.fly(for_s=500).run.outcome is None and flight.fired()
+    assert flight.run.conclude().closest_drift > 200

@@ -24,6 +24,7 @@ from rdv_control.flight.navigation.filters.readings import (
 )
 from rdv_control.flight.navigation.filters.relative import relative_state, significant, unpack
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
+from rdv_control.flight.navigation.propellant import PropellantGauge
 from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
 from rdv_control.flight.navigation.screening.reach import chaser_reach
 from rdv_control.flight.navigation.screening.sensors import fix_topic
@@ -51,7 +52,7 @@ _POSITIONS = (layout.POSITION, PORT_POSITION)
 _HANDOVER_S = 2.0  # The time constant with which the camera's first correction is let through.
 _NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
-_GAUGE_STEP, _MASS_STEP = 0.005, 1e-4  # Of the tank in a checkpoint, and of the mass in the filter.
+_MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
 _SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
 
@@ -79,7 +80,7 @@ class ChaserEstimator(Estimator):
         }
         self._target_health = {topic: 0 for topic in sensor_topics(mission) if topic.startswith("target/")}
         self._setup_check = SetupCheck(mission) if "target/motion_capture" in topics else None
-        self._tank, self._used_kg = mission.chaser.propellant, 0.0
+        self._gauge = PropellantGauge(mission)
         self._last = self._unknown(0)
 
     def commanded(self, command: ThrusterCommand) -> None:
@@ -97,17 +98,14 @@ class ChaserEstimator(Estimator):
             self._commanded_ns = stamp_ns
             self._log.append(self._seconds(stamp_ns), *pulses)
             self._isolation.commanded(*pulses)
-            if self._tank:
-                self._burn(command)
+            self._gauge.count(command, self._isolation.health)
+            self._lighten()
             if any(pulses[1]):
                 self._setup_check = None
 
     def checkpoint(self) -> dict[str, Any]:
         """What must outlive a restart, as JSON can hold it."""
-        # In steps, so that it seldom changes.
-        step_kg = _GAUGE_STEP * self._tank.mass if self._tank else 1.0
-        used_kg = step_kg * math.ceil(self._used_kg / step_kg - 1e-9)
-        return {"thruster_health": list(self._isolation.health), "propellant_used_kg": used_kg}
+        return {"thruster_health": list(self._isolation.health), "propellant_used_kg": self._gauge.rounded_kg}
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         """Call it before the first step."""
@@ -115,7 +113,7 @@ class ChaserEstimator(Estimator):
         if len(health) != len(self._isolation.health):
             raise ValueError("it is of another vehicle")
         self._isolation.restore(health)
-        self._used_kg = float(checkpoint["propellant_used_kg"])
+        self._gauge.used_kg = float(checkpoint["propellant_used_kg"])
 
     def step(self, target: TargetState) -> RelativeState:
         """The state at the target's stamp: always finite, and not `valid` without a usable estimate."""
@@ -134,14 +132,8 @@ class ChaserEstimator(Estimator):
     def _known_health(self) -> tuple[int, ...]:
         return self._isolation.health
 
-    def _burn(self, command: ThrusterCommand) -> None:
-        """Count the propellant that a command takes, and lighten the filter's vehicle."""
-        assert self._tank is not None
-        vehicle, health = self._vehicle, np.array(self._isolation.health)
-        given_n_s = np.abs(command.force_n) * np.minimum(command.on_time_s, vehicle.period_s)
-        impulse_n_s = np.choose(health, [given_n_s, 0.0, vehicle.open_force_n * vehicle.period_s]).sum()
-        self._used_kg = min(self._used_kg + impulse_n_s / self._tank.exhaust_speed_m_s, self._tank.mass)
-        mass_kg = float(self._mission.chaser.mass - self._used_kg)
+    def _lighten(self) -> None:
+        vehicle, mass_kg = self._vehicle, float(self._mission.chaser.mass - self._gauge.used_kg)
         if mass_kg < (1 - _MASS_STEP) * vehicle.mass_kg:
             self._vehicle = vehicle._replace(mass_kg=mass_kg)
             if self._bank:
@@ -209,7 +201,7 @@ class ChaserEstimator(Estimator):
             max(dead_time_s, 0.0),
             self._isolation.timing_step_s,
             target.target_inertia,
-            self._used_kg,
+            self._gauge.used_kg,
             thrust_gains(vehicle, mean),
         )
         # One that may be stuck open is countered at once, before it is sure which it is.
@@ -341,5 +333,5 @@ class ChaserEstimator(Estimator):
             *nothing,
             math.inf,
             *self._health(),
-            propellant_used_kg=self._used_kg,
+            propellant_used_kg=self._gauge.used_kg,
         )

@@ -70,9 +70,8 @@ class MinimumFuelLP:
                 self._corridor, leg.drift, times_s, start[None] if guessed is None else guessed, goal
             )
             for _ in range(_ROUNDS):
-                if states is None or not len((broken := passive.broken(states))[0]):
+                if states is None or not passive.require(problem, states):
                     break
-                problem.require(*broken)
                 states = problem.solve()
         return None if states is None else self._plan(leg, problem, entry)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.planning.drift import FreeDrift, closest_m
-from rdv_control.flight.guidance.planning.plan import Indices
+from rdv_control.flight.guidance.planning.problem import Problem
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array
 
@@ -22,6 +22,7 @@ _PLANNED_SIGMAS, _KEPT_SIGMAS, _LEAST_SIGMAS = (
 )  # Of margin: in a plan, in flight, and to fly at all.
 _COAST_ROWS, _SWEEP, _MOST_CHECKS = 5, 0.7, 3000  # From one check to the next: rows, and radii of the sphere.
 _DEPTH, _FLATTENING = 2.0, 15.0
+_OVERBURN, _UNSEEN_S = 0.1, 150.0  # A burn may be this much too strong, and go uncorrected for this long.
 _NEARLY = 0.95  # Of `beyond`.
 
 
@@ -47,26 +48,37 @@ class PassiveRows:
         normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-9)
         self._rows = (normals[:, :, None] @ maps)[..., 0, :]
         """The two ends x spans x samples x 6."""
+        self._recent = np.minimum(
+            np.searchsorted(times_s, times_s[1:] - _UNSEEN_S), np.arange(len(times_s) - 1)
+        )
+        self._unburnt = (normals[:, :, None] @ drift.maps(times_s[self._recent], times_s[:-1]))[..., 0, :]
+        """For each span, a node from before the burns whose error is yet to be seen; and its rows."""
         margins_m = _PLANNED_SIGMAS * np.sqrt(((self._rows @ drift.covariance) * self._rows).sum(axis=3))
         if np.linalg.norm(goal[:3]) > self._beyond_m:  # No plan can have more margin than its goal has.
             margins_m *= np.clip(((self._rows[1, -1] @ goal - radius_m) / margins_m[1, -1]).min(), 0, 1)
-        self._bounds_m, self._unit_m = radius_m + margins_m, radius_m
-        self._is_given = np.zeros(margins_m.shape, bool)
+        self._bounds_m, self._unit_m = radius_m + margins_m[[0, 1, 1]], radius_m
+        self._is_given = np.zeros(self._bounds_m.shape, bool)
         self._is_given[0, 0] = True  # The start cannot be changed.
 
-    def broken(self, states: Array) -> tuple[Array, Array, Indices]:
-        """For each end of each span, the new row that these states break most, as `Problem` takes them."""
+    def require(self, problem: Problem, states: Array) -> bool:
+        """For each span's start, end and overburnt end, the new row that these states break most, if any."""
         ends = np.stack([states[:-1], states[1:]])
         is_beyond = (np.linalg.norm(ends[..., :3], axis=2) > self._beyond_m).any(axis=0)
-        misses_m = np.where(self._is_given, 0.0, self._bounds_m - (self._rows @ ends[..., None])[..., 0])
-        end, span = np.nonzero(is_beyond & (misses_m.max(axis=2) > 0.01 * self._unit_m))
-        chosen = end, span, misses_m.argmax(axis=2)[end, span]
-        self._is_given[chosen] = True
-        return (
-            -self._rows[chosen][:, None] / self._unit_m,
-            -self._bounds_m[chosen][:, None] / self._unit_m,
-            span + end,
-        )
+        first_m, last_m = (self._rows @ ends[..., None])[..., 0]
+        burnt_m = last_m - (self._unburnt @ states[self._recent, :, None])[..., 0]
+        reached_m = np.stack([first_m, last_m, last_m + _OVERBURN * burnt_m])
+        misses_m = np.where(self._is_given, 0.0, self._bounds_m - reached_m)
+        kind, span = np.nonzero(is_beyond & (misses_m.max(axis=2) > 0.01 * self._unit_m))
+        if not len(span):
+            return False
+        sample, end = misses_m.argmax(axis=2)[kind, span], np.minimum(kind, 1)
+        self._is_given[kind, span, sample] = True
+        over = _OVERBURN * (kind == 2)[:, None]
+        rules, others = (1 + over) * self._rows[end, span, sample], -over * self._unburnt[span, sample]
+        bounds = self._bounds_m[kind, span, sample, None] / -self._unit_m
+        also = others[:, None] / -self._unit_m, self._recent[span]
+        problem.require(rules[:, None] / -self._unit_m, bounds, span + end, also)
+        return True
 
     def _first_guess(
         self, drift: FreeDrift, times_s: Array, start: Array, goal: Array, side: float, radius_m: float

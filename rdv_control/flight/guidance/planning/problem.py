@@ -63,9 +63,10 @@ class Problem:
         self._bounds = Bounds(lower, upper)
         self._costs[burns:slacks], self._costs[slacks:] = np.tile(limits.fuel.T.ravel(), count), penalty_m_s
 
-    def require(self, rules: Array, bounds: Array, nodes: Indices) -> None:
-        """Softly, that rules[i] x <= bounds[i] for the state x at nodes[i]."""
-        self._rows.add(bounds, [(rules, 6 * nodes), (-np.ones((*bounds.shape, 1)), self._slacks + nodes)])
+    def require(self, rules: Array, bounds: Array, nodes: Indices, *more: tuple[Array, Indices]) -> None:
+        """Softly, that rules[i] x <= bounds[i] for the state x at nodes[i]; plus the like of other nodes."""
+        terms = [(values, 6 * at) for values, at in ((rules, nodes), *more)]
+        self._rows.add(bounds, [*terms, (-np.ones((*bounds.shape, 1)), self._slacks + nodes)])
 
     def require_of_spans(self, rules: Array, bounds: Array) -> None:
         """The same at both ends of each of the first spans, and so along its chord. The start is as it is."""
