@@ -71,6 +71,14 @@ class Tuning:
             np.abs(bits[:3]).max() / chaser.mass,
             np.abs(turns @ bits[3:]).max() * math.hypot(*mission.port_poses[0][:3]),
         ]
+        self.is_coarse = bool(
+            max(
+                np.abs(bits[:3]).max() / chaser.mass / error_rate[0],
+                np.abs(turns @ bits[3:]).max() / error_rate[1],
+            )
+            > 1
+        )
+        """One pulse alone would break a contact limit."""
         self.ripple_m = float(np.dot(steps, self.damping / self.stiffness))
         """How far the port wanders if pulses are not trimmed."""
         arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()

@@ -176,9 +176,11 @@ def test_from_a_drift_that_passes_below_the_target_it_finds_the_cheap_passively_
     assert flight.modes == [Mode.APPROACH] and 0 < flight.status.planned_delta_v_m_s < 1.3
 
 
-def test_no_opposed_pulses_are_under_way_at_contact():
-    """Their sum is within apollo's limit on the roll rate, and half of it is not."""
-    docked(Flight(variant("apollo"), seed=32, dispersed=True))
+@pytest.mark.parametrize("seed", [32, 37])
+def test_coarse_valves_fire_nothing_into_contact(seed):
+    """Opposed pulses together are within apollo's limit on the roll rate, and one alone is not."""
+    docked(flight := Flight(variant("apollo"), seed, dispersed=True))
+    assert not flight.steps[-1].command.on_time_s.any()
 
 
 def test_a_first_burn_that_is_too_strong_stays_passively_safe():

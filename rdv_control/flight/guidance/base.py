@@ -48,6 +48,8 @@ class GuidanceReport(NamedTuple):
     """The same if it cannot brake without turning round; otherwise zero."""
     final_s: float = 0.0
     """How long a final approach takes."""
+    must_coast: bool = False
+    """Contact comes before a pulse could be countered."""
     has_arrived: bool = False
     """At the next hold point."""
     waited_s: float = -1.0

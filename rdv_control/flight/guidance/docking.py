@@ -38,7 +38,7 @@ class DockingGuidance(Guidance):
         self.refit(limits, tuning)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
-        self._limits = limits
+        self._limits, self._is_coarse = limits, tuning.is_coarse
         self._planner = Planner(self._mission, self._corridor, self._zones, limits, tuning)
         self._lookahead = Lookahead(self._corridor, self._zones, limits, tuning)
         self._generator.refit(limits, tuning, self._planner.final_gap_m)
@@ -140,7 +140,10 @@ class DockingGuidance(Guidance):
             self._limits.stopping_m(-now.ports[VELOCITY, 0], self._limits.backing_m_s2)
             + 2 * now.state.port_sigma[0]
         )
-        return report._replace(is_contact_next=True, danger=danger, stopping_m=stopping_m)
+        must_coast = self._is_coarse and here.gap_m < -now.ports[VELOCITY, 0] * self._limits.frame_s
+        return report._replace(
+            is_contact_next=True, danger=danger, stopping_m=stopping_m, must_coast=must_coast
+        )
 
     def _is_drifting(self, now: GuidanceState, here: ApproachGeometry) -> bool:
         speed_m_s = norm(now.ports[VELOCITY]) if here.is_in_corridor else here.closing_m_s

@@ -74,6 +74,7 @@ class CaptureMonitor(Monitor):
         settings, (gap_m, y_m, z_m) = self._settings, now.ports[OFFSET].tolist()
         if findings.is_fresh and gap_m < min(inputs.report.stopping_m, settings.commit_range):
             findings.guards[Guard.COMMITTED] = "too late to stop before contact"
+        findings.withholds_thrust |= inputs.report.must_coast
         if gap_m > settings.capture_range:
             return
         # An estimate that is a little long never shows contact, so the clock or a sudden stop does.
