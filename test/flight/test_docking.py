@@ -12,15 +12,15 @@ from support.missions import random_scenario
 from support.plants import variant
 
 MEASURED_N_S = {
-    "smallsat": 4.0,
-    "tumbling": 16.3,
-    "elliptic": 6.1,
+    "smallsat": 3.64,
+    "tumbling": 12.7,
+    "elliptic": 5.72,
     "capsule_faults": 17_100,
-    "air_bearing": 2.6,
-    "air_bearing_rough": 7.8,
-    "rendezvous": 155_000,
-    "apollo": 34_400,
-    "debris": 360,
+    "air_bearing": 2.56,
+    "air_bearing_rough": 7.9,
+    "rendezvous": 152_000,
+    "apollo": 36_000,
+    "debris": 361,
     "obstacle": 1.8,
 }
 
