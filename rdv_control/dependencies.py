@@ -1,4 +1,4 @@
-"""Names a dependency that is missing, too old or too new, with its mend. It imports none of them."""
+"""Names a dependency that is missing or too old, with its mend. It imports none of them."""
 
 import re
 import shlex
@@ -18,7 +18,7 @@ _ONLY_IF_PRESENT = ("coverage",)
 
 def require_dependencies() -> None:
     """Refuse to start without one. Versions count only after a failure: they can be misstated."""
-    if not all(_is_present(name) or name in _ONLY_IF_PRESENT for name, _, _ in _requirements()):
+    if not all(_is_present(name) or name in _ONLY_IF_PRESENT for name, _ in _requirements()):
         raise RdvError(_diagnosis())
 
 
@@ -33,10 +33,10 @@ def naming_dependencies() -> Iterator[None]:
         raise RdvError(diagnosis) from error
 
 
-def _requirements() -> list[tuple[str, str, str]]:
-    """Each one's name, its least version, and the first that is too new, if any is."""
+def _requirements() -> list[tuple[str, str]]:
+    """Each one's name, and its least version."""
     text = REQUIREMENTS.read_text(encoding="utf-8")
-    return re.findall(r"^(\w+)>=([\d.]+)(?:,<([\d.]+))?$", text, re.MULTILINE)
+    return re.findall(r"^(\w+)>=([\d.]+)$", text, re.MULTILINE)
 
 
 def _is_present(name: str) -> bool:
@@ -46,18 +46,16 @@ def _is_present(name: str) -> bool:
 def _diagnosis() -> str:
     """Empty if all is well."""
     faults, wanted = [], []
-    for name, least, too_new in _requirements():
+    for name, least in _requirements():
         if not _is_present(name):
             if name in _ONLY_IF_PRESENT:
                 continue
             faults.append(f"{name} is missing")
         elif (found := _version(name)) and _numbers(found) < _numbers(least):
             faults.append(f"{name} {found} is older than {least}")
-        elif too_new and _numbers(found) >= _numbers(too_new):
-            faults.append(f"{name} {found} is too new")
         else:
             continue
-        wanted.append(f"{name}>={least}" + (too_new and f",<{too_new}"))
+        wanted.append(f"{name}>={least}")
     return f"{', '.join(faults)} for {sys.executable}; {_mend(wanted)}" if faults else ""
 
 

@@ -64,10 +64,3 @@ def test_nothing_advises_installing_the_package_by_name():
     assert [
         f.name for f in files if re.search(r"install ['\"]?rdv.control", f.read_text(encoding="utf-8"))
     ] == []
-
-
-def test_a_numba_that_is_too_new_is_named_with_the_range(monkeypatch):
-    real = dependencies._version
-    monkeypatch.setattr(dependencies, "_version", lambda name: "9.0.0" if name == "numba" else real(name))
-    with pytest.raises(RdvError, match=r"numba 9.0.0 is too new.*'numba>=0.59,<"), naming_dependencies():
-        raise ImportError("numba.core")

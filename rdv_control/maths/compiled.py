@@ -1,40 +1,72 @@
 """The array type and the two decorators that compile a function."""
 
+import os
 import re
+import stat
+import tempfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
-
-from rdv_control.maths.compiler import compile_for_python, link_into_callers
 
 Array = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 
+kernels: list[Any] = []
+"""Those imported so far."""
+
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first use and keep the machine code on disk.
-
-    Division by zero gives inf or NaN. If it returns a view of an argument, Python gets a copy.
-    """
+    """Compile on first use and keep the machine code on disk. Division by zero gives inf or NaN."""
     # Numba watches a kernel's own file alone, so an upgrade would leave what it inlined from others stale.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename)):08x}"
-    return cast(_Function, compile_for_python(function))
+    try:
+        compiled = numba.njit(function, cache=True, error_model="numpy")
+    except RuntimeError:  # Neither the package's folder nor the user's home can be written.
+        compiled = _with_temporary_cache(function)
+    kernels.append(compiled)
+    return cast(_Function, compiled)
 
 
 def subroutine(function: _Function) -> _Function:
-    """For what only compiled code calls in flight. It compiles far sooner than a kernel.
+    """For what only compiled code calls in flight. It compiles sooner than a kernel.
 
-    Python can call it too, and gets plain Python. It takes no keywords and has no defaults.
+    Python can call it too, and gets plain Python.
     """
-    link_into_callers(function)
-    return function
+    return cast(_Function, register_jitable(error_model="numpy")(function))
+
+
+def _with_temporary_cache(function: Callable[..., Any]) -> Any:
+    """Failing that, with none, so that each process compiles it again."""
+    usual = numba.config.CACHE_DIR
+    try:
+        with suppress(OSError, RuntimeError):
+            numba.config.CACHE_DIR = str(_private_folder())
+            return numba.njit(function, cache=True, error_model="numpy")
+    finally:
+        numba.config.CACHE_DIR = usual
+    return numba.njit(function, error_model="numpy")
+
+
+def _private_folder() -> Path:
+    """Numba runs what it finds there, so nobody else may have made it, or be able to write to it."""
+    if not hasattr(os, "getuid"):
+        raise OSError("a folder's owner cannot be told here")
+    folder = Path(tempfile.gettempdir(), f"rdv_control-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+        raise PermissionError(f"{folder} is not private")
+    return folder
 
 
 @cache

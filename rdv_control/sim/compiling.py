@@ -11,13 +11,14 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numba
 import numpy as np
+from numba.core import event
 from tqdm import tqdm
 
 from rdv_control.flight.navigation.filters.layout import TAIL, TARGET_SIZE
 from rdv_control.flight.navigation.filters.relative import GAINS, relative_state
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.flight.software import FlightSoftware
-from rdv_control.maths import compiler
+from rdv_control.maths.compiled import kernels
 from rdv_control.maths.orbits import polar_motion
 from rdv_control.maths.placement import PolePlacer
 from rdv_control.plant.bodies import POSITION, TARGET, VELOCITY, initial_states
@@ -28,24 +29,30 @@ _LINE_SHARE = 0.25  # Without a terminal, a line each time that this much more i
 _REHEARSED_STEPS = 30
 _HELPER = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as this; this.compile_later_kernels()"
 
+_announcement = ExitStack()
 
-class _Notice:
+
+def compiled_share() -> float:
+    """Of the kernels imported so far: those that this process has compiled or loaded."""
+    return sum(bool(getattr(one, "signatures", True)) for one in kernels) / len(kernels)
+
+
+class _Notice(event.Listener):
     """Silent until something has to be compiled."""
 
     def __init__(self) -> None:
-        self._running = ExitStack()
         self._bar: tqdm | None = None
         self._said_share = 0.0
 
-    def __call__(self) -> None:
+    def on_start(self, _: object) -> None:
         if self._bar is None:
             print("Compiling for this machine. Later runs start at once.", file=sys.stderr)
             layout = "{percentage:3.0f} % |{bar:30}| {elapsed}"
-            self._bar = self._running.enter_context(
+            self._bar = _announcement.enter_context(
                 tqdm(total=1, bar_format=layout, leave=False, disable=None)
             )
-            self._running.enter_context(_second_core())
-        share = compiler.compiled_share()
+            _announcement.enter_context(_second_core())
+        share = compiled_share()
         if not self._bar.disable:
             self._bar.n = share
             self._bar.refresh()
@@ -53,15 +60,15 @@ class _Notice:
             self._said_share = share
             print(f"  {100 * share:.0f} % compiled", file=sys.stderr)
 
-    def close(self) -> None:
-        self._running.close()
+    def on_end(self, _: object) -> None:
+        pass
 
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
     """Explain the wait, if a kernel turns out not to be on disk."""
     end_announcement()
-    compiler.watchers.append(_Notice())
+    _announcement.enter_context(event.install_listener("numba:compile", _Notice()))
     try:
         yield
     finally:
@@ -70,9 +77,7 @@ def announcing_compilation() -> Iterator[None]:
 
 def end_announcement() -> None:
     """All that a flight needs has been compiled."""
-    for notice in [watcher for watcher in compiler.watchers if isinstance(watcher, _Notice)]:
-        compiler.watchers.remove(notice)
-        notice.close()
+    _announcement.close()
 
 
 @contextmanager

@@ -1,16 +1,15 @@
-"""What we change in Numba must change no result."""
+"""The two decorators, and where machine code is kept."""
 
 import ast
-import gc
+import os
 import pickle
+import subprocess
 import sys
-import weakref
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rdv_control.flight.navigation.filters.dynamics import attitude_of
 from rdv_control.maths import rotations
 from rdv_control.maths.compiled import kernel, subroutine
 
@@ -32,28 +31,37 @@ def test_a_subroutine_gives_a_kernel_what_it_gives_python():
     values = np.array([2.0, 3.0, 8.0])
     assert inverse_of_ends(values) == inverse_of_ends.py_func(values) == 0.625
     assert inverse_of_ends(np.zeros(1)) == np.inf
-    assert gc.isenabled()
 
 
-def test_a_view_of_an_argument_outlives_the_argument():
-    mean = np.arange(20.0)
-    attitude, owner = attitude_of(mean), weakref.ref(mean)
-    mean[:] = np.nan
-    del mean
-    assert owner() is None
-    assert attitude.tolist() == [10.0, 11.0, 12.0, 13.0]
+KERNEL = """
+import numba
+from numba.core import caching
+
+# Root can write anywhere, so the two usual places are made to refuse.
+def refuse(self):
+    raise PermissionError
+
+for name, locator in vars(caching).items():
+    if name.lstrip("_") in ("InTreeCacheLocator", "UserWideCacheLocator"):
+        locator.ensure_cache_path = refuse
+
+from rdv_control.cli.main import main
+from rdv_control.maths.vectors import dot, np
+
+assert main(["list"]) == 0 and dot(np.ones(2), np.ones(2)) == 2 and not numba.config.CACHE_DIR
+"""
 
 
-def test_a_call_leaves_no_reference_behind():
-    mean = np.arange(20.0)
-    watched = mean, TURN, np.ndarray, mean.dtype
-    rotations.multiply(TURN, TURN), attitude_of(mean)
-    before = [sys.getrefcount(one) for one in watched]
-    for _ in range(100):
-        results = rotations.multiply(TURN, TURN), attitude_of(mean)
-    results = [weakref.ref(result) for result in results]
-    assert [result() for result in results] == [None, None]
-    assert [sys.getrefcount(one) for one in watched] == pytest.approx(before, abs=5)
+@pytest.mark.parametrize("mode", [None, 0o777], ids=["own folder", "one that others can write"])
+def test_with_no_writable_package_or_home_it_runs_and_keeps_code_only_in_a_private_folder(mode, tmp_path):
+    folder = tmp_path / f"rdv_control-{os.getuid()}"
+    if mode:
+        folder.mkdir()
+        folder.chmod(mode)
+    environment = os.environ | {"TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    done = subprocess.run([sys.executable, "-c", KERNEL], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and "smallsat" in done.stdout, done.stderr
+    assert any(folder.rglob("*.nbi")) == (mode is None)
 
 
 def test_a_kernel_can_be_sent_to_a_worker():

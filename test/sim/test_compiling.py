@@ -7,10 +7,10 @@ import sys
 import numba
 import psutil
 import pytest
+from numba.core import event
 
 from rdv_control.flight.control import tracking
 from rdv_control.flight.navigation.filters import relative
-from rdv_control.maths import compiler
 from rdv_control.scenario import load_scenario
 from rdv_control.sim import compiling
 from rdv_control.sim.loop import warm_up
@@ -19,9 +19,8 @@ from rdv_control.sim.loop import warm_up
 def compile_until(monkeypatch, *shares):
     """As the compiler does when it begins on a function."""
     for share in shares:
-        monkeypatch.setattr(compiler, "compiled_share", lambda share=share: share)
-        for watcher in compiler.watchers:
-            watcher()
+        monkeypatch.setattr(compiling, "compiled_share", lambda share=share: share)
+        event.start_event("numba:compile")
 
 
 @pytest.fixture
@@ -29,13 +28,13 @@ def one_core(monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
 
 
-def test_nothing_is_said_while_nothing_is_compiled(capsys):
+def test_nothing_is_said_while_nothing_is_compiled(capsys, monkeypatch):
     warm_up(scenario := load_scenario("air_bearing"))
     with compiling.announcing_compilation():
         warm_up(scenario)
-        assert not compiler.watchers
+        assert 0.5 < compiling.compiled_share() <= 1.0
+        compile_until(monkeypatch, 0.5)  # The warm-up has ended the announcement.
     assert capsys.readouterr() == ("", "")
-    assert 0.5 < compiler.compiled_share() <= 1.0
 
 
 def test_a_log_gets_a_few_plain_lines(one_core, monkeypatch, capsys):
@@ -85,12 +84,14 @@ def test_a_fault_in_flight_needs_no_kernel_that_the_warm_up_left_out():
     """In a process of its own, as other tests load them all."""
     script = """
 from rdv_control import vary
-from rdv_control.maths import compiler
+from rdv_control.maths.compiled import kernels
 from rdv_control.sim.loop import fly, warm_up
 
 faults = [{"at": 8, "thruster": "t1", "mode": "stuck_open"}]
 warm_up(scenario := vary("air_bearing", faults=faults))
-compiler._Dispatcher.add_overload = lambda kernel, _: exit(f"{kernel} was loaded in flight")
+before = [len(kernel.signatures) for kernel in kernels]
 assert "stuck open" in fly(scenario).conclude().reason
+late = [kernel for kernel, count in zip(kernels, before) if len(kernel.signatures) > count]
+assert not late, late
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
