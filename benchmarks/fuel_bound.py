@@ -20,8 +20,8 @@ from transforms3d.quaternions import quat2mat
 from rdv_control.flight.allocation import Jets
 from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.planning.forecast import Forecast
-from rdv_control.flight.guidance.planning.propagation import to_curvilinear
+from rdv_control.flight.planning.forecast import Forecast
+from rdv_control.flight.planning.propagation import to_curvilinear
 from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.compiled import Array
 from rdv_control.plant import Plant

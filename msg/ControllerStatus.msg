@@ -17,6 +17,9 @@ float64 timing_step_s       # s, likewise.
 uint8 hold_point            # The one that is next, or being waited at, counted from 1; 0 when none is left.
 float64 planned_delta_v_m_s # m/s, of this docking's legs so far, each as first planned: thrust as mounted, over the mass.
 float64[] thrust_gains      # As in RelativeState, passed on to the allocator.
+float64 rule_margin         # In that rule's unit: the margin that the overruled command would have left.
+string overruled_for        # The rule for which the safety monitor flies this step; empty if it does not.
+uint8[] suspected_open      # As in RelativeState, passed on to the allocator.
 
 uint8 IDLE=0
 uint8 APPROACH=1
@@ -56,3 +59,7 @@ uint8 REASON_HOLD_POINT_REACHED=27
 uint8 REASON_HOLD_POINT_DONE=28
 uint8 REASON_PROPELLANT_LOW=29
 uint8 REASON_LAW_FAULT=30
+uint8 REASON_OVERRULED=31
+uint8 REASON_NO_SAFE_BACKUP=32
+uint8 REASON_UNLATCHED=33
+uint8 REASON_RESPONDS=34

@@ -22,6 +22,9 @@ float64 timing_step_s                      # s, the step to which their driver w
 float64[9] target_inertia                  # kg m^2, as in TargetState.
 float64 propellant_used_kg                 # kg, by the commands; zero without a tank.
 float64[] thrust_gains                     # Each valve's thrust as it was found to be, over the stated one; empty if all are 1.
+float64 command_delay_s                    # s, from a command to its thrust, as it was found to be.
+float64 thrust_excess                      # The fraction by which the thrusters together were found stronger than stated; negative if weaker.
+uint8[] suspected_open                     # The thrusters, counted from 0, that are likely to be stuck open and not yet declared so.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1

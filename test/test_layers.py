@@ -11,7 +11,7 @@ LAYERS = [
     {"errors", "resources", "stopping"},
     {"dependencies", "maths"},
     {"scenario"},
-    {"signals"},
+    {"signals", "rules"},
     {"flight", "plant"},
     {"preflight"},
     {"analysis"},
@@ -45,8 +45,13 @@ def test_imports_point_down(folder):
         assert folder == "nodes" or not (top.startswith(ROS) or top.endswith("_msgs")), f"{file} imports ROS"
 
 
-def test_the_flight_side_names_nothing_that_only_the_plant_may_know():
+def test_the_referee_is_independent_of_the_flight_side_s_rules():
+    assert not [(file, name) for file, name in imports("plant") if name.startswith("rdv_control.rules")]
+
+
+@pytest.mark.parametrize("folder", ["flight", "rules"])
+def test_the_flight_side_names_nothing_that_only_the_plant_may_know(folder):
     hidden = {"Scenario", "Truth", "Initial", "Fault", "Dispersions", "Environment"}
-    assert not [(file, name) for file, name in imports("flight") if name.rpartition(".")[2] in hidden]
+    assert not [(file, name) for file, name in imports(folder) if name.rpartition(".")[2] in hidden]
     modules = tuple(f"rdv_control.scenario.{module}" for module in ("hidden", "flaws", "spreads"))
-    assert not [(file, name) for file, name in imports("flight") if name.startswith(modules)]
+    assert not [(file, name) for file, name in imports(folder) if name.startswith(modules)]

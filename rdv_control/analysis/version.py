@@ -6,7 +6,9 @@ from pathlib import Path
 # A colcon install has no package metadata to ask. A test keeps this equal to pyproject.toml and package.xml.
 RELEASE = "0.1.0"
 
-_FLOWN = [f"{folder}/**/*.py" for folder in ("maths", "scenario", "signals", "flight", "plant", "sim")]
+_FLOWN = [
+    f"{folder}/**/*.py" for folder in ("maths", "scenario", "signals", "rules", "flight", "plant", "sim")
+]
 _JUDGING = ["analysis/*.py"]
 
 

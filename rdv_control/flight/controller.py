@@ -9,21 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.executive import Executive, Inputs, ModeState
-from rdv_control.flight.guards import record_flaw, valve_flaw
-from rdv_control.flight.guidance import (
-    DockingGuidance,
-    Guidance,
-    GuidanceReport,
-    GuidanceState,
-    RegulationGuidance,
-    StateTransform,
-    Task,
-)
+from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw
+from rdv_control.flight.guidance import GuidanceState, StateTransform
 from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.mission import DockingSequencer, GuidanceReport, RegulationSequencer, Sequencer, Task
 from rdv_control.flight.plugins import Guarded, Plugin
+from rdv_control.flight.safety import Cause, SafetyMonitor
 from rdv_control.flight.stamps import StampWatch
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
+from rdv_control.rules import Rulebook
 from rdv_control.scenario import Mission
 from rdv_control.scenario.poles import check_poles
 from rdv_control.signals import (
@@ -52,7 +47,7 @@ _NO_DEADBAND = np.full(6, 1e12)
 
 
 class Controller:
-    """Each step: guidance assesses, the executive decides, guidance gives a reference, the law follows it."""
+    """A manoeuvre reports, the executive decides, the law follows, and the monitor has the last word."""
 
     def __init__(self, mission: Mission, law: Plugin | None = None, guidance: Plugin | None = None) -> None:
         self.journal = Journal("controller")
@@ -66,9 +61,15 @@ class Controller:
         own_guidance = Guarded(guidance, mission, (3, 3)) if guidance else None
         self._own_laws = [own for own in (self._feedback.own, own_guidance) if own]
         fitting = self._limits, self._tuning, own_guidance
-        self._guidance: Guidance = (
-            DockingGuidance(mission, *fitting) if mission.approach else RegulationGuidance(*fitting)
-        )
+        self._monitor: SafetyMonitor | None = None
+        if mission.approach:
+            rules = Rulebook(mission)
+            self._sequencer: Sequencer = DockingSequencer(mission, rules, *fitting)
+            self._monitor = SafetyMonitor(mission, rules)
+            self._monitor.refit(self._authority, self._nominal, self._limits)
+        else:
+            self._sequencer = RegulationSequencer(*fitting)
+        self._cause: Cause | None = None
         self._hold_points = len(mission.approach.hold_points) if mission.approach else 0
         self._task = _task(self._executive.state)
         self._time_ns = 0
@@ -93,7 +94,7 @@ class Controller:
         check_poles(values, 2 * len(self._mission.free_axes), self._mission.controller.rate)
         self._tuning = Tuning(self._mission, self._nominal, values)
         self._feedback.model.tuning = self._tuning
-        self._guidance.refit(self._limits, self._tuning)
+        self._sequencer.refit(self._limits, self._tuning)
         self.journal.note(self._stamps.last_ns or 0, Level.OK, "the poles were changed")
 
     def request(self, request: Request) -> tuple[bool, str]:
@@ -132,40 +133,70 @@ class Controller:
         time_s, now = self._time_ns / 1e9, None
         if state.valid:
             self._now = now = self._transform(time_s, state)
-            self._report = self._guidance.assess(now, self._task)
+            self._report = self._sequencer.assess(now, self._task)
         allocation = self._allocation if self._unanswered < 3 else None
         is_saturated = allocation is not None and any(allocation.shortfall.tolist())
         given = None
         if allocation and self._wrench is not None:
             given = self._wrench - allocation.shortfall if is_saturated else self._wrench
-        fault, before = "", executive.state
-        for own in self._own_laws:
-            fault += own.fault
-        executive.step(
-            Inputs(time_s, step_s, state, now, self._report, self._limits, given, self._unanswered, fault)
-        )
+        fault, before = "".join([own.fault for own in self._own_laws]), executive.state
+        situation = state, now, self._report, self._limits, self._tuning.is_coarse
+        executive.step(Inputs(time_s, step_s, *situation, given, self._unanswered, fault, self._cause))
         if executive.state is not before:
-            self._task = _task(executive.state)
-        if executive.state.dockings != before.dockings:
-            for own in self._own_laws:
-                own.restart()
+            self._take_up(executive.state, before)
 
-        self._wrench, deadband = None, _NO_DEADBAND
+        self._wrench, self._cause, deadband = None, None, _NO_DEADBAND
         if not executive.may_fire:
-            self._guidance.drift()
+            self._drift(now)
         elif now is not None:
-            reference = self._guidance.reference(now, self._task, is_saturated)
-            self._wrench = self._feedback.wrench(
-                now, reference, allocation.owed if allocation else np.zeros(6)
-            )
+            # A vehicle that has lost a direction falls behind its reference, which then starts again from it.
+            if is_saturated and not self._limits.is_complete:
+                self._sequencer.restart()
+            reference = self._sequencer.reference(now, self._task)
+            owed = allocation.owed if allocation else np.zeros(6)
+            self._wrench = self._assured(now, self._feedback.wrench(now, reference, owed), owed)
             deadband = self._tuning.deadband if reference.is_fine else deadband
         self._unanswered += self._allocation is not None
         wrench = np.zeros(6) if self._wrench is None else self._wrench
         return WrenchDemand(state.stamp_ns, wrench), self._status(state, deadband)
 
+    def _take_up(self, state: ModeState, before: ModeState) -> None:
+        """A user's law flies no abort. One that was overruled is tried again when the approach goes on."""
+        self._task = _task(state)
+        if state.mode in (Mode.APPROACH, Mode.ABORT):
+            self._feedback.trusts_own = state.mode == Mode.APPROACH
+        if state.dockings != before.dockings:
+            for own in self._own_laws:
+                own.restart()
+
+    def _assured(self, now: GuidanceState, wrench: Array, owed: Array) -> Array:
+        if self._monitor is None:
+            return wrench
+        may_touch = self._task.mode == Mode.FINAL_APPROACH
+        wrench, self._cause = self._monitor.filter(now, wrench, owed, may_touch, self._is_blind)
+        if self._cause:
+            self._feedback.trusts_own = False
+            if self._cause.action:
+                self._sequencer.drift()
+        return wrench
+
+    def _drift(self, now: GuidanceState | None) -> None:
+        """Nothing fires but a trial pulse. The monitor still looks, unless the chaser is mated or unready."""
+        findings = self._executive.findings
+        self._sequencer.drift()
+        self._wrench = findings.trial if self._executive.state.is_on_trial else None
+        if self._monitor and now and not (findings.withholds_thrust or self._task.mode == Mode.DOCKED):
+            self._cause = self._monitor.watch(now, self._is_blind)
+
+    @property
+    def _is_blind(self) -> bool:
+        return Reason.NAVIGATION_LOST in self._executive.findings.alarms
+
     def _flaw(self, state: RelativeState) -> str | None:
         if not state.fix_age_s >= 0:
             return "fix_age_s is not a time"
+        if not (0 <= state.command_delay_s < LARGEST and -1 < state.thrust_excess < LARGEST):
+            return "command_delay_s is not a time, or thrust_excess not a fraction"
         if not 0 <= state.propellant_used_kg < self._mission.chaser.mass:
             return "propellant_used_kg is not a part of the chaser's mass"
         if not (0 <= state.setup < len(Setup) and max(state.sensor_health, default=0) < len(SensorHealth)):
@@ -176,7 +207,9 @@ class Controller:
     def _refit(self, thruster_health: tuple[int, ...]) -> None:
         self._authority = Authority(self._mission, thruster_health)
         self._limits = Limits(self._mission, self._authority, self._nominal)
-        self._guidance.refit(self._limits, self._tuning)
+        self._sequencer.refit(self._limits, self._tuning)
+        if self._monitor:
+            self._monitor.refit(self._authority, self._nominal, self._limits)
 
     def _status(self, state: RelativeState, deadband: Array) -> ControllerStatus:
         range_m = closing_m_s = 0.0
@@ -185,11 +218,13 @@ class Controller:
             range_m = math.hypot(x, y, z)
             closing_m_s = -(x * x_m_s + y * y_m_s + z * z_m_s) / (range_m or 1.0)
         mode, (poles, condition) = self._executive.state, self._feedback.poles()
+        cause = self._cause
+        margin = cause.margin if cause and cause.action and cause.had_authority else None
         return ControllerStatus(
             stamp_ns=state.stamp_ns,
             mode=mode.mode,
             reason=mode.reason,
-            parked=bool(self._guidance.parked and mode.mode == Mode.ABORT),
+            parked=bool(self._sequencer.parked and mode.mode == Mode.ABORT),
             range_m=range_m,
             closing_speed_m_s=closing_m_s,
             poles=poles,
@@ -197,12 +232,15 @@ class Controller:
             deadband=deadband,
             thruster_health=self._authority.jets.health,
             reason_code=mode.code,
-            free_drift=not self._executive.may_fire,
+            free_drift=not self._executive.may_fire and self._wrench is None,
             dead_time_s=state.dead_time_s,
             timing_step_s=state.timing_step_s,
             thrust_gains=state.thrust_gains,
             hold_point=mode.passed + 1 if mode.passed < self._hold_points else 0,
-            planned_delta_v_m_s=self._guidance.planned_m_s,
+            planned_delta_v_m_s=self._sequencer.planned_m_s,
+            rule_margin=margin.value if margin else 0.0,
+            overruled_for=margin.rule if margin else "",
+            suspected_open=state.suspected_open,
         )
 
 

@@ -43,6 +43,8 @@ def valve_flaw(record: RelativeState | ControllerStatus) -> str | None:
     """Of what was learnt about the valves."""
     if not (0 <= record.dead_time_s < LARGEST and 0 <= record.timing_step_s < LARGEST):
         return "dead_time_s or timing_step_s is not a time"
+    if record.suspected_open and max(record.suspected_open) >= len(record.thruster_health):
+        return "suspected_open does not fit the thrusters"
     gains = record.thrust_gains.tolist()
     if gains and not (len(gains) == len(record.thruster_health) and 0 < min(gains) <= sum(gains) < LARGEST):
         return "thrust_gains does not fit the thrusters"

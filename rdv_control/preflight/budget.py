@@ -4,19 +4,19 @@ import numpy as np
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.guidance import GuidanceState, StateTransform
-from rdv_control.flight.guidance.budget import leaving_m_s, staying_m_s
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import locate
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.planning.forecast import Forecast
-from rdv_control.flight.guidance.planning.planner import Planner
-from rdv_control.flight.guidance.planning.work import finish
-from rdv_control.flight.guidance.route import Waypoint
-from rdv_control.flight.guidance.zones import ClearanceMap
+from rdv_control.flight.guidance.waypoints import Waypoint
+from rdv_control.flight.planning.budget import leaving_m_s, staying_m_s
+from rdv_control.flight.planning.forecast import Forecast
+from rdv_control.flight.planning.planner import Planner
+from rdv_control.flight.planning.work import finish
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.orbits import polar_motion
 from rdv_control.plant.bodies import POSITION, RATE, TARGET, VELOCITY, initial_states
 from rdv_control.preflight.finding import Finding
+from rdv_control.rules import Rulebook
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level, RelativeState
 
@@ -24,20 +24,20 @@ _OVERHEAD = 1.5  # Attitude control and navigation errors, which the plan leaves
 
 
 def delta_v(scenario: Scenario, authority: Authority) -> Finding:
-    corridor, zones, limits = (
+    corridor, rules, limits = (
         Corridor(scenario),
-        ClearanceMap(scenario),
+        Rulebook(scenario),
         Limits(scenario, authority, authority),
     )
     planner = Planner(
-        scenario, corridor, zones, limits, Tuning(scenario, authority, scenario.controller.poles)
+        scenario, corridor, rules, limits, Tuning(scenario, authority, scenario.controller.poles)
     )
     transform, planned_m_s, passed = StateTransform(scenario), 0.0, 0
     now = transform(0.0, _start(scenario))
     while passed < len(planner.waypoints):
         route = planner.route(now, passed)
         goal, end_s = route[0], now.time_s
-        if not planner.is_at(goal, now, locate(now, corridor, zones, limits, planner.final_gap_m)):
+        if not planner.is_at(goal, now, locate(now, corridor, rules.zones, limits, planner.final_gap_m)):
             if (plan := finish(planner.search(now, route, scenario.duration))) is None:
                 name = f"hold_points[{passed}]" if passed < len(corridor.rules.hold_points) else "the port"
                 return Finding(
@@ -54,7 +54,7 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
     )
     doubts = [f"that is past the duration of {scenario.duration:g} s"] if time_s > scenario.duration else []
     if tank := chaser.propellant:
-        here = locate(now, corridor, zones, limits, planner.final_gap_m)
+        here = locate(now, corridor, rules.zones, limits, planner.final_gap_m)
         reserve_m_s = scenario.settings.propellant_reserve * leaving_m_s(now, here, corridor, limits)
         planned_kg, reserve_kg = (tank.needed_kg(chaser.mass, each) for each in (planned_m_s, reserve_m_s))
         text += f"; that is {planned_kg:.3g} kg of {tank.mass:g}, and {reserve_kg:.3g} kg is kept for leaving"

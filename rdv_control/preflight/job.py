@@ -6,7 +6,6 @@ import numpy as np
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control import design
-from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import multiply
@@ -14,6 +13,7 @@ from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, greatest_push_m_s2
 from rdv_control.preflight.finding import Finding
+from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import (
     CONVERGED_ATTITUDE,
@@ -28,7 +28,7 @@ _HURRIED = 0.6  # Of the duration.
 
 def time(scenario: Scenario, authority: Authority) -> Finding:
     """A bound that no pilot can beat: straight in, at full thrust outside the sphere and the limit inside."""
-    corridor, (target, chaser) = Corridor(scenario), initial_states(scenario)
+    corridor, (target, chaser) = CorridorShape(scenario), initial_states(scenario)
     rules, view = corridor.rules, Ports(scenario).view(target, chaser)
     waits = [(p.wait, p) for p in rules.hold_points if p.wait != "operator" and p.wait]
     waiting_s = sum(wait_s for wait_s, _ in waits)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import SHARE
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import multiply, rotate, unrotate
@@ -15,11 +14,12 @@ from rdv_control.plant.geometry import Ports
 from rdv_control.plant.start import first_drift_m
 from rdv_control.preflight.bounds import fastest_orbit_rad_s
 from rdv_control.preflight.finding import Finding
+from rdv_control.rules import Rulebook, Zones
+from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Initial
 from rdv_control.scenario.route import HoldPoint
 from rdv_control.scenario.rules import hold_tolerance_m
-from rdv_control.scenario.zones import Zones
 from rdv_control.signals import Level
 
 _GAPS = 200
@@ -32,7 +32,7 @@ class _Axis:
     """The corridor in LVLH, as it is at the start."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.corridor, target = Corridor(scenario), scenario.target
+        self.corridor, target = CorridorShape(scenario), scenario.target
         self.is_fixed = target.motion == "lvlh" or not (scenario.in_orbit or any(target.rate_deg))
         self._frame = multiply(target.attitude.quaternion, self.corridor.frame)
 
@@ -49,9 +49,11 @@ class _Axis:
 
 
 def zones(scenario: Scenario, _: Authority) -> Finding | None:
-    if not (room := Zones(scenario)):
+    if not (room := Rulebook(scenario).zones):
         return None
-    text = f"the start is {room.room_m(scenario.initial.position):.3g} m from the nearest wall or obstacle"
+    text = (
+        f"the start is {room.clearance_m(scenario.initial.position):.3g} m from the nearest wall or obstacle"
+    )
     return _worst("zones", _blocked_corridor(scenario, room), text)
 
 
@@ -59,11 +61,11 @@ def _blocked_corridor(scenario: Scenario, room: Zones) -> Doubts:
     axis, view = _Axis(scenario), Ports(scenario).view(*initial_states(scenario))
     corridor, radius_m = axis.corridor, axis.corridor.rules.keep_out_radius
     if not axis.is_fixed:
-        if room.room_m([0.0, 0.0, 0.0]) < corridor.safe_radius_m:
+        if room.clearance_m([0.0, 0.0, 0.0]) < corridor.safe_radius_m:
             # Guidance picks its time of entry, so only a mouth that is never free is worth a caution.
             ways = np.random.default_rng(0).normal(size=(_GAPS, 3)) * [1, 1, not scenario.planar]
             mouths_m = corridor.safe_radius_m * ways / np.linalg.norm(ways, axis=1, keepdims=True)
-            if max(map(room.room_m, mouths_m.tolist())) < 0:
+            if room.clearance_m(mouths_m).max() < 0:
                 yield Level.WARN, "the corridor's mouth may never be clear of the walls and obstacles"
         return
     # Any way in crosses each gap at which the corridor's whole section is still inside the sphere.
@@ -72,7 +74,7 @@ def _blocked_corridor(scenario: Scenario, room: Zones) -> Doubts:
         port_m, width_m = axis.port_m(gap_m), corridor.radius_m(gap_m)
         must_cross &= math.hypot(*port_m) + width_m < radius_m
         if breach := room.breach(axis.centre_m(gap_m)):
-            is_shut = must_cross and room.room_m(port_m) < -(width_m + corridor.lever_m)
+            is_shut = must_cross and room.clearance_m(port_m) < -(width_m + corridor.lever_m)
             text = f"{gap_m:.3g} m from the port, a chaser on the corridor's axis is {breach}"
             yield Level.ERROR if is_shut else Level.WARN, f"{text}; clear the corridor"
 
@@ -93,12 +95,12 @@ def hold_points(scenario: Scenario, authority: Authority) -> Finding | None:
 
 
 def _hold_doubts(scenario: Scenario, authority: Authority, point: HoldPoint) -> Doubts:
-    axis, room = _Axis(scenario), Zones(scenario)
+    axis, room = _Axis(scenario), Rulebook(scenario).zones
     corridor, rules = axis.corridor, axis.corridor.rules
     slack_m = hold_tolerance_m(rules, point, scenario.planar) + corridor.lever_m
     place_m = _place_m(scenario, axis, point)
     if point.range and axis.is_fixed and (breach := room.breach(place_m.tolist())):
-        is_shut = room.room_m(axis.port_m(point.range)) < -slack_m
+        is_shut = room.clearance_m(axis.port_m(point.range)) < -slack_m
         yield Level.ERROR if is_shut else Level.WARN, f"is {breach}; change its range"
     if point.position and (distance_m := math.hypot(*place_m)) < corridor.touching_radius_m:
         mend = "move it further out, or give it as a range"

@@ -3,10 +3,10 @@
 import math
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.plant.start import first_sight
 from rdv_control.preflight.finding import Finding
+from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Gnss, MotionCapture
 from rdv_control.signals import Level
@@ -31,10 +31,10 @@ def contact(scenario: Scenario, _: Authority) -> Finding:
 
 
 def corridor(scenario: Scenario, _: Authority) -> Finding | None:
-    """The navigation monitor aborts wherever the corridor does not admit the estimate's error."""
+    """The navigation detector aborts wherever the corridor does not admit the estimate's error."""
     if (sensors := scenario.sensors) is None:
         return None
-    cone, camera = Corridor(scenario), sensors.docking_camera
+    cone, camera = CorridorShape(scenario), sensors.docking_camera
     mouth_m, range_m = cone.length_m, first_sight(scenario)[0]
     coarse = (sensors.motion_capture or sensors.gnss) if scenario.target.cooperative else None
     if coarse and (camera is None or camera.max_range < min(mouth_m, range_m)):
@@ -52,7 +52,7 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
     return Finding("corridor", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
 
 
-def _without_camera(scenario: Scenario, cone: Corridor, sensor: Gnss | MotionCapture) -> Finding:
+def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | MotionCapture) -> Finding:
     """Judged where the corridor is narrowest on this sensor: at the camera's range, or else at contact."""
     camera = scenario.sensors.docking_camera if scenario.sensors else None
     gap_m, sigmas = camera.max_range if camera else 0.0, scenario.settings.confidence_sigmas
@@ -104,7 +104,7 @@ def view(scenario: Scenario, _: Authority) -> Finding | None:
         mend = "start closer" if range_m > _EDGE * camera.max_range else "turn initial.attitude towards it"
         return Finding("view", Level.ERROR if share > 1 else Level.WARN, f"{text}; {mend}")
     if scenario.approach:
-        cone = Corridor(scenario)
+        cone = CorridorShape(scenario)
         beside_m = math.hypot(*cone.port_m) + cone.lever_m
         ranges_m = {"the corridor's mouth": cone.length_m}
         for i, point in enumerate(scenario.approach.hold_points):

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.maths.drift import drift_path_m
 from rdv_control.plant import Referee
@@ -13,8 +12,9 @@ from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, fastest_tumble_rad_s, greatest_push_m_s2
 from rdv_control.preflight.finding import Finding
+from rdv_control.rules import Rulebook
+from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.zones import Zones
 from rdv_control.signals import Level, Truth
 
 _SAMPLES = 200
@@ -24,7 +24,7 @@ _GRAVITY_ALLOWANCE = 1.01
 
 def start(scenario: Scenario, authority: Authority) -> Finding:
     states, referee = initial_states(scenario), Referee(scenario)
-    view, corridor = Ports(scenario).view(*states), Corridor(scenario)
+    view, corridor = Ports(scenario).view(*states), CorridorShape(scenario)
     referee.see(Truth(0, states[0], states[1], np.zeros(0)))
     if referee.violation:
         mend = "start further out" if view.inside else "change the start"
@@ -43,10 +43,10 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     )
     is_lined_up = view.lateral_m < corridor.radius_m(view.gap_m) and view.speed_m_s < corridor.rules.max_speed
     is_closing = not (view.inside or is_lined_up) and scenario.start_position_m @ velocity_m_s < 0
-    zones = Zones(scenario)
+    zones = Rulebook(scenario).zones
     if is_closing and np.linalg.norm(path_m, axis=1).min() < corridor.touching_radius_m:
         place = "into the keep-out sphere"
-    elif breach := zones.breach(min(path_m.tolist(), key=zones.room_m)):
+    elif breach := zones.breach(path_m[zones.clearance_m(path_m).argmin()]):
         place = breach
     else:
         return Finding("start", Level.OK, text)
@@ -54,7 +54,7 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     return Finding("start", Level.WARN, text)
 
 
-def _unavoidable(scenario: Scenario, authority: Authority, corridor: Corridor) -> str | None:
+def _unavoidable(scenario: Scenario, authority: Authority, corridor: CorridorShape) -> str | None:
     """The rule that is broken, at some instant, everywhere that thrust could have taken the chaser."""
     push_m_s2 = _GRAVITY_ALLOWANCE * greatest_push_m_s2(scenario, authority)
     if floor := scenario.environment.floor:
@@ -62,7 +62,7 @@ def _unavoidable(scenario: Scenario, authority: Authority, corridor: Corridor) -
     if not math.isfinite(push_m_s2):
         return None
     (target, chaser), orbit_rad_s = initial_states(scenario), fastest_orbit_rad_s(scenario)
-    speed_m_s, rules, zones = math.dist(chaser[3:6], target[3:6]), corridor.rules, Zones(scenario)
+    speed_m_s, rules, zones = math.dist(chaser[3:6], target[3:6]), corridor.rules, Rulebook(scenario).zones
     span_s = min(speed_m_s / push_m_s2, _SHORT_ARC_RAD / orbit_rad_s if orbit_rad_s else math.inf)
     times_s = np.linspace(0, min(span_s, scenario.duration), _SAMPLES)
     path_m = drift_path_m(scenario.mu_m3_s2, target, chaser, times_s)
@@ -72,7 +72,7 @@ def _unavoidable(scenario: Scenario, authority: Authority, corridor: Corridor) -
     sweep_m_s = (fastest_tumble_rad_s(scenario) + orbit_rad_s) * rules.keep_out_radius
     for time_s, position_m in zip(times_s, path_m.tolist(), strict=True):
         reach_m = push_m_s2 * time_s**2 / 2
-        if zones.room_m(position_m) < -reach_m:
+        if zones.clearance_m(position_m) < -reach_m:
             return "leaving the keep-in box or entering an obstacle"
         is_inside = math.hypot(*position_m) + reach_m + corridor.lever_m < rules.keep_out_radius
         if is_inside and speed_m_s - (push_m_s2 + tide_m_s2) * time_s - sweep_m_s > rules.max_speed:

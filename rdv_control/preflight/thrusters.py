@@ -5,17 +5,16 @@ from transforms3d.quaternions import quat2mat
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.allocation.authority import reach
-from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import SHARE
-from rdv_control.flight.guidance.planning.propagation import tumble_ahead
 from rdv_control.flight.guidance.state import tumble as tumble_change
+from rdv_control.flight.planning.propagation import tumble_ahead
 from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, greatest_push_m_s2
 from rdv_control.preflight.finding import Finding
+from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.rules import corridor_radius_m
 from rdv_control.signals import Level
 
 _FINE_TRIM = 0.2  # Of a pulse: a finer difference needs thrusts that match well, or are learnt.
@@ -52,7 +51,7 @@ def impulse_bit(scenario: Scenario, authority: Authority) -> Finding:
 
 def tumble(scenario: Scenario, authority: Authority) -> Finding:
     """The thrust that it takes to turn with the target at the corridor's mouth, where it is greatest."""
-    target, chaser, corridor = scenario.target, scenario.chaser, Corridor(scenario)
+    target, chaser, corridor = scenario.target, scenario.chaser, CorridorShape(scenario)
     if not any(target.rate_deg):
         return Finding("tumble", Level.OK, "the target does not tumble")
     times_s = np.linspace(0, scenario.duration, _BOUND_SAMPLES)
@@ -82,7 +81,7 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
     return Finding("tumble", Level.OK, text)
 
 
-def _least_pull_m_s2(scenario: Scenario, corridor: Corridor, rates: Array) -> float:
+def _least_pull_m_s2(scenario: Scenario, corridor: CorridorShape, rates: Array) -> float:
     """Towards the spin axis, on average over the corridor's outer half, at the best of these rates.
 
     Everything that could help is counted: the corridor's side nearest the axis, Coriolis at the speed limit,
@@ -98,7 +97,7 @@ def _least_pull_m_s2(scenario: Scenario, corridor: Corridor, rates: Array) -> fl
         return 0.0
     gaps_m = np.linspace(end_m / 2, end_m, _TUMBLE_SAMPLES)
     points_m = (corridor.port_m + np.outer(gaps_m, [1, 0, 0])) @ quat2mat(corridor.frame).T
-    aside_m = corridor_radius_m(rules, gaps_m) + corridor.lever_m
+    aside_m = np.array([corridor.radius_m(gap_m) for gap_m in gaps_m]) + corridor.lever_m
     spins = np.linalg.norm(rates, axis=1)
     arms_m = np.linalg.norm(np.cross(rates[:, None], points_m), axis=2) / spins[:, None] - aside_m
     changes = [tumble_change(rate, target.inertia_matrix, target.inverse_inertia) for rate in rates]

@@ -75,6 +75,12 @@ class ControllerStatus(NamedTuple):
     """Of this docking's legs so far, each as first planned: thrust as mounted, over the mass."""
     thrust_gains: Array = NO_GAINS
     """The estimator's, passed on to the allocator."""
+    rule_margin: float = 0.0
+    """In the unit of the next: the margin that the overruled command would have left."""
+    overruled_for: str = ""
+    """The rule for which the safety monitor flies this step; empty if it does not."""
+    suspected_open: tuple[int, ...] = ()
+    """The estimator's, passed on to the allocator."""
 
 
 class ThrusterCommand(NamedTuple):

@@ -37,3 +37,7 @@ class Reason(IntEnum):
     HOLD_POINT_DONE = 28
     PROPELLANT_LOW = 29
     LAW_FAULT = 30
+    OVERRULED = 31
+    NO_SAFE_BACKUP = 32
+    UNLATCHED = 33
+    RESPONDS = 34

@@ -106,6 +106,12 @@ class RelativeState(NamedTuple):
     """By the commands. Zero without a tank."""
     thrust_gains: Array = NO_GAINS
     """Each valve's thrust as it was found to be, over the stated one. Empty says that all are one."""
+    command_delay_s: float = 0.0
+    """From a command to its thrust, as it was found to be."""
+    thrust_excess: float = 0.0
+    """The fraction by which the thrusters together were found stronger than stated; negative if weaker."""
+    suspected_open: tuple[int, ...] = ()
+    """The thrusters, counted from zero, that are likely to be stuck open and are not yet declared so."""
 
 
 class Truth(NamedTuple):

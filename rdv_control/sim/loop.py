@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rdv_control.flight.guidance.references.attitude import swing
+from rdv_control.flight.guidance.attitude import swing
 from rdv_control.flight.software import FlightSoftware, FlightStep
 from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import from_rotation_vector, to_rotation_vector

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rdv_control.flight.guidance.planning.replanning import Replanner
+from rdv_control.flight.planning.replanning import Replanner
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Mode, Reason

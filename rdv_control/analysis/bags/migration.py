@@ -12,8 +12,8 @@ from rdv_control.signals import ControllerStatus, Mode, Reason
 
 # The first field that each release added, latest first.
 _ADDED = {
-    "rdv_control/msg/ControllerStatus": ("reason_code",),
-    "rdv_control/msg/RelativeState": ("sensor_health",),
+    "rdv_control/msg/ControllerStatus": ("rule_margin", "reason_code"),
+    "rdv_control/msg/RelativeState": ("command_delay_s", "sensor_health"),
     "rdv_control/msg/TargetState": ("sensor_health",),
 }
 _REQUESTS = {

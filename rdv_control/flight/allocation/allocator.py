@@ -32,6 +32,7 @@ class Allocator:
         self._period_s = mission.controller.period_s
         self._stamps = StampWatch.of_steps(mission.controller.period_ns)
         self._is_silenced, self._learnt = False, (0.0, 0.0, NO_GAINS)
+        self._was_overruled = False
         self._configure(())
 
     def step(
@@ -49,6 +50,9 @@ class Allocator:
             self._configure(status.thruster_health)
             self.journal.note(demand.stamp_ns, Level.WARN, "reallocated for the thrusters' new health")
         if status is not None:
+            if status.overruled_for and not self._was_overruled:
+                self._restart()  # What is owed to the law is not to be fired.
+            self._was_overruled = bool(status.overruled_for)
             self._is_silenced = status.free_drift or status.mode in _AT_REST
             self._learnt = status.dead_time_s, status.timing_step_s, status.thrust_gains
         if self._is_silenced and (status is not None or not demand.wrench.any()):
@@ -60,6 +64,10 @@ class Allocator:
             self._start_frame(_NO_DEADBAND if status is None else status.deadband, shortfall)
         self._steps += 1
         force_n, on_time_s, owed = self._modulator.step()
+        # To open one that is stuck open changes nothing. If it is not the one, the gyros soon say so.
+        for thruster in status.suspected_open if status and not self._is_silenced else ():
+            if np.isfinite(full_n := self._jets.full_n[thruster]):
+                force_n[thruster], on_time_s[thruster] = full_n, self._period_s
         return ThrusterCommand(demand.stamp_ns, force_n, on_time_s), Allocation(
             demand.stamp_ns, shortfall, owed
         )

@@ -1,4 +1,4 @@
-"""Runs the chosen control law, with pole assignment standing by in case it fails."""
+"""Runs the chosen control law, with pole assignment standing by in case it fails or is set aside."""
 
 import math
 
@@ -21,10 +21,13 @@ class Feedback:
         self._is_free = mission.is_free.astype(float)
         self._built_in = PoleAssignment(mission)
         self.own = Guarded(law, mission, (6,)) if law else None
+        self.trusts_own = True
 
     def wrench(self, now: GuidanceState, reference: Reference, owed: Array) -> Array:
         """`owed` is impulse yet to be fired. It counts as fired, or it would be asked for twice."""
-        wrench = self.own(Tracking(self.model, now, reference, owed)) if self.own else None
+        wrench = (
+            self.own(Tracking(self.model, now, reference, owed)) if self.own and self.trusts_own else None
+        )
         if wrench is None:
             wrench = self._built_in.wrench(Tracking(self.model, now, reference, owed))
         if (placing := self._placing) and placing.is_stale:
@@ -34,7 +37,7 @@ class Feedback:
     @property
     def _placing(self) -> PoleAssignment | None:
         """The law in charge, if it places poles."""
-        law = self.own.law if self.own and not self.own.fault else self._built_in
+        law = self.own.law if self.own and self.trusts_own and not self.own.fault else self._built_in
         return law if isinstance(law, PoleAssignment) else None
 
     def poles(self) -> tuple[Array, float]:

@@ -94,11 +94,10 @@ class Mpc(Lqr):
                     np.r_[state.position_m, state.attitude[1:] * np.sign(state.attitude[0])]
                 )
             return -self._sides[:, None] * np.eye(12)[[0, 1, 2, 6, 7, 8]], np.zeros(6)
-        angles, inscribed = 2 * np.pi / _WALLS * np.arange(_WALLS), np.cos(np.pi / _WALLS)
-        walls = np.c_[np.full(_WALLS, -corridor.slope * inscribed), np.cos(angles), np.sin(angles)]
+        walls, widths_m = corridor.pyramid(_WALLS, np.cos(np.pi / _WALLS))
         self._to_lvlh = to_matrix(multiply(state.target_attitude, corridor.frame))
         rules = linalg.block_diag(walls @ self._to_lvlh.T, -self._to_lvlh.T[:1])
-        bounds = np.r_[[corridor.radius_m(0) * inscribed] * _WALLS, 0.95 * corridor.rules.max_speed]
+        bounds = np.r_[widths_m, 0.95 * corridor.rules.max_speed]
         return np.c_[rules, np.zeros((len(rules), 6))], bounds
 
     def _room(self, tracking: Tracking) -> Array:

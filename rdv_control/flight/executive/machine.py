@@ -8,7 +8,7 @@ from rdv_control.flight.executive.table import PASSING_FAULTS, TABLE, Effect, Gu
 from rdv_control.signals import Mode, Reason
 
 Guards = Mapping[Guard, str]
-"""Those that the monitors find to hold, each with its cause in words."""
+"""Those that the detectors find to hold, each with its cause in words."""
 
 _ROWS = {
     (mode, event): [row for row in TABLE if mode in row.modes and event in row.events]
@@ -33,6 +33,8 @@ class ModeState(NamedTuple):
     is_released: bool = False
     passed: int = 0
     """The hold points that are behind it."""
+    is_on_trial: bool = False
+    """Thrust is cut, and a trial pulse may win it back."""
 
     @property
     def is_at_hold_point(self) -> bool:
@@ -66,25 +68,27 @@ class StateMachine:
             reason += f", after {state.holds} holds"
         is_at_rest = mode in (Mode.IDLE, Mode.DOCKED)
         waits = mode == Mode.HOLD and (state.awaits_operator or Effect.WAIT in effect)
+        is_cut = Effect.CUT in effect or (state.free_drift and not (is_at_rest or Effect.FIRE in effect))
+        is_automatic = Effect.TRIAL in effect or (event in PASSING_FAULTS and mode == Mode.HOLD and not waits)
         return state._replace(
             mode=mode,
             code=event,
             reason=reason,
             entry=state.entry + 1,
-            holds=state.holds + (event in PASSING_FAULTS and mode == Mode.HOLD and not waits),
+            holds=state.holds + is_automatic,
             passed=state.passed + (Effect.PASS in effect),
             has_goal=state.has_goal and not is_at_rest and mode != Mode.ABORT,
             awaits_operator=waits,
-            was_delayed=state.was_delayed or waits,
-            free_drift=Effect.CUT in effect
-            or (state.free_drift and not (is_at_rest or Effect.FIRE in effect)),
+            was_delayed=state.was_delayed or waits or is_cut,
+            free_drift=is_cut,
+            is_on_trial=Effect.TRIAL in effect if Effect.CUT in effect else state.is_on_trial and is_cut,
             is_released=mode == Mode.ABORT and (state.is_released or state.mode == Mode.DOCKED),
         )
 
     def _is_no_news(self, state: ModeState, row: Transition, event: Reason) -> bool:
-        """Monitors raise an event at every step for as long as its cause lasts."""
+        """Detectors raise an event at every step for as long as its cause lasts."""
         if Effect.CUT in row.effect:
-            return state.free_drift
+            return state.free_drift and (Effect.TRIAL in row.effect or not state.is_on_trial)
         if Effect.WAIT in row.effect:
             return state.awaits_operator
         return event == state.code
@@ -102,6 +106,8 @@ class StateMachine:
                 return state.is_at_hold_point
             case Guard.FREE_DRIFT:
                 return state.free_drift
+            case Guard.ON_TRIAL:
+                return state.is_on_trial
             case Guard.NO_GOAL:
                 return not state.has_goal
             case Guard.DELAYED:

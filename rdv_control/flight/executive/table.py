@@ -1,4 +1,7 @@
-"""The transition table. For a mode and an event, the first row whose guard holds is taken."""
+"""The transition table. For a mode and an event, the first row whose guard holds is taken.
+
+Every pair of a mode and an alarm ends in a row without a guard, and a test checks that.
+"""
 
 from enum import Enum, Flag, auto
 from typing import NamedTuple
@@ -9,7 +12,7 @@ from rdv_control.signals import Mode, Reason, Request
 class Guard(Enum):
     """The value says when it holds."""
 
-    # From the monitors.
+    # From the detectors.
     COMMITTED = "contact can no longer be avoided"
     IN_CONTACT = "the ports have met, and the latch is awaited"
     THRUSTERS_UNFIT = "a thruster is stuck open, or a direction of thrust is lost"
@@ -25,6 +28,7 @@ class Guard(Enum):
     AWAITS_OPERATOR = "the hold waits for the operator"
     IN_PLACE = "it waits for the operator or at a hold point, and has not backed off"
     FREE_DRIFT = "thrust is cut"
+    ON_TRIAL = "thrust is cut until a trial pulse succeeds"
     NO_GOAL = "nobody has asked to dock"
     DELAYED = "this docking has waited for the operator"
     RELEASED = "the vehicle is backing out after a release"
@@ -37,6 +41,8 @@ class Effect(Flag):
     """Only the operator ends the hold."""
     CUT = auto()
     """Nothing fires from now on."""
+    TRIAL = auto()
+    """Except for trial pulses, which can end the cut."""
     FIRE = auto()
     """Thrust that was cut is allowed again."""
     REFUSE = auto()
@@ -52,6 +58,8 @@ class Transition(NamedTuple):
     to: Mode | None
     """None: nothing changes."""
     effect: Effect = Effect.NONE
+    why: str = ""
+    """For an alarm that changes nothing, the reason. The log gives it."""
 
 
 IDLE, APPROACH, HOLD, FINAL, DOCKED, ABORT = Mode
@@ -65,23 +73,45 @@ REQUEST_EVENTS = {
     Request.ABORT: Reason.ABORT_REQUESTED,
     Request.RELEASE: Reason.RELEASE_REQUESTED,
 }
+PROGRESS = (
+    Reason.LINED_UP,
+    Reason.LATCHED,
+    Reason.CAUSE_CLEARED,
+    Reason.HOLD_POINT_REACHED,
+    Reason.HOLD_POINT_DONE,
+    Reason.RESPONDS,
+)
+ALARMS = frozenset(Reason) - {Reason.UNKNOWN, Reason.WAITING, *REQUEST_EVENTS.values(), *PROGRESS}
+
 DOCK, RESUME = (Reason.DOCK_REQUESTED,), (Reason.RESUME_REQUESTED,)
 STOP_REQUESTS = (Reason.HOLD_REQUESTED, Reason.ABORT_REQUESTED)
 NAVIGATION_FAULTS = (Reason.NAVIGATION_LOST, Reason.NAVIGATION_POOR)
+SAFETY_FAULTS = (Reason.OVERRULED, Reason.NO_SAFE_BACKUP)
+STANDING_FAULTS = (*NAVIGATION_FAULTS, *SAFETY_FAULTS)
 """Dangers even to a vehicle that stands still."""
 APPROACH_FAULTS = (Reason.CONTACT_UNCERTAIN, Reason.OFF_COURSE)
 """Dangers only to one that goes on."""
-PASSING_FAULTS = (*NAVIGATION_FAULTS, *APPROACH_FAULTS)
+PASSING_FAULTS = (*STANDING_FAULTS, *APPROACH_FAULTS)
 """The hold for one of these ends by itself."""
-SYSTEM_FAULTS = (Reason.CLOCK_JUMP, Reason.LINK_LOST, Reason.NODE_RESTARTED, Reason.NO_RESPONSE)
+NODE_FAULTS = (Reason.CLOCK_JUMP, Reason.LINK_LOST, Reason.NODE_RESTARTED)
+SYSTEM_FAULTS = (*NODE_FAULTS, Reason.NO_RESPONSE)
 """A person should look before the approach goes on."""
-CONTROL_FAULTS = (Reason.DISARMED, Reason.RUNAWAY, Reason.NAVIGATION_RESET)
-"""Thrust cannot be trusted to help."""
+CONTROL_FAULTS = (Reason.DISARMED, Reason.NAVIGATION_RESET)
+"""Thrust cannot be trusted to help, and only a person can tell when it can."""
 LASTING_FAULTS = (Reason.THRUSTER_FAULT, Reason.PROPELLANT_LOW, Reason.LAW_FAULT)
 """No wait would mend them."""
+RUNAWAY, DRIFTING, SETUP_FAULT = (Reason.RUNAWAY,), (Reason.DRIFTING,), (Reason.SETUP_FAULT,)
+NO_CAPTURE, UNLATCHED = (Reason.NO_CAPTURE,), (Reason.UNLATCHED,)
+BRAKING_LOST, OUT_OF_TIME = (Reason.BRAKING_LOST,), (Reason.OUT_OF_TIME,)
 
-TABLE = (
-    # The operator's requests.
+
+def _stay(
+    modes: tuple[Mode, ...], events: tuple[Reason, ...], why: str, guard: Guard | None = None
+) -> Transition:
+    return Transition(modes, events, guard, None, why=why)
+
+
+_REQUESTS = (
     Transition(MOVING, DOCK + RESUME, None, None),
     Transition((IDLE, HOLD, ABORT), DOCK, Guard.POSES_UNFIT, None, Effect.REFUSE),
     Transition((HOLD, ABORT), DOCK + RESUME, Guard.DISARMED, None, Effect.REFUSE),
@@ -98,37 +128,103 @@ TABLE = (
     Transition((IDLE, *FLYING), (Reason.ABORT_REQUESTED,), None, ABORT, Effect.FIRE),
     Transition((ABORT,), (Reason.ABORT_REQUESTED,), None, None),
     Transition((DOCKED,), (Reason.RELEASE_REQUESTED,), None, ABORT),
-    # Before the first pulse, a fault withdraws the request.
-    Transition((*FLYING, ABORT), (Reason.SETUP_FAULT, Reason.DISARMED), Guard.NEVER_FIRED, IDLE),
-    Transition((IDLE,), (Reason.DRIFTING,), Guard.POSES_UNFIT, None),
-    Transition((IDLE,), (Reason.DRIFTING,), Guard.DISARMED, None),
-    Transition((IDLE,), (Reason.DRIFTING,), None, HOLD, Effect.WAIT),
-    # Contact.
+)
+
+_PROGRESS = (
     Transition((ABORT,), (Reason.LATCHED,), Guard.RELEASED, None),
     Transition((IDLE, *FLYING, ABORT), (Reason.LATCHED,), None, DOCKED),
-    Transition((FINAL,), (Reason.NO_CAPTURE,), None, ABORT),
-    Transition((FINAL,), (Reason.BRAKING_LOST,), None, FINAL),
-    Transition((FINAL,), (*PASSING_FAULTS, *SYSTEM_FAULTS, *LASTING_FAULTS), Guard.COMMITTED, None),
-    Transition((FINAL,), PASSING_FAULTS, Guard.IN_CONTACT, None),
-    # Faults.
-    Transition(FLYING, CONTROL_FAULTS, None, HOLD, Effect.WAIT | Effect.CUT),
-    Transition((ABORT,), CONTROL_FAULTS, None, ABORT, Effect.CUT),
-    Transition(FLYING, LASTING_FAULTS, None, ABORT),
-    Transition(FLYING, SYSTEM_FAULTS, None, HOLD, Effect.WAIT),
-    Transition(MOVING, PASSING_FAULTS, Guard.TOO_MANY_HOLDS, ABORT),
-    Transition(MOVING, PASSING_FAULTS, None, HOLD),
-    Transition((HOLD,), (Reason.NAVIGATION_LOST,), Guard.UNSAFE_TO_WAIT, ABORT),
-    Transition((HOLD,), APPROACH_FAULTS, Guard.AWAITS_OPERATOR, None),
-    Transition((HOLD,), PASSING_FAULTS, Guard.HOLD_EXPIRED, ABORT),
-    Transition((HOLD,), NAVIGATION_FAULTS, Guard.IN_PLACE, HOLD),
-    Transition((APPROACH,), (Reason.OUT_OF_TIME,), Guard.DELAYED, None),
-    Transition((APPROACH,), (Reason.OUT_OF_TIME,), None, ABORT),
-    # Progress.
     Transition((APPROACH,), (Reason.HOLD_POINT_REACHED,), Guard.UNTIMED_POINT, HOLD, Effect.WAIT),
     Transition((APPROACH,), (Reason.HOLD_POINT_REACHED,), None, HOLD),
     Transition((HOLD,), (Reason.CAUSE_CLEARED, Reason.HOLD_POINT_DONE), Guard.AWAITS_OPERATOR, None),
     Transition((HOLD,), (Reason.HOLD_POINT_DONE,), Guard.AT_HOLD_POINT, APPROACH, Effect.PASS),
     Transition((HOLD,), (Reason.CAUSE_CLEARED,), Guard.AT_HOLD_POINT, None),
+    Transition((HOLD,), (Reason.CAUSE_CLEARED,), Guard.FREE_DRIFT, None),
     Transition((HOLD,), (Reason.CAUSE_CLEARED,), None, APPROACH),
     Transition((APPROACH,), (Reason.LINED_UP,), None, FINAL),
+    Transition((HOLD,), (Reason.RESPONDS,), Guard.ON_TRIAL, HOLD, Effect.FIRE),
+    Transition((ABORT,), (Reason.RESPONDS,), Guard.ON_TRIAL, ABORT, Effect.FIRE),
 )
+
+_WHILE_IDLE = (
+    _stay((IDLE,), DRIFTING, "the poses cannot be trusted to stop it", Guard.POSES_UNFIT),
+    _stay((IDLE,), DRIFTING, "the driver is disarmed", Guard.DISARMED),
+    Transition((IDLE,), DRIFTING, None, HOLD, Effect.WAIT),
+    _stay((IDLE,), SETUP_FAULT, "a request to dock is refused until that is mended"),
+    _stay((IDLE,), (Reason.THRUSTER_FAULT, *BRAKING_LOST), "a request to dock is refused while that lasts"),
+    _stay((IDLE,), (*NAVIGATION_FAULTS, *APPROACH_FAULTS), "a docking would hold until that has passed"),
+    _stay((IDLE,), (Reason.PROPELLANT_LOW,), "a docking would abort at once"),
+    _stay((IDLE,), (Reason.LAW_FAULT, *OUT_OF_TIME), "the next docking starts afresh"),
+    _stay((IDLE,), SAFETY_FAULTS, "it fires unasked only to stop a drift"),
+    _stay(
+        (IDLE,), (*SYSTEM_FAULTS, *CONTROL_FAULTS, *RUNAWAY), "nothing is firing, so there is nothing to stop"
+    ),
+    _stay((IDLE,), NO_CAPTURE + UNLATCHED, "the vehicle may be moved by hand"),
+)
+
+_WHILE_FLYING = (
+    Transition((*FLYING, ABORT), (*SETUP_FAULT, Reason.DISARMED), Guard.NEVER_FIRED, IDLE),
+    Transition(FLYING, SETUP_FAULT, None, HOLD, Effect.WAIT | Effect.CUT),
+    Transition(FLYING, NO_CAPTURE, None, ABORT),
+    Transition((FINAL,), BRAKING_LOST, None, FINAL),
+    _stay(
+        (FINAL,),
+        (*PASSING_FAULTS, *SYSTEM_FAULTS, *LASTING_FAULTS),
+        "it is too late to stop, so it goes on to contact",
+        Guard.COMMITTED,
+    ),
+    _stay(
+        (FINAL,), PASSING_FAULTS + NODE_FAULTS, "it waits for the latch, or else backs away", Guard.IN_CONTACT
+    ),
+    Transition(FLYING, CONTROL_FAULTS, None, HOLD, Effect.WAIT | Effect.CUT),
+    Transition(FLYING, RUNAWAY, Guard.TOO_MANY_HOLDS, HOLD, Effect.WAIT | Effect.CUT),
+    Transition(FLYING, RUNAWAY, None, HOLD, Effect.CUT | Effect.TRIAL),
+    Transition(FLYING, LASTING_FAULTS + BRAKING_LOST, None, ABORT),
+    Transition(FLYING, SYSTEM_FAULTS, None, HOLD, Effect.WAIT),
+    Transition(MOVING, PASSING_FAULTS, Guard.TOO_MANY_HOLDS, ABORT),
+    Transition(MOVING, PASSING_FAULTS, None, HOLD),
+    Transition((HOLD,), (Reason.NAVIGATION_LOST,), Guard.UNSAFE_TO_WAIT, ABORT),
+    _stay((HOLD,), APPROACH_FAULTS, "it goes no nearer until the operator says", Guard.AWAITS_OPERATOR),
+    Transition((HOLD,), PASSING_FAULTS, Guard.HOLD_EXPIRED, ABORT),
+    Transition((HOLD,), STANDING_FAULTS, Guard.IN_PLACE, HOLD),
+    _stay((HOLD,), PASSING_FAULTS, "the hold lasts until that has passed, or else ends in an abort"),
+    _stay((APPROACH,), OUT_OF_TIME, "the time was spent waiting for the operator", Guard.DELAYED),
+    Transition((APPROACH,), OUT_OF_TIME, None, ABORT),
+    _stay((FINAL,), OUT_OF_TIME, "to finish is quicker than to leave"),
+    _stay((HOLD,), OUT_OF_TIME, "the time is judged again when the approach goes on"),
+    _stay((*FLYING, ABORT), DRIFTING + UNLATCHED, "the chaser is under control already"),
+)
+
+_WHILE_ABORTING = (
+    Transition((ABORT,), CONTROL_FAULTS + SETUP_FAULT, None, ABORT, Effect.CUT),
+    Transition((ABORT,), RUNAWAY, Guard.TOO_MANY_HOLDS, ABORT, Effect.CUT),
+    Transition((ABORT,), RUNAWAY, None, ABORT, Effect.CUT | Effect.TRIAL),
+    _stay((ABORT,), NAVIGATION_FAULTS, "it goes on by dead reckoning, and parks further out"),
+    _stay((ABORT,), SAFETY_FAULTS, "the abort goes on from wherever the monitor leaves it"),
+    _stay((ABORT,), (*APPROACH_FAULTS, *OUT_OF_TIME, *NO_CAPTURE), "it is no longer trying to dock"),
+    _stay((ABORT,), NODE_FAULTS, "to leave is safer than to wait for the operator"),
+    _stay((ABORT,), (Reason.NO_RESPONSE, Reason.PROPELLANT_LOW), "what thrust there is goes to leaving"),
+    _stay((ABORT,), (Reason.THRUSTER_FAULT, *BRAKING_LOST), "it leaves on the thrusters that work"),
+    _stay((ABORT,), (Reason.LAW_FAULT,), "built-in control flies every abort"),
+)
+
+_WHILE_DOCKED = (
+    Transition((DOCKED,), UNLATCHED + NO_CAPTURE, None, HOLD, Effect.WAIT),
+    _stay(
+        (DOCKED,),
+        (Reason.THRUSTER_FAULT, *BRAKING_LOST),
+        "to fire against it would load the latch: shut off the gas",
+    ),
+    _stay(
+        (DOCKED,), (*NAVIGATION_FAULTS, Reason.NAVIGATION_RESET, *SETUP_FAULT), "mend that before a release"
+    ),
+    _stay((DOCKED,), (Reason.PROPELLANT_LOW,), "there may be too little to back out with"),
+    _stay((DOCKED,), (*APPROACH_FAULTS, *OUT_OF_TIME, Reason.LAW_FAULT), "the docking is over"),
+    _stay((DOCKED,), (*SAFETY_FAULTS, *DRIFTING), "the latch holds the chaser"),
+    _stay(
+        (DOCKED,),
+        (*SYSTEM_FAULTS, Reason.DISARMED, *RUNAWAY),
+        "nothing is firing, so there is nothing to stop",
+    ),
+)
+
+TABLE = (*_REQUESTS, *_PROGRESS, *_WHILE_IDLE, *_WHILE_FLYING, *_WHILE_ABORTING, *_WHILE_DOCKED)

@@ -1,17 +1,6 @@
-"""Where the chaser should be now, so that the feedback has only small errors to remove."""
+"""What manoeuvres are made of: the state as they see it, the vehicle's limits, and references that steer."""
 
-from rdv_control.flight.guidance.base import Guidance, GuidanceReport, Reference, Task
-from rdv_control.flight.guidance.docking import DockingGuidance
-from rdv_control.flight.guidance.regulation import RegulationGuidance
+from rdv_control.flight.guidance.reference import Reference
 from rdv_control.flight.guidance.state import GuidanceState, StateTransform
 
-__all__ = [
-    "DockingGuidance",
-    "Guidance",
-    "GuidanceReport",
-    "GuidanceState",
-    "Reference",
-    "RegulationGuidance",
-    "StateTransform",
-    "Task",
-]
+__all__ = ["GuidanceState", "Reference", "StateTransform"]

@@ -8,9 +8,9 @@ import numpy as np
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
-from rdv_control.flight.guidance.zones import ClearanceMap
 from rdv_control.maths.ports import OFFSET
 from rdv_control.maths.vectors import norm
+from rdv_control.rules import Zones
 
 _WARNING_S = 3.0
 
@@ -36,7 +36,7 @@ class ApproachGeometry(NamedTuple):
 
 
 def locate(
-    now: GuidanceState, corridor: Corridor, zones: ClearanceMap, limits: Limits, final_gap_m: float
+    now: GuidanceState, corridor: Corridor, zones: Zones, limits: Limits, final_gap_m: float
 ) -> ApproachGeometry:
     (x_m, y_m, z_m), (x_m_s, y_m_s, z_m_s) = now.state.position_m.tolist(), now.state.velocity_m_s.tolist()
     distance_m = math.hypot(x_m, y_m, z_m)
@@ -61,7 +61,7 @@ def locate(
     )
 
 
-def _is_near_zone(now: GuidanceState, zones: ClearanceMap, limits: Limits) -> bool:
+def _is_near_zone(now: GuidanceState, zones: Zones, limits: Limits) -> bool:
     position_m, velocity_m_s = now.state.position_m, now.state.velocity_m_s
     speed_m_s = norm(velocity_m_s)
     stop_m = position_m + velocity_m_s * (limits.stopping_m(speed_m_s) / (speed_m_s or 1.0) + _WARNING_S)

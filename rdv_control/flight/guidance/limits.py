@@ -70,7 +70,7 @@ class Limits:
 
 
 @kernel
-def follow(wanted: Array, rate: Array, free: NDArray[np.bool_], reaction_s: float, most: float) -> Array:
+def track(wanted: Array, rate: Array, free: NDArray[np.bool_], reaction_s: float, most: float) -> Array:
     """The acceleration, no more than `most`, that brings a rate to the wanted one on the free axes."""
     change = (wanted - rate) * free / reaction_s
     return change * min(1.0, most / max(norm(change), 1e-300))

@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdv_control.flight.guidance.references.translation import Coast, Kinematics, Motion
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.translation import Kinematics, Motion, drifting
 from rdv_control.flight.plugins import Guarded
 from rdv_control.maths.compiled import Array
 
@@ -40,12 +40,9 @@ class OwnPath:
 
     def __init__(self, law: Guarded, goal: Motion | None, now: GuidanceState) -> None:
         self._law, self._goal, self._began_s, self._start_m = law, goal, now.time_s, now.state.position_m
-        self._last: tuple[float, Kinematics] | None = None
 
     def step(self, now: GuidanceState) -> Kinematics:
-        if self._last is None or self._last[0] != now.time_s:
-            goal = self._goal.step(now)[:2] if self._goal else np.zeros((2, 3))
-            vectors = np.array([self._start_m, now.state.position_m, now.state.velocity_m_s, *goal])
-            rows = self._law(Leg(now.time_s - self._began_s, *vectors))
-            self._last = now.time_s, Coast().step(now) if rows is None else (rows[0], rows[1], rows[2])
-        return self._last[1]
+        goal = self._goal.step(now)[:2] if self._goal else np.zeros((2, 3))
+        vectors = np.array([self._start_m, now.state.position_m, now.state.velocity_m_s, *goal])
+        rows = self._law(Leg(now.time_s - self._began_s, *vectors))
+        return drifting(now) if rows is None else (rows[0], rows[1], rows[2])

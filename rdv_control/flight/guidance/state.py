@@ -36,6 +36,11 @@ class GuidanceState(NamedTuple):
     """The chaser's."""
     target_inertia: tuple[Array, Array]
     """As estimated, or else as stated; and its inverse."""
+    sigmas: float
+    """The setting `confidence_sigmas`. Every allowance for the estimate's error is this, or a share of it."""
+    uncertainty_m: float
+    """That many sigmas of the port's position."""
+    uncertainty_m_s: float
 
 
 class StateTransform:
@@ -44,6 +49,7 @@ class StateTransform:
         self._is_planar = mission.planar
         self._is_free, self._ports = target.motion == "free", mission.port_poses
         self._mu_m3_s2, self._mass_kg = mission.mu_m3_s2, mission.chaser.mass
+        self._sigmas = mission.settings.confidence_sigmas
         self._stated_inertia = target.inertia_matrix, target.inverse_inertia
 
     def __call__(self, time_s: float, state: RelativeState) -> GuidanceState:
@@ -64,8 +70,10 @@ class StateTransform:
             *self._ports,
         )
         orbit = np.array([*state.orbit.tolist(), self._mu_m3_s2])
+        sigmas, (sigma_m, sigma_m_s, _, _) = self._sigmas, state.port_sigma.tolist()
+        mass_kg = self._mass_kg - state.propellant_used_kg
         return GuidanceState(
-            time_s, state, *derived, orbit, self._mass_kg - state.propellant_used_kg, inertia
+            time_s, state, *derived, orbit, mass_kg, inertia, sigmas, sigmas * sigma_m, sigmas * sigma_m_s
         )
 
 

@@ -52,6 +52,7 @@ _HANDOVER_S = 2.0  # The time constant with which the camera's first correction 
 _NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
 _MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
+_PUSHED = 9.0  # The variance of a velocity grows so much in one step only when its filter is reset.
 _SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
 
@@ -210,7 +211,8 @@ class ChaserEstimator(Estimator):
         if not size < LARGEST:
             self._restart(stamp_ns, "its state was not finite")
             return self._unknown(stamp_ns)
-        suspects = self._isolation.suspects
+        suspects, mean = self._isolation.suspects, estimate[0]
+        opened = tuple(i for i in suspects if suspects[i] == ThrusterHealth.STUCK_OPEN)
         state = RelativeState(
             stamp_ns,
             True,
@@ -223,11 +225,12 @@ class ChaserEstimator(Estimator):
             target.target_inertia,
             self._gauge.used_kg,
             numbers[GAINS:],
+            max(float(mean[layout.COMMAND_DELAY]), 0.0),
+            float(mean[layout.PRESSURE]),
+            opened,
         )
         # One that may be stuck open is countered at once, before it is sure which it is.
-        for thruster, suspected in suspects.items():
-            if suspected != ThrusterHealth.STUCK_OPEN:
-                continue
+        for thruster in opened:
             wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
             to_lvlh = multiply(state.target_attitude, state.attitude)
             state.disturbance[:3] += rotate(to_lvlh, wrench[:3]) / vehicle.mass_kg
@@ -256,6 +259,7 @@ class ChaserEstimator(Estimator):
             elif self._vehicle.mu_m3_s2 and not is_moving:
                 flaw = "it is in no orbit"
             else:
+                self._follow_push(packed)
                 self._target = packed
                 return True
         if flaw:
@@ -263,6 +267,17 @@ class ChaserEstimator(Estimator):
         if self._bank and now_s - self._target[layout.TARGET_TIME] > _LONGEST_WITHOUT_TARGET_S:
             self._restart(target.stamp_ns, "the target's state is missing")
         return False
+
+    def _follow_push(self, target: Array) -> None:
+        """A target whose filter has lost its grip on the velocity was moved, and so was the relative state."""
+        slot = layout.TARGET_VARIANCES + layout.VELOCITY
+        if self._bank and target[slot] > _PUSHED * self._target[slot] > 0.0:
+            shifts = [
+                np.sum((target[kind : kind + 3] - self._target_at(target[layout.TARGET_TIME], kind)) ** 2)
+                + target[layout.TARGET_VARIANCES + kind]
+                for kind in (layout.POSITION, layout.VELOCITY)
+            ]
+            self._bank.expect_shift(*shifts)
 
     def _readings(self, samples: list[Measurement]) -> list[Reading]:
         if self._setup_check and samples:

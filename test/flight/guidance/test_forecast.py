@@ -7,8 +7,8 @@ from scipy.integrate import solve_ivp
 from rdv_control import FlightSoftware
 from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.planning.drift import FreeDrift, orbital_period_s
-from rdv_control.flight.guidance.planning.forecast import Forecast
+from rdv_control.flight.planning.drift import FreeDrift, orbital_period_s
+from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.plant import Plant
 from support.navigation import true_relative

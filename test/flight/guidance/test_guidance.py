@@ -10,12 +10,12 @@ from rdv_control.flight.guidance import DockingGuidance, StateTransform, Task
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import locate
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.planning.lookahead import Lookahead, response
-from rdv_control.flight.guidance.planning.planner import Planner
-from rdv_control.flight.guidance.planning.work import finish
-from rdv_control.flight.guidance.references.translation import CorridorTranslation, StationKeeping
-from rdv_control.flight.guidance.zones import ClearanceMap
+from rdv_control.flight.guidance.translation import CorridorTranslation, StationKeeping
+from rdv_control.flight.planning.lookahead import Lookahead, response
+from rdv_control.flight.planning.planner import Planner
+from rdv_control.flight.planning.work import finish
 from rdv_control.flight.tuning import Tuning
+from rdv_control.rules import Zones
 from rdv_control.signals import Mode
 from support.bench import facing_state
 from support.plants import variant
@@ -26,7 +26,7 @@ class Parts:
         self.scenario = scenario = variant("air_bearing", **changes)
         authority = Authority(scenario)
         self.corridor, self.limits = Corridor(scenario), Limits(scenario, authority, authority)
-        self.tuning, self.zones = Tuning(scenario, authority, None), ClearanceMap(scenario)
+        self.tuning, self.zones = Tuning(scenario, authority, None), Zones(scenario)
 
     def now(self, time_s=0.0, **state):
         return StateTransform(self.scenario)(time_s, facing_state(self.scenario, **state))

@@ -7,13 +7,13 @@ import pytest
 from highspy import Highs
 from scipy.optimize import linprog
 
-from rdv_control.flight.guidance.planning import replanning
-from rdv_control.flight.guidance.planning.drift import FreeDrift
-from rdv_control.flight.guidance.planning.forecast import Forecast
-from rdv_control.flight.guidance.planning.lookahead import Lookahead
-from rdv_control.flight.guidance.planning.plan import Plan
-from rdv_control.flight.guidance.planning.simplex import Simplex
-from rdv_control.flight.guidance.planning.work import finish
+from rdv_control.flight.planning import replanning
+from rdv_control.flight.planning.drift import FreeDrift
+from rdv_control.flight.planning.forecast import Forecast
+from rdv_control.flight.planning.lookahead import Lookahead
+from rdv_control.flight.planning.plan import Plan
+from rdv_control.flight.planning.simplex import Simplex
+from rdv_control.flight.planning.work import finish
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.signals import Mode, Reason
 from support.flights import Flight

@@ -32,6 +32,7 @@ _RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to thi
 _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
+_PUSH_S = 0.05  # The briefest.
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
@@ -168,6 +169,12 @@ class Bank:
         self._set_time(until_s)
         return refused
 
+    def expect_shift(self, position_m2: float, velocity_m2_s2: float) -> None:
+        """Whatever the hypothesis, the position and the velocity may have changed with these variances."""
+        for one in self.filters:
+            one.widen(layout.POSITION, position_m2)
+            one.widen(layout.VELOCITY, velocity_m2_s2)
+
     def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
         """The leader's mean and covariance at this time, which is now or later. Not to be written to."""
         one = self.filters[0]
@@ -210,7 +217,7 @@ class Bank:
             rivals += self._bad_pulses(leader, log)
             if channel in leader.refused:
                 cost = max(_RESET + 1 - leader.refused[channel], _RESET_AT_LAST)
-                rivals.append(self._reset(leader, int(reading[KIND]), innovation, cost))
+                rivals.append(self._reset(leader, reading, innovation, cost))
                 self.is_sound &= leader.is_sound()
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
         for one in self.filters[leader.accepted :] + rivals:
@@ -308,9 +315,9 @@ class Bank:
         """If pulses scatter more than was thought, the one that went wrong will not be the last."""
         rival.mean[layout.TIMING] = min(2 * rival.mean[layout.TIMING], self.vehicle.timing_s[2] ** 2)
 
-    def _reset(self, leader: Filter, kind: int, innovation: float, cost: float) -> Filter:
+    def _reset(self, leader: Filter, reading: Reading, innovation: float, cost: float) -> Filter:
         """A filter whose translation or rotation, with its rate and disturbance, may be this far off."""
-        rival = leader.offspring(self.now_s, cost)
+        rival, kind = leader.offspring(self.now_s, cost), int(reading[KIND])
         rival.reset_s = self.now_s
         turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
         start, drift = (
@@ -319,7 +326,10 @@ class Bank:
             else (layout.POSITION, layout.ACCELERATION)
         )
         rival.widen(start, innovation**2)
-        rival.widen(start + 3, innovation**2)
+        # A push opens such a gap within a few samples.
+        unseen_s = reading[TIME] - self._screen.table[int(reading[CHANNEL]), noise.ACCEPTED_S]
+        pace_1_s = 1.0 if kind in (layout.VELOCITY, layout.RATE) else 1 / min(max(unseen_s, _PUSH_S), 1.0)
+        rival.widen(start + 3, (pace_1_s * innovation) ** 2)
         rival.widen(drift, (0.1 * innovation) ** 2)
         if turning:  # A bias learnt wrongly would hold the rate against every other sensor.
             rival.widen(layout.GYRO_BIAS, innovation**2)

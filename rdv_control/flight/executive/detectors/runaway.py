@@ -1,0 +1,173 @@
+"""Whether the vehicle moves as it is commanded. With a wrong sign in the loop, feedback feeds the error."""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.executive.detectors.base import Detector, Findings, Inputs
+from rdv_control.flight.executive.detectors.trials import Trials
+from rdv_control.flight.executive.machine import ModeState
+from rdv_control.flight.guidance import GuidanceState
+from rdv_control.flight.model import relative_acceleration
+from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.rotations import multiply, rotate, tilt, unrotate
+from rdv_control.maths.vectors import apply, cross, dot, norm, plus, put, scaled
+from rdv_control.scenario import Mission
+from rdv_control.signals import Reason
+
+_AGREES, _ABSENT, _CONTRARY = range(3)
+_COMMANDED, _MEASURED, _BEFORE, _NOISE, _COUPLED, _SPENT = range(6)
+"""Rows of the sums. Each has a change of velocity in LVLH (3), then one of rate in body axes (3)."""
+
+_SIGMAS = 5.0
+_REACHABLE = 0.3  # Of what full thrust gives in the window, so that a weak vehicle can reach the threshold.
+_THRUST_ERROR = 0.15  # By which a force turns the vehicle, and a torque pushes it, with nothing wrong.
+_PUSHED = 1.6  # A change of this many times all that was commanded is not the thrusters' doing.
+_FEEBLE = 0.15  # A response under this share of the command is none.
+
+
+class RunawayDetector(Detector):
+    def __init__(self, mission: Mission) -> None:
+        self._mission, self._settings = mission, (settings := mission.settings)
+        chaser, self._is_planar = mission.chaser, mission.planar
+        arm_m = float(np.mean([math.hypot(*thruster.position) for thruster in chaser.thrusters]))
+        self._body = arm_m, chaser.inertia_matrix, chaser.inverse_inertia
+        usual_m_s = mission.approach.max_speed / 4 if mission.approach else 0.05
+        self._least = settings.runaway_speed or usual_m_s, math.radians(settings.runaway_rate_deg)
+        self._cosine = math.cos(math.radians(settings.runaway_angle_deg))
+        self._longest_step_s = 2.5 * mission.controller.period_s
+        self._sums = np.zeros((6, 6))
+        self._health: tuple[int, ...] | None = None
+        """As at the last step; None if there was no estimate."""
+        self._agreed_s = 0.0
+        self._doubted = np.zeros(6)
+        self._trials: Trials | None = None
+
+    def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
+        state, settings = inputs.state, self._settings
+        if not mode.is_on_trial:
+            self._trials = None
+        elif inputs.now and self._doubted.any() and not findings.withholds_thrust:
+            self._trials = self._trials or Trials(self._mission, self._doubted, inputs.limits)
+            findings.trial = self._trials.step(inputs.now)
+            if self._trials.has_succeeded:
+                findings.alarms[Reason.RESPONDS] = "the vehicle answered a trial pulse, so it was only pushed"
+        # A failed thruster contradicts the commands too, and is better countered than left alone.
+        is_comparable = (
+            inputs.wrench is not None
+            and not mode.free_drift
+            and 0 < inputs.step_s < self._longest_step_s
+            and state.thruster_health == self._health
+            and not state.fault_suspected
+        )
+        self._health = state.thruster_health if state.valid else None
+        verdict = self._compare(inputs, inputs.now, is_comparable) if inputs.now else _AGREES
+        if verdict == _AGREES:
+            self._agreed_s = inputs.time_s
+        elif inputs.time_s - self._agreed_s < settings.runaway_time:
+            return
+        elif verdict == _CONTRARY:
+            findings.alarms[Reason.RUNAWAY] = (
+                "the vehicle moves against its commands, so thrust is cut: check the wiring, and the "
+                "tracker's axes and body"
+            )
+        else:
+            findings.alarms[Reason.NO_RESPONSE] = (
+                "the vehicle does not respond to thrust: check the gas, the valves and their dead time"
+            )
+
+    def _compare(self, inputs: Inputs, now: GuidanceState, is_comparable: bool) -> int:
+        state, window_s = inputs.state, self._settings.runaway_window
+        reach = _REACHABLE * window_s
+        verdict, tilt_rad = _accumulate(
+            self._sums,
+            self._doubted,
+            state.position_m,
+            state.velocity_m_s,
+            state.attitude,
+            state.rate_rad_s,
+            state.target_attitude,
+            state.target_rate_rad_s,
+            now.orbit,
+            state.covariance,
+            inputs.wrench if inputs.wrench is not None else np.zeros(6),
+            inputs.step_s,
+            math.exp(-inputs.step_s / window_s) if is_comparable else 0.0,
+            min(self._least[0], reach * inputs.limits.weakest[0]),
+            min(self._least[1], reach * inputs.limits.weakest[1]),
+            self._cosine,
+            now.mass_kg,
+            *self._body,
+        )
+        has_tipped = self._is_planar and math.degrees(tilt_rad) > self._settings.max_tilt_deg
+        if has_tipped and is_comparable:
+            self._doubted[:] = 0.0  # No pulse could clear a pose that is plainly wrong.
+            return _CONTRARY
+        return verdict
+
+
+@kernel
+def _accumulate(
+    sums: Array,
+    doubted: Array,
+    position: Array,
+    velocity: Array,
+    attitude: Array,
+    rate: Array,
+    target_attitude: Array,
+    target_rate: Array,
+    orbit: Array,
+    covariance: Array,
+    wrench: Array,
+    step_s: float,
+    memory: float,
+    least_m_s: float,
+    least_rad_s: float,
+    cosine: float,
+    mass: float,
+    arm_m: float,
+    inertia: Array,
+    inverse_inertia: Array,
+) -> tuple[int, float]:
+    """Add a step to the fading sums; a memory of zero empties them. Returns the verdict and the tilt.
+
+    Where the motion is contrary, `doubted` becomes the least change the commanded way that would show.
+    """
+    to_lvlh, spin = multiply(target_attitude, attitude), plus(rate, unrotate(attitude, target_rate))
+    push, drift = rotate(to_lvlh, wrench[:3]), relative_acceleration(position, velocity, orbit)
+    turn, gyroscopic = (
+        apply(inverse_inertia, wrench[3:]),
+        apply(inverse_inertia, cross(apply(inertia, spin), spin)),
+    )
+    for i in range(3):
+        for j, value, commanded, free, coupled in (
+            (i, velocity[i], push[i] / mass, drift[i], norm(wrench[3:]) / arm_m / mass),
+            (3 + i, spin[i], turn[i], gyroscopic[i], norm(push) * arm_m * inverse_inertia[i, i]),
+        ):
+            sums[_COUPLED, j] = memory * (sums[_COUPLED, j] + _THRUST_ERROR * coupled * step_s)
+            sums[_COMMANDED, j] = memory * (sums[_COMMANDED, j] + commanded * step_s)
+            sums[_SPENT, j] = memory * (sums[_SPENT, j] + abs(commanded) * step_s)
+            sums[_MEASURED, j] = memory * (sums[_MEASURED, j] + value - sums[_BEFORE, j] - free * step_s)
+            sums[_BEFORE, j], row = value, 3 + j + 3 * (j // 3)
+            sums[_NOISE, j] = max(memory * sums[_NOISE, j], np.sqrt(abs(covariance[row, row])))
+    verdict = _AGREES
+    for first, least in ((0, least_m_s), (3, least_rad_s)):
+        asked, got = sums[_COMMANDED, first : first + 3], sums[_MEASURED, first : first + 3]
+        noise = _SIGMAS * _largest(sums[_NOISE, first:]) + _largest(sums[_COUPLED, first:])
+        is_opposed = dot(asked, got) < cosine * norm(asked) * norm(got)
+        if norm(got) > _PUSHED * norm(sums[_SPENT, first : first + 3]) + noise:
+            for j in range(first, first + 3):  # The comparison begins again after the push.
+                sums[_COMMANDED, j] = sums[_MEASURED, j] = sums[_SPENT, j] = 0.0
+        elif is_opposed and norm(asked) > least and norm(got) > max(least, noise):
+            verdict = _CONTRARY
+            put(doubted, 0, np.zeros(6))
+            put(doubted, first, scaled(asked, max(least, noise) / norm(asked)))
+        elif norm(asked) > max(2 * least, 4 * noise) and norm(got) < _FEEBLE * norm(asked):
+            verdict = max(verdict, _ABSENT)
+    return verdict, tilt(to_lvlh)
+
+
+@subroutine
+def _largest(values: Array) -> float:
+    """Of the first three."""
+    return max(values[0], values[1], values[2])

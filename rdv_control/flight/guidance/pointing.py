@@ -1,0 +1,113 @@
+"""Which way the chaser should face: camera on the target's port, then lined up to dock."""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guidance.attitude import AttitudeReference, line_up, swing
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.guidance.translation import Kinematics
+from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.rotations import multiply, rotate, unrotate
+from rdv_control.maths.vectors import cross, dot, norm
+from rdv_control.scenario import Mission
+
+_USUAL_HALF_FOV_DEG = 30.0
+_KEPT_WITHIN, _ACQUIRED_WITHIN = 0.5, 0.8  # Of the half field of view.
+_TRACKED_WITHIN = 0.55  # Likewise, for a target that nothing but the camera can find.
+_SWEEP, _HASTY_SWEEP = 0.3, 0.6  # Of the speed limit.
+_ANY_WAY_ROUND_RAD = math.radians(150)
+
+
+class PointingLaw:
+    def __init__(self, mission: Mission, corridor: Corridor, tuning: Tuning) -> None:
+        camera = mission.sensors.docking_camera if mission.sensors else None
+        self._half_fov_rad = math.radians(camera.half_fov_deg if camera else _USUAL_HALF_FOV_DEG)
+        self._corridor, self._must_see = corridor, not mission.target.cooperative
+        chaser_port, target_port = mission.port_poses
+        self._boresight = rotate(chaser_port[3:].copy(), np.array([-1.0, 0.0, 0.0]))
+        self._port_m = target_port[:3].copy()
+        self._soonest_s = max(1 / tuning.bandwidth_rad_s[1], 2.0)
+
+    def at_port(
+        self,
+        pointing: AttitudeReference,
+        now: GuidanceState,
+        path: Kinematics,
+        see_in_s: float,
+        dock_in_s: float,
+    ) -> None:
+        """Turn at the steady, and so cheapest, rate that has the port in view and then lines up in time."""
+        state, (position_m, velocity_m_s, _) = now.state, path
+        chaser = pointing.attitude, position_m, velocity_m_s, state.orbit
+        target = state.target_attitude, state.target_rate_rad_s, self._corridor.docked_attitude, self._port_m
+        camera = self._corridor.arm_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
+        turn, roll, off_rad, carried = _sight(*chaser, *target, *camera)
+        turn_s = roll_s = max(dock_in_s, self._soonest_s)
+        within, see_in_s = (_TRACKED_WITHIN, 0.0) if self._must_see else (_ACQUIRED_WITHIN, see_in_s)
+        if (unseen_rad := off_rad - within * self._half_fov_rad) > 0:
+            turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
+        pointing.steer(carried, (turn, max(turn_s, self._soonest_s)), (roll, roll_s))
+
+    def docked(self, pointing: AttitudeReference, now: GuidanceState) -> None:
+        state = now.state
+        docked = multiply(state.target_attitude, self._corridor.docked_attitude)
+        sight = rotate(docked, self._boresight)
+        turn, roll, _, _ = line_up(pointing.attitude, docked, self._boresight, sight, 1.0)
+        carried = rotate(state.target_attitude, state.target_rate_rad_s)
+        pointing.steer(carried, (turn + roll, self._swept_s(norm(turn + roll), _SWEEP)))
+
+    def still(self, pointing: AttitudeReference, now: GuidanceState) -> None:
+        """In LVLH."""
+        pointing.steer(np.array([0.0, 0.0, now.state.orbit[2]]))
+
+    def along(self, pointing: AttitudeReference, now: GuidanceState) -> None:
+        """Turn as the target does, which keeps a port that is near in view."""
+        pointing.steer(rotate(now.state.target_attitude, now.state.target_rate_rad_s))
+
+    def away(
+        self, pointing: AttitudeReference, now: GuidanceState, lost_direction: Array, in_haste: bool
+    ) -> None:
+        """Face so that the push which is lost is one toward the target, which an abort never needs."""
+        turn = swing(lost_direction, unrotate(pointing.attitude, -now.state.position_m))
+        if (angle_rad := norm(turn)) > _ANY_WAY_ROUND_RAD:
+            turn = angle_rad * pointing.limits.surest_axis(lost_direction)
+        carried = rotate(now.state.target_attitude, now.state.target_rate_rad_s)
+        pointing.steer(carried, (turn, self._swept_s(norm(turn), _HASTY_SWEEP if in_haste else _SWEEP)))
+
+    def hasty_turn_s(self, angle_rad: float) -> float:
+        return self._swept_s(angle_rad, _HASTY_SWEEP)
+
+    def _swept_s(self, angle_rad: float, share: float) -> float:
+        """The time for a turn in the corridor, where it moves the port under the speed limit."""
+        return max(
+            self._soonest_s,
+            angle_rad * self._corridor.lever_m / (share * self._corridor.rules.max_speed),
+        )
+
+
+@kernel
+def _sight(
+    attitude: Array,
+    position: Array,
+    velocity: Array,
+    orbit: Array,
+    target_attitude: Array,
+    target_rate: Array,
+    docked_attitude: Array,
+    port: Array,
+    camera: Array,
+    boresight: Array,
+    cone_rad: float,
+) -> tuple[Array, Array, float, Array]:
+    """As `line_up`, but last the inertial rate to share: the target's, or else the line of sight's."""
+    sight = rotate(target_attitude, port) - position - rotate(attitude, camera)
+    docked = multiply(target_attitude, docked_attitude)
+    turn, roll, off_rad, is_lined_up = line_up(attitude, docked, boresight, sight, cone_rad)
+    if is_lined_up:
+        return turn, roll, off_rad, rotate(target_attitude, target_rate)
+    carried = cross(position, velocity) / dot(position, position)
+    carried[2] += orbit[2]
+    return turn, roll, off_rad, carried

@@ -1,1 +1,0 @@
-"""References for translation and attitude, step by step."""

@@ -1,0 +1,78 @@
+"""To a waypoint: on the planner's path of least fuel, or on a user's."""
+
+import numpy as np
+
+from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.own_path import OwnPath
+from rdv_control.flight.guidance.waypoints import Waypoint
+from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
+from rdv_control.flight.manoeuvres.context import Context
+from rdv_control.flight.planning.budget import staying_m_s
+from rdv_control.flight.planning.replanning import Replanner
+from rdv_control.flight.plugins import Guarded
+from rdv_control.maths.compiled import Array
+
+
+class GoTo(Manoeuvre):
+    """To the first waypoint of a route, leaving time for the others.
+
+    Planning takes several steps, in which it flies `meanwhile`, a manoeuvre that is already under way.
+    """
+
+    def __init__(
+        self, context: Context, route: list[Waypoint], deadline_s: float, meanwhile: Manoeuvre
+    ) -> None:
+        self._context, self._route, self._deadline_s, self._meanwhile = context, route, deadline_s, meanwhile
+
+    def start(self, now: GuidanceState) -> None:
+        context = self._context
+        self._replanner = Replanner(
+            context.planner, context.lookahead, self._route, self._deadline_s, context.limits.period_s
+        )
+
+    def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
+        context, replanner, goal = self._context, self._replanner, self._route[0]
+        before = replanner.plan
+        is_done = (
+            now.time_s >= before.timing.end_s if before else context.planner.is_at(goal, now, context.here)
+        )
+        if not is_done and (before or not context.handover.is_under_way):
+            replanner.step(now, context.path[2] if context.path else np.zeros(3))
+        if (plan := replanner.plan) is None:
+            return self._meanwhile.step(now)[0], Progress(is_done, danger=replanner.danger)
+        path = plan.step(now)
+        context.face_port(now, path, 0.8 * (plan.timing.entry_s - now.time_s))
+        is_news = before is None and goal is context.goal
+        planned_m_s = plan.delta_v_m_s + staying_m_s(now, goal, context.limits) if is_news else 0.0
+        progress = Progress(
+            is_done, has_plan=True, danger=replanner.danger, late_s=replanner.late_s, planned_m_s=planned_m_s
+        )
+        return context.reference(now, path), progress
+
+    def predict(self, now: GuidanceState) -> Array | None:
+        context, plan = self._context, self._replanner.plan
+        return context.lookahead.along(now, plan, context.schedule.scale[0]) if plan else None
+
+    def review(self, now: GuidanceState, danger: str | None) -> str | None:
+        self._replanner.review(now, danger, self._context.schedule.scale[0])
+        return None
+
+
+class OwnGoTo(Manoeuvre):
+    """The same by a user's guidance law. Nothing is known of its path, so the monitor alone keeps it safe."""
+
+    def __init__(self, context: Context, law: Guarded, goal: Waypoint, meanwhile: Manoeuvre) -> None:
+        self._context, self._law, self._goal, self._meanwhile = context, law, goal, meanwhile
+
+    def start(self, now: GuidanceState) -> None:
+        self._path: OwnPath | None = None
+
+    def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
+        context = self._context
+        is_done = context.planner.is_at(self._goal, now, context.here)
+        if self._path is None and (is_done or context.handover.is_under_way):
+            return self._meanwhile.step(now)[0], Progress(is_done)
+        self._path = self._path or OwnPath(self._law, self._goal, now)
+        path = self._path.step(now)
+        context.face_port(now, path, context.looking_s / 3)
+        return context.reference(now, path), Progress(is_done, has_plan=True)

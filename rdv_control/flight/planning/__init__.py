@@ -1,0 +1,1 @@
+"""The minimum-fuel planner, as a service to the manoeuvres."""

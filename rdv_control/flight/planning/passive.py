@@ -1,0 +1,129 @@
+"""Passive safety as rows of the linear programme.
+
+Each sample of each free drift must lie beyond a plane that touches the sphere. Both ends of a span share
+their planes, so the drifts from the middle of a burn keep to them too. The planes let a drift stop short of
+the target, or pass it on the side where orbits carry it past: below from behind, and above from ahead.
+"""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.guidance.corridor import Corridor
+from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.planning.drift import FreeDrift
+from rdv_control.flight.planning.problem import Problem
+from rdv_control.flight.planning.work import Work
+from rdv_control.maths.compiled import Array
+from rdv_control.rules import Rulebook
+
+KEPT, LEAST = 2 / 3, 1 / 3
+"""Of the margin that a plan has: under the first it is revised, and under the second it is not flown."""
+_COAST_ROWS, _SWEEP, _MOST_CHECKS = 5, 0.7, 3000  # From one check to the next: rows, and radii of the sphere.
+_CHECKS_PER_SLICE = 50
+_DEPTH, _FLATTENING = 2.0, 15.0
+_OVERBURN, _UNSEEN_S = 0.1, 150.0  # A burn may be this much too strong, and go uncorrected for this long.
+_NEARLY = 0.95  # Of `beyond`.
+
+
+class PassiveRows:
+    """There are thousands and few bind, so they are handed out as solutions break them."""
+
+    def __init__(
+        self, corridor: Corridor, drift: FreeDrift, times_s: Array, guess: Array, goal: Array
+    ) -> None:
+        """`times_s` are the nodes', and `guess` has a state for each, or is the start alone."""
+        assert corridor.rules.passive_safety is not None
+        self._beyond_m, radius_m = _NEARLY * corridor.rules.passive_safety.beyond, corridor.safe_radius_m
+        maps = np.stack([drift.maps(times_s[:-1]), drift.maps(times_s[1:], times_s[:-1])])
+        x_m, y_m = guess[0, :2]
+        side = np.sign(y_m if abs(y_m) > radius_m else x_m) or -1.0
+        if len(guess) == 1:
+            paths_m = self._first_guess(drift, times_s, guess[0], goal, side, radius_m)
+        else:
+            paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0].mean(axis=0)
+        normals = np.stack(
+            [side * np.maximum(side * paths_m[..., 0], 0), paths_m[..., 1], paths_m[..., 2]], -1
+        )
+        normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-9)
+        self._rows = (normals[:, :, None] @ maps)[..., 0, :]
+        """The two ends x spans x samples x 6."""
+        self._recent = np.minimum(
+            np.searchsorted(times_s, times_s[1:] - _UNSEEN_S), np.arange(len(times_s) - 1)
+        )
+        self._unburnt = (normals[:, :, None] @ drift.maps(times_s[self._recent], times_s[:-1]))[..., 0, :]
+        """For each span, a node from before the burns whose error is yet to be seen; and its rows."""
+        margins_m = drift.sigmas * np.sqrt(((self._rows @ drift.covariance) * self._rows).sum(axis=3))
+        if np.linalg.norm(goal[:3]) > self._beyond_m:  # No plan can have more margin than its goal has.
+            margins_m *= np.clip(((self._rows[1, -1] @ goal - radius_m) / margins_m[1, -1]).min(), 0, 1)
+        self._bounds_m, self._unit_m = radius_m + margins_m[[0, 1, 1]], radius_m
+        self._is_given = np.zeros(self._bounds_m.shape, bool)
+        self._is_given[0, 0] = True  # The start cannot be changed.
+
+    def require(self, problem: Problem, states: Array) -> bool:
+        """For each span's start, end and overburnt end, the new row that these states break most, if any."""
+        ends = np.stack([states[:-1], states[1:]])
+        is_beyond = (np.linalg.norm(ends[..., :3], axis=2) > self._beyond_m).any(axis=0)
+        first_m, last_m = (self._rows @ ends[..., None])[..., 0]
+        burnt_m = last_m - (self._unburnt @ states[self._recent, :, None])[..., 0]
+        reached_m = np.stack([first_m, last_m, last_m + _OVERBURN * burnt_m])
+        misses_m = np.where(self._is_given, 0.0, self._bounds_m - reached_m)
+        kind, span = np.nonzero(is_beyond & (misses_m.max(axis=2) > 0.01 * self._unit_m))
+        if not len(span):
+            return False
+        sample, end = misses_m.argmax(axis=2)[kind, span], np.minimum(kind, 1)
+        self._is_given[kind, span, sample] = True
+        over = _OVERBURN * (kind == 2)[:, None]
+        rules, others = (1 + over) * self._rows[end, span, sample], -over * self._unburnt[span, sample]
+        bounds = self._bounds_m[kind, span, sample, None] / -self._unit_m
+        also = others[:, None] / -self._unit_m, self._recent[span]
+        problem.require(rules[:, None] / -self._unit_m, bounds, span + end, also)
+        return True
+
+    def _first_guess(
+        self, drift: FreeDrift, times_s: Array, start: Array, goal: Array, side: float, radius_m: float
+    ) -> Array:
+        """Drifts that change evenly from the start's to the goal's, going round if the target is between."""
+        if np.linalg.norm(goal[:3]) < self._beyond_m:
+            goal = np.array([0, side * self._beyond_m, 0, 0, 0, 0])
+        ends = [
+            drift.maps(np.full(len(times_s) - 1, time_s), times_s[:-1]) @ state
+            for time_s, state in ((times_s[0], start), (times_s[-1], goal))
+        ]
+        shares = np.linspace(0, 1, len(times_s) - 1)[:, None, None]
+        paths_m = ends[0] + shares * (ends[1] - ends[0])
+        if min((side * ends[0][0, :, 1]).min(), side * goal[1]) < 0:
+            # Planes that lie nearly flat let a drift move from one side to the other, from span to span.
+            paths_m[..., :1] += side * _DEPTH * radius_m * np.sqrt(np.abs(np.sin(np.pi * shares)))
+            paths_m[..., 0] *= _FLATTENING
+        return paths_m
+
+
+def is_passively_safe(
+    rules: Rulebook, drift: FreeDrift, times_s: Array, states: Array, burns_m_s: Array
+) -> Work[bool]:
+    """Of a path, with the delta-v from each row to the next. One that starts unsafe need only become safe."""
+    # A burn sweeps the far end of the drift along the track at 3 x the horizon, and could skip the sphere.
+    sweeps = 3 * rules.drift_horizon_s * burns_m_s / min(rule.scale for rule in rules.on_drift)
+    along = np.r_[0, np.cumsum(1 / _COAST_ROWS + sweeps / _SWEEP)]
+    even = np.linspace(0, along[-1], min(math.ceil(along[-1]), _MOST_CHECKS) + 1)
+    times_s, *columns = (np.interp(even, along, column) for column in (times_s, *states.T))
+    states = np.column_stack(columns)
+    is_beyond = np.linalg.norm(states[:, :3], axis=1) > rules.drift_beyond_m
+    times_s, states = times_s[is_beyond], states[is_beyond]
+    margins_m, sigmas = np.empty((2, len(states))), np.array([0.0, LEAST * drift.sigmas])
+    for first in range(0, len(states), _CHECKS_PER_SLICE):
+        some = slice(first, first + _CHECKS_PER_SLICE)
+        margins_m[:, some] = rules.drift_margins(*drift.paths_m(times_s[some], states[some]), sigmas)
+        yield
+    return all(is_safe.all() or is_safe[is_safe.argmax() * is_beyond[0] :].all() for is_safe in margins_m > 0)
+
+
+def is_drift_clear(rules: Rulebook, drift: FreeDrift, now: GuidanceState, share: float = KEPT) -> bool:
+    """Whether the chaser has the passive safety that is asked of it here, with this share of the margin."""
+    state = np.r_[now.state.position_m, now.state.velocity_m_s]
+    if np.linalg.norm(state[:3]) < _NEARLY * rules.drift_beyond_m:
+        return True
+    drift.learn(now)
+    drifts = drift.paths_m(np.array([now.time_s]), state[None])
+    return bool(rules.drift_margins(*drifts, np.array([share * now.sigmas])) > 0)

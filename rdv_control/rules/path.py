@@ -1,0 +1,40 @@
+"""A path is what a rule judges: an array with a row for each state of the chaser, and these columns."""
+
+import numpy as np
+
+from rdv_control.maths.compiled import Array
+
+TIME = 0
+"""From the first row, s."""
+POSITION = 1
+"""Of the centre of mass, in LVLH. It takes three columns, as do the next five."""
+VELOCITY = 4
+PORT_OFFSET = 7
+"""This and the next three are the rows of `port_motion`."""
+PORT_VELOCITY = 10
+MISALIGNMENT = 13
+RATE = 16
+PORT_DISTANCE = 19
+"""Of the chaser's port from the target's centre of mass, m."""
+POSITION_ERROR = 20
+"""By how much the state may be wrong, m. A rule takes such errors off its margin."""
+SPEED_ERROR = 21
+ANGLE_ERROR = 22
+RATE_ERROR = 23
+WIDTH = 24
+
+
+def lined_up_path(times_s: Array, states: Array, in_corridor: Array, lever_m: float) -> Array:
+    """From the centre of mass's states in LVLH, and the same as offsets in the corridor and their rates.
+
+    The attitude is not known. In the corridor it is taken to be that of docking, and elsewhere the port is
+    taken to point at the target.
+    """
+    path = np.zeros((len(states), WIDTH))
+    path[:, TIME], path[:, POSITION:PORT_OFFSET], path[:, PORT_OFFSET:MISALIGNMENT] = (
+        times_s,
+        states,
+        in_corridor,
+    )
+    path[:, PORT_DISTANCE] = np.linalg.norm(states[:, :3], axis=1) - lever_m
+    return path
