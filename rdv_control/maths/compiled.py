@@ -75,6 +75,11 @@ def _fingerprint(file: Path) -> int:
     if not file.is_file():
         return 0
     source = file.read_bytes()
-    names = re.findall(rb"^from rdv_control\.([\w.]+) import", source, re.MULTILINE)
-    imported = [_fingerprint(_PACKAGE / f"{name.decode().replace('.', '/')}.py") for name in names]
+    imported = []
+    for module, names in re.findall(
+        r"^from rdv_control\.([\w.]+) import (.*)", source.decode(), re.MULTILINE
+    ):
+        path = _PACKAGE / module.replace(".", "/")
+        files = [path / name for name in re.findall(r"\w+", names)] if path.is_dir() else [path]
+        imported += [_fingerprint(each.with_suffix(".py")) for each in files]
     return zlib.crc32(source + str(imported).encode())

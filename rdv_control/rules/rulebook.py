@@ -12,10 +12,11 @@ from rdv_control.rules.keep_out import KeepOut
 from rdv_control.rules.obstacles import Obstacles
 from rdv_control.rules.passive_safety import PassiveSafety
 from rdv_control.rules.speed import SpeedLimit
+from rdv_control.rules.spin import SpinLimit
 from rdv_control.rules.zones import Zone, Zones
 from rdv_control.scenario import Mission
 
-RULES: list[type[Rule]] = [KeepOut, SpeedLimit, KeepInBox, Obstacles, ContactLimits, PassiveSafety]
+RULES: list[type[Rule]] = [KeepOut, SpeedLimit, SpinLimit, KeepInBox, Obstacles, ContactLimits, PassiveSafety]
 
 _Kind = TypeVar("_Kind")
 _SLACK = 0.1  # By this share, a path may fall short of the margin that its ends have.

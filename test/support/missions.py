@@ -23,19 +23,22 @@ def random_scenario(seed, sensors=False):
     tumbles = random.random() < 0.5
     data = {
         "format": 1,
-        "orbit": "none" if planar or random.random() < 0.15 else _orbit(random),
+        "orbit": "none" if planar or random.random() < 0.15 else random_orbit(random),
         "planar": planar,
         "target": {
-            **_body(random, 10 * mass, target_size, planar),
+            **random_body(random, 10 * mass, target_size, planar),
             "motion": "free" if tumbles else "lvlh",
-            "attitude": _attitude(random, planar),
+            "attitude": random_attitude(random, planar),
             "rate_deg": tumbles * random.normal(0, 0.8, 3) * [not planar, not planar, 1],
         },
-        "chaser": {**_body(random, mass, size, planar), "thrusters": _thrusters(random, mass, size, planar)},
+        "chaser": {
+            **random_body(random, mass, size, planar),
+            "thrusters": _thrusters(random, mass, size, planar),
+        },
         "initial": {
-            "position": _unit(random.normal(size=3) * plane) * (radius + size) * random.uniform(1.02, 3),
+            "position": unit(random.normal(size=3) * plane) * (radius + size) * random.uniform(1.02, 3),
             "velocity": random.normal(0, 0.4 * speed, 3) * plane,
-            "attitude": _attitude(random, planar),
+            "attitude": random_attitude(random, planar),
             "rate_deg": random.normal(0, 1, 3) * [not planar, not planar, 1],
         },
         "controller": {"rate": random.choice([10, 10, 10, 20])},
@@ -55,7 +58,7 @@ def random_scenario(seed, sensors=False):
     }
     if sensors:
         data["sensors"] = _LAB if data["orbit"] == "none" else _FLIGHT
-    return Scenario.model_validate(_plain(data))
+    return Scenario.model_validate(plain(data))
 
 
 def random_layout(random, planar=False):
@@ -72,8 +75,8 @@ def random_layout(random, planar=False):
         else:
             count = len(axes) * (2 if two_way else 4) - random.integers(3)
             positions, directions = random.normal(size=(2, count, 3))
-            positions = _unit(positions)
-        positions, directions = positions * [1, 1, not planar], _unit(directions * [1, 1, not planar])
+            positions = unit(positions)
+        positions, directions = positions * [1, 1, not planar], unit(directions * [1, 1, not planar])
         matrix = np.hstack([directions, np.cross(positions, directions)]).T[axes]
         if can_control(matrix, [two_way] * len(positions)):
             return positions, directions, two_way
@@ -100,7 +103,7 @@ _FLIGHT = {
 }
 
 
-def _orbit(random):
+def random_orbit(random):
     return {
         "altitude": log_uniform(random, 3e5, 3e7),
         "eccentricity": random.choice([0, random.uniform(0, 0.7)]),
@@ -115,11 +118,11 @@ def _rotation(random, planar):
     )
 
 
-def _attitude(random, planar):
+def random_attitude(random, planar):
     return dict(zip("xyzw", _rotation(random, planar).as_quat(), strict=True))
 
 
-def _body(random, mass, size, planar):
+def random_body(random, mass, size, planar):
     principal, port = _rotation(random, planar).as_matrix(), _rotation(random, planar).as_matrix()
     inertia = principal @ np.diag(mass * size**2 * random.uniform(0.3, 0.6, 3)) @ principal.T
     position = port @ [size, size * random.uniform(-0.3, 0.3), 0]
@@ -141,13 +144,13 @@ def _thrusters(random, mass, size, planar):
     ]
 
 
-def _unit(vectors):
+def unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def _plain(value):
+def plain(value):
     if isinstance(value, dict):
-        return {key: _plain(entry) for key, entry in value.items()}
+        return {key: plain(entry) for key, entry in value.items()}
     if isinstance(value, list):
-        return [_plain(entry) for entry in value]
+        return [plain(entry) for entry in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

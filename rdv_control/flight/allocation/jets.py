@@ -43,6 +43,8 @@ class Jets:
         self.frame_steps = max(1, math.ceil(longest_s / mission.controller.period_s - 1e-9))
         """Control periods from one choice of pulses to the next: one, but for very slow valves."""
         self.frame_s = self.frame_steps * mission.controller.period_s
+        self.reversal_s = self.frame_s * bool(self.is_valve[count:].any())
+        """For how long a two-way valve rests before it reverses. Zero if there is none."""
 
     def health_flaw(self, health: tuple[int, ...]) -> str | None:
         if health == self.health or (len(health) == len(self.health) and set(health) <= set(ThrusterHealth)):

@@ -11,6 +11,7 @@ from rdv_control.flight.allocation.solver import FuelSolver
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import dot
 
+_LONG = 0.2  # Of a frame.
 _TRIM_TO = 0.25  # Of the deadband, so that one trim lasts.
 
 _IS_VALVE, _FULL_N, _MIN_ON_S, _BIT_N_S, _STATED_DEAD_S = range(5)
@@ -37,6 +38,8 @@ class Modulator:
     ) -> None:
         """Choose the pulses of a frame, for this impulse from each jet, and what was learnt of the valves."""
         jets, table, pulses = self._jets, self._table, impulse_n_s.copy()
+        if self._must_wait(pulses):
+            pulses[:] = 0.0
         if timing_step_s:  # Nothing finer than a step can be trimmed.
             step_n_s = np.where(jets.is_valve, jets.full_n, 0.0) * timing_step_s
             deadband = np.maximum(deadband, np.abs(jets.matrix * step_n_s).max(axis=1))
@@ -51,6 +54,13 @@ class Modulator:
         """Each thruster's force and on-time for the coming period, and what is then owed on all six axes."""
         jets = self._jets
         return _fire(self._table, self.owed, self._period_s, jets.axes, jets.matrix, jets.to_thrusters)
+
+    def _must_wait(self, pulses: Array) -> bool:
+        """A long burn waits for a valve that has to reverse, as the others alone would upset the chaser."""
+        if not self._jets.reversal_s:
+            return False
+        is_resting = self._twins @ (self._table[_FORCE_N] > 0)
+        return bool((pulses > _LONG * self._jets.frame_s * self._jets.full_n)[is_resting].any())
 
     def _trim(self, impulse: Array, tolerance: Array) -> Array | None:
         """Give less than one bit, as the difference of longer pulses that oppose each other."""

@@ -48,6 +48,7 @@ class Limits:
         self._turning_rad_s2 = np.where(self.free[3:], np.minimum(authority.acceleration[3:].min(1), 1e9), -1)
         self.turn_rad_s = _FASTEST_TURN_RAD_S
         self.period_s, self.frame_s = mission.controller.period_s, authority.jets.frame_s
+        self.reversal_s = authority.jets.reversal_s
         self.reaction_s = max(0.3, 3 * authority.jets.frame_s)
         """How long a reference takes to follow a change of speed."""
         bit_m_s = float(authority.jets.bit_n_s.max()) / mission.chaser.mass

@@ -1,4 +1,4 @@
-"""Backing out while turning, for a chaser that has lost a direction of thrust."""
+"""Backing out while turning, for a chaser that has lost its brakes."""
 
 import numpy as np
 
@@ -11,23 +11,18 @@ from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.maths.rotations import between, multiply, rotate, unrotate
 from rdv_control.maths.vectors import cross, norm
 
+_ACROSS = np.array([0.0, 1.0, 1.0])
+
 
 class Pivot(CorridorTranslation):
-    """With `about_port`, the centre of mass swings across the corridor, so that the port stays in it."""
+    """The centre of mass swings across the corridor, so that the port stays in it."""
 
     def __init__(
-        self,
-        limits: Limits,
-        corridor: Corridor,
-        now: GuidanceState,
-        pointing: AttitudeReference,
-        about_port: bool,
+        self, limits: Limits, corridor: Corridor, now: GuidanceState, attitude: AttitudeReference
     ) -> None:
         super().__init__(limits, corridor, now)
-        self._attitude, self._across = pointing, np.array([0.0, 1.0, 1.0]) * about_port
-        if about_port:
-            self.position_m[1:], self.velocity_m_s[1:] = now.ports[OFFSET, 1:], now.ports[VELOCITY, 1:]
-            self.centring_1_s = 0.5
+        self._attitude, self.centring_1_s = attitude, 0.5
+        self.position_m[1:], self.velocity_m_s[1:] = now.ports[OFFSET, 1:], now.ports[VELOCITY, 1:]
 
     def step(self, now: GuidanceState) -> Kinematics:
         corridor, pointing = self._corridor, self._attitude
@@ -42,4 +37,4 @@ class Pivot(CorridorTranslation):
         # The sweep, and a drift that cannot be countered yet, count toward the speed limit.
         used_m_s = abs(sweep_m_s[0]) + norm(now.ports[VELOCITY, 1:]) / 2
         path = np.array(self._move(now, max(self.speed_m_s - used_m_s, 0.0)))
-        return corridor.to_lvlh(now, *(path - self._across * [arm_m - docked_arm_m, sweep_m_s, sweep_m_s2]))
+        return corridor.to_lvlh(now, *(path - _ACROSS * [arm_m - docked_arm_m, sweep_m_s, sweep_m_s2]))

@@ -51,13 +51,14 @@ class PointingLaw:
             turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
         pointing.steer(carried, (turn, max(turn_s, self._soonest_s)), (roll, roll_s))
 
-    def docked(self, pointing: AttitudeReference, now: GuidanceState) -> None:
+    def docked(self, pointing: AttitudeReference, now: GuidanceState, keeps_roll: bool = False) -> None:
         state = now.state
         docked = multiply(state.target_attitude, self._corridor.docked_attitude)
         sight = rotate(docked, self._boresight)
         turn, roll, _, _ = line_up(pointing.attitude, docked, self._boresight, sight, 1.0)
         carried = rotate(state.target_attitude, state.target_rate_rad_s)
-        pointing.steer(carried, (turn + roll, self._swept_s(norm(turn + roll), _SWEEP)))
+        turn = turn if keeps_roll else turn + roll
+        pointing.steer(carried, (turn, self._swept_s(norm(turn), _SWEEP)))
 
     def still(self, pointing: AttitudeReference, now: GuidanceState) -> None:
         """In LVLH."""

@@ -1,4 +1,4 @@
-"""Back out along the corridor. A chaser that has lost a direction of thrust turns so as not to need it."""
+"""Back out along the corridor. A chaser that has lost its brakes turns about its port first."""
 
 import math
 
@@ -8,12 +8,11 @@ from rdv_control.flight.guidance.translation import ESCAPE, CorridorTranslation
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.flight.manoeuvres.station_keep import keep_to_corridor
-from rdv_control.maths.ports import MISALIGNMENT, VELOCITY
+from rdv_control.maths.ports import VELOCITY
 from rdv_control.maths.rotations import rotate
-from rdv_control.maths.vectors import dot, norm
+from rdv_control.maths.vectors import dot
 
 _DOUBT = 0.3  # Of the safe radius: the most uncertainty that it goes further out for.
-_TURNING_RAD = 0.5  # Of tilt, beyond which a turn is not given up.
 
 
 def sure_distance_m(context: Context, now: GuidanceState) -> float:
@@ -39,24 +38,22 @@ class Retreat(Manoeuvre):
 
     def start(self, now: GuidanceState) -> None:
         context, limits, corridor = self._context, self._context.limits, self._context.corridor
-        if limits.lost_direction is None:
+        self._lost = limits.lost_direction if self._must_turn else None
+        if self._lost is None:
             self._motion = keep_to_corridor(context, CorridorTranslation(limits, corridor, now))
         else:
-            self._motion = Pivot(limits, corridor, now, context.attitude, self._must_turn)
-            self._motion.zones = context.rules.zones
+            self._motion = keep_to_corridor(context, Pivot(limits, corridor, now, context.attitude))
+            self._motion.width = 0.0
+        if self._lost is None and not limits.is_complete:
+            self._motion.width = math.inf  # A move toward the axis might be one that it could not stop.
         self._motion.speed_m_s = ESCAPE * corridor.rules.max_speed
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
-        context, path, lost = self._context, self._motion.step(now), self._context.limits.lost_direction
-        if lost is not None and self._should_turn(now):
-            context.pointing.away(context.attitude, now, lost, in_haste=self._must_turn)
+        context, path = self._context, self._motion.step(now)
+        if self._lost is None:
+            # The monitor may have rolled the chaser, to bring other thrusters to bear.
+            context.pointing.docked(context.attitude, now, keeps_roll=not context.limits.is_complete)
         else:
-            context.pointing.docked(context.attitude, now)
+            context.pointing.away(context.attitude, now, self._lost, in_haste=True)
         is_done = sure_distance_m(context, now) > context.corridor.safe_radius_m
         return context.reference(now, path, is_urgent=True), Progress(is_done)
-
-    def _should_turn(self, now: GuidanceState) -> bool:
-        """If it can wait, only once it is leaving and the corridor has room."""
-        corridor, here = self._context.corridor, self._context.here
-        has_room = here.closing_m_s < 0 and corridor.radius_m(here.gap_m) > 2 * corridor.lever_m
-        return self._must_turn or has_room or norm(now.ports[MISALIGNMENT, 1:]) > _TURNING_RAD

@@ -269,7 +269,7 @@ class ChaserEstimator(Estimator):
         return False
 
     def _follow_push(self, target: Array) -> None:
-        """A target whose filter has lost its grip on the velocity was moved, and so was the relative state."""
+        """A target whose filter has lost its grip on the velocity was moved, and so was the offset."""
         slot = layout.TARGET_VARIANCES + layout.VELOCITY
         if self._bank and target[slot] > _PUSHED * self._target[slot] > 0.0:
             shifts = [

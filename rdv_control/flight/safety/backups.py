@@ -1,6 +1,5 @@
 """The backups. Each is a feedback on velocity and rate alone, so it can take over from any state."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.translation import RETREAT
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.vectors import norm
 from rdv_control.rules.corridor import CorridorShape
 
 PUSHES, IN_CORRIDOR, OUTWARD_M_S, TURN_RAD_S = range(4)
@@ -15,12 +15,15 @@ PUSHES, IN_CORRIDOR, OUTWARD_M_S, TURN_RAD_S = range(4)
 
 _SWEEP = 0.5  # Of the speed limit: how fast a turn may move the port.
 _FASTEST_TURN_RAD_S = 0.6
+_ROLL = 0.7  # If one turn may be this much slower than another, the quicker is about the port's axis.
 
 
 class Backup(NamedTuple):
     action: str
     """To follow "it took over to"."""
     row: Array
+    is_last_resort: bool = False
+    """It is flown if nothing else will do, and no wrench passes on the strength of it."""
 
 
 def _backup(action: str, pushes: bool = True, in_corridor: bool = False, outward_m_s: float = 0.0) -> Backup:
@@ -37,9 +40,13 @@ def backups(corridor: CorridorShape, limits: Limits) -> list[Backup]:
         _backup("stop in the corridor", in_corridor=True),
         _backup("retreat", in_corridor=True, outward_m_s=RETREAT * corridor.rules.max_speed),
     ]
+    turns = _turns_rad_s(corridor, limits)
+    # A roll keeps the port in its place and in view, so the other turns are kept for when that is too late.
     turning = [
-        Backup(f"turn and {stop.action}", np.r_[stop.row[:TURN_RAD_S], turn_rad_s])
-        for turn_rad_s in _turns_rad_s(corridor, limits)
+        Backup(
+            f"turn and {stop.action}", np.r_[stop.row[:TURN_RAD_S], turn], norm(turn) < _ROLL * norm(turns[0])
+        )
+        for turn in turns
         for stop in stops
     ]
     dock = _backup("make a soft contact", in_corridor=True, outward_m_s=-corridor.closing_speed_m_s)
@@ -50,11 +57,9 @@ def _turns_rad_s(corridor: CorridorShape, limits: Limits) -> list[Array]:
     """Each way about two axes square to a lost direction of thrust, which bring other thrusters to bear."""
     if (lost := limits.lost_direction) is None:
         return []
-    first = limits.surest_axis(lost)
-    axes = [axis for axis in (first, np.cross(lost, first)) if np.abs(axis * limits.free[3:]).max() > 0.5]
-    sweep_m_s = _SWEEP * corridor.rules.max_speed
-    rates = [
-        sweep_m_s / max(math.hypot(*np.cross(a, corridor.arm_m)), sweep_m_s / _FASTEST_TURN_RAD_S)
-        for a in axes
-    ]
-    return [sign * rate * axis for axis, rate in zip(axes, rates, strict=True) for sign in (1, -1)]
+    first, sweep_m_s, turns = limits.surest_axis(lost), _SWEEP * corridor.rules.max_speed, []
+    for axis in (first, np.cross(lost, first)):
+        if np.abs(axis * limits.free[3:]).max() > 0.5:
+            rate = sweep_m_s / max(norm(np.cross(axis, corridor.arm_m)), sweep_m_s / _FASTEST_TURN_RAD_S)
+            turns += [rate * axis, -rate * axis]
+    return sorted(turns, key=lambda turn: -norm(turn))

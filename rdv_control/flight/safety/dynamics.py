@@ -28,7 +28,7 @@ from rdv_control.maths.triples import (
     turn,
 )
 
-_NEEDED = 0.2  # Of a push: if more than this lies along a lost direction, the chaser turns.
+_NEEDED = 0.3  # The tangent of the angle that is left of a quarter turn, when it begins to stop turning.
 _CENTRED, _CENTRING = (
     0.4,
     0.3,
@@ -151,9 +151,15 @@ def shortfalls(
         rate = _centring(constants, layout.TOLERANCES + 2, misalignment, haste, response_s)
         rate = turn(compose(to_body, state.corridor), rate)
     push = add(turn(state.corridor, velocity), -1.0, seen.velocity)
-    lost_m_s = inner(turn(to_body, push), triple(constants, layout.LOST))
-    if lost_m_s > max(_NEEDED * length(push), constants[layout.REST_M_S] / 2):
-        rate = add(rate, 1.0, triple(backup, TURN_RAD_S))
+    lost, turn_rad_s = triple(constants, layout.LOST), triple(backup, TURN_RAD_S)
+    if length(turn_rad_s) > 0.0:
+        needed, aside = turn(to_body, push), outer(times(1 / length(turn_rad_s), turn_rad_s), lost)
+        if in_corridor:  # Where it is the port that must keep its place.
+            needed = add(needed, -1.0, outer(seen.rate, triple(constants, layout.ARM)))
+        if inner(needed, lost) > max(_NEEDED * abs(inner(needed, aside)), constants[layout.REST_M_S]):
+            # To push sideways meanwhile would only turn the velocity along with the chaser.
+            rate = add(rate, 1.0, turn_rad_s)
+            push = add(push, -inner(needed, aside), turn(state.attitude, aside))
     if in_corridor:  # It turns about its port.
         push = add(push, -1.0, turn(state.attitude, outer(rate, triple(constants, layout.ARM))))
     return (

@@ -16,10 +16,10 @@ TARGET_ATTITUDE, TARGET_SPIN, TARGET_SPIN_UP = 13, 17, 20
 DISTURBANCE, ORBIT = 23, 29
 PENDING, ASKED, OWED = 33, 39, 45
 """Wrenches: the last command, which the delay still holds up, and this step's. Then impulse yet to fire."""
-ERRORS = 51
-"""Four, as in a path."""
-MASS, DELAY_S, STRENGTH, IS_BLIND, ASKED_S = range(55, 60)
+MASS, DELAY_S, STRENGTH, IS_BLIND, ASKED_S = range(51, 56)
 """The strength is the thrust as found, over that stated. ASKED_S is for how long the asked wrench acts."""
+ERRORS, START_SIZE = 56, 60
+"""Four, as in a path."""
 
 # The constants of a vehicle and its job.
 INERTIA, INVERSE_INERTIA = 0, 9
@@ -27,36 +27,25 @@ CORRIDOR, CHASER_PORT = 18, 22
 """Attitudes: of the corridor in the target's body, and of the chaser's port, as mated, in its own."""
 TARGET_PORT, ARM, FREE_TRANSLATION, FREE_ROTATION, LOST = 26, 29, 32, 35, 38
 """The first is in corridor axes. LOST is the direction in which the chaser cannot push, or zero."""
-FRAME_S, WEAKEST_M_S2, KEEP_OUT_M, CLEAR_M, STRIDE_M, SWEEP_S, REST_M_S = range(41, 48)
+FRAME_S, REVERSAL_S, WEAKEST_M_S2, KEEP_OUT_M, CLEAR_M, STRIDE_M, SWEEP_S, REST_M_S = range(41, 49)
 """A retreat ends with the port CLEAR_M from the target's centre. A step of a rollout is at most STRIDE_M
 long, and a corridor that turns is followed for SWEEP_S after the chaser has come to rest in it."""
-TOLERANCES = 48
+TOLERANCES = 49
 """Four, in SI: what contact allows in each row of `port_motion`."""
 
 _REST = 0.05  # Of the closing speed.
 _STRIDES = 24  # Across the sphere's radius, at most, however small the obstacles.
 
 
-def start(now: GuidanceState, pending: Array, asked: Array, owed: Array, rest: tuple[float, ...]) -> Array:
-    """`rest` is what follows OWED."""
+def write_start(
+    start: Array, now: GuidanceState, wrenches: tuple[Array, Array, Array], is_blind: bool, asked_s: float
+) -> None:
+    """All but the errors."""
     state = now.state
-    return np.concatenate(
-        (
-            state.position_m,
-            state.velocity_m_s,
-            now.attitude,
-            now.rate_rad_s,
-            state.target_attitude,
-            now.target_spin_rad_s,
-            now.target_spin_up_rad_s2,
-            state.disturbance,
-            now.orbit,
-            pending,
-            asked,
-            owed,
-            rest,
-        )
-    )
+    chaser = state.position_m, state.velocity_m_s, now.attitude, now.rate_rad_s
+    target = state.target_attitude, now.target_spin_rad_s, now.target_spin_up_rad_s2
+    np.concatenate((*chaser, *target, state.disturbance, now.orbit, *wrenches), out=start[:MASS])
+    start[MASS:ERRORS] = now.mass_kg, state.command_delay_s, 1 + state.thrust_excess, is_blind, asked_s
 
 
 def constants(mission: Mission, rules: Rulebook, limits: Limits) -> Array:
@@ -74,6 +63,7 @@ def constants(mission: Mission, rules: Rulebook, limits: Limits) -> Array:
         mission.is_free,
         np.zeros(3) if limits.lost_direction is None else limits.lost_direction,
         limits.frame_s,
+        limits.reversal_s,
         limits.weakest[0],
         radius_m,
         radius_m + (corridor.safe_radius_m - corridor.touching_radius_m) / 2,

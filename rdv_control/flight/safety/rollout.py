@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from rdv_control.flight.safety import layout
 from rdv_control.flight.safety.backups import OUTWARD_M_S, PUSHES
 from rdv_control.flight.safety.dynamics import (
+    Relative,
     State,
     advance,
     depth_m,
@@ -20,15 +21,33 @@ from rdv_control.flight.safety.dynamics import (
 )
 from rdv_control.flight.safety.thrust import achievable
 from rdv_control.maths.compiled import Array, kernel, subroutine
-from rdv_control.maths.triples import add, conjugate, exponential, length, outer, store, times, triple, turn
+from rdv_control.maths.triples import (
+    ZERO,
+    Triple,
+    add,
+    conjugate,
+    exponential,
+    length,
+    outer,
+    store,
+    times,
+    transform,
+    triple,
+    turn,
+)
 from rdv_control.rules import path as columns
 
-AT_REST, TOUCHED, MOVING = range(3)
-"""How a rollout ends. One that coasts clear of the target for long enough counts as at rest."""
+AT_REST, TOUCHED, MOVING, STRANDED = range(4)
+"""How a rollout ends. One that coasts clear of the target for long enough counts as at rest.
+
+One is stranded if it ends in the sphere without following the corridor.
+"""
 _NODES, _SWEPT = 64, 24
 ROWS = _NODES + _SWEPT
 """Of a path, at most."""
 
+_DELAY, _ASKED, _REVERSAL, _BACKUP = range(4)
+"""The phases of a rollout: the last command runs on, the asked wrench acts, and two-way valves rest."""
 _SHARE = 0.75  # Of the thrust. In earnest a backup has all of it, and so does better than its rollout.
 _RESPONSE, _ROLLED_RESPONSE = 1.5, 2.0  # Times a frame and the delay: the same for its feedback's pace.
 _THRUST_ERROR = 0.2  # Of the change that the asked wrench makes.
@@ -51,7 +70,8 @@ def roll_out(
 
 
 @kernel
-def backup_wrench(start: Array, backup: Array, constants: Array, thrust: Array) -> Array:
+def backup_wrench(start: Array, backup: Array, constants: Array, thrust: Array) -> tuple[Array, bool]:
+    """And whether the motion is as near to what the backup wants as the estimate can tell."""
     state, wrench = first_state(start, constants), np.empty(6)
     response_s = _RESPONSE * (constants[layout.FRAME_S] + start[layout.DELAY_S])
     in_corridor = follows_corridor(backup, state, start, constants)
@@ -61,20 +81,21 @@ def backup_wrench(start: Array, backup: Array, constants: Array, thrust: Array) 
     force, torque = achievable(thrust, force, torque, 1.0, np.empty((3, thrust.shape[1])))
     store(wrench, 0, force)
     store(wrench, 3, torque)
-    return wrench
+    close_m_s = 2 * constants[layout.REST_M_S] + start[layout.ERRORS + 1]
+    return wrench, max(length(push), length(twist) * length(triple(constants, layout.ARM))) < close_m_s
 
 
 @subroutine
 def _roll(
     path: Array, start: Array, backup: Array, constants: Array, thrust: Array, work: Array
 ) -> tuple[int, int]:
-    """The first step is the command delay, the second the asked wrench's, and the rest are the backup's."""
-    state, frame_s = first_state(start, constants), constants[layout.FRAME_S]
-    response_s = _ROLLED_RESPONSE * (frame_s + start[layout.DELAY_S])
+    state, arm_m = first_state(start, constants), length(triple(constants, layout.ARM))
+    response_s = _ROLLED_RESPONSE * (constants[layout.FRAME_S] + start[layout.DELAY_S])
     share = _SHARE * min(start[layout.STRENGTH], 1.0)
     braking_m_s2 = share * constants[layout.WEAKEST_M_S2]
     coast_s = _COAST * (length(state.velocity) / braking_m_s2 + response_s)
-    time_s = step_s = thrust_error_m_s = 0.0
+    spans_s = start[layout.DELAY_S], start[layout.ASKED_S], constants[layout.REVERSAL_S]
+    phase, time_s, step_s, backup_step_s, thrust_error_m_s = _DELAY, 0.0, 0.0, 0.0, 0.0
     for k in range(_NODES):
         row = path[k]
         _write(row, state, start, constants, time_s, thrust_error_m_s)
@@ -83,36 +104,26 @@ def _roll(
             return k + 1, TOUCHED
         in_corridor = follows_corridor(backup, state, start, constants)
         seen = relative(state, start, constants, in_corridor)
-        if k == 0:
-            step_s = start[layout.DELAY_S]
-            force, torque = triple(start, layout.PENDING), triple(start, layout.PENDING + 3)
-        elif k == 1:
-            step_s = start[layout.ASKED_S]
-            force = add(triple(start, layout.ASKED), 1 / frame_s, triple(start, layout.OWED))
-            torque = add(triple(start, layout.ASKED + 3), 1 / frame_s, triple(start, layout.OWED + 3))
-            thrust_error_m_s = _THRUST_ERROR * step_s * length(force) / start[layout.MASS]
+        while phase < _BACKUP and spans_s[phase] == 0.0:
+            phase += 1
+        if phase < _BACKUP:
+            step_s, (force, torque) = spans_s[phase], _given(start, constants, phase)
+            if phase == _ASKED:
+                turning = length(transform(constants, layout.INVERSE_INERTIA, torque))
+                thrust_error_m_s = (
+                    _THRUST_ERROR * step_s * (length(force) / start[layout.MASS] + arm_m * turning)
+                )
+            phase += 1
         else:
+            rest_m_s, pushes = constants[layout.REST_M_S], backup[PUSHES] != 0.0
+            is_still = length(seen.velocity) < rest_m_s if pushes else time_s > coast_s
+            is_still &= length(seen.rate) * arm_m < rest_m_s and not (in_corridor and backup[OUTWARD_M_S])
+            if is_still and backup_step_s:
+                return _stay(path, k, start, constants, in_corridor, pushes)
             push, twist = shortfalls(backup, state, seen, constants, in_corridor, response_s)
-            speed_m_s, rate_rad_s = length(seen.velocity), length(seen.rate)
-            is_still = rate_rad_s * length(triple(constants, layout.ARM)) < constants[layout.REST_M_S]
-            is_still &= speed_m_s < constants[layout.REST_M_S] if backup[PUSHES] else time_s > coast_s
-            if k > 2 and is_still and not (in_corridor and backup[OUTWARD_M_S]):
-                return _stay(path, k, start, constants, in_corridor, backup[PUSHES] != 0.0)
-            braking_s = speed_m_s / braking_m_s2 / _BRAKING_STEPS
-            stride_m = min(
-                constants[layout.STRIDE_M],
-                _STRIDE * max(length(state.position), constants[layout.KEEP_OUT_M]),
-            )
-            if backup[OUTWARD_M_S] < 0.0:
-                stride_m = abs(row[columns.PORT_OFFSET]) / 3
-            elif in_corridor and backup[OUTWARD_M_S] > 0.0:
-                stride_m = min(stride_m, 1.05 * depth_m(state, start, constants))
-            fastest_rad_s = max(
-                rate_rad_s, length(add(seen.rate, 1.0, twist)), length(seen.spin), start[layout.ORBIT + 2]
-            )
-            step_s = max(_GROWTH * step_s, length(push) / braking_m_s2 / _BRAKING_STEPS) if k > 2 else 0.0
-            step_s = min(step_s, max(stride_m / speed_m_s, braking_s), _TURN_RAD / fastest_rad_s)
-            step_s = max(step_s, response_s / 2)
+            longest_s = _longest_step_s(row, backup, state, seen, twist, start, constants, braking_m_s2)
+            step_s = max(_GROWTH * backup_step_s, length(push) / braking_m_s2 / _BRAKING_STEPS)
+            step_s = backup_step_s = max(min(step_s, longest_s), response_s / 2)
             force, torque = feedback(
                 backup, state, seen, start, constants, push, twist, max(response_s, step_s)
             )
@@ -120,6 +131,44 @@ def _roll(
         state = advance(state, seen, start, constants, force, torque, step_s)
         time_s += step_s
     return _NODES, MOVING
+
+
+@subroutine
+def _given(start: Array, constants: Array, phase: int) -> tuple[Triple, Triple]:
+    """The force and the torque of a phase that comes before the backup's."""
+    if phase == _DELAY:
+        return triple(start, layout.PENDING), triple(start, layout.PENDING + 3)
+    if phase == _REVERSAL:
+        return ZERO, ZERO
+    rate_1_s = 1 / constants[layout.FRAME_S]
+    force = add(triple(start, layout.ASKED), rate_1_s, triple(start, layout.OWED))
+    return force, add(triple(start, layout.ASKED + 3), rate_1_s, triple(start, layout.OWED + 3))
+
+
+@subroutine
+def _longest_step_s(
+    row: Array,
+    backup: Array,
+    state: State,
+    seen: Relative,
+    twist: Triple,
+    start: Array,
+    constants: Array,
+    braking_m_s2: float,
+) -> float:
+    """One that passes over nothing that matters, and in which nothing turns far."""
+    distance_m, speed_m_s = max(length(state.position), constants[layout.KEEP_OUT_M]), length(seen.velocity)
+    stride_m = min(constants[layout.STRIDE_M], _STRIDE * distance_m)
+    if backup[OUTWARD_M_S] < 0.0:
+        stride_m = abs(row[columns.PORT_OFFSET]) / 3
+    elif backup[OUTWARD_M_S] > 0.0 and follows_corridor(backup, state, start, constants):
+        stride_m = min(stride_m, 1.05 * depth_m(state, start, constants))
+    turning_rad_s = max(length(seen.rate), length(add(seen.rate, 1.0, twist)))
+    turning_rad_s = max(turning_rad_s, length(seen.spin), start[layout.ORBIT + 2])
+    moving_s = max(
+        stride_m / max(speed_m_s, abs(backup[OUTWARD_M_S])), speed_m_s / braking_m_s2 / _BRAKING_STEPS
+    )
+    return min(moving_s, _TURN_RAD / turning_rad_s)
 
 
 @subroutine
@@ -162,7 +211,7 @@ def _stay(
     spin = triple(start, layout.TARGET_SPIN)
     if not in_corridor:
         is_inside = path[last, columns.PORT_DISTANCE] - start[layout.ERRORS] < constants[layout.KEEP_OUT_M]
-        return last + 1, MOVING if is_inside and (length(spin) > 0.0 or not pushes) else AT_REST
+        return last + 1, STRANDED if is_inside and (length(spin) > 0.0 or not pushes) else AT_REST
     if not length(spin) * constants[layout.SWEEP_S] > 0.0:
         return last + 1, AT_REST
     step_s = min(constants[layout.SWEEP_S], 2 * math.pi / length(spin)) / _SWEPT

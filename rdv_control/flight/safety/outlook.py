@@ -1,0 +1,95 @@
+"""What would come of each backup from this step's state, by the rules."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdv_control.flight.allocation import Authority
+from rdv_control.flight.guidance import GuidanceState
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.safety import layout
+from rdv_control.flight.safety.allowance import NO_ERRORS, Errors
+from rdv_control.flight.safety.backups import Backup
+from rdv_control.flight.safety.rollout import MOVING, ROWS, STRANDED, TOUCHED, backup_wrench, roll_out
+from rdv_control.flight.safety.thrust import ThrustModel
+from rdv_control.maths.compiled import Array
+from rdv_control.maths.vectors import norm
+from rdv_control.rules import Margin, Rulebook
+from rdv_control.rules.path import MISALIGNMENT, PORT_OFFSET, PORT_VELOCITY, WIDTH
+from rdv_control.scenario import Mission
+
+_CONTACT_ERROR = 0.4  # Of a contact limit's room. The executive holds for an estimate that takes all of it.
+_UNFINISHED = -0.05  # The share of a margin for a backup that breaks no rule yet, but ends badly.
+_least = np.minimum.reduce
+
+
+class Harm(NamedTuple):
+    """The sum of the margins' shares that are negative. Less is better, and the first decides."""
+
+    as_estimated: float
+    with_errors: float
+
+
+class Outlook:
+    """For one health of the thrusters. Call `begin` in each step."""
+
+    def __init__(
+        self, mission: Mission, rules: Rulebook, authority: Authority, nominal: Authority, limits: Limits
+    ) -> None:
+        self._rules, self._frame_s, self._can_stop = rules, limits.frame_s, limits.is_complete
+        self.thrust, self._constants = (
+            ThrustModel(authority, nominal),
+            layout.constants(mission, rules, limits),
+        )
+        self._paths, self._ends = np.zeros((1, ROWS, WIDTH)), np.zeros((1, 2), np.intp)
+        self._starts = np.zeros((1, layout.START_SIZE))
+        self._start, self._may_touch = self._starts[0], False
+
+    def begin(
+        self, now: GuidanceState, wrenches: tuple[Array, Array, Array], may_touch: bool, is_blind: bool
+    ) -> None:
+        """`wrenches` are the one that is pending, the one that is asked, and the impulse that is owed."""
+        layout.write_start(self._start, now, wrenches, is_blind, self._frame_s)
+        self._may_touch = may_touch
+
+    def refuse_wrench(self) -> None:
+        """From here on, each backup takes over at once."""
+        self._start[layout.ASKED_S] = 0.0
+
+    def is_safe(self, backup: Backup, errors: Errors) -> bool:
+        path, ending = self._roll_out(backup, errors)
+        for rule in self._rules.on_path:
+            if not _least(rule.margins(path), None) >= 0:
+                return False
+        return all(margin.value >= 0 for margin in self._end_margins(path, ending))
+
+    def harm(self, backup: Backup, errors: Errors) -> tuple[Harm, Margin]:
+        """And the worst margin, with the errors."""
+        harms = []
+        for each in (NO_ERRORS, errors):
+            path, ending = self._roll_out(backup, each)
+            margins = [*self._rules.margins(path), *self._end_margins(path, ending)]
+            harms.append(-sum(min(margin.share, 0.0) for margin in margins))
+        return Harm(*harms), min(margins, key=lambda margin: margin.share)
+
+    def fly(self, backup: Backup, errors: Errors) -> tuple[Array, bool]:
+        """Its wrench for this step, and whether it has brought the motion to what it wants."""
+        self._start[layout.ERRORS :] = errors
+        return backup_wrench(self._start, backup.row, self._constants, self.thrust.table)
+
+    def _roll_out(self, backup: Backup, errors: Errors) -> tuple[Array, int]:
+        self._start[layout.ERRORS :] = errors
+        roll_out(self._paths, self._ends, self._starts, backup.row[None], self._constants, self.thrust.table)
+        ((rows, ending),) = self._ends.tolist()
+        return self._paths[0, :rows], ending
+
+    def _end_margins(self, path: Array, ending: int) -> list[Margin]:
+        contact = self._rules.contact
+        margins = [contact.worst(path[row], _CONTACT_ERROR) for row in contact.touches(path)]
+        if ending == TOUCHED and not self._may_touch:
+            margins.append(Margin("the gap between the ports", -path[0, PORT_OFFSET], "m", _UNFINISHED))
+        # One that has lost a direction of thrust may never stop, and it is enough that it breaks no rule.
+        elif ending == STRANDED or (ending == MOVING and self._can_stop):
+            speed_m_s = norm(path[-1, PORT_VELOCITY:MISALIGNMENT])
+            margins.append(Margin("the ability to stop", -speed_m_s - 1e-9, "m/s", _UNFINISHED))
+        return margins
