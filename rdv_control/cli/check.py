@@ -9,6 +9,7 @@ from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
 from rdv_control.preflight import assess, require_no_error
 from rdv_control.preflight.failures import too_strong_to_catch, unsafe_failures
+from rdv_control.preflight.recovery import unrecoverable
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
@@ -52,6 +53,12 @@ def _failure_lines(scenario: Scenario) -> list[str]:
         lines.append(
             "  caution: after one of these near the target, it may leave the corridor or break a limit"
         )
+    if scenario.approach and failures["stuck open"]:
+        for place, names in unrecoverable(scenario, failures["stuck open"]).items():
+            if names:
+                lines.append(
+                    f"  caution: stuck open {place}, no backup keeps the rules after {', '.join(names)}"
+                )
     if strong := [name for name in too_strong_to_catch(scenario) if name not in failures["stuck open"]]:
         lines.append(
             f"  caution: stuck open, {', '.join(strong)} may break the speed limit before it is detected"

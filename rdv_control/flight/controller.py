@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdv_control.flight.allocation import Authority
+from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.executive import Executive, Inputs, ModeState
 from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw
@@ -58,6 +59,7 @@ class Controller:
         self._tuning = Tuning(mission, self._nominal, mission.controller.poles)
         self._feedback = Feedback(mission, self._tuning, self.journal, law)
         self._limits = Limits(mission, self._authority, self._nominal)
+        self._thrust = ThrustModel(self._authority, self._nominal)
         own_guidance = Guarded(guidance, mission, (3, 3)) if guidance else None
         self._own_laws = [own for own in (self._feedback.own, own_guidance) if own]
         fitting = self._limits, self._tuning, own_guidance
@@ -66,7 +68,7 @@ class Controller:
             rules = Rulebook(mission)
             self._sequencer: Sequencer = DockingSequencer(mission, rules, *fitting)
             self._monitor = SafetyMonitor(mission, rules)
-            self._monitor.refit(self._authority, self._nominal, self._limits)
+            self._monitor.refit(self._thrust, self._limits)
         else:
             self._sequencer = RegulationSequencer(*fitting)
         self._cause: Cause | None = None
@@ -135,10 +137,7 @@ class Controller:
             self._now = now = self._transform(time_s, state)
             self._report = self._sequencer.assess(now, self._task)
         allocation = self._allocation if self._unanswered < 3 else None
-        is_saturated = allocation is not None and any(allocation.shortfall.tolist())
-        given = None
-        if allocation and self._wrench is not None:
-            given = self._wrench - allocation.shortfall if is_saturated else self._wrench
+        given = self._thrust.delivered(self._wrench) if allocation and self._wrench is not None else None
         fault, before = "".join([own.fault for own in self._own_laws]), executive.state
         situation = state, now, self._report, self._limits, self._tuning.is_coarse
         executive.step(Inputs(time_s, step_s, *situation, given, self._unanswered, fault, self._cause))
@@ -150,7 +149,7 @@ class Controller:
             self._drift(now)
         elif now is not None:
             # A vehicle that has lost a direction falls behind its reference, which then starts again from it.
-            if is_saturated and not self._limits.is_complete:
+            if not self._limits.is_complete and allocation and allocation.shortfall.any():
                 self._sequencer.restart()
             reference = self._sequencer.reference(now, self._task)
             owed = allocation.owed if allocation else np.zeros(6)
@@ -207,9 +206,10 @@ class Controller:
     def _refit(self, thruster_health: tuple[int, ...]) -> None:
         self._authority = Authority(self._mission, thruster_health)
         self._limits = Limits(self._mission, self._authority, self._nominal)
+        self._thrust = ThrustModel(self._authority, self._nominal)
         self._sequencer.refit(self._limits, self._tuning)
         if self._monitor:
-            self._monitor.refit(self._authority, self._nominal, self._limits)
+            self._monitor.refit(self._thrust, self._limits)
 
     def _status(self, state: RelativeState, deadband: Array) -> ControllerStatus:
         range_m = closing_m_s = 0.0

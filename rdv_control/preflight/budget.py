@@ -13,12 +13,11 @@ from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.planner import Planner
 from rdv_control.flight.planning.work import finish
 from rdv_control.flight.tuning import Tuning
-from rdv_control.maths.orbits import polar_motion
-from rdv_control.plant.bodies import POSITION, RATE, TARGET, VELOCITY, initial_states
+from rdv_control.preflight.estimate import perfect_estimate
 from rdv_control.preflight.finding import Finding
 from rdv_control.rules import Rulebook
 from rdv_control.scenario import Scenario
-from rdv_control.signals import Level, RelativeState
+from rdv_control.signals import Level
 
 _OVERHEAD = 1.5  # Attitude control and navigation errors, which the plan leaves out.
 
@@ -33,7 +32,7 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
         scenario, corridor, rules, limits, Tuning(scenario, authority, scenario.controller.poles)
     )
     transform, planned_m_s, passed = StateTransform(scenario), 0.0, 0
-    now = transform(0.0, _start(scenario))
+    now = transform(0.0, perfect_estimate(scenario))
     while passed < len(planner.waypoints):
         route = planner.route(now, passed)
         goal, end_s = route[0], now.time_s
@@ -63,26 +62,6 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
                 f"it {'will' if planned_kg + reserve_kg > tank.mass else 'may'} abort for want of propellant"
             )
     return Finding("plan", Level.WARN if doubts else Level.OK, "; ".join([text, *doubts]))
-
-
-def _start(scenario: Scenario) -> RelativeState:
-    target, start = initial_states(scenario)[TARGET], scenario.initial
-    return RelativeState(
-        stamp_ns=0,
-        valid=True,
-        position_m=np.array(start.position, float),
-        velocity_m_s=np.array(start.velocity, float),
-        attitude=start.attitude.quaternion,
-        rate_rad_s=np.radians(start.rate_deg),
-        target_attitude=scenario.target.attitude.quaternion,
-        target_rate_rad_s=target[RATE],
-        orbit=polar_motion(target[POSITION], target[VELOCITY]) if scenario.in_orbit else np.zeros(3),
-        disturbance=np.zeros(6),
-        covariance=np.zeros((12, 12)),
-        port_sigma=np.zeros(4),
-        fix_age_s=0.0,
-        thruster_health=(),
-    )
 
 
 def _at(

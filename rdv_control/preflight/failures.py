@@ -11,7 +11,7 @@ from rdv_control.signals import ThrusterHealth, sensor_topics
 
 _FAILURES = ThrusterHealth.STUCK_CLOSED, ThrusterHealth.STUCK_OPEN
 _SMALLEST_GROUP = 4  # Fewer thrusters are as quickly tried one by one.
-_DETECTION_PERIODS = 5  # About the soonest that a stuck valve is sure to be found and countered.
+DETECTION_PERIODS = 5  # About the soonest that a stuck valve is sure to be found and countered.
 
 
 def unsafe_failures(scenario: Scenario) -> dict[str, list[str]]:
@@ -32,7 +32,7 @@ def too_strong_to_catch(scenario: Scenario) -> list[str]:
     turning = (chaser.inverse_inertia @ torque).T * is_free[3:]
     m_s2_per_n = np.linalg.norm(force.T / chaser.mass + np.cross(turning, scenario.port_poses[0][:3]), axis=1)
     spare_m_s = approach.max_speed - approach.contact.closing_speed[0]
-    most_m_s2 = spare_m_s / (_DETECTION_PERIODS * scenario.controller.period_s)
+    most_m_s2 = spare_m_s / (DETECTION_PERIODS * scenario.controller.period_s)
     is_strong = m_s2_per_n > most_m_s2 / chaser.max_forces
     return [thruster.name for thruster, strong in zip(chaser.thrusters, is_strong, strict=True) if strong]
 

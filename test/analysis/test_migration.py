@@ -16,13 +16,17 @@ from support.records import on_the_axis, status
 TYPE = "rdv_control/msg/ControllerStatus"
 
 
-@pytest.mark.parametrize(("cut", "planned"), [("reason_code", None), ("IDLE", 0.7)])
+@pytest.mark.parametrize(
+    ("cut", "planned"), [("uint8 reason_code", None), ("float64 rule_margin", 0.7), ("uint8 IDLE", 0.7)]
+)
 def test_each_form_is_read(tmp_path, cut, planned):
-    text = (DEFINITIONS_DIR / "ControllerStatus.msg").read_text(encoding="utf-8").split(f"uint8 {cut}")[0]
+    text = (DEFINITIONS_DIR / "ControllerStatus.msg").read_text(encoding="utf-8").split(cut)[0]
     store = get_typestore(Stores.ROS2_JAZZY)
     store.register(get_types_from_msg(text, TYPE))
     header = store.types["std_msgs/msg/Header"](store.types["builtin_interfaces/msg/Time"](1, 0), "")
-    values = status(0)._replace(planned_delta_v_m_s=0.7, thruster_health=np.zeros(8, np.uint8))
+    values = status(0)._replace(
+        planned_delta_v_m_s=0.7, thruster_health=np.zeros(8, np.uint8), suspected_open=np.zeros(0, np.uint8)
+    )
     message = store.types[TYPE](header, *(getattr(values, name) for name, _ in store.fielddefs[TYPE][1][1:]))
     first = Channel("/controller_status", TYPE), bytes(store.serialize_cdr(message, TYPE))
     writer = BagWriter(tmp_path / "bag", first)

@@ -27,7 +27,8 @@ MEASURED_N_S = {
 
 @pytest.mark.parametrize("name", MEASURED_N_S)
 def test_a_dispersed_run_of_a_shipped_scenario_docks_on_its_usual_fuel(name):
-    summary = fly(load_scenario(name), seed=1, dispersed=True).conclude()
+    summary = (run := fly(load_scenario(name), seed=1, dispersed=True)).conclude()
+    assert not [event for event in run.record.events if "safety monitor" in event.text]
     assert summary.outcome == "docked", summary.reason
     assert summary.impulse < 1.25 * MEASURED_N_S[name]
 

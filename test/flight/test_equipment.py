@@ -158,8 +158,11 @@ def test_a_runaway_is_cut_short_and_named(attribute, slip, position_m):
     flight.fly(lambda flight: flight.status.reason_code == Reason.RUNAWAY, for_s=60)
     assert "moves against its commands" in flight.status.reason
     assert flight.speed_m_s < 0.1 and abs(flight.run.plant.chaser[12]) < np.radians(90)
-    cut_s = flight.time_s
-    assert not flight.fly(for_s=5).fired(cut_s)
+    # Trial pulses fail, and each undoes the last.
+    spin_rad_s = abs(flight.run.plant.chaser[12])
+    cut_s = flight.fly(for_s=16).time_s
+    assert flight.speed_m_s < 0.1 and abs(flight.run.plant.chaser[12]) < spin_rad_s + np.radians(10)
+    assert not flight.fly(for_s=10).fired(cut_s) and not flight.said("answered a trial pulse")
 
 
 def test_with_the_gas_off_it_holds_and_says_so():

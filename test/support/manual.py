@@ -25,6 +25,7 @@ BLOCK = re.compile(r"(?ms)^ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$")
 EFFECTS = {
     Effect.WAIT: "waits for the operator",
     Effect.CUT: "thrust is cut",
+    Effect.TRIAL: "trial pulses may restore it",
     Effect.FIRE: "thrust is allowed",
     Effect.REFUSE: "refused",
     Effect.PASS: "the hold point is passed",
@@ -49,7 +50,8 @@ def transitions():
         then = [row.to.label] if row.to is not None else []
         then += [words for effect, words in EFFECTS.items() if effect in row.effect]
         guard = row.guard.value if row.guard else ""
-        yield f"| {number} | {modes} | {events} | {guard} | {'; '.join(then) or 'no change'} |"
+        answer = "; ".join(then) or "no change" + f": {row.why}" * bool(row.why)
+        yield f"| {number} | {modes} | {events} | {guard} | {answer} |"
 
 
 def settings():

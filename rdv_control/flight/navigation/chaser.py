@@ -52,6 +52,7 @@ _HANDOVER_S = 2.0  # The time constant with which the camera's first correction 
 _NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
 _MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
+_OTHERS_FIRING = 3  # Beside each thruster, in a hard burn.
 _PUSHED = 9.0  # The variance of a velocity grows so much in one step only when its filter is reset.
 _SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
@@ -226,7 +227,7 @@ class ChaserEstimator(Estimator):
             self._gauge.used_kg,
             numbers[GAINS:],
             max(float(mean[layout.COMMAND_DELAY]), 0.0),
-            float(mean[layout.PRESSURE]),
+            (1 + float(mean[layout.PRESSURE])) * math.exp(-_OTHERS_FIRING * mean[layout.DROOP]) - 1,
             opened,
         )
         # One that may be stuck open is countered at once, before it is sure which it is.

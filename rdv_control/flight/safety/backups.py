@@ -1,5 +1,6 @@
 """The backups. Each is a feedback on velocity and rate alone, so it can take over from any state."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from rdv_control.rules.corridor import CorridorShape
 PUSHES, IN_CORRIDOR, OUTWARD_M_S, TURN_RAD_S = range(4)
 """The slots of a backup's row. The turn takes three."""
 
+_COMMITMENT = (
+    2.0  # Stopping distances from the port, within which it may count on contact in place of a stop.
+)
 _SWEEP = 0.5  # Of the speed limit: how fast a turn may move the port.
 _FASTEST_TURN_RAD_S = 0.6
 _ROLL = 0.7  # If one turn may be this much slower than another, the quicker is about the port's axis.
@@ -22,8 +26,12 @@ class Backup(NamedTuple):
     action: str
     """To follow "it took over to"."""
     row: Array
-    is_last_resort: bool = False
-    """It is flown if nothing else will do, and no wrench passes on the strength of it."""
+    within_m: float = math.inf
+    """A wrench passes on the strength of it only at a smaller gap. Further out, it is a last resort."""
+
+    @property
+    def touches(self) -> bool:
+        return bool(self.row[OUTWARD_M_S] < 0)
 
 
 def _backup(action: str, pushes: bool = True, in_corridor: bool = False, outward_m_s: float = 0.0) -> Backup:
@@ -44,12 +52,18 @@ def backups(corridor: CorridorShape, limits: Limits) -> list[Backup]:
     # A roll keeps the port in its place and in view, so the other turns are kept for when that is too late.
     turning = [
         Backup(
-            f"turn and {stop.action}", np.r_[stop.row[:TURN_RAD_S], turn], norm(turn) < _ROLL * norm(turns[0])
+            f"turn and {stop.action}",
+            np.r_[stop.row[:TURN_RAD_S], turn],
+            -math.inf if norm(turn) < _ROLL * norm(turns[0]) else math.inf,
         )
         for turn in turns
         for stop in stops
     ]
     dock = _backup("make a soft contact", in_corridor=True, outward_m_s=-corridor.closing_speed_m_s)
+    if limits.is_complete:
+        dock = dock._replace(
+            within_m=_COMMITMENT * limits.stopping_m(corridor.closing_speed_m_s) + corridor.tip_m
+        )
     return [*stops, *turning, COAST, dock]
 
 

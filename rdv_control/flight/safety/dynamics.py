@@ -75,7 +75,9 @@ def relative(state: State, start: Array, constants: Array, in_corridor: bool) ->
     spin_up = triple(start, layout.TARGET_SPIN_UP) if in_corridor else ZERO
     position, swept = state.position, outer(spin, state.position)
     velocity = add(state.velocity, -1.0, swept)
-    acceleration = add(triple(start, layout.DISTURBANCE), 1.0, _tide(start, position, state.velocity))
+    acceleration = add(
+        _unhelpful(triple(start, layout.DISTURBANCE), velocity), 1.0, _tide(start, position, state.velocity)
+    )
     acceleration = add(
         add(acceleration, -1.0, outer(spin, add(swept, 2.0, velocity))), -1.0, outer(spin_up, position)
     )
@@ -193,6 +195,14 @@ def _centring(constants: Array, at: int, error: Triple, haste: float, response_s
     excess = max(size - _CENTRED * constants[at], 0.0)
     return times(
         -min(excess / (4 * response_s), haste * _CENTRING * constants[at + 1]) / max(size, 1e-300), error
+    )
+
+
+@subroutine
+def _unhelpful(disturbance: Triple, velocity: Triple) -> Triple:
+    """Less any part that brakes. That may only be the error of the thrust that has just been speeding up."""
+    return add(
+        disturbance, -min(inner(disturbance, velocity), 0.0) / max(inner(velocity, velocity), 1e-30), velocity
     )
 
 

@@ -16,9 +16,9 @@ TARGET_ATTITUDE, TARGET_SPIN, TARGET_SPIN_UP = 13, 17, 20
 DISTURBANCE, ORBIT = 23, 29
 PENDING, ASKED, OWED = 33, 39, 45
 """Wrenches: the last command, which the delay still holds up, and this step's. Then impulse yet to fire."""
-MASS, DELAY_S, STRENGTH, IS_BLIND, ASKED_S = range(51, 56)
-"""The strength is the thrust as found, over that stated. ASKED_S is for how long the asked wrench acts."""
-ERRORS, START_SIZE = 56, 60
+MASS, DELAY_S, STRENGTH, IS_BLIND = range(51, 55)
+"""The strength is the thrust as found, over that stated."""
+ERRORS, START_SIZE = 55, 59
 """Four, as in a path."""
 
 # The constants of a vehicle and its job.
@@ -38,14 +38,14 @@ _STRIDES = 24  # Across the sphere's radius, at most, however small the obstacle
 
 
 def write_start(
-    start: Array, now: GuidanceState, wrenches: tuple[Array, Array, Array], is_blind: bool, asked_s: float
+    start: Array, now: GuidanceState, wrenches: tuple[Array, Array, Array], is_blind: bool
 ) -> None:
     """All but the errors."""
     state = now.state
     chaser = state.position_m, state.velocity_m_s, now.attitude, now.rate_rad_s
     target = state.target_attitude, now.target_spin_rad_s, now.target_spin_up_rad_s2
     np.concatenate((*chaser, *target, state.disturbance, now.orbit, *wrenches), out=start[:MASS])
-    start[MASS:ERRORS] = now.mass_kg, state.command_delay_s, 1 + state.thrust_excess, is_blind, asked_s
+    start[MASS:ERRORS] = now.mass_kg, state.command_delay_s, 1 + state.thrust_excess, is_blind
 
 
 def constants(mission: Mission, rules: Rulebook, limits: Limits) -> Array:

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdv_control.flight.allocation import Authority
+from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.safety.allowance import NO_ERRORS, Allowance, Errors
 from rdv_control.flight.safety.backups import COAST, Backup, backups
 from rdv_control.flight.safety.drift import DriftWatch
-from rdv_control.flight.safety.outlook import Outlook
+from rdv_control.flight.safety.outlook import Harm, Outlook
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.ports import OFFSET
 from rdv_control.rules import Margin, Rulebook
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Mission
@@ -49,9 +50,9 @@ class SafetyMonitor:
         self._allowance = Allowance(self._corridor)
         self._pending = _NOTHING
 
-    def refit(self, authority: Authority, nominal: Authority, limits: Limits) -> None:
+    def refit(self, thrust: ThrustModel, limits: Limits) -> None:
         """The thrusters' health has changed."""
-        self._outlook = Outlook(self._mission, self._rules, authority, nominal, limits)
+        self._thrust, self._outlook = thrust, Outlook(self._mission, self._rules, thrust, limits)
         self._backups = backups(self._corridor, limits)
         self._last_safe = self._backups[0]
         self._under_way: Cause | None = None
@@ -65,12 +66,14 @@ class SafetyMonitor:
         `owed` is the allocator's. With `may_touch`, a contact within its limits is a safe end. With
         `is_blind`, the estimate's error grows along a rollout.
         """
-        outlook, asked = self._outlook, self._outlook.thrust.delivered(wrench)
+        outlook, asked = self._outlook, self._thrust.delivered(wrench)
+        self._gap_m = now.ports[OFFSET, 0]
+        may_touch |= self._under_way is not None and self._last_safe.touches
         outlook.begin(now, (self._pending, asked, owed), may_touch, is_blind)
         errors = self._allowance.errors(now, self._has_room)
         if cause := self._under_way:
             # A turn that was handed back at the first safe moment would never be finished.
-            outlook.refuse_wrench()
+            outlook.take_over(self._last_safe, errors)
             if outlook.is_safe(self._last_safe, NO_ERRORS):
                 return self._fly(self._last_safe, errors, cause)
             outlook.begin(now, (self._pending, asked, owed), may_touch, is_blind)
@@ -78,7 +81,8 @@ class SafetyMonitor:
         if not self._find_safe(errors):
             return self._overrule(wrench, errors)
         if self._drift and (margin := self._drift.objection(now, asked)):
-            outlook.refuse_wrench()
+            outlook.drop_owed()
+            outlook.take_over(COAST, errors)
             if outlook.is_safe(COAST, errors):  # The rules on the path come first.
                 return self._fly(COAST, errors, Cause(margin, COAST.action, True))
         return wrench, None
@@ -94,7 +98,7 @@ class SafetyMonitor:
 
     def _find_safe(self, errors: Errors) -> bool:
         for backup in self._in_order():
-            if not backup.is_last_resort and self._outlook.is_safe(backup, errors):
+            if self._gap_m < backup.within_m and self._outlook.is_safe(backup, errors):
                 self._last_safe = backup
                 return True
         return False
@@ -106,17 +110,21 @@ class SafetyMonitor:
     def _overrule(self, wrench: Array, errors: Errors) -> tuple[Array, Cause]:
         """Fly the last safe backup. If it has ceased to be safe, fly whatever does least harm."""
         outlook = self._outlook
-        after = [outlook.harm(each, errors) for each in self._in_order() if not each.is_last_resort]
+        after = [outlook.harm(each, errors) for each in self._in_order() if self._gap_m < each.within_m]
         asked_harm, margin = min(after, key=itemgetter(0))
-        outlook.refuse_wrench()
-        harm, backup = min(
-            ((outlook.harm(each, errors)[0], each) for each in self._in_order()), key=itemgetter(0)
+        outlook.drop_owed()
+        backup, harm = min(
+            ((each, self._harm_at_once(each, errors)) for each in self._in_order()), key=itemgetter(1)
         )
         if not harm < asked_harm:
             return wrench, Cause(margin, None, False)
         return self._fly(backup, errors, Cause(margin, backup.action, not harm.as_estimated))
 
+    def _harm_at_once(self, backup: Backup, errors: Errors) -> Harm:
+        self._outlook.take_over(backup, errors)
+        return self._outlook.harm(backup, errors)[0]
+
     def _fly(self, backup: Backup, errors: Errors, cause: Cause) -> tuple[Array, Cause]:
-        self._pending, is_done = self._outlook.fly(backup, errors)
+        self._pending, is_done = self._outlook.take_over(backup, errors)
         self._last_safe, self._under_way = backup, None if is_done else cause
         return self._pending, cause

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdv_control.flight.allocation import Authority
+from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.safety import layout
 from rdv_control.flight.safety.allowance import NO_ERRORS, Errors
 from rdv_control.flight.safety.backups import Backup
 from rdv_control.flight.safety.rollout import MOVING, ROWS, STRANDED, TOUCHED, backup_wrench, roll_out
-from rdv_control.flight.safety.thrust import ThrustModel
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.vectors import norm
 from rdv_control.rules import Margin, Rulebook
@@ -33,14 +32,9 @@ class Harm(NamedTuple):
 class Outlook:
     """For one health of the thrusters. Call `begin` in each step."""
 
-    def __init__(
-        self, mission: Mission, rules: Rulebook, authority: Authority, nominal: Authority, limits: Limits
-    ) -> None:
-        self._rules, self._frame_s, self._can_stop = rules, limits.frame_s, limits.is_complete
-        self.thrust, self._constants = (
-            ThrustModel(authority, nominal),
-            layout.constants(mission, rules, limits),
-        )
+    def __init__(self, mission: Mission, rules: Rulebook, thrust: ThrustModel, limits: Limits) -> None:
+        self._rules, self._can_stop = rules, limits.is_complete
+        self._model = layout.constants(mission, rules, limits), thrust.table
         self._paths, self._ends = np.zeros((1, ROWS, WIDTH)), np.zeros((1, 2), np.intp)
         self._starts = np.zeros((1, layout.START_SIZE))
         self._start, self._may_touch = self._starts[0], False
@@ -49,44 +43,45 @@ class Outlook:
         self, now: GuidanceState, wrenches: tuple[Array, Array, Array], may_touch: bool, is_blind: bool
     ) -> None:
         """`wrenches` are the one that is pending, the one that is asked, and the impulse that is owed."""
-        layout.write_start(self._start, now, wrenches, is_blind, self._frame_s)
+        layout.write_start(self._start, now, wrenches, is_blind)
         self._may_touch = may_touch
 
-    def refuse_wrench(self) -> None:
-        """From here on, each backup takes over at once."""
-        self._start[layout.ASKED_S] = 0.0
+    def take_over(self, backup: Backup, errors: Errors) -> tuple[Array, bool]:
+        """Put its own wrench in place of the one asked. Returns that, and whether its work is done."""
+        self._start[layout.ERRORS :] = errors
+        wrench, is_done = backup_wrench(self._start, backup.row, *self._model)
+        self._start[layout.ASKED : layout.OWED] = wrench
+        return wrench, is_done
+
+    def drop_owed(self) -> None:
+        self._start[layout.OWED : layout.MASS] = 0.0
 
     def is_safe(self, backup: Backup, errors: Errors) -> bool:
         path, ending = self._roll_out(backup, errors)
         for rule in self._rules.on_path:
             if not _least(rule.margins(path), None) >= 0:
                 return False
-        return all(margin.value >= 0 for margin in self._end_margins(path, ending))
+        return all(margin.value >= 0 for margin in self._end_margins(backup, path, ending))
 
     def harm(self, backup: Backup, errors: Errors) -> tuple[Harm, Margin]:
         """And the worst margin, with the errors."""
         harms = []
         for each in (NO_ERRORS, errors):
             path, ending = self._roll_out(backup, each)
-            margins = [*self._rules.margins(path), *self._end_margins(path, ending)]
+            margins = [*self._rules.margins(path), *self._end_margins(backup, path, ending)]
             harms.append(-sum(min(margin.share, 0.0) for margin in margins))
         return Harm(*harms), min(margins, key=lambda margin: margin.share)
 
-    def fly(self, backup: Backup, errors: Errors) -> tuple[Array, bool]:
-        """Its wrench for this step, and whether it has brought the motion to what it wants."""
-        self._start[layout.ERRORS :] = errors
-        return backup_wrench(self._start, backup.row, self._constants, self.thrust.table)
-
     def _roll_out(self, backup: Backup, errors: Errors) -> tuple[Array, int]:
         self._start[layout.ERRORS :] = errors
-        roll_out(self._paths, self._ends, self._starts, backup.row[None], self._constants, self.thrust.table)
+        roll_out(self._paths, self._ends, self._starts, backup.row[None], *self._model)
         ((rows, ending),) = self._ends.tolist()
         return self._paths[0, :rows], ending
 
-    def _end_margins(self, path: Array, ending: int) -> list[Margin]:
+    def _end_margins(self, backup: Backup, path: Array, ending: int) -> list[Margin]:
         contact = self._rules.contact
         margins = [contact.worst(path[row], _CONTACT_ERROR) for row in contact.touches(path)]
-        if ending == TOUCHED and not self._may_touch:
+        if ending == TOUCHED and not (self._may_touch and backup.touches):
             margins.append(Margin("the gap between the ports", -path[0, PORT_OFFSET], "m", _UNFINISHED))
         # One that has lost a direction of thrust may never stop, and it is enough that it breaks no rule.
         elif ending == STRANDED or (ending == MOVING and self._can_stop):

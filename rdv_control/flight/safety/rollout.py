@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from rdv_control.flight.allocation.thrust_model import achievable
 from rdv_control.flight.safety import layout
 from rdv_control.flight.safety.backups import OUTWARD_M_S, PUSHES
 from rdv_control.flight.safety.dynamics import (
@@ -19,7 +20,6 @@ from rdv_control.flight.safety.dynamics import (
     relative,
     shortfalls,
 )
-from rdv_control.flight.safety.thrust import achievable
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.triples import (
     ZERO,
@@ -48,7 +48,7 @@ ROWS = _NODES + _SWEPT
 
 _DELAY, _ASKED, _REVERSAL, _BACKUP = range(4)
 """The phases of a rollout: the last command runs on, the asked wrench acts, and two-way valves rest."""
-_SHARE = 0.75  # Of the thrust. In earnest a backup has all of it, and so does better than its rollout.
+_SHARE = 0.7  # Of the thrust. In earnest a backup has all of it, and so does better than its rollout.
 _RESPONSE, _ROLLED_RESPONSE = 1.5, 2.0  # Times a frame and the delay: the same for its feedback's pace.
 _THRUST_ERROR = 0.2  # Of the change that the asked wrench makes.
 _GROWTH, _BRAKING_STEPS = 1.3, 8
@@ -77,6 +77,9 @@ def backup_wrench(start: Array, backup: Array, constants: Array, thrust: Array) 
     in_corridor = follows_corridor(backup, state, start, constants)
     seen = relative(state, start, constants, in_corridor)
     push, twist = shortfalls(backup, state, seen, constants, in_corridor, response_s)
+    # What is owed counts as fired, or it would be asked for twice.
+    push = add(push, -backup[PUSHES] / start[layout.MASS], turn(state.attitude, triple(start, layout.OWED)))
+    twist = add(twist, -1.0, transform(constants, layout.INVERSE_INERTIA, triple(start, layout.OWED + 3)))
     force, torque = feedback(backup, state, seen, start, constants, push, twist, response_s)
     force, torque = achievable(thrust, force, torque, 1.0, np.empty((3, thrust.shape[1])))
     store(wrench, 0, force)
@@ -94,12 +97,16 @@ def _roll(
     share = _SHARE * min(start[layout.STRENGTH], 1.0)
     braking_m_s2 = share * constants[layout.WEAKEST_M_S2]
     coast_s = _COAST * (length(state.velocity) / braking_m_s2 + response_s)
-    spans_s = start[layout.DELAY_S], start[layout.ASKED_S], constants[layout.REVERSAL_S]
+    spans_s = start[layout.DELAY_S], constants[layout.FRAME_S], constants[layout.REVERSAL_S]
     phase, time_s, step_s, backup_step_s, thrust_error_m_s = _DELAY, 0.0, 0.0, 0.0, 0.0
     for k in range(_NODES):
         row = path[k]
         _write(row, state, start, constants, time_s, thrust_error_m_s)
-        if k and _has_touched(row, path[k - 1], constants):
+        if (
+            k
+            and row[columns.PORT_OFFSET] <= 0.0 < path[k - 1, columns.PORT_OFFSET]
+            and _is_on_axis(row, constants)
+        ):
             row[columns.PORT_OFFSET] = 0.0
             return k + 1, TOUCHED
         in_corridor = follows_corridor(backup, state, start, constants)
@@ -159,15 +166,16 @@ def _longest_step_s(
     """One that passes over nothing that matters, and in which nothing turns far."""
     distance_m, speed_m_s = max(length(state.position), constants[layout.KEEP_OUT_M]), length(seen.velocity)
     stride_m = min(constants[layout.STRIDE_M], _STRIDE * distance_m)
-    if backup[OUTWARD_M_S] < 0.0:
-        stride_m = abs(row[columns.PORT_OFFSET]) / 3
-    elif backup[OUTWARD_M_S] > 0.0 and follows_corridor(backup, state, start, constants):
+    if backup[OUTWARD_M_S] > 0.0 and follows_corridor(backup, state, start, constants):
         stride_m = min(stride_m, 1.05 * depth_m(state, start, constants))
     turning_rad_s = max(length(seen.rate), length(add(seen.rate, 1.0, twist)))
     turning_rad_s = max(turning_rad_s, length(seen.spin), start[layout.ORBIT + 2])
     moving_s = max(
         stride_m / max(speed_m_s, abs(backup[OUTWARD_M_S])), speed_m_s / braking_m_s2 / _BRAKING_STEPS
     )
+    gap_m, closing_m_s = row[columns.PORT_OFFSET], -row[columns.PORT_VELOCITY]
+    if gap_m > 0.0 and closing_m_s > 0.0 and _is_on_axis(row, constants):
+        moving_s = min(moving_s, gap_m / closing_m_s / 2)
     return min(moving_s, _TURN_RAD / turning_rad_s)
 
 
@@ -195,11 +203,11 @@ def _write(
 
 
 @subroutine
-def _has_touched(row: Array, before: Array, constants: Array) -> bool:
-    lateral_m = math.hypot(row[columns.PORT_OFFSET + 1], row[columns.PORT_OFFSET + 2])
+def _is_on_axis(row: Array, constants: Array) -> bool:
+    """Near enough that to close the gap would be a contact."""
     return (
-        row[columns.PORT_OFFSET] <= 0.0 < before[columns.PORT_OFFSET]
-        and lateral_m < 2 * constants[layout.TOLERANCES]
+        math.hypot(row[columns.PORT_OFFSET + 1], row[columns.PORT_OFFSET + 2])
+        < 2 * constants[layout.TOLERANCES]
     )
 
 

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from rdv_control.flight.executive.table import TABLE
+from rdv_control.flight.executive import ModeState
+from rdv_control.flight.executive.table import ALARMS, TABLE
 from rdv_control.signals import Mode, Reason, SensorHealth, Setup
 from support.bench import Bench
 
@@ -26,6 +27,40 @@ def test_every_row_of_the_table_can_be_reached():
                 cases -= {(mode, event) for mode in earlier.modes for event in earlier.events}
         assert cases, row
     assert set(Reason) - {event for row in TABLE for event in row.events} == {Reason.UNKNOWN, Reason.WAITING}
+
+
+@pytest.mark.parametrize("mode", Mode)
+def test_every_alarm_has_an_answer_in_this_mode_and_to_do_nothing_has_a_reason(mode):
+    for alarm in ALARMS:
+        rows = [row for row in TABLE if mode in row.modes and alarm in row.events]
+        assert rows and rows[-1].guard is None, alarm
+        assert all(row.to is not None or row.why for row in rows), alarm
+        assert len(rows[-1].events) < len(ALARMS) / 3 and len(rows[-1].modes) < len(Mode) - 1, "a catch-all"
+
+
+class Raising:
+    """A detector of whatever it is told."""
+
+    alarm = None
+
+    def check(self, inputs, mode, findings):
+        if self.alarm:
+            findings.alarms[self.alarm] = f"made up at {inputs.time_s:.1f} s"
+
+
+@pytest.mark.parametrize("mode", Mode)
+def test_every_alarm_reaches_the_log_once_in_this_mode_and_is_latched_until_it_clears(mode):
+    for alarm in ALARMS:
+        bench, detector = Bench(settings={"calm_time": 0.5}), Raising()
+        executive = bench.controller._executive
+        executive._detectors, executive.has_fired = [detector], True
+        executive.state = executive.expected = ModeState(mode, has_goal=True)
+        for detector.alarm in (alarm, alarm, None, alarm):
+            bench.step(valid=False)
+        assert 1 <= sum("made up" in text for text in bench.events) == len(bench.events) <= 2, alarm
+        detector.alarm = None
+        bench.step(0.7)
+        assert bench.events[-1] == f"the alarm {alarm.name} has cleared"
 
 
 @pytest.mark.parametrize(
@@ -102,7 +137,7 @@ def test_a_clock_that_jumps_back_holds_until_resumed(jump_s, gap_m):
 def test_an_implausible_latch_is_a_warning_however_long_it_lasts(state, warning):
     bench = Bench()
     assert bench.step(2, each=["latch"], **state).mode == Mode.IDLE
-    assert bench.events == [f"ignored the latch: {warning}"]
+    assert [text for text in bench.events if "the latch" in text] == [f"ignored the latch: {warning}"]
     assert bench.ask("abort")[0]
 
 
@@ -121,6 +156,31 @@ def test_release_leaves_docked_though_the_latch_is_still_closed():
     assert bench.ask("release")[0]
     assert verdict(bench.step(1, each=["latch"])) == (Mode.ABORT, Reason.RELEASE_REQUESTED)
     assert bench.demand.wrench[0] < 0
+
+
+@pytest.mark.parametrize("apart", [{"gap_m": 0.03}, {"lateral_m": 0.03}, {"gap_m": 2.0, "fix_age_s": 60.0}])
+def test_a_latch_that_lets_go_is_no_longer_docked(apart):
+    bench = Bench().in_final(gap_m=0.001)
+    bench.step(each=["latch"], closing_m_s=0.0)
+    assert bench.step(10, gap_m=0.01).mode == bench.step(gap_m=0.1, fix_age_s=5.0).mode == Mode.DOCKED
+    assert verdict(bench.step(**{"gap_m": 0.0, "fix_age_s": 0.0} | apart)) == (Mode.HOLD, Reason.UNLATCHED)
+    assert bench.ask("abort") == (True, "abort")
+
+
+@pytest.mark.parametrize("node", ["controller", "another"])
+@pytest.mark.parametrize("latches", [False, True])
+def test_a_restart_in_unlatched_contact_waits_for_the_latch_and_then_backs_away(node, latches):
+    bench = Bench().in_final(gap_m=-0.001)
+    bench.step(closing_m_s=0.0)
+    if node == "controller":
+        checkpoint, bench = bench.controller.checkpoint(), Bench()
+        bench.controller.restore(checkpoint)
+    else:
+        bench.ask("restart")
+    bench.step(2, gap_m=-0.001)
+    assert any("was restarted" in text for text in bench.events)
+    expected = (Mode.DOCKED, Reason.LATCHED) if latches else (Mode.ABORT, Reason.NO_CAPTURE)
+    assert verdict(bench.step(4, each=["latch"] * latches)) == expected
 
 
 @pytest.mark.parametrize("gap_m", [-0.001, 0.004], ids=["met", "estimate a little long"])

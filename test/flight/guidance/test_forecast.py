@@ -11,6 +11,7 @@ from rdv_control.flight.planning.drift import FreeDrift, orbital_period_s
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.plant import Plant
+from rdv_control.rules.passive_safety import closest_m
 from support.navigation import true_relative
 from support.plants import rotation, variant
 
@@ -108,13 +109,15 @@ def test_the_closest_free_drift_is_that_of_two_coasting_bodies(seed, eccentricit
     scenario, plant, now = started(orbit={"eccentricity": eccentricity}, initial=initial)
     drift, state = FreeDrift(now, 1.0, 11_000.0, 1e-3), np.r_[now.state.position_m, now.state.velocity_m_s]
     actual_m = closest_drift_m(scenario.mu_m3_s2, plant.target[None, :6], plant.chaser[None, :6], 11_000.0)
-    assert drift.closest_m(np.zeros(1), state[None], 0.0) == pytest.approx(actual_m, rel=0.03, abs=5)
+    assert closest_m(*drift.paths_m(np.zeros(1), state[None]), [0.0])[0] == pytest.approx(
+        actual_m, rel=0.03, abs=5
+    )
 
 
 def test_an_error_along_the_track_widens_the_margin_by_three_times_the_horizon():
     _, _, now = started(initial={"position": [0, -5000, 0], "velocity": [0, 0, 0]})
     horizon_s, state = 2 * orbital_period_s(now.orbit), np.array([[0, -5000.0, 0, 0, 0, 0]])
-    without_m, with_m = (
-        FreeDrift(now, 1.0, horizon_s, 0.01).closest_m(np.zeros(1), state, k) for k in (0.0, 3.0)
+    without_m, with_m = closest_m(
+        *FreeDrift(now, 1.0, horizon_s, 0.01).paths_m(np.zeros(1), state), [0.0, 3.0]
     )
     assert without_m - with_m == pytest.approx(3 * 0.01 * 3 * horizon_s, rel=0.2)

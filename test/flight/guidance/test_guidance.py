@@ -6,16 +6,17 @@ from scipy.linalg import expm
 from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.flight.guidance import DockingGuidance, StateTransform, Task
+from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import locate
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.translation import CorridorTranslation, StationKeeping
+from rdv_control.flight.mission import DockingSequencer, Task
 from rdv_control.flight.planning.lookahead import Lookahead, response
 from rdv_control.flight.planning.planner import Planner
 from rdv_control.flight.planning.work import finish
 from rdv_control.flight.tuning import Tuning
-from rdv_control.rules import Zones
+from rdv_control.rules import Rulebook
 from rdv_control.signals import Mode
 from support.bench import facing_state
 from support.plants import variant
@@ -26,7 +27,7 @@ class Parts:
         self.scenario = scenario = variant("air_bearing", **changes)
         authority = Authority(scenario)
         self.corridor, self.limits = Corridor(scenario), Limits(scenario, authority, authority)
-        self.tuning, self.zones = Tuning(scenario, authority, None), Zones(scenario)
+        self.tuning, self.rules = Tuning(scenario, authority, None), Rulebook(scenario)
 
     def now(self, time_s=0.0, **state):
         return StateTransform(self.scenario)(time_s, facing_state(self.scenario, **state))
@@ -39,7 +40,7 @@ class Parts:
         return np.array(path[1:]).transpose(1, 0, 2)
 
     def plan(self, position_m, deadline_s=180.0):
-        planner = Planner(self.scenario, self.corridor, self.zones, self.limits, self.tuning)
+        planner = Planner(self.scenario, self.corridor, self.rules, self.limits, self.tuning)
         now = self.now(position_m=np.array(position_m, float))
         return planner, finish(planner.search(now, planner.route(now, 0), deadline_s))
 
@@ -57,7 +58,7 @@ class Parts:
 def test_near_in_the_corridor_and_at_the_final_gap(position_m, closing_m_s, expected):
     parts = Parts()
     now = parts.now(position_m=np.array(position_m, float), closing_m_s=closing_m_s)
-    here = locate(now, parts.corridor, parts.zones, parts.limits, final_gap_m=0.2)
+    here = locate(now, parts.corridor, parts.rules.zones, parts.limits, final_gap_m=0.2)
     assert (here.is_near, here.is_in_corridor, here.is_at_final_gap) == expected
     assert here.gap_m == pytest.approx(position_m[0] - 0.5)
 
@@ -127,21 +128,21 @@ def test_a_plan_keeps_the_rules_and_ends_on_the_axis_in_time(position_m):
 )
 def test_the_forecast_of_contact_names_the_limit_that_would_break(state, danger):
     parts = Parts()
-    lookahead = Lookahead(parts.corridor, parts.zones, parts.limits, parts.tuning)
-    found = lookahead.at_contact(parts.now(**{"closing_m_s": 0.02} | state))
-    assert danger in found if danger else found is None
+    lookahead = Lookahead(parts.corridor, parts.rules, parts.limits, parts.tuning)
+    margin = parts.rules.contact.worst(lookahead.to_contact(parts.now(**{"closing_m_s": 0.02} | state))[-1])
+    assert margin.value < 0 and danger in margin.rule if danger else margin.value > 0
 
 
 def test_guidance_reports_a_late_plan_and_new_poles_do_not_restart_its_clock():
     parts, task = Parts(duration=100), Task(Mode.APPROACH, 1, 1)
-    guidance = DockingGuidance(parts.scenario, parts.limits, parts.tuning, None)
+    guidance = DockingSequencer(parts.scenario, parts.rules, parts.limits, parts.tuning, None)
 
     def planned_from(start_s):
         for time_s in np.arange(start_s, start_s + 5, 0.1):
             report = guidance.assess(now := parts.now(time_s, gap_m=1.5), task)
-            guidance.reference(now, task, is_saturated=False)
-        assert report.has_plan
-        return report
+            guidance.reference(now, task)
+        assert report.progress.has_plan
+        return report.progress
 
     assert planned_from(0).late_s < 0
     guidance.refit(parts.limits, parts.tuning)

@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 from rdv_control.flight.planning import replanning
 from rdv_control.flight.planning.drift import FreeDrift
 from rdv_control.flight.planning.forecast import Forecast
-from rdv_control.flight.planning.lookahead import Lookahead
 from rdv_control.flight.planning.plan import Plan
 from rdv_control.flight.planning.simplex import Simplex
 from rdv_control.flight.planning.work import finish
 from rdv_control.maths.drift import closest_drift_m
+from rdv_control.rules import Margin, Rulebook
 from rdv_control.signals import Mode, Reason
 from support.flights import Flight
 from support.plants import variant
@@ -94,8 +94,8 @@ def test_an_abort_in_the_middle_of_a_search_brakes_in_that_step():
 def test_a_danger_is_met_by_a_new_plan_or_if_that_is_late_by_a_hold(slices, mode, monkeypatch):
     monkeypatch.setattr(replanning, "_REVISION_SLICES", slices)
     flight = Flight(variant("air_bearing", sensors=None)).fly(has_plan).fly(for_s=4)
-    dangers, forecasts = ["trouble ahead"], tally(monkeypatch, flight, Forecast, "__init__")
-    monkeypatch.setattr(Lookahead, "along", lambda *_: dangers.pop() if dangers else None)
+    dangers, forecasts = [Margin("trouble", -1, "m", -1)], tally(monkeypatch, flight, Forecast, "__init__")
+    monkeypatch.setattr(Rulebook, "shortfall", lambda *_, **__: dangers.pop() if dangers else None)
     flight.fly(lambda _: not dangers).fly(for_s=0.55)
     assert flight.status.mode == mode and forecasts.total() == 1
     assert (flight.status.reason_code == Reason.OFF_COURSE) == (mode == Mode.HOLD)

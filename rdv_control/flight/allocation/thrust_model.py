@@ -6,7 +6,7 @@ until no jet is past its limit.
 
 import numpy as np
 
-from rdv_control.flight.allocation import Authority
+from rdv_control.flight.allocation.authority import Authority
 from rdv_control.flight.allocation.solver import FuelSolver
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.triples import Triple, add, triple
