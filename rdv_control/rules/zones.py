@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
 from rdv_control.rules.base import Guess, PathRule, Rows, over_spans
 from rdv_control.rules.path import POSITION, POSITION_ERROR, VELOCITY
 from rdv_control.scenario import Mission
@@ -52,8 +52,7 @@ class Zone(PathRule):
         return np.stack(changes_m, axis=-1) / (2 * steps_m[0, 0])
 
     def margins(self, path: Array) -> Array:
-        points_m = np.ascontiguousarray(path[:, POSITION:VELOCITY])
-        return self.clearances_m(points_m) - path[:, POSITION_ERROR, None]
+        return _less_errors(self.clearances_m(path[:, POSITION:VELOCITY].copy()), path)
 
     def rows(self, guess: Guess) -> Iterator[Rows]:
         """For each span, planes that face its middle. An end that is within the margin works its way out."""
@@ -65,6 +64,15 @@ class Zone(PathRule):
         bounds_m = self.clearances_m(middles_m) - (normals @ middles_m[..., None])[..., 0]
         bounds_m -= np.minimum(margins_m, margin_m)
         return over_spans(np.concatenate([-normals, 0 * normals], axis=2) / margin_m, bounds_m / margin_m)
+
+
+@kernel
+def _less_errors(clearances_m: Array, path: Array) -> Array:
+    margins_m = np.empty(clearances_m.shape)
+    for i in range(len(path)):
+        for k in range(clearances_m.shape[1]):
+            margins_m[i, k] = clearances_m[i, k] - path[i, POSITION_ERROR]
+    return margins_m
 
 
 class Zones:

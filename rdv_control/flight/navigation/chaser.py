@@ -53,7 +53,7 @@ _NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
 _MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
 _OTHERS_FIRING = 3  # Beside each thruster, in a hard burn.
-_PUSHED = 9.0  # The variance of a velocity grows so much in one step only when its filter is reset.
+_PUSHED = 2.0  # The variance of a velocity grows so much in one step only when its filter is reset.
 _SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
 
@@ -279,6 +279,9 @@ class ChaserEstimator(Estimator):
                 for kind in (layout.POSITION, layout.VELOCITY)
             ]
             self._bank.expect_shift(*shifts)
+            for channel in self._partner_of.values():
+                if self._channels[channel].kind == layout.POSITION:
+                    self._screen.pardon(channel)
 
     def _readings(self, samples: list[Measurement]) -> list[Reading]:
         if self._setup_check and samples:

@@ -1,18 +1,22 @@
 """How much error in the estimate the monitor allows for."""
 
+import math
 from collections.abc import Callable
 
+import numpy as np
+
 from rdv_control.flight.guidance import GuidanceState
+from rdv_control.maths.compiled import Array, kernel
 from rdv_control.rules.corridor import CorridorShape
 
-Errors = list[float]
+NO_ERRORS = np.zeros(4)
 """As in a path: of position, speed, angle and rate."""
-NO_ERRORS: Errors = [0.0] * 4
 
 # Of the corridor's least radius, and of the speed limit: pulses are coarse, however good the estimate.
 _COARSE_M, _COARSE_M_S = 0.1, 0.01
-_FIRST = 1 / 8
+_FIRST = 0.1  # Of the whole, which is then doubled.
 _SWELL = 1.25  # A covariance rises and falls by about this between samples.
+_RETRY_S = 0.5
 
 
 class Allowance:
@@ -23,22 +27,31 @@ class Allowance:
     """
 
     def __init__(self, corridor: CorridorShape) -> None:
-        self._least = [_COARSE_M * corridor.tip_m, _COARSE_M_S * corridor.rules.max_speed, 0.0, 0.0]
-        self._kept = NO_ERRORS
+        self._least = np.array([_COARSE_M * corridor.tip_m, _COARSE_M_S * corridor.rules.max_speed, 0, 0])
+        self._kept, self._most, self._errors = np.zeros((3, 4))
+        self._retry_s = -math.inf
 
-    def errors(self, now: GuidanceState, has_room: Callable[[Errors], bool]) -> Errors:
-        wanted = [
-            now.sigmas * sigma + least
-            for sigma, least in zip(now.state.port_sigma.tolist(), self._least, strict=True)
-        ]
-        kept = [min(each, _SWELL * most) for each, most in zip(self._kept, wanted, strict=True)]
-        while any(_SWELL * each < most for each, most in zip(kept, wanted, strict=True)):
-            more = [
-                min(max(2 * each, _FIRST * most), _SWELL * most)
-                for each, most in zip(kept, wanted, strict=True)
-            ]
-            if not has_room([2 * each for each in more]):
+    def errors(self, now: GuidanceState, has_room: Callable[[Array], bool]) -> Array:
+        """It is valid until the next call."""
+        kept, most, errors = self._kept, self._most, self._errors
+        while _settle(kept, most, errors, now.state.port_sigma, now.sigmas, self._least):
+            if now.time_s < self._retry_s:
                 break
-            kept = more
-        self._kept = kept
-        return list(map(min, kept, wanted))
+            if has_room(2 * (more := np.clip(2 * kept, _FIRST * most, most))):
+                kept[:] = more
+            else:
+                self._retry_s = now.time_s + _RETRY_S
+        return errors
+
+
+@kernel
+def _settle(kept: Array, most: Array, errors: Array, sigma: Array, sigmas: float, least: Array) -> bool:
+    """Give back what is no longer needed, and say whether more is."""
+    is_short = False
+    for i in range(len(kept)):
+        wanted = sigmas * sigma[i] + least[i]
+        most[i] = _SWELL * wanted
+        kept[i] = min(kept[i], most[i])
+        errors[i] = min(kept[i], wanted)
+        is_short |= _SWELL * kept[i] < wanted
+    return is_short

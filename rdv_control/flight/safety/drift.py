@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from rdv_control.flight.guidance import GuidanceState
-from rdv_control.flight.planning.drift import CHECKS_PER_ORBIT, FreeDrift, orbital_period_s
+from rdv_control.flight.planning.drift import FreeDrift, orbital_period_s
 from rdv_control.flight.planning.passive import LEAST
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import rotate
 from rdv_control.maths.vectors import norm
 from rdv_control.rules import Margin, Rulebook
 
+_CHECKS_PER_ORBIT = 50  # While nothing is fired.
 _STEPS = np.linspace(0, 1, 5)  # Of one period's burn, which could sweep the drift right across the sphere.
 
 
@@ -26,10 +27,10 @@ class DriftWatch:
         state = now.state
         if norm(state.position_m) < self._rules.drift_beyond_m:
             return None
-        burn_m_s = rotate(now.attitude, wrench[:3]) * (self._period_s / now.mass_kg)
-        self._spare_m_s -= norm(burn_m_s)
+        self._spare_m_s -= norm(wrench[:3]) * self._period_s / now.mass_kg
         if self._spare_m_s > 0 and now.time_s < self._due_s:
             return None
+        burn_m_s = rotate(now.attitude, wrench[:3]) * (self._period_s / now.mass_kg)
         orbit_s, times_s = orbital_period_s(now.orbit), np.array([now.time_s])
         if self._drift is None or now.time_s > self._drift.end_s:
             self._drift = FreeDrift(now, orbit_s, self._rules.drift_horizon_s, 0.0)
@@ -38,7 +39,7 @@ class DriftWatch:
             np.tile(state.position_m, (len(_STEPS), 1)), state.velocity_m_s + np.outer(_STEPS, burn_m_s)
         ]
         drifts, sigmas = self._drift.paths_m(times_s, states), np.array([0.0, LEAST * now.sigmas])
-        self._due_s, self._spare_m_s = now.time_s + orbit_s / CHECKS_PER_ORBIT, math.inf
+        self._due_s, self._spare_m_s = now.time_s + orbit_s / _CHECKS_PER_ORBIT, math.inf
         sensitivity_s = np.linalg.norm(self._drift.maps(times_s)[0, :, :, 3:], axis=(1, 2)).max()
         for rule in self._rules.on_drift:
             bare_m, margins_m = rule.margins(*drifts, sigmas)

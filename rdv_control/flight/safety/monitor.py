@@ -1,6 +1,5 @@
 """A simplex monitor. It trusts no manoeuvre and no law: a wrench passes only if a backup could follow it."""
 
-from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.safety.allowance import NO_ERRORS, Allowance, Errors
+from rdv_control.flight.safety.allowance import NO_ERRORS, Allowance
 from rdv_control.flight.safety.backups import COAST, Backup, backups
 from rdv_control.flight.safety.drift import DriftWatch
 from rdv_control.flight.safety.outlook import Harm, Outlook
@@ -93,38 +92,38 @@ class SafetyMonitor:
         self._pending, self._under_way = _NOTHING, None
         return cause._replace(had_authority=False) if cause else None
 
-    def _has_room(self, errors: Errors) -> bool:
+    def _has_room(self, errors: Array) -> bool:
         return self._outlook.is_safe(self._last_safe, errors)
 
-    def _find_safe(self, errors: Errors) -> bool:
-        for backup in self._in_order():
-            if self._gap_m < backup.within_m and self._outlook.is_safe(backup, errors):
+    def _find_safe(self, errors: Array) -> bool:
+        """Nearly always, the one that was safe a step ago still is."""
+        last, is_safe, gap_m = self._last_safe, self._outlook.is_safe, self._gap_m
+        if gap_m < last.within_m and is_safe(last, errors):
+            return True
+        for backup in self._backups:
+            if backup is not last and gap_m < backup.within_m and is_safe(backup, errors):
                 self._last_safe = backup
                 return True
         return False
 
-    def _in_order(self) -> Iterator[Backup]:
-        yield (first := self._last_safe)
-        yield from (backup for backup in self._backups if backup is not first)
-
-    def _overrule(self, wrench: Array, errors: Errors) -> tuple[Array, Cause]:
-        """Fly the last safe backup. If it has ceased to be safe, fly whatever does least harm."""
+    def _overrule(self, wrench: Array, errors: Array) -> tuple[Array, Cause]:
+        """Fly the first backup that is still safe, or else whatever does least harm."""
         outlook = self._outlook
-        after = [outlook.harm(each, errors) for each in self._in_order() if self._gap_m < each.within_m]
+        after = [outlook.harm(each, errors) for each in self._backups if self._gap_m < each.within_m]
         asked_harm, margin = min(after, key=itemgetter(0))
         outlook.drop_owed()
         backup, harm = min(
-            ((each, self._harm_at_once(each, errors)) for each in self._in_order()), key=itemgetter(1)
+            ((each, self._harm_at_once(each, errors)) for each in self._backups), key=itemgetter(1)
         )
         if not harm < asked_harm:
             return wrench, Cause(margin, None, False)
         return self._fly(backup, errors, Cause(margin, backup.action, not harm.as_estimated))
 
-    def _harm_at_once(self, backup: Backup, errors: Errors) -> Harm:
+    def _harm_at_once(self, backup: Backup, errors: Array) -> Harm:
         self._outlook.take_over(backup, errors)
         return self._outlook.harm(backup, errors)[0]
 
-    def _fly(self, backup: Backup, errors: Errors, cause: Cause) -> tuple[Array, Cause]:
+    def _fly(self, backup: Backup, errors: Array, cause: Cause) -> tuple[Array, Cause]:
         self._pending, is_done = self._outlook.take_over(backup, errors)
         self._last_safe, self._under_way = backup, None if is_done else cause
         return self._pending, cause

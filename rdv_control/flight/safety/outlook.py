@@ -8,10 +8,10 @@ from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.safety import layout
-from rdv_control.flight.safety.allowance import NO_ERRORS, Errors
-from rdv_control.flight.safety.backups import Backup
+from rdv_control.flight.safety.allowance import NO_ERRORS
+from rdv_control.flight.safety.backups import COAST, Backup
 from rdv_control.flight.safety.rollout import MOVING, ROWS, STRANDED, TOUCHED, backup_wrench, roll_out
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import norm
 from rdv_control.rules import Margin, Rulebook
 from rdv_control.rules.path import MISALIGNMENT, PORT_OFFSET, PORT_VELOCITY, WIDTH
@@ -19,7 +19,6 @@ from rdv_control.scenario import Mission
 
 _CONTACT_ERROR = 0.4  # Of a contact limit's room. The executive holds for an estimate that takes all of it.
 _UNFINISHED = -0.05  # The share of a margin for a backup that breaks no rule yet, but ends badly.
-_least = np.minimum.reduce
 
 
 class Harm(NamedTuple):
@@ -38,6 +37,7 @@ class Outlook:
         self._paths, self._ends = np.zeros((1, ROWS, WIDTH)), np.zeros((1, 2), np.intp)
         self._starts = np.zeros((1, layout.START_SIZE))
         self._start, self._may_touch = self._starts[0], False
+        backup_wrench(self._start, COAST.row, *self._model)  # So that it is not first loaded in an emergency.
 
     def begin(
         self, now: GuidanceState, wrenches: tuple[Array, Array, Array], may_touch: bool, is_blind: bool
@@ -46,7 +46,7 @@ class Outlook:
         layout.write_start(self._start, now, wrenches, is_blind)
         self._may_touch = may_touch
 
-    def take_over(self, backup: Backup, errors: Errors) -> tuple[Array, bool]:
+    def take_over(self, backup: Backup, errors: Array) -> tuple[Array, bool]:
         """Put its own wrench in place of the one asked. Returns that, and whether its work is done."""
         self._start[layout.ERRORS :] = errors
         wrench, is_done = backup_wrench(self._start, backup.row, *self._model)
@@ -56,14 +56,15 @@ class Outlook:
     def drop_owed(self) -> None:
         self._start[layout.OWED : layout.MASS] = 0.0
 
-    def is_safe(self, backup: Backup, errors: Errors) -> bool:
+    def is_safe(self, backup: Backup, errors: Array) -> bool:
         path, ending = self._roll_out(backup, errors)
         for rule in self._rules.on_path:
-            if not _least(rule.margins(path), None) >= 0:
+            if not _are_kept(rule.margins(path).ravel()):
                 return False
-        return all(margin.value >= 0 for margin in self._end_margins(backup, path, ending))
+        margins = self._end_margins(backup, path, ending)
+        return not margins or min(margin.value for margin in margins) >= 0
 
-    def harm(self, backup: Backup, errors: Errors) -> tuple[Harm, Margin]:
+    def harm(self, backup: Backup, errors: Array) -> tuple[Harm, Margin]:
         """And the worst margin, with the errors."""
         harms = []
         for each in (NO_ERRORS, errors):
@@ -72,7 +73,7 @@ class Outlook:
             harms.append(-sum(min(margin.share, 0.0) for margin in margins))
         return Harm(*harms), min(margins, key=lambda margin: margin.share)
 
-    def _roll_out(self, backup: Backup, errors: Errors) -> tuple[Array, int]:
+    def _roll_out(self, backup: Backup, errors: Array) -> tuple[Array, int]:
         self._start[layout.ERRORS :] = errors
         roll_out(self._paths, self._ends, self._starts, backup.row[None], *self._model)
         ((rows, ending),) = self._ends.tolist()
@@ -88,3 +89,12 @@ class Outlook:
             speed_m_s = norm(path[-1, PORT_VELOCITY:MISALIGNMENT])
             margins.append(Margin("the ability to stop", -speed_m_s - 1e-9, "m/s", _UNFINISHED))
         return margins
+
+
+@kernel
+def _are_kept(margins: Array) -> bool:
+    """NumPy's own would take longer than the rule."""
+    for margin in margins:  # noqa: SIM110 - Numba compiles no generator here.
+        if not margin >= 0.0:
+            return False
+    return True

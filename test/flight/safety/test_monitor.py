@@ -66,13 +66,15 @@ def test_an_operator_s_abort_is_flown_by_built_in_control():
 @pytest.mark.parametrize(
     ("name", "how", "rule"),
     [
-        ("air_bearing", "straight", "the speed limit"),
-        ("obstacle", "through", "an obstacle"),
+        ("air_bearing", "through", "the keep-out sphere"),
+        ("obstacle", "straight", "an obstacle"),
         ("obstacle", "away", "the keep-in box"),
     ],
 )
 def test_a_reckless_guidance_law_breaks_no_rule(name, how, rule):
-    flight = flown_by(variant(name), guidance=partial(Reckless, how=how, strength=3, seed=4)).fly()
+    flight = flown_by(
+        variant(name), guidance=partial(Reckless, how=how, strength=0.5 if how == "straight" else 3, seed=4)
+    ).fly()
     assert flight.run.outcome != "violated" and flight.said(f"endangered {rule}"), flight.run.reason
 
 

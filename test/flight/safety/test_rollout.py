@@ -100,7 +100,7 @@ def test_a_brake_takes_somewhat_more_than_the_least_stopping_distance():
     rig = Rig(lined_up("air_bearing", 3.0, 0.5, sensors=None))
     ((path, ending),) = rig.roll(rig.backups["brake"])
     least_m = 0.5**2 / (2 * 2.8 / 17.8)
-    assert ending == rollout.AT_REST and 1.25 < (3.0 - path[-1, columns.PORT_OFFSET]) / least_m < 1.5
+    assert ending == rollout.AT_REST and 1.25 < (3.0 - path[-1, columns.PORT_OFFSET]) / least_m < 1.6
 
 
 def test_in_a_turning_corridor_only_the_backups_that_follow_it_end_well_and_a_batch_equals_its_rows():

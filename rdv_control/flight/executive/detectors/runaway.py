@@ -92,7 +92,8 @@ class RunawayDetector(Detector):
             state.covariance,
             inputs.wrench if inputs.wrench is not None else np.zeros(6),
             inputs.step_s,
-            math.exp(-inputs.step_s / window_s) if is_comparable else 0.0,
+            math.exp(-abs(inputs.step_s) / window_s),
+            is_comparable,
             min(self._least[0], reach * inputs.limits.weakest[0]),
             min(self._least[1], reach * inputs.limits.weakest[1]),
             self._cosine,
@@ -120,7 +121,8 @@ def _accumulate(
     covariance: Array,
     wrench: Array,
     step_s: float,
-    memory: float,
+    fading: float,
+    is_comparable: bool,
     least_m_s: float,
     least_rad_s: float,
     cosine: float,
@@ -129,10 +131,11 @@ def _accumulate(
     inertia: Array,
     inverse_inertia: Array,
 ) -> tuple[int, float]:
-    """Add a step to the fading sums; a memory of zero empties them. Returns the verdict and the tilt.
+    """Add a step to the fading sums, or empty them. Returns the verdict and the tilt.
 
-    Where the motion is contrary, `doubted` becomes the least change the commanded way that would show.
+    Where the motion is contrary, `doubted` becomes the least change that counts, in the commanded direction.
     """
+    memory = fading * is_comparable  # What was spent is kept, as the estimate may be slow to show it.
     to_lvlh, spin = multiply(target_attitude, attitude), plus(rate, unrotate(attitude, target_rate))
     push, drift = rotate(to_lvlh, wrench[:3]), relative_acceleration(position, velocity, orbit)
     turn, gyroscopic = (
@@ -146,7 +149,7 @@ def _accumulate(
         ):
             sums[_COUPLED, j] = memory * (sums[_COUPLED, j] + _THRUST_ERROR * coupled * step_s)
             sums[_COMMANDED, j] = memory * (sums[_COMMANDED, j] + commanded * step_s)
-            sums[_SPENT, j] = memory * (sums[_SPENT, j] + abs(commanded) * step_s)
+            sums[_SPENT, j] = fading * (sums[_SPENT, j] + abs(commanded) * step_s)
             sums[_MEASURED, j] = memory * (sums[_MEASURED, j] + value - sums[_BEFORE, j] - free * step_s)
             sums[_BEFORE, j], row = value, 3 + j + 3 * (j // 3)
             sums[_NOISE, j] = max(memory * sums[_NOISE, j], np.sqrt(abs(covariance[row, row])))
@@ -161,7 +164,7 @@ def _accumulate(
         elif is_opposed and norm(asked) > least and norm(got) > max(least, noise):
             verdict = _CONTRARY
             put(doubted, 0, np.zeros(6))
-            put(doubted, first, scaled(asked, max(least, noise) / norm(asked)))
+            put(doubted, first, scaled(asked, least / norm(asked)))
         elif norm(asked) > max(2 * least, 4 * noise) and norm(got) < _FEEBLE * norm(asked):
             verdict = max(verdict, _ABSENT)
     return verdict, tilt(to_lvlh)

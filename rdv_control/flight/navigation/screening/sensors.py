@@ -179,6 +179,10 @@ class SensorScreen:
                     self._announce(topic, state, stamp_ns, journal)
             self.health, self.unwell = health, unwell
 
+    def pardon(self, channel: int) -> None:
+        """Its jump has turned out to be real."""
+        self._watches[channel].jump, self.table[channel, noise.QUARANTINED] = None, False
+
     def trusts_all(self) -> bool:
         """Whether the latest reading of every channel passed."""
         accepted = self.table[:, noise.ACCEPTED_S].tolist()
