@@ -113,7 +113,7 @@ class Controller:
         if not 0 <= state.passed <= self._hold_points - state.is_at_hold_point:
             raise ValueError("it is of another route")
         self._executive.restore(state, checkpoint["has_fired"])
-        self._task = _task(self._executive.state)
+        self._task, self._feedback.trusts_own = _task(self._executive.state), False
 
     def allocated(self, allocation: Allocation, trusted: bool = False) -> None:
         if not trusted and (flaw := record_flaw(allocation, _ALLOCATION_SHAPES)):
@@ -240,7 +240,7 @@ class Controller:
             planned_delta_v_m_s=self._sequencer.planned_m_s,
             rule_margin=margin.value if margin else 0.0,
             overruled_for=margin.rule if margin else "",
-            suspected_open=state.suspected_open,
+            suspected_open=state.suspected_open if self._executive.may_fire else (),
         )
 
 

@@ -24,6 +24,8 @@ class Settings(Record):
     """The largest gap at which a hold or an abort may be refused as too late to stop, m."""
     propellant_reserve: NonNegative = 1.5
     """It aborts when the propellant that is left falls to this many times what leaving should take."""
+    max_spin_deg: Annotated[Number, Field(ge=40, le=1e9)] = 45.0  # A backup turns at up to 34.
+    """The safety monitor lets no command turn the chaser faster than this, relative to the target, deg/s."""
 
     latch_required: Flag = True
     """Whether docked needs the latch. If not, a fresh estimate of the ports meeting on the axis will do."""

@@ -25,7 +25,7 @@ class ModeState(NamedTuple):
     dockings: int = 0
     """Counts the granted requests to dock."""
     holds: int = 0
-    """The automatic ones of this docking."""
+    """The automatic ones of this docking; and in an abort, its trials."""
     has_goal: bool = False
     awaits_operator: bool = False
     was_delayed: bool = False
@@ -75,14 +75,14 @@ class StateMachine:
             code=event,
             reason=reason,
             entry=state.entry + 1,
-            holds=state.holds + is_automatic,
+            holds=state.holds * (mode != Mode.ABORT or state.mode == Mode.ABORT) + is_automatic,
             passed=state.passed + (Effect.PASS in effect),
             has_goal=state.has_goal and not is_at_rest and mode != Mode.ABORT,
             awaits_operator=waits,
             was_delayed=state.was_delayed or waits or is_cut,
             free_drift=is_cut,
             is_on_trial=Effect.TRIAL in effect if Effect.CUT in effect else state.is_on_trial and is_cut,
-            is_released=mode == Mode.ABORT and (state.is_released or state.mode == Mode.DOCKED),
+            is_released=mode == Mode.ABORT and (state.is_released or event == Reason.RELEASE_REQUESTED),
         )
 
     def _is_no_news(self, state: ModeState, row: Transition, event: Reason) -> bool:

@@ -128,6 +128,7 @@ _REQUESTS = (
     Transition((IDLE, *FLYING), (Reason.ABORT_REQUESTED,), None, ABORT, Effect.FIRE),
     Transition((ABORT,), (Reason.ABORT_REQUESTED,), None, None),
     Transition((DOCKED,), (Reason.RELEASE_REQUESTED,), None, ABORT),
+    Transition((HOLD,), (Reason.RELEASE_REQUESTED,), Guard.NO_GOAL, ABORT),  # The latch was opened first.
 )
 
 _PROGRESS = (

@@ -6,6 +6,8 @@ from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.maths.compiled import Array
 
+_PATIENCE = 3.0  # Times as long as it should take.
+
 
 class CorridorApproach(Manoeuvre):
     def __init__(self, context: Context) -> None:
@@ -15,11 +17,15 @@ class CorridorApproach(Manoeuvre):
         context, corridor = self._context, self._context.corridor
         self._motion = motion = CorridorTranslation(context.limits, corridor, now, context.path)
         motion.speed_m_s, motion.centring_1_s = -corridor.closing_speed_m_s, context.tuning.decay_1_s[0]
+        self._due_s = now.time_s + _PATIENCE * max(
+            context.here.gap_m / corridor.closing_speed_m_s, context.planner.final_s
+        )
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         context = self._context
         context.pointing.docked(context.attitude, now)
-        return context.reference(now, self._motion.step(now)), Progress()
+        danger = "the final approach has stalled" if now.time_s > self._due_s else None
+        return context.reference(now, self._motion.step(now)), Progress(danger=danger)
 
     def predict(self, now: GuidanceState) -> Array:
         """It need not have been started, so this also says whether it should be."""

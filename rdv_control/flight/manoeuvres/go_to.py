@@ -61,18 +61,20 @@ class GoTo(Manoeuvre):
 class OwnGoTo(Manoeuvre):
     """The same by a user's guidance law. Nothing is known of its path, so the monitor alone keeps it safe."""
 
-    def __init__(self, context: Context, law: Guarded, goal: Waypoint, meanwhile: Manoeuvre) -> None:
-        self._context, self._law, self._goal, self._meanwhile = context, law, goal, meanwhile
+    def __init__(self, context: Context, law: Guarded, deadline_s: float, meanwhile: Manoeuvre) -> None:
+        self._context, self._law, self._deadline_s, self._meanwhile = context, law, deadline_s, meanwhile
 
     def start(self, now: GuidanceState) -> None:
         self._path: OwnPath | None = None
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         context = self._context
-        is_done = context.planner.is_at(self._goal, now, context.here)
+        is_done = context.planner.is_at(context.goal, now, context.here)
         if self._path is None and (is_done or context.handover.is_under_way):
             return self._meanwhile.step(now)[0], Progress(is_done)
-        self._path = self._path or OwnPath(self._law, self._goal, now)
+        self._path = self._path or OwnPath(self._law, context.goal, now)
         path = self._path.step(now)
         context.face_port(now, path, context.looking_s / 3)
-        return context.reference(now, path), Progress(is_done, has_plan=True)
+        return context.reference(now, path), Progress(
+            is_done, has_plan=True, late_s=now.time_s - self._deadline_s
+        )

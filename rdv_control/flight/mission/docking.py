@@ -105,11 +105,11 @@ class DockingSequencer(Sequencer):
             yield OPENING[self._opened](context)
             self._opened, hold = self._opened + 1, None
         meanwhile = hold or stand_by(context, context.now)
+        deadline_s = self._started_s + context.mission.duration
         if self._own:
-            yield OwnGoTo(context, self._own, context.goal, meanwhile)
+            yield OwnGoTo(context, self._own, deadline_s, meanwhile)
             return
         route = context.planner.route(context.now, context.passed)
-        deadline_s = self._started_s + context.mission.duration
         if route[0] is not context.goal:  # It first backs out to the corridor's mouth.
             yield GoTo(context, route, deadline_s, meanwhile)
             meanwhile, route = StayAt(context, route[0]), route[1:]

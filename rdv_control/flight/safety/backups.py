@@ -38,13 +38,13 @@ def _backup(action: str, pushes: bool = True, in_corridor: bool = False, outward
     return Backup(action, np.array([pushes, in_corridor, outward_m_s, 0, 0, 0], float))
 
 
-COAST = _backup("coast", pushes=False)
+BRAKE, COAST = _backup("brake"), _backup("coast", pushes=False)
 
 
 def backups(corridor: CorridorShape, limits: Limits) -> list[Backup]:
     """In order of preference. Each stops the chaser's rotation too, unless it needs to turn."""
     stops = [
-        _backup("brake"),
+        BRAKE,
         _backup("stop in the corridor", in_corridor=True),
         _backup("retreat", in_corridor=True, outward_m_s=RETREAT * corridor.rules.max_speed),
     ]

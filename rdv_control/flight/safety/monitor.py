@@ -9,7 +9,7 @@ from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.safety.allowance import NO_ERRORS, Allowance
-from rdv_control.flight.safety.backups import COAST, Backup, backups
+from rdv_control.flight.safety.backups import Backup, backups
 from rdv_control.flight.safety.drift import DriftWatch
 from rdv_control.flight.safety.outlook import Harm, Outlook
 from rdv_control.maths.compiled import Array
@@ -26,7 +26,7 @@ class Cause(NamedTuple):
     """The worst that the best backup would have had after the wrench that was asked."""
     action: str | None
     """The backup's that is flown in its place. None if none would do any better."""
-    is_saved: bool
+    keeps_rules: bool
     """That backup keeps every rule."""
     had_authority: bool = True
     """False if nothing could be fired."""
@@ -34,7 +34,7 @@ class Cause(NamedTuple):
     def __str__(self) -> str:
         if not self.had_authority:
             return f"the chaser is drifting, and endangers {self.margin}"
-        if self.is_saved:
+        if self.keeps_rules:
             return f"the safety monitor took over to {self.action}, as the command endangered {self.margin}"
         least = f", and the least harm is to {self.action}" if self.action else ""
         return f"the safety monitor finds no sure way to keep {self.margin}{least}"
@@ -45,13 +45,13 @@ class SafetyMonitor:
 
     def __init__(self, mission: Mission, rules: Rulebook) -> None:
         self._mission, self._rules, self._corridor = mission, rules, CorridorShape(mission)
-        self._drift = DriftWatch(rules, mission.controller.period_s) if rules.on_drift else None
         self._allowance = Allowance(self._corridor)
-        self._pending = _NOTHING
+        self._pending, self._gap_m = _NOTHING, 0.0
 
     def refit(self, thrust: ThrustModel, limits: Limits) -> None:
         """The thrusters' health has changed."""
         self._thrust, self._outlook = thrust, Outlook(self._mission, self._rules, thrust, limits)
+        self._drift = DriftWatch(self._rules, limits) if self._rules.on_drift else None
         self._backups = backups(self._corridor, limits)
         self._last_safe = self._backups[0]
         self._under_way: Cause | None = None
@@ -79,11 +79,13 @@ class SafetyMonitor:
         self._pending, self._under_way = asked, None
         if not self._find_safe(errors):
             return self._overrule(wrench, errors)
-        if self._drift and (margin := self._drift.objection(now, asked)):
+        if self._drift and (objection := self._drift.objection(now, asked, errors[0])):
+            margin, remedy = objection
             outlook.drop_owed()
-            outlook.take_over(COAST, errors)
-            if outlook.is_safe(COAST, errors):  # The rules on the path come first.
-                return self._fly(COAST, errors, Cause(margin, COAST.action, True))
+            # The rules on the path come first.
+            if remedy and not self._harm_at_once(remedy, errors).as_estimated:
+                return self._fly(remedy, errors, Cause(margin, remedy.action, True))
+            return wrench, Cause(margin, None, False)
         return wrench, None
 
     def watch(self, now: GuidanceState, is_blind: bool) -> Cause | None:

@@ -106,8 +106,10 @@ class ControllerNode(FlightNode):
         return response
 
     def _on_latch(self, message: Any) -> None:
-        if message.data and self._controller.mode != Mode.DOCKED:
-            self._request(Request.LATCH)
+        if not message.data:
+            return
+        self._request(Request.LATCH)
+        if self._controller.mode != Mode.DOCKED:
             self.journal.counts[LATCH_SAMPLES] += 1
             if self.settings["pacing"] != "timer":  # A plant waits for this before its next tick.
                 self.publish_health()

@@ -162,9 +162,13 @@ def test_release_leaves_docked_though_the_latch_is_still_closed():
 def test_a_latch_that_lets_go_is_no_longer_docked(apart):
     bench = Bench().in_final(gap_m=0.001)
     bench.step(each=["latch"], closing_m_s=0.0)
-    assert bench.step(10, gap_m=0.01).mode == bench.step(gap_m=0.1, fix_age_s=5.0).mode == Mode.DOCKED
-    assert verdict(bench.step(**{"gap_m": 0.0, "fix_age_s": 0.0} | apart)) == (Mode.HOLD, Reason.UNLATCHED)
-    assert bench.ask("abort") == (True, "abort")
+    assert bench.step(10, gap_m=0.01).mode == bench.step(1, gap_m=0.1, fix_age_s=5.0).mode == Mode.DOCKED
+    assert bench.step(2, each=["latch"], gap_m=0.05, fix_age_s=0.0).mode == Mode.DOCKED
+    assert verdict(bench.step(0.8, **{"gap_m": 0.0, "fix_age_s": 0.0} | apart)) == (
+        Mode.HOLD,
+        Reason.UNLATCHED,
+    )
+    assert bench.ask("hold")[0] and bench.ask("release") == (True, "abort")
 
 
 @pytest.mark.parametrize("node", ["controller", "another"])

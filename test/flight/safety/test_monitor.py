@@ -57,9 +57,14 @@ def test_an_overruled_law_flies_neither_the_hold_nor_the_abort_and_is_tried_agai
         assert {len(status.poles) for status in statuses} == {0 if mode == Mode.APPROACH else 6}
 
 
-def test_an_operator_s_abort_is_flown_by_built_in_control():
-    flight = flown_by(lined_up("air_bearing", 0.6), partial(Traitor, how="zero", within=9)).fly(for_s=2)
-    flight.software.request("abort")
+@pytest.mark.parametrize("restarts", [False, True])
+def test_an_operator_s_abort_is_flown_by_built_in_control(restarts):
+    scenario, law = lined_up("air_bearing", 0.6), partial(Traitor, how="zero", within=9)
+    (flight := flown_by(scenario, law).fly(for_s=2)).software.request("abort")
+    if restarts:
+        checkpoint = flight.fly(for_s=0.2).software.controller.checkpoint()
+        flight.software.controller = FlightSoftware(scenario, law).controller
+        flight.software.controller.restore(checkpoint)
     assert flight.fly().run.outcome == "aborted" and not flight.said("safety monitor")
 
 
@@ -83,6 +88,54 @@ def test_a_law_that_dives_at_the_target_keeps_its_passive_safety():
     flight = flown_by(scenario, guidance=partial(Reckless, how="away", strength=1, seed=8)).fly(for_s=300)
     assert flight.said("took over to coast, as the command endangered passive safety")
     assert flight.run.outcome != "violated" and flight.run.conclude().closest_drift > 200
+
+
+def test_a_law_cannot_back_out_past_the_range_of_passive_safety_on_an_unsafe_drift():
+    class BackingAway:
+        def path(self, leg):
+            return [
+                leg.start_m + leg.time_s * (velocity_m_s := np.array([0, -0.0017, 0])),
+                velocity_m_s,
+                np.zeros(3),
+            ]
+
+    initial = {"position": [0, -29.9, 0], "velocity": [0, 0, 0]}
+    scenario = variant(
+        "smallsat",
+        sensors=None,
+        initial=initial,
+        approach={"passive_safety": {"horizon": 12000, "beyond": 30}},
+    )
+    flight = flown_by(scenario, guidance=BackingAway).fly(for_s=150)
+    assert flight.said("took over to brake, as the command endangered passive safety")
+    assert flight.run.outcome != "violated", flight.run.reason
+
+
+class Stopping:
+    """It brakes to rest once the ports are close, and stays there."""
+
+    def __init__(self, mission):
+        self._honest = Traitor(mission, within=0)
+
+    def wrench(self, tracking):
+        now, wrench = tracking.estimate, self._honest.wrench(tracking)
+        if now.ports[0, 0] < 0.06:
+            wrench[:3] = -2 * tracking.mass_kg * tracking.lvlh_to_body @ now.state.velocity_m_s
+        return wrench
+
+
+@pytest.mark.parametrize(
+    ("laws", "words"),
+    [({"law": Stopping}, "has stalled"), ({"guidance": partial(Reckless, strength=0)}, "past the duration")],
+)
+def test_a_law_that_only_stalls_is_given_up_on(laws, words):
+    flight = flown_by(lined_up("air_bearing", 0.5, duration=40), overtime_s=200, **laws).fly()
+    assert flight.said(words) and flight.run.outcome == "aborted", flight.run.reason
+
+
+def test_a_chaser_that_starts_spinning_fast_is_slowed_and_docks():
+    flight = Flight(variant("air_bearing", initial={"rate_deg": [0, 0, 70]})).fly()
+    assert flight.run.outcome == "docked" and flight.modes.count(Mode.HOLD) <= 1
 
 
 def test_what_is_owed_to_an_overruled_law_is_dropped():

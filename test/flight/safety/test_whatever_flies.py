@@ -34,7 +34,10 @@ GUIDANCE_LAWS = st.builds(
 )
 LAWS = CONTROL_LAWS | GUIDANCE_LAWS | st.builds(dict.__or__, CONTROL_LAWS, GUIDANCE_LAWS)
 REQUESTS = st.lists(
-    st.tuples(st.floats(0.01, 0.3), st.sampled_from(["hold", "resume", "abort", "dock", "release", "latch"])),
+    st.tuples(
+        st.floats(0.01, 0.3),
+        st.sampled_from(["hold", "resume", "abort", "dock", "release", "latch", "restart"]),
+    ),
     max_size=5,
 )
 """Each comes this share of the duration after the one before."""
@@ -57,6 +60,10 @@ def no_rule_is_broken():
         flight.software.request("dock")
         for share, request in requests:
             flight.fly(for_s=share * job.duration).software.request(request)
+            if request == "restart":
+                checkpoint = flight.software.controller.checkpoint()
+                flight.software.controller = FlightSoftware(job, **laws).controller
+                flight.software.controller.restore(checkpoint)
         assert flight.fly().run.outcome != "violated", flight.run.reason
 
     prove()

@@ -25,7 +25,7 @@ class CaptureDetector(Detector):
         self._sample_gap_s = max(_LATCH_GAP_S, 1.5 * mission.controller.period_s)
         self._fix_period_s = max(fix_period_s(mission), mission.controller.period_s)
         self._has_ports, self._far_m = bool(approach), approach.keep_out_radius / 2 if approach else math.inf
-        self._is_latched, self._touched_s = False, 0.0
+        self._is_latched, self._touched_s, self._mated_s = False, 0.0, 0.0
         self._latched_since_s = self._latched_s = -math.inf
         self._contact_s, self._fastest_m_s = math.inf, 0.0
 
@@ -35,6 +35,8 @@ class CaptureDetector(Detector):
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
         if self._is_latched and mode.mode != Mode.DOCKED:
             self._judge_latch(inputs, mode, findings)
+        elif self._is_latched:
+            self._latched_s = inputs.time_s
         self._is_latched = False
         if inputs.now is not None and mode.mode == Mode.DOCKED:
             self._watch_latch(inputs.now, findings)
@@ -59,7 +61,10 @@ class CaptureDetector(Detector):
         excess_m = max(gap_m - self._settings.capture_range, lateral_m - self._lateral_m)
         # Dead reckoning knows nothing of the latch's hold, and a camera may be too near to see.
         is_measured = now.state.fix_age_s <= 2 * self._fix_period_s
-        if excess_m - now.uncertainty_m > (0.0 if is_measured else self._far_m):
+        is_reported = now.time_s - self._latched_s < self._sample_gap_s
+        if excess_m - now.uncertainty_m <= (0.0 if is_measured and not is_reported else self._far_m):
+            self._mated_s = now.time_s
+        elif now.time_s - self._mated_s > self._settings.latch_debounce:
             findings.alarms[Reason.UNLATCHED] = f"the latch has let go: the ports are {apart_m:.2g} m apart"
 
     def _watch_touch(self, now: GuidanceState, mode: ModeState, findings: Findings) -> None:

@@ -40,7 +40,8 @@ class RunawayDetector(Detector):
         self._health: tuple[int, ...] | None = None
         """As at the last step; None if there was no estimate."""
         self._agreed_s = 0.0
-        self._doubted = np.zeros(6)
+        self._doubted = np.array([0, 0, 0, 0, 0, self._least[1]])
+        """The change for a trial pulse to make. This one serves if the evidence was lost in a restart."""
         self._trials: Trials | None = None
 
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
@@ -52,6 +53,8 @@ class RunawayDetector(Detector):
             findings.trial = self._trials.step(inputs.now)
             if self._trials.has_succeeded:
                 findings.alarms[Reason.RESPONDS] = "the vehicle answered a trial pulse, so it was only pushed"
+            elif self._trials.is_over:
+                findings.alarms[Reason.RUNAWAY] = "the vehicle failed its trial pulses: check it, then resume"
         # A failed thruster contradicts the commands too, and is better countered than left alone.
         is_comparable = (
             inputs.wrench is not None

@@ -18,10 +18,10 @@ class SafetyDetector(Detector):
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
         cause, now, here = inputs.safety, inputs.now, inputs.report.geometry
         if cause and cause.had_authority:
-            findings.alarms[Reason.OVERRULED if cause.is_saved else Reason.NO_SAFE_BACKUP] = str(cause)
+            findings.alarms[Reason.OVERRULED if cause.keeps_rules else Reason.NO_SAFE_BACKUP] = str(cause)
         elif cause:
             findings.alarms[
-                Reason.DRIFTING if cause.is_saved and mode.mode == Mode.IDLE else Reason.NO_SAFE_BACKUP
+                Reason.DRIFTING if cause.keeps_rules and mode.mode == Mode.IDLE else Reason.NO_SAFE_BACKUP
             ] = str(cause)
         if mode.mode == Mode.IDLE and now and here and self._is_drifting(now, here):
             findings.alarms[Reason.DRIFTING] = "drifting near the target while idle"

@@ -26,7 +26,7 @@ class Trials:
         self._period_s, self._change = limits.period_s, change.copy()
         least_s = max(norm(change[:3]) / limits.weakest[0], norm(change[3:]) / limits.weakest[1]) / _SHARE
         self._pulse_s = self._period_s * max(math.ceil(least_s / self._period_s), 1)
-        self.has_succeeded = False
+        self.has_succeeded = self.is_over = False
         self._script = self._try_each()
         next(self._script)
 
@@ -50,6 +50,7 @@ class Trials:
             if got @ asked > norm(asked) * max(cosine * norm(got), _ANSWERED * norm(asked)):
                 self.has_succeeded = True
                 break
+        self.is_over = True
         while True:
             yield None
 
