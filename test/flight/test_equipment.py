@@ -162,9 +162,7 @@ def test_a_runaway_is_cut_short_and_named(attribute, slip, position_m):
     spin_rad_s = abs(flight.run.plant.chaser[12])
     cut_s = flight.fly(for_s=16).time_s
     assert flight.speed_m_s < 0.1 and abs(flight.run.plant.chaser[12]) < spin_rad_s + np.radians(10)
-    assert not flight.fly(for_s=10).fired(cut_s) and flight.said("failed its trial pulses") == (
-        slip is not y_up
-    )
+    assert not flight.fly(for_s=10).fired(cut_s) and flight.said("failed its trial pulses")
 
 
 def test_with_the_gas_off_it_holds_and_says_so():

@@ -30,7 +30,7 @@ class DriftWatch:
         self._drift: FreeDrift | None = None
         self._due_s, self._spare_m_s = -math.inf, 0.0
 
-    def objection(self, now: GuidanceState, wrench: Array, error_m: float) -> Objection | None:
+    def objection(self, now: GuidanceState, wrench: Array, owed: Array, error_m: float) -> Objection | None:
         """If this wrench would cut into the least margin that a plan may have, or that is gone already."""
         state, limits = now.state, self._limits
         distance_m = norm(state.position_m)
@@ -44,7 +44,8 @@ class DriftWatch:
         self._spare_m_s -= norm(wrench[:3]) * limits.period_s / now.mass_kg
         if self._spare_m_s > 0 and now.time_s < self._due_s:
             return None
-        for rule, (hoped_m, bare_m, margins_m) in self._margins(now, wrench):
+        impulse_n_s = wrench[:3] * limits.period_s + owed[:3]  # A valve fires many steps' worth at once.
+        for rule, (hoped_m, bare_m, margins_m) in self._margins(now, impulse_n_s):
             if is_within and margins_m.min() < 0:
                 return Objection(rule.margin(float(margins_m.min())), BRAKE)
             if hoped_m[0] < 0:  # The way out may first make it worse, so that is left to built-in guidance.
@@ -53,13 +54,13 @@ class DriftWatch:
                 return Objection(rule.margin(float(margins_m.min())), COAST)
         return None
 
-    def _margins(self, now: GuidanceState, wrench: Array) -> list[tuple[DriftRule, Array]]:
+    def _margins(self, now: GuidanceState, impulse_n_s: Array) -> list[tuple[DriftRule, Array]]:
         """Through the burn: at best, as estimated, and with the allowance. It also sets the next check."""
         state, orbit_s, times_s = now.state, orbital_period_s(now.orbit), np.array([now.time_s])
         if self._drift is None or now.time_s > self._drift.end_s:
             self._drift = FreeDrift(now, orbit_s, self._rules.drift_horizon_s, 0.0)
         self._drift.learn(now)
-        burn_m_s = rotate(now.attitude, wrench[:3]) * (self._limits.period_s / now.mass_kg)
+        burn_m_s = rotate(now.attitude, impulse_n_s) / now.mass_kg
         velocities_m_s = state.velocity_m_s + np.outer(_STEPS, burn_m_s)
         drifts = self._drift.paths_m(
             times_s, np.c_[np.tile(state.position_m, (len(_STEPS), 1)), velocities_m_s]

@@ -79,7 +79,7 @@ class SafetyMonitor:
         self._pending, self._under_way = asked, None
         if not self._find_safe(errors):
             return self._overrule(wrench, errors)
-        if self._drift and (objection := self._drift.objection(now, asked, errors[0])):
+        if self._drift and (objection := self._drift.objection(now, asked, owed, errors[0])):
             margin, remedy = objection
             outlook.drop_owed()
             # The rules on the path come first.

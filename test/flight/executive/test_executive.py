@@ -164,10 +164,8 @@ def test_a_latch_that_lets_go_is_no_longer_docked(apart):
     bench.step(each=["latch"], closing_m_s=0.0)
     assert bench.step(10, gap_m=0.01).mode == bench.step(1, gap_m=0.1, fix_age_s=5.0).mode == Mode.DOCKED
     assert bench.step(2, each=["latch"], gap_m=0.05, fix_age_s=0.0).mode == Mode.DOCKED
-    assert verdict(bench.step(0.8, **{"gap_m": 0.0, "fix_age_s": 0.0} | apart)) == (
-        Mode.HOLD,
-        Reason.UNLATCHED,
-    )
+    assert bench.step(0.8, **{"gap_m": 0.0, "fix_age_s": 0.0} | apart).mode == Mode.HOLD
+    assert any(text.startswith("hold: the latch has let go") for text in bench.events)
     assert bench.ask("hold")[0] and bench.ask("release") == (True, "abort")
 
 

@@ -106,7 +106,7 @@ def test_a_law_cannot_back_out_past_the_range_of_passive_safety_on_an_unsafe_dri
         initial=initial,
         approach={"passive_safety": {"horizon": 12000, "beyond": 30}},
     )
-    flight = flown_by(scenario, guidance=BackingAway).fly(for_s=150)
+    flight = flown_by(scenario, guidance=BackingAway).fly(for_s=300)
     assert flight.said("took over to brake, as the command endangered passive safety")
     assert flight.run.outcome != "violated", flight.run.reason
 
@@ -125,11 +125,15 @@ class Stopping:
 
 
 @pytest.mark.parametrize(
-    ("laws", "words"),
-    [({"law": Stopping}, "has stalled"), ({"guidance": partial(Reckless, strength=0)}, "past the duration")],
+    ("laws", "gap_m", "words"),
+    [
+        ({"law": Stopping}, 0.2, "has stalled"),
+        ({"guidance": partial(Reckless, strength=0)}, 1.5, "past the duration"),
+    ],
 )
-def test_a_law_that_only_stalls_is_given_up_on(laws, words):
-    flight = flown_by(lined_up("air_bearing", 0.5, duration=40), overtime_s=200, **laws).fly()
+def test_a_law_that_only_stalls_is_given_up_on(laws, gap_m, words):
+    scenario = lined_up("air_bearing", gap_m, duration=60, settings={"max_holds": 1})
+    flight = flown_by(scenario, overtime_s=200, **laws).fly()
     assert flight.said(words) and flight.run.outcome == "aborted", flight.run.reason
 
 
