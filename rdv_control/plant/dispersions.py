@@ -84,9 +84,9 @@ def disperse(scenario: Scenario, seed: int) -> Scenario:
     def is_legal(drawn: Scenario) -> bool:
         room = start_room(drawn)
         is_placed = may_start_inside or not _starts_inside(drawn)
-        return is_placed and all(room[rule] >= least for rule, least in needed.items())
+        return is_placed and all(room.get(rule, least) >= least for rule, least in needed.items())
 
-    rules = ", ".join(["outside the keep-out sphere", *needed])
+    rules = ", ".join(["outside the keep-out sphere"] * (not may_start_inside) + list(needed))
     wanted = f"start that is {rules}; give the start more room, or disperse it and the centre of mass less"
     return _redraw(lambda: _start(true, spread, draws), is_legal, wanted)
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.plant.bodies import CHASER, TARGET, initial_states
+from rdv_control.plant.geometry import Ports
 from rdv_control.plant.instruments import camera_ports, target_port_in_chaser_port
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.rules import corridor_radius_m
 from rdv_control.scenario.zones import Zones
 
 
@@ -29,10 +31,14 @@ def first_drift_m(scenario: Scenario) -> float:
 
 
 def start_room(scenario: Scenario) -> dict[str, float]:
-    """By what each rule asks, as a share of the keep-out radius or the camera's limit. Negative if broken."""
+    """By what each rule asks, as a share of its limit or of the keep-out radius. Negative if broken."""
     room = {}
     if scenario.approach:
         radius_m = scenario.approach.keep_out_radius
+        if (view := Ports(scenario).view(*initial_states(scenario))).inside:
+            room["in front of the port"] = view.gap_m / radius_m
+            room["in the corridor"] = 1 - view.lateral_m / corridor_radius_m(scenario.approach, view.gap_m)
+            room["under the speed limit"] = 1 - view.speed_m_s / scenario.approach.max_speed
         if zones := Zones(scenario):
             room["clear of walls and obstacles"] = zones.room_m(scenario.initial.position) / radius_m
         if scenario.approach.passive_safety:

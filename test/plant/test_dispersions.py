@@ -14,6 +14,7 @@ from rdv_control.scenario import (
 )
 from rdv_control.scenario.model import Dispersions
 from support.plants import about_to_touch, variant
+from support.records import on_the_axis
 
 
 def runs(scenario, count=60):
@@ -103,6 +104,16 @@ def test_a_start_at_the_edge_of_the_keep_out_sphere_stays_outside():
         referee = Referee(true)
         referee.see(Plant(true, 0).truth())
         assert referee.violation is None  # Inside, it would be too fast.
+
+
+@pytest.mark.parametrize("gap_m", [0.05, 0.4])
+def test_a_start_in_the_corridor_stays_in_it(gap_m):
+    drawn = runs(on_the_axis(gap_m=gap_m))
+    for true in drawn:
+        referee = Referee(true)
+        referee.see(Plant(true, 0).truth())
+        assert referee.violation is None
+    assert np.ptp([true.initial.position[0] for true in drawn]) > 0.01
 
 
 @pytest.mark.parametrize(("spread", "bound"), [({}, 0.2), ({"target_inertia_fraction": 0.1}, 0.1)])
