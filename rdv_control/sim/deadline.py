@@ -38,12 +38,12 @@ class Deadline:
         starts_idle = before is None and status.reason_code == Reason.WAITING
         self._is_operated |= starts_idle or status.reason_code in _TAKING_OVER
         stood_by, is_moving = self.stands_by, status.mode in (Mode.APPROACH, Mode.FINAL_APPROACH)
-        self.stands_by = not is_moving and (self._is_operated or self._is_at_untimed_point(status))
+        self.stands_by = not is_moving and (self._is_operated or self.awaits_operator(status))
         was_asked = status.reason_code in _GOING_ON and before and before.reason_code != status.reason_code
         if is_moving and (stood_by or was_asked):
             self._restart_ns = status.stamp_ns
 
-    def _is_at_untimed_point(self, status: ControllerStatus) -> bool:
+    def awaits_operator(self, status: ControllerStatus) -> bool:
         waits = self._waits[status.hold_point - 1 : status.hold_point]
         return status.reason_code == Reason.HOLD_POINT_REACHED and waits == ["operator"]
 

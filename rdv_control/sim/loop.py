@@ -11,7 +11,7 @@ from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import from_rotation_vector, to_rotation_vector
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.starts import lined_up
-from rdv_control.signals import Measurement, Reason, Request, ThrusterCommand
+from rdv_control.signals import Measurement, Request, ThrusterCommand
 from rdv_control.sim.compiling import end_announcement
 from rdv_control.sim.run import Run
 
@@ -63,8 +63,8 @@ def close_loop(run: Run, progress: Progress | None = None) -> None:
     loop.software.request(Request.DOCK)
     while run.outcome is None:
         status = loop.step().status
-        if status and status.reason_code == Reason.HOLD_POINT_REACHED:
-            loop.software.request(Request.RESUME)  # A timed wait refuses it.
+        if status and run.deadline.awaits_operator(status):
+            loop.software.request(Request.RESUME)
         if progress:
             progress(run)
     for stamp_ns in run.latched_stamps_ns() if run.outcome == "docked" else ():

@@ -4,7 +4,7 @@ import pytest
 
 from rdv_control.scenario.loading import parse_scenario
 from rdv_control.signals import Mode, Reason
-from rdv_control.sim.loop import ClosedLoop
+from rdv_control.sim.loop import ClosedLoop, close_loop
 from rdv_control.sim.run import Run
 from support.scenario_text import edited
 
@@ -66,3 +66,10 @@ def test_a_hold_point_waits_for_the_operator_beyond_the_duration():
     assert operated.fly(SCENARIO.duration) is None
     assert operated.software.request("resume")[0]
     assert operated.fly() == "docked"
+
+
+def test_a_simulation_resumes_from_an_operators_hold_point_and_waits_out_a_timed_one():
+    points = "approach:\n  hold_points: [{range: 1.0, wait: 3}, {range: 0.8, wait: operator}]"
+    close_loop(run := Run(parse_scenario(edited("air_bearing", "approach:", points))))
+    assert run.outcome == "docked"
+    assert not [event.text for event in run.record.events if "refused" in event.text]
