@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from rdv_control.scenario.model import Scenario
 from rdv_control.scenario.poles import lowest_rate_hz, spell_pole
 from rdv_control.scenario.vehicles import why_impossible
 
 _MARS_ATMOSPHERE_M = 80_000
+_INWARD = 0.5  # The cosine of the angle between a port's axis and the way to its body's origin.
 
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
@@ -18,6 +21,10 @@ def _warnings(scenario: Scenario) -> Iterator[str]:
     for name, body in (("target", scenario.target), ("chaser", scenario.chaser)):
         if why := why_impossible(body.inertia_matrix, slack=1e-3):  # a flat plate, rounded, is real
             yield f"{name}.inertia: no real body has it, as {why}; it is flown as given"
+        if (port := body.port) and np.dot(port.axis, port.position) < -_INWARD * np.linalg.norm(
+            port.position
+        ):
+            yield f"{name}.port.axis: it points back through the {name}, and not out; is its sign wrong?"
     orbit = scenario.orbit
     if orbit != "none" and orbit.body == "mars" and orbit.altitude < _MARS_ATMOSPHERE_M:
         yield f"orbit.altitude: {orbit.altitude:g} m is deep in Mars's atmosphere; is it in kilometres?"

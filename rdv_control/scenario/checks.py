@@ -15,7 +15,7 @@ from rdv_control.scenario.flaw_checks import (
     check_silent_faults,
     check_valves,
 )
-from rdv_control.scenario.limits import MAX_SAMPLES, MAX_STEPS
+from rdv_control.scenario.limits import MAX_SAMPLES, MAX_SPIN_DEG_S, MAX_STEPS
 from rdv_control.scenario.model import Scenario, Sensors
 from rdv_control.scenario.poles import check_poles
 from rdv_control.scenario.problems import KeyPath, Problem
@@ -46,6 +46,13 @@ def _target_motion(scenario: Scenario) -> Problems:
     if scenario.target.motion == "lvlh" and any(scenario.target.rate_deg):
         message = "a target that holds LVLH has no rate of its own; remove it, or write motion: free"
         yield Problem(("target", "rate_deg"), message)
+
+
+def _spin(scenario: Scenario) -> Problems:
+    for section in ("target", "initial"):
+        if (spin_deg_s := math.hypot(*getattr(scenario, section).rate_deg)) > MAX_SPIN_DEG_S:
+            message = f"a spin of {spin_deg_s:.4g} deg/s, past the limit of {MAX_SPIN_DEG_S}; lower it"
+            yield Problem((section, "rate_deg"), message)
 
 
 def _thrusters(scenario: Scenario) -> Problems:
@@ -203,6 +210,7 @@ def _length(scenario: Scenario) -> Problems:
 
 _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _square_ports: {"target", "chaser"},
+    _spin: {"target", "initial"},
     _target_motion: {"target"},
     _thrusters: {"chaser"},
     _propellant: {"chaser"},

@@ -131,7 +131,9 @@ class Document:
                     merged = self._entries(source, path, depth + 1) | merged
             elif key.value not in own:
                 own[key.value] = key, value
-            elif not key.value.isdigit():  # digits come from decimal commas, which have their own message
+            elif (
+                value.value or not key.value.isdigit()
+            ):  # Bare digits are decimal commas, with their own message.
                 message = f"repeated key, first given on line {_line(own[key.value][0])}; keep one"
                 self.problems.append(Problem((*path, key.value), message, _line(key)))
         return merged | own

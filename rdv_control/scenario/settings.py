@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from rdv_control.scenario.limits import MAX_DELAY_S
 from rdv_control.scenario.values import Flag, NonNegative, Number, Positive, PositiveAngle, Record
 
 AtLeastOne = Annotated[Number, Field(ge=1, le=1e9)]
@@ -74,7 +75,7 @@ class Settings(Record):
     """The most dead time that is learnt, beyond the valves' stated one, s."""
     max_timing_error: NonNegative = 0.005
     """The most scatter of a pulse's length that is learnt, as a sigma, s."""
-    max_command_delay: NonNegative = 0.2
+    max_command_delay: Annotated[Number, Field(ge=0, le=MAX_DELAY_S)] = 0.2
     """The most delay from a command to its thrust that is learnt, beyond one control period, s."""
     gnss_wander: NonNegative | None = None
     """A receiver's slow error, in position sigmas; if left out, 2 beside a finer sensor, and else 0."""

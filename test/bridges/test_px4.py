@@ -7,6 +7,7 @@ from rdv_control.scenario import load_scenario
 from rdv_control.signals import ThrusterCommand
 from support.hardware import assert_one_thruster_fired, skew_vehicle, write_yaml
 from support.plants import pulse, variant
+from support.records import on_the_axis
 
 # Motors 1 to 8 of PX4's airframe 70000_atmos: x, y and the thrust's x, y, in its forward-right-down body.
 ATMOS = [
@@ -51,6 +52,13 @@ def test_a_motor_that_px4_lacks_is_refused(tmp_path, motor):
     wiring = write_yaml(tmp_path / "w.yaml", motors={f"t{i}": i for i in range(1, 8)} | {"t8": motor})
     with pytest.raises(RdvError, match=r"motors.t8: .* from 1 to 12"):
         Motors(wiring, load_scenario("air_bearing").mission)
+
+
+def test_a_repeated_thruster_is_refused_though_its_name_is_a_number(tmp_path):
+    mission = on_the_axis(names="12345678").mission
+    (tmp_path / "w.yaml").write_text("motors: {1: 1, 2: 2, 3: 3, 4: 4, 5: 5, 6: 6, 7: 7, 8: 8, 3: 9}")
+    with pytest.raises(RdvError, match=r"motors\.3: repeated key"):
+        Motors(str(tmp_path / "w.yaml"), mission)
 
 
 def rate_warning(folder, control_hz, **keys):

@@ -32,6 +32,7 @@ SMALLSAT = [
     ("duration: 600", "duration: 10:00", "duration", "plain number"),
     ("max_force: 1.5", "max_force: 1,5", "chaser.thrusters[0].5", "decimal comma"),
     ("[0.02, 0.05, -0.01]", "[0,02, 0,05, -0,01]", "initial.velocity", "decimal comma"),
+    ("", "settings: {max_command_delay: 1e9}", "settings.max_command_delay", "at most 60"),
     ("[4, -25, -3]", "[4, -25]", "initial.position", "list of 3 numbers"),
     ("[4, -25, -3]", "[4, .inf, -3]", "initial.position[1]", "finite"),
     ("", "planar: 1", "planar", "true or false"),
@@ -128,7 +129,10 @@ RENDEZVOUS = [
     ("altitude: 407000", "body: moon, altitude: 111", "orbit.altitude", "111 km is 111000"),
     ("altitude: 407000", "body: Marz, altitude: 15000", "orbit.body", "did you mean 'mars'?"),
 ]
-DEBRIS = [("", fault("at: 1, sensor: gnss, body: target, mode: frozen"), "faults[0].body", "not cooperative")]
+DEBRIS = [
+    ("", fault("at: 1, sensor: gnss, body: target, mode: frozen"), "faults[0].body", "not cooperative"),
+    ("[-1.5, -1.5, 1.5]", "[0, 0, 1e9]", "target.rate_deg", "limit of 3600"),
+]
 
 
 def held_at(position):
@@ -233,6 +237,7 @@ def test_odd_but_valid_files_load_without_a_warning_of_their_own(name, edits):
     ("old", "new", "key"),
     [
         (INERTIA, "[1, 1, 3]", "target.inertia"),
+        ("axis: [0, -1, 0]", "axis: [0, 1, 0]", "target.port.axis"),
         ("[0.01, 0.03]", "[0.01, 0.3]", "approach.contact.closing_speed"),
         ("", "controller: {poles: [-8, -1, -1, -1, -1, -1, -1, -2, -2, -2, -2, -2]}", "controller.poles"),
         ("{altitude: 420000, inclination_deg: 51.6}", "none\nenvironment: {j2: true}", "environment.j2"),
