@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
@@ -11,8 +12,16 @@ import numpy as np
 from pydantic import BaseModel, Field
 from scipy.special import betaincinv
 
-from rdv_control.analysis import series
-from rdv_control.analysis.folder import REPORT, SCENARIO, SUMMARY, make_folder, read_json, write_whole
+from rdv_control.analysis import claiming, series
+from rdv_control.analysis.folder import (
+    REPORT,
+    SCENARIO,
+    SUMMARY,
+    LaterFormatError,
+    make_folder,
+    read_json,
+    write_whole,
+)
 from rdv_control.analysis.motion import norm, overshoot, settling_time_s
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.summary import Summary
@@ -20,6 +29,7 @@ from rdv_control.analysis.version import law_fingerprints
 from rdv_control.errors import RdvError
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, VELOCITY
 from rdv_control.scenario import Scenario, dump_scenario, load_scenario
+from rdv_control.scenario.limits import MAX_RUNS
 
 PLAN, RESULTS = "campaign.json", "runs"
 LawNames = tuple[str | None, str | None]
@@ -101,14 +111,18 @@ class Campaign:
     seed: int
     runs: int
     laws: LawNames = (None, None)
+    damaged: list[Path] = field(default_factory=list, init=False)
+    """The files that could not be read, as after a power cut. Their runs count as not flown."""
     _results: dict[int, RunResult] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         stored = set(_result_files(self.folder))
         for seed in self._seeds:
-            path = self._path(seed)
-            if path in stored and path.stat().st_size:  # A power cut may leave it empty.
-                self._results[seed] = read_json(path, RunResult)
+            if (path := self._path(seed)) in stored:
+                if (result := _read_result(path)) and result.seed == seed:
+                    self._results[seed] = result
+                else:
+                    self.damaged.append(path)
 
     @property
     def _seeds(self) -> range:
@@ -163,6 +177,13 @@ class Campaign:
             guidance=self.laws[1],
         )
 
+    def settle(self) -> None:
+        """Replace the campaign that `force` named, if every run has been flown."""
+        if claiming.is_staged(self.folder) and not self.seeds_left:
+            out = claiming.destination(self.folder)
+            claiming.move_in(self.folder, [out / SUMMARY, out / REPORT, *_result_files(out)])
+            self.folder = out
+
     def write_summary(self) -> None:
         write_whole(self.folder / SUMMARY, self.summary().model_dump_json(indent=2) + "\n")
 
@@ -185,6 +206,15 @@ def _result_files(folder: Path) -> list[Path]:
     return list((folder / RESULTS).glob("seed-*.json"))
 
 
+def _read_result(path: Path) -> RunResult | None:
+    try:
+        return read_json(path, RunResult)
+    except LaterFormatError:
+        raise
+    except RdvError:
+        return None
+
+
 def is_campaign(folder: Path) -> bool:
     return (folder / PLAN).is_file()
 
@@ -203,18 +233,26 @@ def open_campaign(
     laws: LawNames = (None, None),
     version: str | None = None,
 ) -> Campaign:
-    """Start one in an empty folder, or take up the same one again. `force` discards the one that is there.
+    """Start one in an empty folder, or take up the same one again.
 
+    `force` starts one beside the one that is there, which `Campaign.settle` then replaces.
     Given a `version`, it refuses to add runs to those of another, or to show those of an edited law.
     """
+    if runs > MAX_RUNS:
+        raise RdvError(
+            f"a campaign has at most {MAX_RUNS} runs, not {runs}: fly several, each from its own --seed"
+        )
     make_folder(folder)
     mend = "choose another --out, or add --force to discard it"
     if not is_campaign(folder):
         if any(folder.iterdir()):
             raise RdvError(f"{folder} is not empty, and holds no campaign: choose another --out")
     elif force:
-        for path in (*_result_files(folder), folder / SUMMARY, folder / REPORT):
-            path.unlink(missing_ok=True)
+        staged = claiming.staging_folder(folder)
+        with suppress(RdvError):  # A replacement that was interrupted goes on, if it is this one.
+            return open_campaign(staged, scenario, seed, runs, False, laws, version)
+        claiming.discard_staged(staged)
+        return open_campaign(staged, scenario, seed, runs, False, laws, version)
     elif difference := _difference(folder, scenario, seed, laws):
         raise RdvError(f"{folder} holds a campaign {difference}: {mend}")
     campaign = Campaign(folder, scenario, seed, runs, laws)

@@ -28,6 +28,8 @@ class ReplaySummary(BaseModel):
     replayed_impulse: float = 0.0
     steps_left_out: int = 0
     """Recorded commands with no replayed one to compare."""
+    bag_damaged: bool = False
+    """Part of the bag could not be read, so steps that match prove nothing of the rest."""
     recorded_version: str | None = None
     replayed_version: str | None = None
     recorded_law: str | None = None
@@ -74,6 +76,8 @@ class Comparison:
         if summary.differing_steps:
             text = f"the commands differ at {summary.differing_steps} of {summary.steps} steps"
             text += f", first at {summary.first_difference:.1f} s"
+        elif summary.bag_damaged:
+            text = f"the bag is damaged; the commands match at the {summary.steps} steps that could be read"
         if summary.steps_left_out:
             text += f"; {summary.steps_left_out} more were left out"
         if summary.recorded_law != summary.replayed_law:

@@ -1,28 +1,32 @@
-"""A run's folder: claiming one, writing a record into it and reading it back."""
+"""A run's folder: writing a record into it and reading it back."""
 
+import math
 import os
-from contextlib import suppress
-from datetime import datetime
-from itertools import count
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from rdv_control.analysis.record import Record
+from rdv_control.analysis.record import CONDITION, MODE, Record
 from rdv_control.analysis.summary import Summary
 from rdv_control.errors import RdvError
 from rdv_control.scenario import dump_scenario, load_scenario
-from rdv_control.signals import Event, Level
+from rdv_control.signals import Event, Level, Mode
 
-RUNS_DIR = Path("runs")
 SUMMARY, SCENARIO, TRUE_SCENARIO = "summary.json", "scenario.yaml", "true_scenario.yaml"
 EVENTS, REPORT, REPLAY, BAG = "events.json", "report.html", "replay.json", "bag"
 CHECKPOINT_SUFFIX = ".checkpoint.json"
 PARAMETERS, VIEW, SENSOR_FILE = "parameters.yaml", "view.rviz", "sensors.yaml"
-_GRAPH_FILES = (PARAMETERS, VIEW, SENSOR_FILE, "world.sdf", "gui.config", "ros_gz_bridge.yaml")
-_TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
+TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
+_LARGEST = 1e30  # Of any cell. The report multiplies them.
+_MODES = frozenset(Mode)
 _Model = TypeVar("_Model", bound=BaseModel)
+
+
+class LaterFormatError(RdvError):
+    """The file is from a later release, and not damaged."""
 
 
 class _StoredEvent(BaseModel):
@@ -39,33 +43,8 @@ class _Log(BaseModel):
     events: list[_StoredEvent]
     omitted: int = 0
     gaps: list[str] = []
-
-
-def check_folder(out: Path | None, force: bool | None = False) -> None:
-    """Refuse, early and touching nothing, an `out` that is in use. `force` is None where there is none."""
-    if out is not None and not force and out.is_dir() and any(out.iterdir()):
-        advice = "" if force is None else ", or add --force to replace the run in it"
-        raise RdvError(f"{out} is not empty: choose another --out{advice}")
-
-
-def claim_folder(out: Path | None, name: str, force: bool | None = False) -> Path:
-    """Where to write: `out` if it is empty, or a new folder in runs/. `force` clears a run from `out`."""
-    if out is None:
-        stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
-        make_folder(RUNS_DIR)
-        for number in count(1):
-            folder = RUNS_DIR / (stem if number == 1 else f"{stem}-{number}")
-            try:
-                folder.mkdir()
-            except FileExistsError:
-                continue
-            return folder
-    assert out is not None
-    make_folder(out)
-    check_folder(out, force)
-    if force:
-        _remove_run(out)
-    return out
+    rows: dict[str, int] = {}
+    """How many each table was written with. Older folders do not say."""
 
 
 def make_folder(folder: Path) -> None:
@@ -80,46 +59,32 @@ def make_folder(folder: Path) -> None:
 
 
 def has_tables(folder: Path) -> bool:
-    return any((folder / name).is_file() for name in _TABLES)
+    return any((folder / name).is_file() for name in TABLES)
 
 
-def _remove_run(folder: Path) -> None:
-    files = [folder / name for name in (*_TABLES, SUMMARY, SCENARIO, TRUE_SCENARIO, EVENTS, REPORT, REPLAY)]
-    bag = folder / BAG
-    if not has_tables(folder) and not bag.is_dir() and (theirs := [path for path in files if path.exists()]):
-        raise RdvError(f"{theirs[0]} is not part of a run, so --force leaves it: choose another --out")
-    for path in (*files, bag / "metadata.yaml", *bag.glob("*.mcap"), *folder.glob(f"*{CHECKPOINT_SUFFIX}")):
-        if path.is_file():
-            path.unlink()
-    with suppress(OSError):  # It is absent, or has the user's own files in it.
-        bag.rmdir()
-
-
-def discard_start(folder: Path) -> None:
-    """Remove what was written for a graph that never flew, and then the folder if that was all."""
-    bag = folder / BAG
-    written = [*(folder / name for name in (SCENARIO, *_GRAPH_FILES)), *folder.glob(f"*{CHECKPOINT_SUFFIX}")]
-    for path in (*written, bag / "metadata.yaml", *bag.glob("*.mcap")):
-        path.unlink(missing_ok=True)
-    for empty in (bag, folder, *[RUNS_DIR] * (folder.absolute().parent == RUNS_DIR.absolute())):
+@contextmanager
+def _writing_whole(path: Path) -> Iterator[Path]:
+    """Whoever reads `path` finds the old file or the new, never a part."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        raise RdvError(f"cannot write {path}: {error.strerror}") from error
+    finally:
         with suppress(OSError):
-            empty.rmdir()
+            partial.unlink()
 
 
 def write_whole(path: Path, text: str) -> None:
-    """Whoever reads `path` finds the old text or the new, never a part."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
+    with _writing_whole(path) as partial:
         partial.write_text(text, encoding="utf-8", errors="replace")
-        partial.replace(path)
-    except OSError as error:
-        if partial.exists():
-            partial.unlink()
-        raise RdvError(f"cannot write {path}: {error.strerror}") from error
 
 
 def unknown_format(path: Path, found: object) -> RdvError:
-    return RdvError(f"{path} has format {found}, and this version reads format 1: upgrade rdv_control")
+    return LaterFormatError(
+        f"{path} has format {found}, and this version reads format 1: upgrade rdv_control"
+    )
 
 
 def read_json(path: Path, model: type[_Model]) -> _Model:
@@ -139,11 +104,13 @@ def write_record(record: Record, folder: Path) -> None:
         write_whole(folder / TRUE_SCENARIO, dump_scenario(record.true_scenario))
     for name, table in record.tables.items():
         if table or table is record.truth:
-            table.write_csv(folder / f"{name}.csv")
+            with _writing_whole(folder / f"{name}.csv") as partial:
+                table.write_csv(partial)
     events = [
         _StoredEvent(t=e.stamp_ns / 1e9, source=e.source, level=e.level, text=e.text) for e in record.events
     ]
-    log = _Log(events=events, omitted=record.omitted_events, gaps=record.gaps)
+    rows = {name: len(table) for name, table in record.tables.items()}
+    log = _Log(events=events, omitted=record.omitted_events, gaps=record.gaps, rows=rows)
     write_whole(folder / EVENTS, log.model_dump_json(indent=1) + "\n")
     if record.summary:
         write_whole(folder / SUMMARY, record.summary.model_dump_json(indent=2) + "\n")
@@ -158,14 +125,34 @@ def read_record(folder: Path) -> Record:
     if (folder / SUMMARY).is_file():
         record.summary = read_json(folder / SUMMARY, Summary)
         record.version = record.summary.version
-    if (folder / EVENTS).is_file():
-        log = read_json(folder / EVENTS, _Log)
-        record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)
-        record.omitted_events += log.omitted
-        record.gaps += log.gaps
+    log = read_json(folder / EVENTS, _Log) if (folder / EVENTS).is_file() else _Log(events=[])
+    record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)
+    record.omitted_events += log.omitted
+    record.gaps += log.gaps
     if not has_tables(folder):
         raise RdvError(f"{folder} is not a run's folder: it has no trajectory.csv")
     for name, table in record.tables.items():
         if (path := folder / f"{name}.csv").is_file():
-            table.read_csv(path)
+            table.read_csv(path, _is_a_status if table is record.status else _is_physical)
+    record.losses += _losses(record, log.rows)
     return record
+
+
+def _is_physical(row: list[float]) -> bool:
+    return all(abs(cell) < _LARGEST for cell in row)
+
+
+def _is_a_status(row: list[float]) -> bool:
+    """What does not apply is NaN, and a condition number may be infinite."""
+    known = [cell for cell in row[CONDITION + 1 :] if not math.isnan(cell)]
+    return row[MODE] in _MODES and _is_physical([row[0], *known])
+
+
+def _losses(record: Record, rows_written: dict[str, int]) -> Iterator[str]:
+    for name, table in record.tables.items():
+        if (written := rows_written.get(name, len(table) + table.dropped)) > len(table):
+            yield f"Only {len(table)} of the {written} rows of {name}.csv could be read."
+    flown_s = record.summary.time if record.summary else 0.0
+    covered_s = record.truth.end_s - record.truth.start_s if record.truth else 0.0
+    if flown_s - covered_s > record.scenario.controller.period_s / 2:
+        yield f"trajectory.csv covers {covered_s:.1f} s of a flight of {flown_s:.1f} s."

@@ -41,6 +41,8 @@ class Record:
         """Of the software that flew it, if that was stored."""
         self.gaps: list[str] = []
         """What the source lacked, in sentences for the report. An empty table needs none."""
+        self.losses: list[str] = []
+        """What was stored and can no longer be read, likewise. The report then shows part of a flight."""
 
         names = [thruster.name for thruster in scenario.chaser.thrusters]
         bodies = [f"{body}_{name}" for body in ("target", "chaser") for name in _STATE]

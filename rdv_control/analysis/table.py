@@ -5,7 +5,7 @@ import os
 import struct
 import weakref
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import Any
@@ -102,8 +102,8 @@ class Table:
             for block in self.blocks():
                 file.writelines(",".join(map(repr, row.tolist())) + "\r\n" for row in block)
 
-    def read_csv(self, path: Path) -> None:
-        """Append a file's rows. Its columns may come in any order, and among others."""
+    def read_csv(self, path: Path, is_sound: Callable[[list[float]], bool] = lambda row: True) -> None:
+        """Append a file's sound rows. Its columns may come in any order, and among others."""
         with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
             reader = csv.reader(file)
             try:
@@ -115,6 +115,10 @@ class Table:
                     if len(row) < len(header):  # Cut short while it was written.
                         self.dropped += bool(row)
                         continue
-                    self.append_row([np.nan if index is None else float(row[index]) for index in wanted])
+                    numbers = [np.nan if index is None else float(row[index]) for index in wanted]
+                    if is_sound(numbers):
+                        self.append_row(numbers)
+                    else:
+                        self.dropped += 1
             except (ValueError, csv.Error) as error:
                 raise RdvError(f"{path}, line {reader.line_num}: {error}") from error

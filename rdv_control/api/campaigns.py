@@ -12,7 +12,8 @@ import numpy as np
 from tqdm import tqdm
 
 from rdv_control.analysis.campaign import Campaign, RunResult, open_campaign
-from rdv_control.analysis.folder import REPORT, claim_folder
+from rdv_control.analysis.claiming import claim_folder
+from rdv_control.analysis.folder import REPORT
 from rdv_control.api.arguments import in_python_words, require_whole_number
 from rdv_control.api.notebook import inline_frame
 from rdv_control.maths.compiled import Array
@@ -92,7 +93,7 @@ def run_campaign(
         jobs: Processes on this machine. One a core if None.
         scheduler: The address of a Dask cluster to fly on instead.
         anyway: Fly a job that `rdv check` refuses.
-        force: Discard the runs in `out`, instead of resuming.
+        force: Fly every run again, and then replace the campaign in `out`.
         mix_versions: Resume even if the code or the law has changed since.
 
     Raises:
@@ -130,6 +131,8 @@ def complete(
     if others := sorted(campaign.versions.keys() - {laws.version}):
         text = f"{campaign.folder} has runs of another version of the code ({', '.join(others)})"
         print(f"warning: {text} than this one ({laws.version})", file=sys.stderr)
+    for path in campaign.damaged:
+        print(f"warning: {path} is damaged, so that run is flown again", file=sys.stderr)
     try:
         if campaign.seeds_left:
             if not scheduler:
@@ -145,6 +148,7 @@ def complete(
                     outcomes[result.outcome] += 1
                     bar.set_postfix(outcomes, refresh=False)
                     bar.update()
+        campaign.settle()
     finally:
         campaign.write_summary()
         write_campaign_report(campaign, campaign.folder / REPORT)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rdv_control.analysis.folder import REPORT, claim_folder
+from rdv_control.analysis.claiming import claimed
+from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.motion import Motion
 from rdv_control.analysis.record import MODE, SIGMA, THRUST
 from rdv_control.analysis.table import Table
@@ -124,10 +125,9 @@ class FlownRun:
             folder: New or empty. It is returned.
             force: Replace an earlier run in it.
         """
-        with in_python_words():
-            claimed = claim_folder(Path(folder), self._name, force)
-        save_run(self._record, claimed)
-        return claimed
+        with in_python_words(), claimed(Path(folder), self._name, force) as place:
+            save_run(self._record, place)
+        return Path(folder)
 
     def __repr__(self) -> str:
         return f"<{self._name}: {self.outcome} after {self.time:.1f} s, on {self.impulse:.4g} N s>"

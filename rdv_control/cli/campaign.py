@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 from rdv_control.analysis.campaign import Campaign, open_campaign
-from rdv_control.analysis.folder import REPORT, RUNS_DIR
+from rdv_control.analysis.claiming import RUNS_DIR
+from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.report.campaign import again_command, success_text
 from rdv_control.api.campaigns import complete
 from rdv_control.cli.shared import (
@@ -37,7 +38,7 @@ def add_campaign_arguments(parser: argparse.ArgumentParser, runs: int | None = N
     how_many = f"how many runs of each law (default: {runs})" if runs else "how many runs in all"
     add("--runs", type=whole_number(1), default=runs, required=not runs, metavar="N", help=how_many)
     add("--out", type=Path, metavar="DIR", help="default: in runs/, named after the scenario and the seed")
-    add("--force", action="store_true", help="discard the runs in DIR, instead of resuming")
+    add("--force", action="store_true", help="fly every run again, and then replace those in DIR")
     add("--mix-versions", action="store_true", help="resume even if the code has changed since")
     add("--seed", type=whole_number(0), default=0, metavar="N", help="of the first run (default: 0)")
     add("--jobs", type=whole_number(1), metavar="N", help="processes on this machine (default: one a core)")
@@ -54,7 +55,8 @@ def take_up(folder: Path, scenario: Scenario, laws: Laws, args: argparse.Namespa
     version = None if args.mix_versions else laws.version
     campaign = open_campaign(folder, scenario, args.seed, args.runs, args.force, laws.names, version)
     if done := len(campaign.results):
-        print(f"Resuming: {folder} has {done} of the runs. --force would fly them again.", file=sys.stderr)
+        advice = "" if args.force else " --force would fly them again."
+        print(f"Resuming: {campaign.folder} has {done} of the runs.{advice}", file=sys.stderr)
     return campaign
 
 
@@ -68,7 +70,9 @@ def run(args: argparse.Namespace) -> int:
             warm_up(scenario)  # While Ctrl-C can still cut it short.
     with stop_signals() as interrupted:
         complete(campaign, laws, args.jobs, args.scheduler, interrupted.is_set)
-    print(*_describe(campaign), f"Saved in {folder}", f"Report: {folder / REPORT}", sep="\n")
+    print(
+        *_describe(campaign), f"Saved in {campaign.folder}", f"Report: {campaign.folder / REPORT}", sep="\n"
+    )
     return 0 if not campaign.seeds_left and all(result.succeeded for result in campaign.results) else 1
 
 

@@ -5,6 +5,7 @@ import re
 import zlib
 
 from rdv_control.analysis.campaign import EditedLawError
+from rdv_control.analysis.claiming import is_staged
 from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.ranking import check_ranking_folder, rank, write_ranking
 from rdv_control.analysis.report.ranking import ranking_table, verdict, write_ranking_report
@@ -44,8 +45,10 @@ def run(args: argparse.Namespace) -> int:
     with stop_signals() as interrupted:
         for campaign, law in zip(campaigns, laws, strict=True):
             complete(campaign, law, args.jobs, args.scheduler, interrupted.is_set)
-        write_ranking(ranking := rank(campaigns), folder)
-        write_ranking_report(ranking, campaigns, folder / REPORT)
+        ranking = rank(campaigns)
+        if not any(is_staged(campaign.folder) for campaign in campaigns):
+            write_ranking(ranking, folder)
+            write_ranking_report(ranking, campaigns, folder / REPORT)
     table = ranking_table(ranking)
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     print(*("  ".join(map(str.ljust, row, widths)).rstrip() for row in table), verdict(ranking), sep="\n")

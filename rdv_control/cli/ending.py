@@ -5,14 +5,22 @@ from pathlib import Path
 
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.bags.files import BagFiles, bag_folder
-from rdv_control.analysis.folder import REPORT, discard_start, has_tables
+from rdv_control.analysis.claiming import destination, discard_start, is_staged, settle
+from rdv_control.analysis.folder import REPORT, has_tables
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.graph import BAD_INPUT
 
 
 def conclude(folder: Path, status: int) -> None:
     """Name the report, and first write it if no plant did. A start that came to nothing leaves no folder."""
-    if not (folder / REPORT).is_file():
+    if is_staged(folder):
+        is_complete = (folder / REPORT).is_file()
+        settle(folder)
+        folder = destination(folder)
+        if not is_complete:
+            print(f"warning: this run was not completed, so {folder} keeps the earlier one", file=sys.stderr)
+            return
+    elif not (folder / REPORT).is_file():
         if status and not has_tables(folder) and not _has_flown(folder, status):
             discard_start(folder)
             return

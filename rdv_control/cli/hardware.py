@@ -9,7 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rdv_control.analysis.folder import SENSOR_FILE, check_folder, claim_folder, write_whole
+from rdv_control.analysis.claiming import check_folder, claim_folder
+from rdv_control.analysis.folder import SENSOR_FILE, write_whole
 from rdv_control.bridges.duty import require_limits
 from rdv_control.bridges.pins import load_pinout
 from rdv_control.bridges.px4 import Motors

@@ -31,8 +31,7 @@ def run(args: argparse.Namespace) -> int:
     out = _destination(args.out or (source if source.is_dir() else source.with_suffix(".html")))
     # A run that was killed has only its bag.
     if source.is_file() or (bag_folder(source) and not has_tables(source)):
-        for gap in report_bag(open_bag(source, args), args.scenario, out):
-            print(f"warning: {gap}", file=sys.stderr)
+        _warn(report_bag(open_bag(source, args), args.scenario, out))
     elif args.scenario or args.namespace or args.remap:
         raise RdvError(f"{source} is not a bag, so --scenario, --namespace and --remap do not apply")
     elif (source / REPLAY).exists():
@@ -41,9 +40,11 @@ def run(args: argparse.Namespace) -> int:
         campaigns = read_ranked_campaigns(source)
         write_ranking_report(rank(campaigns), campaigns, out)
     elif is_campaign(source):
-        write_campaign_report(read_campaign(source), out)
+        write_campaign_report(campaign := read_campaign(source), out)
+        _warn([f"{path} is damaged, so that run is left out." for path in campaign.damaged])
     else:
-        write_report(read_record(source), out, source.resolve().name)
+        write_report(record := read_record(source), out, source.resolve().name)
+        _warn(record.losses)
     print(f"Wrote {out}")
     return 0
 
@@ -54,6 +55,11 @@ def report_bag(bag: Bag, scenario: str | None, out: Path) -> list[str]:
     record.version = bag.version  # This program only judges it again.
     write_report(record, out, bag_name(bag))
     return record.gaps
+
+
+def _warn(gaps: list[str]) -> None:
+    for gap in gaps:
+        print(f"warning: {gap}", file=sys.stderr)
 
 
 def _destination(out: Path) -> Path:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rdv_control.analysis.folder import REPORT, check_folder, claim_folder
+from rdv_control.analysis.claiming import check_folder, claimed, destination
+from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.record import mode_name
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.api.simulation import PLANTS, fitted, started
@@ -64,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
     if args.gui and not in_gazebo:
         raise RdvError("--gui opens Gazebo's window: add --plant gazebo")
     check_folder(args.out, args.force)
-    with announcing_compilation(), ExitStack() as simulator:
+    with announcing_compilation(), ExitStack() as stack, ExitStack() as simulator:
         scenario = fitted(load_with_warnings(args.scenario), args.plant)
         require_flyable(scenario, args.anyway)
         flying: list[threading.Event] = []  # Its signals. Before the flight, Ctrl-C raises.
@@ -73,11 +74,11 @@ def run(args: argparse.Namespace) -> int:
             if any(signalled.is_set() for signalled in flying):
                 raise _Interrupted
 
-        # Started before a folder is claimed, so that a failure costs no earlier run.
+        # Started before a folder is claimed, so that a failure leaves none.
         flight = simulator.enter_context(
             started(scenario, args.seed, args.plant, args.dispersed, Laws.of(args.law), args.gui, waiting)
         )
-        folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
+        folder = stack.enter_context(claimed(args.out, scenario_name(args.scenario), args.force))
         if in_gazebo:
             write_files(in_free_space(flight.record.true_scenario), folder, "transport")
         warm_up(scenario)
@@ -95,7 +96,8 @@ def run(args: argparse.Namespace) -> int:
             finally:
                 simulator.close()
                 flight.save(folder)
-                print(*flight.describe(), f"Saved in {folder}", f"Report: {folder / REPORT}", sep="\n")
+                out = destination(folder)
+                print(*flight.describe(), f"Saved in {out}", f"Report: {out / REPORT}", sep="\n")
     return 0 if flight.outcome in SUCCESSES else 1
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from rdv_control.analysis.folder import check_folder, claim_folder
+from rdv_control.analysis.claiming import check_folder, claim_folder, destination
 from rdv_control.api.simulation import PLANTS
 from rdv_control.bridges.gazebo.free_space import in_free_space
 from rdv_control.bridges.gazebo.install import require_gazebo
@@ -96,7 +96,7 @@ def describe(args: argparse.Namespace, link: str = "transport", fastest: str = "
         warm_up(scenario)
     folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
     print(
-        f"Flying {args.scenario}, seed {args.seed}, into {folder}",
+        f"Flying {args.scenario}, seed {args.seed}, into {destination(folder)}",
         *_outlook(scenario, args, fastest),
         sep="\n",
         flush=True,

@@ -49,6 +49,7 @@ class Replay:
             progress()
         summary = self.comparison.summary
         summary.steps_left_out = max(self._steps.commands - summary.steps, 0)
+        summary.bag_damaged = self._bag.is_damaged
         summary.recorded_version, summary.replayed_version = self._bag.version, VERSION
         summary.recorded_law, summary.replayed_law = self._bag.law, self._laws.names[0]
         self.record.gaps += [*self._bag.gaps, *self._gaps()]

@@ -56,3 +56,36 @@ def test_the_report_puts_failures_first_and_then_the_closest_calls(tmp_path):
     worst = page[page.index("Worst runs") :]
     places = [worst.index(text) for text in ("0.04 m/s is over", "&lt;b&gt;oh", "90 % of", "25 % of")]
     assert places == sorted(places)
+
+
+def test_force_replaces_a_campaign_only_once_every_new_run_is_flown(tmp_path):
+    open_campaign(tmp_path, on_the_axis(), 5, 1).add(result(5))
+    (started := open_campaign(tmp_path, on_the_axis(), 8, 2, force=True)).add(result(8))
+    started.settle()
+    assert [run.seed for run in read_campaign(tmp_path).results] == [5]
+    resumed = open_campaign(tmp_path, on_the_axis(), 8, 2, force=True)
+    assert resumed.seeds_left == [9]
+    resumed.add(result(9))
+    resumed.settle()
+    assert resumed.folder == tmp_path
+    assert [run.seed for run in read_campaign(tmp_path).results] == [8, 9]
+    names = {"campaign.json", "scenario.yaml", "runs", "seed-8.json", "seed-9.json"}
+    assert {path.name for path in tmp_path.rglob("*")} == names
+
+
+def test_a_damaged_run_is_flown_again_and_one_of_a_later_format_is_kept(tmp_path):
+    campaign, runs = open_campaign(tmp_path, on_the_axis(), 0, 4), tmp_path / "runs"
+    campaign.add(result(0))
+    whole = (runs / "seed-0.json").read_text()
+    for seed, text in enumerate(["", whole[:200], whole], 1):
+        (runs / f"seed-{seed}.json").write_text(text)
+    assert open_campaign(tmp_path, on_the_axis(), 0, 4).seeds_left == [1, 2, 3]
+    (runs / "seed-1.json").write_text(whole.replace('"format":1', '"format":2'))
+    with pytest.raises(RdvError, match="has format 2"):
+        open_campaign(tmp_path, on_the_axis(), 0, 4)
+
+
+def test_too_many_runs_are_refused_before_a_folder_is_made(tmp_path):
+    with pytest.raises(RdvError, match="at most 100000 runs"):
+        open_campaign(tmp_path / "out", on_the_axis(), 0, 1_000_000)
+    assert not (tmp_path / "out").exists()

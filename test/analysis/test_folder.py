@@ -3,7 +3,8 @@ import json
 
 import pytest
 
-from rdv_control.analysis.folder import claim_folder, read_record, write_record
+from rdv_control.analysis.folder import read_record, write_record
+from rdv_control.cli.main import main
 from rdv_control.errors import RdvError
 from rdv_control.scenario import load_scenario
 from support.records import HOSTILE_NAMES, coast, on_the_axis
@@ -39,28 +40,26 @@ def test_a_later_format_is_refused(run, tmp_path):
         read_record(tmp_path)
 
 
-def test_an_earlier_run_is_replaced_only_by_force_and_the_users_files_stay(run, tmp_path):
-    (tmp_path / "bag").mkdir()
-    for name in ("notes.txt", "bag/bag_0.mcap", "bag/layout.yaml"):
-        (tmp_path / name).write_text("x")
-    with pytest.raises(RdvError, match="--force"):
-        claim_folder(tmp_path, "a")
-    assert (tmp_path / "summary.json").exists()
-    claim_folder(tmp_path, "a", force=True)
-    assert {path.name for path in tmp_path.rglob("*")} == {"notes.txt", "bag", "layout.yaml"}
+@pytest.mark.parametrize("counts_rows", [True, False])
+def test_a_trajectory_cut_at_the_end_of_a_line_is_not_a_whole_flight(run, tmp_path, capsys, counts_rows):
+    if not counts_rows:  # As an older release wrote it.
+        (tmp_path / "events.json").write_text('{"format": 1, "events": []}')
+    assert not read_record(tmp_path).losses
+    path = tmp_path / "trajectory.csv"
+    path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:42]))
+    assert main(["report", str(tmp_path)]) == 0
+    assert "trajectory.csv covers 4.0 s of a flight of 10.0 s" in capsys.readouterr().err
+    assert 'id="verdict">Incomplete<' in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_force_spares_a_scenario_file_that_is_not_a_runs(tmp_path):
-    (tmp_path / "scenario.yaml").write_text("mine")
-    with pytest.raises(RdvError, match="not part of a run"):
-        claim_folder(tmp_path, "a", force=True)
-    with pytest.raises(RdvError, match="is a file"):
-        claim_folder(tmp_path / "scenario.yaml", "a")
-    assert (tmp_path / "scenario.yaml").read_text() == "mine"
-
-
-def test_each_default_folder_is_new(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    folders = {claim_folder(None, "paper") for _ in range(3)}
-    assert len(folders) == 3
-    assert all(folder.parent.name == "runs" and claim_folder(folder, "paper") == folder for folder in folders)
+@pytest.mark.parametrize("cell", ["inf", "-inf", "nan", "1e300"])
+@pytest.mark.parametrize("name", ["trajectory", "estimates", "status"])
+def test_a_row_with_an_impossible_cell_is_left_out_and_named(run, tmp_path, name, cell):
+    path, count = tmp_path / f"{name}.csv", len(run.record.tables[name])
+    lines = path.read_text("utf-8").splitlines()
+    time, _, *rest = lines[5].split(",")
+    lines[5] = ",".join([time, cell, *rest])
+    path.write_text("\n".join(lines), "utf-8")
+    assert read_record(tmp_path).losses == [
+        f"Only {count - 1} of the {count} rows of {name}.csv could be read."
+    ]

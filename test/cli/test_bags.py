@@ -161,6 +161,24 @@ def test_a_damaged_bag_is_read_or_refused_but_never_a_crash(kind, tmp_path):
     assert read
 
 
+def test_a_bag_that_is_cut_short_does_not_pass_replay(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("rdv_control.analysis.comparison._ROUNDING", 1.0)  # Older flight code flew this bag.
+    path = KINDS["one mcap, no chunks"](tmp_path / "bag")
+    assert main(["replay", str(path)]) == 0
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert main(["replay", str(path), "--out", str(tmp_path / "out")]) == 1
+    assert "the bag is damaged; the commands match at the" in capsys.readouterr().out
+    assert 'id="verdict">Incomplete<' in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_force_does_not_remove_the_bag_that_is_replayed(tmp_path, capsys):
+    shutil.copytree(RECORDING, tmp_path / "bag")
+    (tmp_path / "replay.json").write_text("{}")
+    assert main(["replay", str(tmp_path), "--out", str(tmp_path), "--force"]) == 2
+    assert "which is being replayed" in capsys.readouterr().err
+    assert len(recorded(tmp_path / "bag")) == len(MESSAGES)
+
+
 def test_a_missing_file_and_lost_messages_are_named(tmp_path):
     lost = [m for m in MESSAGES if m[0].topic == "/chaser/motion_capture"][20:22]
     lost += [m for m in MESSAGES if m[0].topic == "/truth"][5:8]

@@ -102,6 +102,11 @@ class Bag:
         malformed = [f"Messages left out of {t} as malformed: {n}." for t, n in self._malformed.items()]
         return [*self._files.gaps.values(), *self._misfits, *malformed]
 
+    @property
+    def is_damaged(self) -> bool:
+        """Whether a file or a message that was recorded could not be read."""
+        return bool(self._files.gaps or self._malformed)
+
     def frames(self) -> dict[str, str]:
         """The frame ids of the first messages, by the role that TOPICS gives them."""
         return {

@@ -18,7 +18,8 @@ def write_replay_report(record: Record, comparison: Comparison, path: Path, name
         "Recorded impulse": number(summary.recorded_impulse, "N s"),
         "Replayed impulse": number(summary.replayed_impulse, "N s"),
     }
-    verdict, tone = ("Different", "warn") if summary.differing_steps else ("Identical", "good")
+    verdict = "Different" if summary.differing_steps else "Incomplete" if summary.bag_damaged else "Identical"
+    tone = "good" if verdict == "Identical" else "warn"
     with drawing.style():
         parts: list[str | None] = [
             page.banner(f"Replay · {name}", verdict, tone, comparison.verdict(), facts)

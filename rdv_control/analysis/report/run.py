@@ -64,12 +64,15 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None) -
         if changes := series.mode_changes(record):
             reason += f" The controller's last mode was {mode_name(changes[-1][1])}."
         return page.banner(title, "Not judged", "plain", reason, facts)
+    if record.losses:
+        reason = f"The run's summary says {summary.outcome}, but its files no longer show the whole flight."
+        return page.banner(title, "Incomplete", "warn", reason, facts)
     tone = page.outcome_tone(summary.outcome)
     return page.banner(title, summary.outcome.capitalize(), tone, summary.reason, facts)
 
 
 def _gaps(record: Record) -> Html | None:
-    gaps = list(record.gaps)
+    gaps = [*record.losses, *record.gaps]
     if not record.truth and record.estimates:
         gaps.append("Without the truth, the motion shown is the flight side's own estimate.")
     elif not record.truth:

@@ -10,7 +10,8 @@ from rclpy.action import ActionClient
 from std_msgs.msg import Bool
 
 from rdv_control.action import Dock
-from rdv_control.analysis.folder import SUMMARY, claim_folder, make_folder
+from rdv_control.analysis.claiming import claim_folder
+from rdv_control.analysis.folder import SUMMARY, make_folder
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
 from rdv_control.nodes.drivers.inbox import CommandInbox

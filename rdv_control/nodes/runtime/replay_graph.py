@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from rdv_control.analysis.bags.bag import Bag
-from rdv_control.analysis.folder import check_folder, claim_folder
+from rdv_control.analysis.claiming import check_folder, claim_folder
 from rdv_control.flight.executive.table import REQUEST_EVENTS
 from rdv_control.nodes.observers.members import observers
 from rdv_control.nodes.runtime.domain import claim_domain
