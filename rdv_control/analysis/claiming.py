@@ -8,11 +8,13 @@ from itertools import count
 from pathlib import Path
 
 from rdv_control.analysis import folder as names
-from rdv_control.analysis.folder import BAG, REPORT, SCENARIO, SUMMARY, has_tables, make_folder
+from rdv_control.analysis.folder import BAG, REPORT, SCENARIO, SUMMARY, has_tables, make_folder, read_json
+from rdv_control.analysis.summary import Summary
 from rdv_control.errors import RdvError
 
 RUNS_DIR = Path("runs")
 _STAGING = ".incoming"
+_CUT_SHORT = ("interrupted", "error")
 _GRAPH_FILES = (
     names.PARAMETERS,
     names.VIEW,
@@ -59,14 +61,19 @@ def claimed(out: Path | None, name: str, force: bool | None = False) -> Iterator
         settle(folder)
 
 
-def settle(folder: Path) -> None:
-    """A staged run replaces the earlier one if it has its report, which comes last. If not, it is dropped."""
+def settle(folder: Path) -> Path:
+    """A staged run replaces the earlier one, if it was flown to its end and has its report, which comes last.
+
+    Returns the folder that it is then in. One without a report is dropped, so that a full disk is freed.
+    """
     if not is_staged(folder):
-        return
-    if (folder / REPORT).is_file():
-        move_in(folder, _run_files(destination(folder)))
-    else:
+        return folder
+    if not (folder / REPORT).is_file():
         discard_staged(folder)
+    elif not (folder / SUMMARY).is_file() or read_json(folder / SUMMARY, Summary).outcome not in _CUT_SHORT:
+        move_in(folder, _run_files(destination(folder)))
+        return destination(folder)
+    return folder
 
 
 def staging_folder(out: Path) -> Path:

@@ -14,11 +14,12 @@ from rdv_control.nodes.runtime.graph import BAD_INPUT
 def conclude(folder: Path, status: int) -> None:
     """Name the report, and first write it if no plant did. A start that came to nothing leaves no folder."""
     if is_staged(folder):
-        is_complete = (folder / REPORT).is_file()
-        settle(folder)
-        folder = destination(folder)
-        if not is_complete:
-            print(f"warning: this run was not completed, so {folder} keeps the earlier one", file=sys.stderr)
+        if is_staged(folder := settle(folder)):
+            print(
+                f"warning: this run did not finish, so {destination(folder)} keeps the earlier one",
+                file=sys.stderr,
+            )
+        if not folder.is_dir():
             return
     elif not (folder / REPORT).is_file():
         if status and not has_tables(folder) and not _has_flown(folder, status):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rdv_control.analysis.claiming import check_folder, claimed, destination
+from rdv_control.analysis.claiming import check_folder, claimed, settle
 from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.record import mode_name
 from rdv_control.analysis.summary import SUCCESSES
@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
             finally:
                 simulator.close()
                 flight.save(folder)
-                out = destination(folder)
+                out = settle(folder)
                 print(*flight.describe(), f"Saved in {out}", f"Report: {out / REPORT}", sep="\n")
     return 0 if flight.outcome in SUCCESSES else 1
 

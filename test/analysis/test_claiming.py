@@ -3,11 +3,12 @@ import json
 
 import pytest
 
-from rdv_control.analysis.claiming import claim_folder, claimed
+from rdv_control.analysis.claiming import claim_folder, claimed, settle
 from rdv_control.analysis.table import Table
 from rdv_control.cli.ending import conclude
 from rdv_control.cli.main import main
 from rdv_control.errors import RdvError
+from rdv_control.sim.run import Run
 from support.records import coast, on_the_axis
 
 
@@ -64,6 +65,15 @@ def test_a_full_disk_is_named_and_costs_neither_the_run_nor_its_scenario(earlier
     assert f"Saved in {earlier}\n" in capsys.readouterr().out
     assert json.loads((earlier / "summary.json").read_text())["seed"] == 7
     assert contents(earlier).keys() - before.keys() <= {"estimates.csv", "status.csv", "commands.csv"}
+
+
+@pytest.mark.parametrize("outcome", ["interrupted", "error"])
+def test_a_flight_that_was_cut_short_is_kept_beside_the_earlier_run(earlier, outcome):
+    before, staged = contents(earlier), claim_folder(earlier, "a", force=True)
+    (run := Run(on_the_axis())).stop(outcome)
+    run.save(staged)
+    assert settle(staged) == staged and (staged / "report.html").is_file()
+    assert before.items() <= contents(earlier).items()
 
 
 @pytest.mark.parametrize("is_complete", [False, True])

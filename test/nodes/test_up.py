@@ -18,6 +18,7 @@ from ament_index_python import get_package_prefix
 from rdv_control import simulate
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.cli.main import main
+from rdv_control.scenario import parse_scenario
 from rdv_control.sim.playback import read_bag
 from support.graph import PATIENCE_S, Flight, probing, up
 from support.scenario_text import edited
@@ -38,8 +39,9 @@ def assert_flown_as_by_rdv_sim(flight, scenario, seed, law=None):
     assert flight.summary["outcome"] == run.outcome
 
 
-def test_the_paper_in_lockstep(tmp_path):
-    with up(tmp_path / "run", "paper", "--speed", "max") as flight:
+def test_the_paper_in_lockstep_over_an_earlier_run(tmp_path):
+    simulate(parse_scenario(edited("paper", "duration: 100", "duration: 1"))).save(tmp_path / "run")
+    with up(tmp_path / "run", "paper", "--speed", "max", "--force") as flight:
         assert flight.wait() == 0
         assert "converged after 100.0 s" in flight.log
         assert (flight.folder / "report.html").is_file()

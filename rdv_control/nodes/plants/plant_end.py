@@ -10,7 +10,7 @@ from rclpy.action import ActionClient
 from std_msgs.msg import Bool
 
 from rdv_control.action import Dock
-from rdv_control.analysis.claiming import claim_folder
+from rdv_control.analysis.claiming import claim_folder, is_staged
 from rdv_control.analysis.folder import SUMMARY, make_folder
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
@@ -75,7 +75,8 @@ class PlantEnd(RdvNode):
             raise
         finally:
             self.trial.save(folder)
-            print(*self.trial.describe(), f"Saved in {folder}", sep="\n", flush=True)
+            where = [] if is_staged(folder) else [f"Saved in {folder}"]  # A staged run is yet to be moved.
+            print(*self.trial.describe(), *where, sep="\n", flush=True)
         return 0 if self.trial.outcome in SUCCESSES else 1
 
     def tick(self, stamp_ns: int, measurements: Iterable[Measurement]) -> Callable[[], None]:
