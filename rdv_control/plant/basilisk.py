@@ -18,9 +18,9 @@ from Basilisk.simulation import (
 
 from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.perturbations import BULGES
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
-from rdv_control.plant.environment import BULGES
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Body, Chaser, Thruster
 

@@ -1,7 +1,5 @@
 """What its surroundings do to a body: gravity, J2, drag and gravity-gradient torque, or a floor's pull."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from rdv_control.maths.compiled import Array, subroutine
@@ -9,20 +7,6 @@ from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import unrotate
 from rdv_control.maths.vectors import apply, cross, norm, vector
 from rdv_control.scenario import Scenario
-
-
-class Bulge(NamedTuple):
-    j2: float
-    radius_m: float
-    """The reference radius, which that value of J2 goes with."""
-
-
-# The Moon's and Mars's are those of Basilisk's orbitalMotion module; Mars's is also in NASA's fact sheet.
-BULGES = {
-    "earth": Bulge(1.08262668e-3, 6378137.0),
-    "moon": Bulge(202.7e-6, 1737400.0),
-    "mars": Bulge(1960.45e-6, 3396190.0),
-}
 
 GRAVITY, OBLATENESS, DRAG, GRADIENT, SLOPE_X, SLOPE_Y, FLOOR_DRAG = range(7)
 """The columns of `surroundings`."""
@@ -32,13 +16,9 @@ def surroundings(scenario: Scenario) -> Array:
     """For the target, then the chaser: the strength of each effect, zero where it is off."""
     around = np.zeros((2, 7))
     if scenario.orbit != "none":
-        options, bulge = scenario.environment, BULGES[scenario.orbit.body]
-        around[:, GRAVITY] = mu = scenario.mu_m3_s2
-        around[:, OBLATENESS] = 1.5 * bulge.j2 * mu * bulge.radius_m**2 * options.j2
-        around[:, GRADIENT] = 3.0 * mu * options.gravity_gradient
-        if drag := options.drag:
-            areas_per_kg = [drag.target_area / scenario.target.mass, drag.chaser_area / scenario.chaser.mass]
-            around[:, DRAG] = 0.5 * drag.density * drag.coefficient * np.array(areas_per_kg)
+        oblateness, *drags = scenario.true_strengths
+        around[:, GRAVITY], around[:, OBLATENESS], around[:, DRAG] = scenario.mu_m3_s2, oblateness, drags
+        around[:, GRADIENT] = 3.0 * scenario.mu_m3_s2 * scenario.environment.gravity_gradient
     elif floor := scenario.environment.floor:  # The target is fixed to it.
         around[1, SLOPE_X:] = *floor.slope, floor.drag
     return around

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from rdv_control.scenario.flaws import FlawedSensors, Floor, ValveFlaws
 from rdv_control.scenario.limits import MAX_THRUSTERS
+from rdv_control.scenario.perturbations import Drag
 from rdv_control.scenario.spreads import SensorSpreads, ValveSpread
 from rdv_control.scenario.values import (
     Angle,
@@ -53,19 +54,6 @@ class Fault(Record):
     """A jump in position, m, or in a gyro's rate, deg/s."""
     turn_deg: Vector | None = None
     """A jump in attitude, a rotation vector, deg."""
-
-
-class Drag(Record):
-    """Constant density, on a sphere of each area."""
-
-    density: NonNegative
-    """Of the air, kg/m^3."""
-    target_area: NonNegative
-    """The target's cross-section, m^2."""
-    chaser_area: NonNegative
-    """The chaser's cross-section, m^2."""
-    coefficient: NonNegative = 2.2
-    """The drag coefficient of both."""
 
 
 class Environment(Record):

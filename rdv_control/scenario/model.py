@@ -11,8 +11,10 @@ from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import BODIES
-from rdv_control.scenario.hidden import Dispersions, Drag, Environment, Fault, Initial
+from rdv_control.maths.perturbations import BULGES, Strengths
+from rdv_control.scenario.hidden import Dispersions, Environment, Fault, Initial
 from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS, MAX_HOLD_POINTS, MAX_OBSTACLES
+from rdv_control.scenario.perturbations import Drag, Perturbations
 from rdv_control.scenario.problems import show
 from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety
 from rdv_control.scenario.sensors import (
@@ -158,6 +160,8 @@ class Mission(Record):
     """The rules of a docking; if left out, the job is to bring relative position and attitude to zero."""
     sensors: Sensors | None = None
     """Perfect measurements if left out."""
+    assumed: Perturbations | None = None
+    """The J2 and the drag that the flight side reckons with; those of environment if left out."""
     settings: Settings = Settings()
     """The flight software's thresholds and time-outs."""
     duration: Positive
@@ -180,7 +184,28 @@ class Mission(Record):
     @property
     def mission(self) -> "Mission":
         """This, without what only the plant may know."""
-        return Mission(**{name: getattr(self, name) for name in Mission.model_fields})
+        return Mission(
+            **{name: getattr(self, name) for name in Mission.model_fields} | {"assumed": self._told()}
+        )
+
+    def _told(self) -> Perturbations | None:
+        return self.assumed
+
+    @property
+    def assumed_strengths(self) -> Strengths:
+        """Of the J2 and the drag that the flight side reckons with."""
+        return self._strengths(self._told() or Perturbations())
+
+    def _strengths(self, forces: Perturbations | Environment) -> Strengths:
+        if self.orbit == "none":
+            return Strengths()
+        bulge, drag = BULGES[self.orbit.body], forces.drag
+        oblateness = 1.5 * bulge.j2 * self.mu_m3_s2 * bulge.radius_m**2 * forces.j2
+        if drag is None:
+            return Strengths(oblateness)
+        air_kg_m3 = 0.5 * drag.density * drag.coefficient
+        areas_m2_kg = drag.target_area / self.target.mass, drag.chaser_area / self.chaser.mass
+        return Strengths(oblateness, air_kg_m3 * areas_m2_kg[0], air_kg_m3 * areas_m2_kg[1])
 
     @property
     def in_orbit(self) -> bool:
@@ -237,6 +262,14 @@ class Scenario(Mission):
         start_attitude_deg=10.0,
     )
     """For campaigns: how the truth may differ from what the flight side is told."""
+
+    def _told(self) -> Perturbations | None:
+        return self.assumed or Perturbations(j2=self.environment.j2, drag=self.environment.drag)
+
+    @property
+    def true_strengths(self) -> Strengths:
+        """Of the J2 and the drag in `environment`."""
+        return self._strengths(self.environment)
 
     @property
     def start_position_m(self) -> Array:

@@ -25,6 +25,8 @@ class Settings(Record):
     """The largest gap at which a hold or an abort may be refused as too late to stop, m."""
     propellant_reserve: NonNegative = 1.5
     """It aborts when the propellant that is left falls to this many times what leaving should take."""
+    density_factor: Annotated[Number, Field(ge=1, le=100)] = 2.0
+    """The air may be this many times as dense, or as thin, as the scenario's drag says."""
     max_spin_deg: Annotated[Number, Field(ge=40, le=1e9)] = 45.0  # A backup turns at up to 34.
     """The safety monitor lets no command turn the chaser faster than this, relative to the target, deg/s."""
 

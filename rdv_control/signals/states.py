@@ -8,6 +8,7 @@ import numpy as np
 from rdv_control.maths.compiled import Array
 
 NO_GAINS = np.zeros(0)
+ORBIT_NORMAL = np.array([0.0, 0.0, 1.0])
 AS_STATED = np.zeros((3, 3))
 """In place of an inertia that is not estimated."""
 
@@ -112,6 +113,8 @@ class RelativeState(NamedTuple):
     """The fraction by which the thrusters together were found stronger than stated; negative if weaker."""
     suspected_open: tuple[int, ...] = ()
     """The thrusters, counted from zero, that are likely to be stuck open and are not yet declared so."""
+    pole: Array = ORBIT_NORMAL
+    """The central body's north pole in LVLH, as a unit vector. J2 acts about it."""
 
 
 class Truth(NamedTuple):

@@ -6,8 +6,8 @@ from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
 from rdv_control.maths.orbits import EARTH
+from rdv_control.maths.perturbations import BULGES
 from rdv_control.plant import Plant
-from rdv_control.plant.environment import BULGES
 from support.plants import assert_same_state, lvlh, pulse, random_commands, rotation, variant
 
 

@@ -21,7 +21,7 @@ from rdv_control.flight.navigation.filters.readings import (
     VALUE,
     Reading,
 )
-from rdv_control.flight.navigation.filters.relative import GAINS, pack_target, relative_state, unpack
+from rdv_control.flight.navigation.filters.relative import GAINS, POLE, pack_target, relative_state, unpack
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.flight.navigation.propellant import PropellantGauge
 from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
@@ -229,6 +229,7 @@ class ChaserEstimator(Estimator):
             max(float(mean[layout.COMMAND_DELAY]), 0.0),
             (1 + float(mean[layout.PRESSURE])) * math.exp(-_OTHERS_FIRING * mean[layout.DROOP]) - 1,
             opened,
+            numbers[POLE:GAINS],
         )
         # One that may be stuck open is countered at once, before it is sure which it is.
         for thruster in opened:

@@ -26,8 +26,8 @@ from rdv_control.maths.orbits import lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import between, rotate, to_matrix, unrotate
 from rdv_control.maths.vectors import cross, dot, norm, product, put, skew
 
-GAINS = 177
-"""Where the thrust gains start in what `relative_state` writes."""
+POLE, GAINS = 177, 180
+"""Where the central body's pole, and the thrust gains, start in what `relative_state` writes."""
 _SIGNIFICANT = 2.0  # Sigmas. A smaller disturbance is not worth any fuel.
 _TURN, _SPIN, _ERRORS = MOTION, MOTION + 3, MOTION + 6
 """The errors that matter here: the chaser's motion, then the target's attitude and rate."""
@@ -121,6 +121,7 @@ def relative_state(
     put(out, 17, target[10:13])
     put(out, 20, orbit)
     put(out, 23, drift)
+    put(out, POLE, from_lvlh[2])
     put(out, 29, published.ravel())
     port = _port_jacobian(mean, offset, theirs, target[10:13], ports, jacobian)
     half = times_covariance(port, errors)
@@ -144,7 +145,7 @@ def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array,
         out[20:23],
         out[23:29],
         published,
-        out[173:GAINS],
+        out[173:POLE],
     )
 
 
