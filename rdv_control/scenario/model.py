@@ -184,9 +184,9 @@ class Mission(Record):
     @property
     def mission(self) -> "Mission":
         """This, without what only the plant may know."""
-        return Mission(
-            **{name: getattr(self, name) for name in Mission.model_fields} | {"assumed": self._told()}
-        )
+        told: dict[str, Any] = {name: getattr(self, name) for name in Mission.model_fields}
+        told["assumed"] = self._told()
+        return Mission(**told)
 
     def _told(self) -> Perturbations | None:
         return self.assumed

@@ -77,7 +77,7 @@ class Settings(Record):
     """The most dead time that is learnt, beyond the valves' stated one, s."""
     max_timing_error: NonNegative = 0.005
     """The most scatter of a pulse's length that is learnt, as a sigma, s."""
-    max_command_delay: Annotated[Number, Field(ge=0, le=MAX_DELAY_S)] = 0.2
+    max_command_delay: Annotated[Number, Field(ge=0, le=MAX_DELAY_S)] = 1.0
     """The most delay from a command to its thrust that is learnt, beyond one control period, s."""
     gnss_wander: NonNegative | None = None
     """A receiver's slow error, in position sigmas; if left out, 2 beside a finer sensor, and else 0."""

@@ -26,6 +26,10 @@ class SensorHealth(IntEnum):
     """It repeats one value under fresh stamps."""
     REJECTED = 3
     """It reports what the vehicle could not have done."""
+    MISTIMED = 4
+    """Its samples come, with stamps that cannot be put on the flight clock."""
+    MALFORMED = 5
+    """Its samples come, with values that are no reading, such as NaN."""
 
 
 class Setup(IntEnum):

@@ -11,6 +11,7 @@ from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.fault_isolation import FaultIsolation
 from rdv_control.flight.navigation.filters import layout, noise
 from rdv_control.flight.navigation.filters.bank import Bank
+from rdv_control.flight.navigation.filters.dynamics import known_perturbation
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
     KIND,
@@ -23,6 +24,7 @@ from rdv_control.flight.navigation.filters.readings import (
 )
 from rdv_control.flight.navigation.filters.relative import GAINS, POLE, pack_target, relative_state, unpack
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
+from rdv_control.flight.navigation.findings import Findings
 from rdv_control.flight.navigation.propellant import PropellantGauge
 from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
 from rdv_control.flight.navigation.screening.reach import chaser_reach
@@ -30,8 +32,8 @@ from rdv_control.flight.navigation.screening.sensors import fix_topic
 from rdv_control.flight.navigation.screening.setup import SetupCheck
 from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.orbits import gravity
-from rdv_control.maths.rotations import canonical, multiply, rotate
+from rdv_control.maths.orbits import gravity, lvlh_attitude
+from rdv_control.maths.rotations import canonical, multiply, rotate, unrotate
 from rdv_control.scenario import Mission
 from rdv_control.signals import (
     Level,
@@ -88,7 +90,8 @@ class ChaserEstimator(Estimator):
         self._target_topics = [topic for topic in sensor_topics(mission) if topic.startswith("target/")]
         self._target_health = (0,) * len(self._target_topics)
         self._setup_check = SetupCheck(mission) if "target/motion_capture" in topics else None
-        self._gauge = PropellantGauge(mission)
+        self._gauge, self._findings = PropellantGauge(mission), Findings(mission, self.journal)
+        self._is_perturbed = any(mission.assumed_strengths)
         self._last = self._unknown(0)
 
     def commanded(self, command: ThrusterCommand, trusted: bool = False) -> None:
@@ -193,11 +196,7 @@ class ChaserEstimator(Estimator):
             self._isolation.review(stamp_ns, self._bank)
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
-        vehicle, held_m = self._vehicle, self._held_m
-        if self._held_s < now_s < self._held_s + 20 * _HANDOVER_S:
-            held_m = held_m * math.exp((self._held_s - now_s) / _HANDOVER_S)
-        elif self._held_s < now_s:
-            held_m = _NOTHING_HELD
+        vehicle, held_m = self._vehicle, self._held_at(now_s)
         numbers, in_orbit = np.zeros(GAINS + len(vehicle.is_valve)), vehicle.mu_m3_s2 > 0
         size, dead_time_s = relative_state(
             numbers,
@@ -226,11 +225,16 @@ class ChaserEstimator(Estimator):
             target.target_inertia,
             self._gauge.used_kg,
             numbers[GAINS:],
-            max(float(mean[layout.COMMAND_DELAY]), 0.0),
+            self._bank.delay_s if self._bank else 0.0,
             (1 + float(mean[layout.PRESSURE])) * math.exp(-_OTHERS_FIRING * mean[layout.DROOP]) - 1,
             opened,
             numbers[POLE:GAINS],
         )
+        if self._is_perturbed:
+            to_inertial = lvlh_attitude(self._target[:3], self._target[3:6])
+            state.disturbance[:3] += unrotate(
+                to_inertial, known_perturbation(vehicle.strengths, mean, self._target, True)
+            )
         # One that may be stuck open is countered at once, before it is sure which it is.
         for thruster in opened:
             wrench = vehicle.wrenches[:, thruster] * vehicle.open_force_n[thruster]
@@ -341,22 +345,41 @@ class ChaserEstimator(Estimator):
         return position + span_s * (velocity + gain / 2) if kind == layout.POSITION else velocity + gain
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
-        """Also keeps the time of the last fix, and holds back the leap that the camera's first one makes."""
-        fixes = [r for r in readings if r[CHANNEL] == self._fix_channel]
+        """Also keeps the time of the last fix, and holds back the leap that a new view of the port makes."""
+        now_ns, fixes = self._clock.last_ns or 0, [r for r in readings if r[CHANNEL] == self._fix_channel]
+        for channel in self._channels if self._inbox.retimed else ():
+            if channel.clock and channel.topic in self._inbox.retimed and channel.kind != layout.POSITION:
+                bank.doubt(channel.clock)
         before_m = None
         if fixes and fixes[0][TIME] - self._fix_s > self._camera_gap_s:
-            before_m = bank.forecast(until_s, self._log.rows, self._target)[0][:3].copy()
+            before_m = bank.forecast(max(until_s, readings[-1][TIME]), self._log.rows, self._target)[0][
+                :3
+            ].copy()
         refused = super()._follow(bank, readings, until_s)
         if refused:
             fixes = [reading for reading in fixes if reading not in refused]
         if fixes:
             self._fix_s = fixes[-1][TIME]
             if before_m is not None:
-                now_ns = self._clock.last_ns or 0
                 self.journal.note(now_ns, Level.OK, "the docking camera has the target's port")
-                if self._last.valid:
-                    self._held_m, self._held_s = bank.filters[0].mean[:3] - before_m, self._seconds(now_ns)
+                self._hold_back(bank.filters[0].mean[:3] - before_m)
+            leader = bank.filters[0]
+            before_m, doubted = leader.mean[:3].copy(), leader.doubted
+            bank.recalibrate(self._target)
+            if layout.CAMERA_SCALE in leader.doubted - doubted:
+                self._hold_back(bank.filters[0].mean[:3] - before_m)
+            self._findings.review(now_ns, bank.filters[0])
         return refused
+
+    def _hold_back(self, leap_m: Array) -> None:
+        if self._last.valid:
+            now_s = self._seconds(self._clock.last_ns or 0)
+            self._held_m, self._held_s = leap_m + self._held_at(now_s), now_s
+
+    def _held_at(self, time_s: float) -> Array:
+        if time_s > self._held_s + 20 * _HANDOVER_S:
+            return _NOTHING_HELD
+        return self._held_m * math.exp((self._held_s - time_s) / _HANDOVER_S)
 
     def _unknown(self, stamp_ns: int) -> RelativeState:
         zero, level = np.zeros(3), np.eye(4)[0]

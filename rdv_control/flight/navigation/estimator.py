@@ -15,6 +15,7 @@ from rdv_control.flight.navigation.filters.readings import (
     channels,
 )
 from rdv_control.flight.navigation.filters.vehicle import UNKNOWN_RATE_RAD_S, Vehicle
+from rdv_control.flight.navigation.screening.clock import SLACK_S
 from rdv_control.flight.navigation.screening.inbox import Inbox
 from rdv_control.flight.navigation.screening.reach import Reach
 from rdv_control.flight.navigation.screening.sensors import SensorScreen
@@ -25,7 +26,6 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level, Measurement
 
 _LONGEST_REWIND_S = 1.0  # For a sensor's stated latency. Beyond it, the whole filter runs behind the clock.
-_SLACK_S = 1.0  # How much later than stated, or how far ahead of the clock, a sample may be.
 _LONGEST_GAP_S = 30.0  # Between steps; after a longer one, starting again beats predicting.
 _AFTER_GAP_S = 3.0
 _UNKNOWN_VELOCITY_M_S = 1.0
@@ -51,7 +51,8 @@ class Estimator:
         self._mission, self._reach, self._vehicle, self._sigma = mission, reach, vehicle, sigma
         self._perfect, self._is_exact = mission.sensors is None, False
         self._no_covariance = np.zeros((len(sigma), len(sigma)))
-        self._inbox = Inbox(topics, self.journal)
+        self._body = "chaser" if vehicle.is_chaser else "target"
+        self._inbox = Inbox(mission, topics, self.journal, self._body)
         self._channels = [channel for topic in read or topics for channel in channels(mission, topic)]
         self._headings = {
             topic: [(c.field, c.heading(index)) for index, c in enumerate(self._channels) if c.topic == topic]
@@ -67,7 +68,7 @@ class Estimator:
         latencies_s = [channel.latency_s for channel in self._channels]
         lag_s = max(min(latencies_s), max(latencies_s) - _LONGEST_REWIND_S)
         self._lag_ns = round(lag_s * 1e9)
-        self._slack_ns = round((_SLACK_S + period_s) * 1e9)
+        self._slack_ns = round((SLACK_S + period_s) * 1e9)
         self._oldest_ns = round(max(latencies_s) * 1e9) + self._slack_ns
         self._slowest_s = max(channel.period_s for channel in self._channels)
         self._usual_gap_s = mission.settings.link_timeout + period_s
@@ -87,10 +88,11 @@ class Estimator:
         self._settled = False
         self._first: dict[float, Reading] = {}
         self._target = np.zeros(layout.TARGET_SIZE)
-        span_s = self._oldest_ns / 1e9 + self._mission.settings.max_command_delay
+        span_s = self._oldest_ns / 1e9 + self._vehicle.delays_s[-1] + self._vehicle.period_s
         self._log = CommandLog(len(self._vehicle.open_force_n), self._vehicle.period_s, span_s)
-        body = "chaser" if self._vehicle.is_chaser else "target"
-        self._screen = SensorScreen(self._mission, self._channels, self._reach, self._lag_ns / 1e9, body)
+        self._screen = SensorScreen(
+            self._mission, self._channels, self._reach, self._lag_ns / 1e9, self._body
+        )
         self._gap_s = -np.inf
         """When the steps last came out of order, or after a gap."""
         self._inbox.forget_stamps()
@@ -124,19 +126,21 @@ class Estimator:
         """The mean and the covariance at the stamp, if they are usable. Unless `ready`, it cannot start."""
         since_ns = stamp_ns if self._stepped_ns is None else self._stepped_ns
         horizon_ns, self._stepped_ns = stamp_ns - self._lag_ns, stamp_ns
-        samples = self._inbox.take(since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns)
+        samples = self._inbox.take(
+            stamp_ns, since_ns - self._oldest_ns, horizon_ns, stamp_ns + self._slack_ns
+        )
         samples = self._prepared(samples)
         readings, now_s, screen = self._readings(samples), self._seconds(stamp_ns), self._screen
         if self._bank is None:
             readings = self._start(readings, samples, horizon_ns, ready)
         bank, jumps = self._bank, screen.jumps
-        for reading in (
-            self._follow(bank, self._relative(readings), self._seconds(horizon_ns)) if bank else ()
-        ):
+        # Between bursts the filter waits, and only its forecast goes on.
+        until_s = self._seconds(min(horizon_ns, stamp_ns - self._inbox.held_up_ns))
+        for reading in self._follow(bank, self._relative(readings), until_s) if bank else ():
             self.journal.count(
                 stamp_ns, f"rejected an outlier of {self._channels[int(reading[CHANNEL])].topic}"
             )
-        screen.review(now_s, bank is not None, stamp_ns, self.journal)
+        screen.review(now_s, bank is not None, self._inbox.flaws, stamp_ns, self.journal)
         if bank is None:
             return None
         if why := self._reason_to_restart(bank, now_s, screen.jumps > jumps):

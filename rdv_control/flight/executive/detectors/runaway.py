@@ -1,6 +1,7 @@
 """Whether the vehicle moves as it is commanded. With a wrong sign in the loop, feedback feeds the error."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _AGREES, _ABSENT, _CONTRARY = range(3)
 _COMMANDED, _MEASURED, _BEFORE, _NOISE, _COUPLED, _SPENT = range(6)
 """Rows of the sums. Each has a change of velocity in LVLH (3), then one of rate in body axes (3)."""
 
+_NOTHING = np.zeros(6)
 _SIGMAS = 5.0
 _REACHABLE = 0.3  # Of what full thrust gives in the window, so that a weak vehicle can reach the threshold.
 _THRUST_ERROR = 0.15  # By which a force turns the vehicle, and a torque pushes it, with nothing wrong.
@@ -39,7 +41,11 @@ class RunawayDetector(Detector):
         self._sums = np.zeros((6, 6))
         self._health: tuple[int, ...] | None = None
         """As at the last step; None if there was no estimate."""
-        self._agreed_s = 0.0
+        self._agreed_s = self._delay_s = 0.0
+        self._asked: deque[Array] = deque(
+            maxlen=math.ceil(settings.max_command_delay * mission.controller.rate) + 4
+        )
+        """The latest first."""
         self._doubted = np.array([0, 0, 0, 0, 0, self._least[1]])
         """The change for a trial pulse to make. This one serves if the evidence was lost in a restart."""
         self._trials: Trials | None = None
@@ -56,15 +62,18 @@ class RunawayDetector(Detector):
             elif self._trials.is_over:
                 findings.alarms[Reason.RUNAWAY] = "the vehicle failed its trial pulses: check it, then resume"
         # A failed thruster contradicts the commands too, and is better countered than left alone.
+        is_steady = abs(state.command_delay_s - self._delay_s) < self._mission.controller.period_s / 2
+        self._delay_s, flown = state.command_delay_s, self._flown(inputs)
         is_comparable = (
             inputs.wrench is not None
+            and is_steady
             and not mode.free_drift
             and 0 < inputs.step_s < self._longest_step_s
             and state.thruster_health == self._health
             and not state.fault_suspected
         )
         self._health = state.thruster_health if state.valid else None
-        verdict = self._compare(inputs, inputs.now, is_comparable) if inputs.now else _AGREES
+        verdict = self._compare(inputs, inputs.now, flown, is_comparable) if inputs.now else _AGREES
         if verdict == _AGREES:
             self._agreed_s = inputs.time_s
         elif inputs.time_s - self._agreed_s < settings.runaway_time:
@@ -76,10 +85,17 @@ class RunawayDetector(Detector):
             )
         else:
             findings.alarms[Reason.NO_RESPONSE] = (
-                "the vehicle does not respond to thrust: check the gas, the valves and their dead time"
+                "the vehicle does not respond to thrust: check for a delay beyond max_command_delay, and "
+                "then the gas, the valves and their dead time"
             )
 
-    def _compare(self, inputs: Inputs, now: GuidanceState, is_comparable: bool) -> int:
+    def _flown(self, inputs: Inputs) -> Array:
+        """The wrench that has acted since the last step, which was asked for a delay earlier."""
+        self._asked.appendleft(_NOTHING if inputs.wrench is None else inputs.wrench)
+        steps = round(inputs.state.command_delay_s / self._mission.controller.period_s)
+        return self._asked[steps] if steps < len(self._asked) else _NOTHING
+
+    def _compare(self, inputs: Inputs, now: GuidanceState, flown: Array, is_comparable: bool) -> int:
         state, window_s = inputs.state, self._settings.runaway_window
         reach = _REACHABLE * window_s
         verdict, tilt_rad = _accumulate(
@@ -93,7 +109,7 @@ class RunawayDetector(Detector):
             state.target_rate_rad_s,
             now.orbit,
             state.covariance,
-            inputs.wrench if inputs.wrench is not None else np.zeros(6),
+            flown,
             inputs.step_s,
             math.exp(-abs(inputs.step_s) / window_s),
             is_comparable,

@@ -6,16 +6,35 @@ and must be reset. The original takes the reading for an outlier. Each starts fr
 its hypothesis, and later readings decide.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
-from rdv_control.flight.navigation.filters import kalman, layout, noise
+from rdv_control.flight.navigation.filters import calibration, kalman, layout, noise
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
-from rdv_control.flight.navigation.filters.pulses import IMPULSE, ON_TIME, TIMING_STEPS_S, UNHEARD, commanded
-from rdv_control.flight.navigation.filters.readings import CHANNEL, KIND, PORT_ATTITUDE, TIME, WIDTH, Reading
-from rdv_control.flight.navigation.filters.vehicle import Vehicle
+from rdv_control.flight.navigation.filters.pulses import (
+    ALTERNATIVES,
+    IMPULSE,
+    LATE,
+    ON_TIME,
+    TIMING_STEPS_S,
+    UNHEARD,
+    commanded,
+)
+from rdv_control.flight.navigation.filters.readings import (
+    CHANNEL,
+    KIND,
+    PORT_ATTITUDE,
+    PORT_POSITION,
+    TIME,
+    VALUE,
+    WIDTH,
+    Reading,
+    line_of_sight,
+)
+from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
 from rdv_control.signals import ThrusterHealth
@@ -26,6 +45,7 @@ _KNOCK = 11.0  # A push that nothing asked for is far rarer than a pulse that go
 _RECOVERY = 6.0
 _DELIVERY_CHANGE = 7.0
 _TIMING_STEP = 8.0
+_DELAY = 4.0
 _FAULT = 13.0
 _RESET = 35.0
 _RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
@@ -69,6 +89,8 @@ class Filter:
     """Whether it took the latest reading."""
     refused: dict[float, int] = field(default_factory=dict)
     """The channels whose latest reading it did not take, and how many in a row."""
+    doubted: frozenset[int] = frozenset()
+    """The constants, by slot, that have their wide prior of `calibration`."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence for a change of its hypothesis."""
@@ -84,6 +106,7 @@ class Filter:
             weight,
             self.glitches + glitches,
             self.reset_s,
+            doubted=self.doubted,
         )
 
     def is_sound(self) -> bool:
@@ -96,6 +119,15 @@ class Filter:
     def widen(self, start: int, variance: float | Array) -> None:
         slots = np.arange(start, start + 3)
         self.covariance[slots, slots] += variance
+
+
+def _best_columns(scores: Array) -> list[int]:
+    """The signatures that deserve a filter: the likeliest few, and then the best two of the delays."""
+    first_delay = len(scores) - DELAYS
+    # Until thrust is seen, every longer delay fits alike. The longest can still be corrected when it comes.
+    delays = first_delay + np.argsort(scores[first_delay:].round(3), kind="stable")[-2:]
+    columns = np.r_[np.argsort(-scores[:first_delay], kind="stable")[:_MOST_RIVALS], delays[::-1]]
+    return [column for column in columns.tolist() if scores[column] > kalman.SUSPICION]
 
 
 class Bank:
@@ -117,12 +149,20 @@ class Bank:
         """False once rounding has ruined the leader, as it may after following wildly wrong readings."""
         self.vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
         self._screen = screen
+        self._calibrated = [slot for slot in calibration.WIDE_SIGMAS if vehicle.is_chaser and sigma[slot]]
         self._noisy_until_s: dict[float, float] = {}
         hypothesis = np.array([*health, ON_TIME], float)
         mean[layout.TIMING] = vehicle.timing_s[1] ** 2
-        signatures = 2 * len(hypothesis) + len(TIMING_STEPS_S)
+        signatures = 2 * len(hypothesis) + ALTERNATIVES
         covariance = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), signatures))])
         self.filters = [Filter(mean, covariance, np.zeros((3, signatures)), hypothesis, now_s)]
+
+    @property
+    def delay_s(self) -> float:
+        """From a command to its thrust, as the leader has it."""
+        leader = self.filters[0]
+        late_s = self.vehicle.period_s * (leader.hypothesis[-1] == LATE)
+        return float(max(leader.mean[layout.COMMAND_DELAY], 0.0) + late_s)
 
     def load_rare_kernels(self, log: Array) -> None:
         """Those that only a fault needs. Loading or compiling them then would make that step late."""
@@ -131,9 +171,16 @@ class Bank:
         to_matrix(turned(attitude_of(mean), mean[layout.ATTITUDE : layout.RATE], 1.0))
         if self.vehicle.is_chaser:
             commanded(self.vehicle, mean, log, self.now_s, self.now_s)
+            spare, ports, target = (
+                self.filters[0].offspring(0.0, 0.0),
+                self.vehicle.ports,
+                np.zeros(layout.TARGET_SIZE),
+            )
+            line_of_sight(ports, mean, target)
+            kalman.follow_scale(ports, mean, spare.mean, spare.covariance, target)
 
     def follow(self, readings: list[Reading], until_s: float, log: Array, target: Array) -> list[Reading]:
-        """Take readings, none after `until_s`, and move on to it. Returns those that the leader refused."""
+        """Take readings, and move on to `until_s` if that is later. Returns those that the leader refused."""
         table, done = np.array(readings, float) if readings else _NO_READINGS, 0
         refused: list[Reading] = []
         while done < len(readings):
@@ -144,7 +191,7 @@ class Bank:
                 )
                 done += taken
                 if verdict == kalman.ACCEPTED:
-                    self.now_s = max(until_s, self.now_s)
+                    self.now_s = max(until_s, self.now_s, readings[-1][TIME])
                     return refused
             else:
                 for one in self.filters[1:]:
@@ -155,11 +202,12 @@ class Bank:
                 leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
             self._set_time(readings[done][TIME])
             reading = readings[done]
-            if verdict != kalman.ACCEPTED and self._screen.rejects(reading):
+            rescaled = self._rescaled(leader, reading, log, target) if verdict == kalman.REJECTED else []
+            if verdict != kalman.ACCEPTED and not rescaled and self._screen.rejects(reading):
                 refused.append(reading)
                 for one in self.filters:
                     one.refused.pop(reading[CHANNEL], None)
-            elif self._contest(reading, verdict, innovation, log, target):
+            elif self._contest(reading, verdict, innovation, rescaled, log, target):
                 self._screen.table[int(reading[CHANNEL]), noise.ACCEPTED_S] = reading[TIME]
             else:
                 refused.append(reading)
@@ -174,6 +222,28 @@ class Bank:
         for one in self.filters:
             one.widen(layout.POSITION, position_m2)
             one.widen(layout.VELOCITY, velocity_m2_s2)
+
+    def doubt(self, slot: int) -> None:
+        """This constant of `calibration` may have changed."""
+        for one in self.filters:
+            one.covariance[slot, slot] += calibration.WIDE_SIGMAS[slot] ** 2
+            one.doubted |= {slot}
+
+    def recalibrate(self, target: Array) -> None:
+        """Give the wide prior to each constant whose narrow one the readings have ruled out."""
+        for one in self.filters:
+            for slot in self._calibrated:
+                if slot not in one.doubted:
+                    priors = self._sigma[slot] ** 2, calibration.WIDE_SIGMAS[slot] ** 2
+                    *wide, odds = calibration.wide_posterior(
+                        one.mean[slot], one.covariance[slot, slot], *priors
+                    )
+                    if odds > calibration.MISTAKE:
+                        calibration.revise(self.vehicle.ports, one.mean, one.covariance, target, slot, *wide)
+                        one.doubted |= {slot}
+                        one.weight += odds - calibration.MISTAKE if len(self.filters) > 1 else 0.0
+        if len(self.filters) > 1:
+            self._prune()
 
     def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
         """The leader's mean and covariance at this time, which is now or later. Not to be written to."""
@@ -208,10 +278,18 @@ class Bank:
                     one.weight -= _UNHEARD_PER_S * (time_s - self.now_s)
             self.now_s = time_s
 
-    def _contest(self, reading: Reading, verdict: int, innovation: float, log: Array, target: Array) -> bool:
+    def _contest(
+        self,
+        reading: Reading,
+        verdict: int,
+        innovation: float,
+        rivals: list[Filter],
+        log: Array,
+        target: Array,
+    ) -> bool:
         """After the leader's wary look: raise its rivals, and let them try. True if the winner took it."""
         leader, channel, table = self.filters[0], reading[CHANNEL], np.array([reading])
-        rivals = self._suspects(leader) if verdict == kalman.SUSPECT else []
+        rivals += self._suspects(leader) if verdict == kalman.SUSPECT else []
         leader.accepted = verdict == kalman.ACCEPTED
         if not leader.accepted:
             rivals += self._bad_pulses(leader, log)
@@ -236,12 +314,10 @@ class Bank:
 
     def _suspects(self, leader: Filter) -> list[Filter]:
         """A filter for each change that the evidence favours, and one where the likeliest happened once."""
-        size, scores = len(leader.covariance), leader.evidence[kalman.SCORE]
+        size, scores = len(leader.covariance), leader.evidence[kalman.SCORE].copy()
         rivals: list[Filter] = []
         has_glitch = False
-        for column in np.argsort(-scores, kind="stable")[:_MOST_RIVALS].tolist():
-            if not scores[column] > kalman.SUSPICION:
-                break
+        for column in _best_columns(scores):
             match, energy, _ = leader.evidence[:, column].tolist()
             signature = leader.covariance[:, size + column]
             variance = 1.0 / (1.0 / kalman.AMPLITUDE_VARIANCE + energy)
@@ -253,7 +329,9 @@ class Bank:
             rival.covariance[:, :size] += variance * np.outer(signature, signature)
             for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
                 rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
-            if (step := column - 2 * len(rival.hypothesis)) >= 0:
+            if (delay := column - len(scores) + DELAYS) >= 0:
+                self._take_delay(rival, delay)
+            elif (step := column - 2 * len(rival.hypothesis)) >= 0:
                 rival.mean[layout.TIMING_STEP] = TIMING_STEPS_S[step]
                 rival.covariance[:, size:] = rival.evidence[:] = 0.0
                 rival.weight -= _TIMING_STEP
@@ -276,7 +354,34 @@ class Bank:
                     self._expect_scatter(rival)
             rivals.append(rival)
             signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
+        passed_over = len(scores) - DELAYS + np.flatnonzero(scores[-DELAYS:] > kalman.SUSPICION)
+        leader.covariance[:, size + passed_over] = leader.evidence[:, passed_over] = 0.0
         return rivals
+
+    def _take_delay(self, rival: Filter, index: int) -> None:
+        """The true delay is somewhere between the neighbours of the one that was tried."""
+        slot, delays_s = layout.COMMAND_DELAY, self.vehicle.delays_s
+        rival.covariance[slot] = rival.covariance[:, slot] = 0.0
+        rival.covariance[:, len(rival.covariance) :] = rival.evidence[:] = 0.0
+        rival.mean[slot], rival.covariance[slot, slot] = (
+            delays_s[index],
+            (np.gradient(delays_s)[index] / 2) ** 2,
+        )
+        rival.weight -= _DELAY
+
+    def _rescaled(self, leader: Filter, reading: Reading, log: Array, target: Array) -> list[Filter]:
+        """A filter, if one fits, in which the camera's first sight of the port has the wrong scale."""
+        slot = layout.CAMERA_SCALE
+        if reading[KIND] != PORT_POSITION or leader.covariance[slot, : layout.MOTION].any():
+            return []
+        expected_m = np.linalg.norm(line_of_sight(self.vehicle.ports, leader.mean, target))
+        scale = np.log(max(math.hypot(*reading[VALUE:]), 1e-9) / expected_m)
+        sigma = calibration.WIDE_SIGMAS[slot]
+        rival = leader.offspring(self.now_s, calibration.MISTAKE + (scale / sigma) ** 2 / 2)
+        rival.mean[slot], rival.covariance[slot, slot] = scale, sigma**2
+        rival.doubted |= {slot}
+        is_taken = self._run(rival.offspring(self.now_s, 0.0), np.array([reading]), _STAY, log, target)[0]
+        return [rival] if is_taken else []
 
     def _cost(self, hypothesis: Array, index: int) -> float:
         if hypothesis[index] == 0:

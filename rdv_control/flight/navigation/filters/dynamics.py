@@ -27,6 +27,9 @@ from rdv_control.flight.navigation.filters.layout import (
     VELOCITY,
 )
 from rdv_control.flight.navigation.filters.pulses import (
+    ALTERNATIVES,
+    AT_END,
+    AT_START,
     CROWDING,
     EDGES,
     IMPULSE,
@@ -35,16 +38,17 @@ from rdv_control.flight.navigation.filters.pulses import (
     ON_TIME,
     OPEN,
     OPENINGS,
-    TIMING_STEPS_S,
     UNHEARD,
+    alternatives,
     commanded,
     given,
-    rounding,
 )
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.orbits import lvlh_attitude
+from rdv_control.maths.perturbations import perturbation
 from rdv_control.maths.rotations import canonical, from_rotation_vector, multiply, to_matrix, unrotate
-from rdv_control.maths.vectors import apply, cross, dot, invert, norm, product, skew, vector
+from rdv_control.maths.vectors import apply, cross, dot, invert, minus, norm, plus, product, skew, vector
 
 _PULSE_FRACTION = 0.02  # Sigma of a pulse's size, beyond the thruster's steady error.
 # A throttle's scatter is not learnt as a valve's is. Were it understated, it would pass for a disturbance.
@@ -99,11 +103,10 @@ def transition(
     """The mean at the end, to second order in the span; the Jacobian of the motion; and the pulses' noise.
 
     The Jacobian has two further columns for each entry of the hypothesis: how the motion would differ
-    were that entry one more, or two more, modulo three. The last are the same for each of TIMING_STEPS_S.
+    were that entry one more, or two more, modulo three. The last are the same for each of the ALTERNATIVES.
     """
     span_s = end_s - start_s
-    half_s2 = span_s**2 / 2
-    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(hypothesis) + len(TIMING_STEPS_S)))
+    jacobian = np.zeros((MOTION, len(mean) - TAIL + 2 * len(hypothesis) + ALTERNATIVES))
     noise, change, after = np.zeros((MOTION, MOTION)), np.zeros(MOTION), mean.copy()
     rate = inertial_rate(mean, vehicle.follows_lvlh)
 
@@ -119,7 +122,7 @@ def transition(
     if vehicle.is_chaser:
         to_inertial = to_matrix(turned(attitude_of(mean), rate, span_s / 2))
         integrals = commanded(vehicle, mean, log, start_s, end_s)
-        steps = rounding(vehicle, mean, log, vehicle.period_s * (hypothesis[-1] == LATE), start_s, end_s)
+        steps = alternatives(vehicle, mean, log, vehicle.period_s * (hypothesis[-1] == LATE), start_s, end_s)
         _thrust(
             vehicle,
             hypothesis,
@@ -134,15 +137,25 @@ def transition(
             noise,
         )
     if vehicle.mu_m3_s2:
-        _gravity(mean, target, vehicle.mu_m3_s2, vehicle.is_chaser, start_s, span_s, change, jacobian)
+        _gravity(vehicle, mean, target, start_s, span_s, change, jacobian)
     if inverse[2, 2] != 0.0:  # Else the attitude is held.
         _euler(inertia, inverse, rate, span_s, change, jacobian)
 
+    is_lvlh = vehicle.is_chaser and vehicle.mu_m3_s2 > 0.0
+    axes = to_matrix(lvlh_attitude(target[:3], target[3:6])) if is_lvlh else np.zeros((0, 0))
     for i in range(3):
-        for row, drift in ((POSITION + i, ACCELERATION + i), (ATTITUDE + i, ANGULAR_ACCELERATION + i)):
-            change[row] += half_s2 * mean[drift]
-            change[row + 3] += span_s * mean[drift]
-            jacobian[row, drift], jacobian[row + 3, drift] = half_s2, span_s
+        for j in range(3):
+            _add_drift(
+                mean,
+                POSITION + i,
+                ACCELERATION + j,
+                axes[i, j] if is_lvlh else 1.0 * (i == j),
+                span_s,
+                change,
+                jacobian,
+            )
+        _add_drift(mean, ATTITUDE + i, ANGULAR_ACCELERATION + i, 1.0, span_s, change, jacobian)
+        for row in (POSITION + i, ATTITUDE + i):
             jacobian[row, row + 3] += span_s
             jacobian[row + 3, row + 3] += 1.0
         jacobian[POSITION + i, POSITION + i] += 1.0
@@ -161,17 +174,43 @@ def transition(
 
 
 @subroutine
+def _add_drift(
+    mean: Array, row: int, drift: int, share: float, span_s: float, change: Array, jacobian: Array
+) -> None:
+    """What this share of an unmodelled acceleration does to a position or an angle, and to its rate."""
+    for slot, factor in ((row, share * span_s**2 / 2), (row + 3, share * span_s)):
+        change[slot] += factor * mean[drift]
+        jacobian[slot, drift] = factor
+
+
+@kernel
+def known_perturbation(strengths: Array, mean: Array, target: Array, is_chaser: bool) -> Array:
+    """The acceleration from the stated J2 and drag. The chaser's is less the target's."""
+    position, velocity, north = mean[POSITION:VELOCITY], mean[VELOCITY:ATTITUDE], vector(0.0, 0.0, 1.0)
+    if not is_chaser:
+        return perturbation(position, velocity, north, strengths[0], strengths[1])
+    theirs = perturbation(target[:3], target[3:6], north, strengths[0], strengths[1])
+    position, velocity = plus(position, target[:3]), plus(velocity, target[3:6])
+    return minus(perturbation(position, velocity, north, strengths[0], strengths[2]), theirs)
+
+
+@subroutine
 def _gravity(
+    vehicle: Vehicle,
     mean: Array,
     target: Array,
-    mu: float,
-    relative: bool,
     start_s: float,
     span_s: float,
     change: Array,
     jacobian: Array,
 ) -> None:
-    """At the middle of the step. For the chaser, less the target's."""
+    """At the middle of the step, with J2 and drag. For the chaser, less the target's."""
+    mu, relative, strengths = vehicle.mu_m3_s2, vehicle.is_chaser, vehicle.strengths
+    if strengths[0] or strengths[1] or strengths[2]:
+        extra = known_perturbation(strengths, mean, target, relative)
+        for i in range(3):
+            change[POSITION + i] += extra[i] * span_s**2 / 2
+            change[VELOCITY + i] += extra[i] * span_s
     origin, place = np.zeros(3), np.empty(3)
     for i in range(3):
         if relative:
@@ -258,14 +297,18 @@ def _thrust(
                 _add_pulse(
                     jacobian, signatures + 2 * count + k, response, other[0] - impulse, other[1] - moment
                 )
-        for k in range(len(TIMING_STEPS_S) if health == 0 and delivery != UNHEARD else 0):
-            if steps[t, k, 0]:
+        for k in range(ALTERNATIVES if health == 0 and delivery != UNHEARD else 0):
+            if steps[t, k, 0] or steps[t, k, 1]:
                 _add_pulse(jacobian, signatures + 2 * count + 2 + k, response, steps[t, k, 0], steps[t, k, 1])
         if health != OPEN:
             # A pulse that did not fly counts too. Else to deny pulses would be a way of escaping their noise.
             sums = integrals[ON_TIME if delivery == UNHEARD else delivery, t]
             if sums[EDGES] and sums[IMPULSE]:
                 _add_timing_noise(noise, response, sums[MOMENT] / sums[IMPULSE], mean[TIMING] * sums[EDGES])
+        # A longer delay brings thrust in at the start of the span, and takes it out at the end.
+        entering, leaving = as_commanded[AT_START], as_commanded[AT_END]
+        if entering or leaving:
+            _add_pulse(jacobian, COMMAND_DELAY, response, entering - leaving, entering * span_s)
         if impulse == 0.0:
             continue
 

@@ -10,7 +10,10 @@ import numpy as np
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, transition, turned
 from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
+    CAMERA_SCALE,
+    COMMAND_DELAY,
     MOTION,
+    POSITION,
     POSITION_BIAS,
     QUATERNION,
     RATE,
@@ -20,10 +23,19 @@ from rdv_control.flight.navigation.filters.layout import (
     TARGET_VARIANCES,
     TIMED_PULSES,
     TIMING,
+    VELOCITY,
 )
 from rdv_control.flight.navigation.filters.noise import ACCEPTED_S, QUARANTINED, SCALE, note_innovation
-from rdv_control.flight.navigation.filters.readings import CHANNEL, REPEATS, SIGMA, SIGMA_PER_M, TIME, compare
-from rdv_control.flight.navigation.filters.vehicle import Vehicle
+from rdv_control.flight.navigation.filters.readings import (
+    CHANNEL,
+    REPEATS,
+    SIGMA,
+    SIGMA_PER_M,
+    TIME,
+    compare,
+    line_of_sight,
+)
+from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.vectors import norm
 
@@ -44,6 +56,7 @@ AMPLITUDE_VARIANCE = 0.35**2
 _FORGOTTEN = -3.0  # At this score a signature starts afresh.
 _LONGEST_STEP_S = 0.1001
 _TARGET_TURN_TIME_S = 20.0
+_OPEN_SCALE = 0.005  # A sigma under which the camera's scale acts linearly.
 _TIMING_PULSES, _TIMING_GAIN = 6.0, 0.25
 _TIMING_SLACK = 1.4  # Other errors of the model correct the rate too, and must not drive the variance up.
 
@@ -108,6 +121,9 @@ def _predict(
     end_s: float,
 ) -> None:
     size, width = covariance.shape
+    if vehicle.is_chaser:  # The signature of another delay is driven by its whole difference from the learnt.
+        for j in range(width - DELAYS, width):
+            covariance[COMMAND_DELAY, j] = 0.0
     steps = int(np.ceil((end_s - start_s) / _LONGEST_STEP_S))
     for step in range(steps):
         span_s = (end_s - start_s) / steps
@@ -168,7 +184,7 @@ def _update(
     time_s = reading[TIME]
     size, width = covariance.shape
     late = time_s < now_s - 1e-7
-    then, backwards, noise = mean, covariance, covariance
+    then, backwards, noise, through = mean, covariance, covariance, covariance
     if late:
         then, backwards, noise = transition(vehicle, mean, hypothesis, log, target, now_s, time_s)
     residual, jacobian, range_m = compare(vehicle, then, target, reading)
@@ -185,6 +201,10 @@ def _update(
         add_times_transpose(innovation_covariance, of_motion, blurred, len(noise))
 
     rows = times_covariance(jacobian, covariance)
+    if late and vehicle.is_chaser:  # Under another delay, the way back differs too.
+        for i in range(3):
+            for k in range(width - DELAYS, width):
+                rows[i, k] += through[i, k]
     add_times_transpose(innovation_covariance, jacobian, rows, size)
     stated = (reading[SIGMA] + reading[SIGMA_PER_M] * range_m) ** 2
     if wary:
@@ -209,12 +229,16 @@ def _update(
         return REJECTED, innovation, likelihood
 
     first, second, third = rows[0], rows[1], rows[2]
+    is_scale_open = vehicle.is_chaser and covariance[CAMERA_SCALE, CAMERA_SCALE] > _OPEN_SCALE**2
+    before = mean.copy() if is_scale_open else mean
     for i in range(size):
         a, b, c, row = first[i], second[i], third[i], covariance[i]
         if a != 0.0 or b != 0.0 or c != 0.0:
             mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
             for j in range(width):
                 row[j] -= a * first[j] + b * second[j] + c * third[j]
+    if is_scale_open:
+        follow_scale(vehicle.ports, before, mean, covariance, target)
     _match_timing(vehicle.timing_s, mean, rows, residual)
     _keep_within_bounds(vehicle.bounds, mean, covariance)
     if wary:
@@ -226,12 +250,30 @@ def _update(
         mean[ATTITUDE + i] = 0.0
     for column in range(width - size):
         evidence[MATCH, column], evidence[ENERGY, column] = pooled[MATCH, column], pooled[ENERGY, column]
-        # A driver's timing step is a constant, so its evidence is kept for good.
+        # A driver's timing step and delay are constants, so their evidence is kept for good.
         if evidence[SCORE, column] < _FORGOTTEN and column < 2 * len(hypothesis):
             evidence[MATCH, column] = evidence[ENERGY, column] = 0.0
             for i in range(size):
                 covariance[i, size + column] = 0.0
     return ACCEPTED, innovation, likelihood
+
+
+@kernel
+def follow_scale(ports: Array, before: Array, mean: Array, covariance: Array, target: Array) -> None:
+    """After a correction: a camera sees only the product of its scale and the range, which is not linear.
+
+    The mean is moved back onto that curve, and the covariance turned along it, as an invariant filter does.
+    Else the filter would take its own corrections for knowledge of the scale.
+    """
+    change, sight = mean[CAMERA_SCALE] - before[CAMERA_SCALE], line_of_sight(ports, before, target)
+    for i in range(3):
+        for slot, scaled in ((POSITION + i, -sight[i]), (VELOCITY + i, before[VELOCITY + i])):
+            step = np.exp(-change) * (scaled * (1.0 + change) + mean[slot] - before[slot]) - scaled
+            mean[slot] = before[slot] + step
+            for j in range(covariance.shape[1]):
+                covariance[slot, j] -= step * covariance[CAMERA_SCALE, j]
+            for j in range(len(covariance)):
+                covariance[j, slot] -= step * covariance[j, CAMERA_SCALE]
 
 
 @subroutine

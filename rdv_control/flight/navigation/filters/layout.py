@@ -13,7 +13,7 @@ RATE = 9
 MOTION = 12
 """How many states the dynamics move. The rest are constants or random walks."""
 ACCELERATION = 12
-"""Unmodelled acceleration, m/s^2 in inertial axes."""
+"""Unmodelled acceleration, m/s^2. The chaser's is in LVLH, where drag is steady; the target's is inertial."""
 ANGULAR_ACCELERATION = 15
 """Unmodelled angular acceleration, rad/s^2 in body axes."""
 GYRO_BIAS = 18
@@ -37,7 +37,12 @@ DEAD_TIME = 42
 """Of the valves, beyond the stated one, s."""
 COMMAND_DELAY = 43
 """s."""
-THRUST = 44
+CAMERA_SCALE = 44
+"""The logarithm of the factor by which the docking camera reads every range too long."""
+CLOCK = 45
+"""How far each of CLOCKED's stamps is ahead of the instant that its sample shows, s."""
+CLOCKED = ("star_tracker", "docking_camera", "motion_capture")
+THRUST = 48
 """A fraction for each thruster, up to the end of the covariance."""
 
 TAIL = 15

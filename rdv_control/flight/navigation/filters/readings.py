@@ -9,7 +9,10 @@ from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertial
 from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
     CAMERA_MOUNT,
+    CAMERA_SCALE,
     CENTRE,
+    CLOCK,
+    CLOCKED,
     GYRO_BIAS,
     POSITION,
     POSITION_BIAS,
@@ -20,7 +23,7 @@ from rdv_control.flight.navigation.filters.layout import (
     VELOCITY,
 )
 from rdv_control.flight.navigation.filters.vehicle import Vehicle
-from rdv_control.maths.compiled import Array, subroutine
+from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.rotations import (
     between,
     from_rotation_vector,
@@ -31,7 +34,7 @@ from rdv_control.maths.rotations import (
     to_rotation_vector,
     unrotate,
 )
-from rdv_control.maths.vectors import norm, product, skew
+from rdv_control.maths.vectors import minus, norm, plus, product, skew
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import DockingCamera, Gnss, Gyro, MotionCapture, StarTracker
 
@@ -62,6 +65,8 @@ class Channel(NamedTuple):
     is_filtered: bool = True
     """If not, it is only screened: the target's filter has it, for a target that sends nothing."""
     starts_filter: bool = False
+    clock: int = 0
+    """The slot of its clock's offset; zero if the filter has none for it."""
 
     @property
     def is_noisy(self) -> bool:
@@ -69,18 +74,17 @@ class Channel(NamedTuple):
 
     def heading(self, index: int) -> tuple[float, ...]:
         """The columns of its readings from CHANNEL to VALUE."""
-        return tuple(
-            map(float, (index, self.kind, max(self.stated_sigma, FINEST), self.sigma_per_m, self.wanders, 0))
-        )
+        sigma = max(self.stated_sigma, FINEST)
+        return tuple(map(float, (index, self.kind, sigma, self.sigma_per_m, self.wanders, self.clock, 0)))
 
 
 Reading = list[float]
 """A row of a table for kernels. A vector is padded to four numbers.
 
-WANDERS is as in its Channel, and REPEATS marks a value that is the same as the last.
+WANDERS and CLOCK_SLOT are as in its Channel, and REPEATS marks a value that is the same as the last.
 """
 
-TIME, CHANNEL, KIND, SIGMA, SIGMA_PER_M, WANDERS, REPEATS, VALUE = range(8)
+TIME, CHANNEL, KIND, SIGMA, SIGMA_PER_M, WANDERS, CLOCK_SLOT, REPEATS, VALUE = range(9)
 WIDTH = VALUE + 4
 
 
@@ -138,6 +142,7 @@ def channels(mission: Mission, topic: str) -> list[Channel]:
             is_fixed,
             kind not in unfiltered,
             kind in starting,
+            CLOCK + CLOCKED.index(name) if body == "chaser" and name in CLOCKED else 0,
         )
         for field, kind, sigma in fields
     ]
@@ -186,9 +191,35 @@ def target_attitude(mean: Array, target: Array, time_s: float) -> Array:
     return turned(published, mean[TARGET_TURN : TARGET_TURN + 3], 1.0)
 
 
+@kernel
+def line_of_sight(ports: Array, mean: Array, target: Array) -> Array:
+    """From the camera to the target's port, m in inertial axes."""
+    camera = rotate(attitude_of(mean), minus(ports[0, :3], mean[CENTRE : CENTRE + 3]))
+    return minus(rotate(target[6:10], ports[1, :3]), plus(camera, mean[POSITION:VELOCITY]))
+
+
 @subroutine
 def compare(vehicle: Vehicle, mean: Array, target: Array, reading: Array) -> tuple[Array, Array, float]:
     """The reading less its prediction; the prediction's Jacobian; and the range of a camera's position."""
+    residual, jacobian, range_m = _compare_at_stamp(vehicle, mean, target, reading)
+    clock = int(reading[CLOCK_SLOT])
+    if clock > 0:
+        # It shows an earlier instant than its stamp says, so the prediction is run back at its own rate.
+        for i in range(3):
+            change = 0.0
+            for j in range(3):
+                change += jacobian[i, POSITION + j] * mean[VELOCITY + j]
+                change += jacobian[i, ATTITUDE + j] * mean[RATE + j]
+                change += jacobian[i, TARGET_TURN + j] * target[10 + j]
+            jacobian[i, clock] = -change
+            residual[i] += change * mean[clock]
+    return residual, jacobian, range_m
+
+
+@subroutine
+def _compare_at_stamp(
+    vehicle: Vehicle, mean: Array, target: Array, reading: Array
+) -> tuple[Array, Array, float]:
     time_s, kind, value = reading[TIME], int(reading[KIND]), reading[VALUE:]
     jacobian, attitude = np.zeros((3, len(mean) - TAIL)), attitude_of(mean)
     residual = np.empty(3)
@@ -226,15 +257,16 @@ def compare(vehicle: Vehicle, mean: Array, target: Array, reading: Array) -> tup
     for i in range(3):
         sight[i] -= centre[i]
         expected[i] = sight[i] + mean[CENTRE + i] - camera[i]
-        jacobian[i, CENTRE + i] = 1.0
     expected = unrotate(from_rotation_vector(mean[CAMERA_MOUNT : CAMERA_MOUNT + 3]), expected)
     by_mount = skew(expected)
     to_inertial, by_attitude, by_target = to_matrix(attitude), skew(sight), product(to_chaser, skew(port[:3]))
+    scale = np.exp(mean[CAMERA_SCALE])
     for i in range(3):
-        residual[i] = seen[i] - expected[i]
+        residual[i] = seen[i] - scale * expected[i]
+        jacobian[i, CAMERA_SCALE], jacobian[i, CENTRE + i] = scale * expected[i], scale
         for j in range(3):
-            jacobian[i, CAMERA_MOUNT + j] = by_mount[i, j]
-            jacobian[i, POSITION + j] = -to_inertial[j, i]
-            jacobian[i, ATTITUDE + j] = by_attitude[i, j]
-            jacobian[i, TARGET_TURN + j] = -by_target[i, j]
+            jacobian[i, CAMERA_MOUNT + j] = scale * by_mount[i, j]
+            jacobian[i, POSITION + j] = -scale * to_inertial[j, i]
+            jacobian[i, ATTITUDE + j] = scale * by_attitude[i, j]
+            jacobian[i, TARGET_TURN + j] = -scale * by_target[i, j]
     return residual, jacobian, norm(expected)

@@ -108,10 +108,8 @@ def relative_state(
             )
             + mean[MISMATCH + 3 + i]
         )
+        drift[i] = significant(mean[ACCELERATION + i], covariance[ACCELERATION + i, ACCELERATION + i])
         for j in range(3):
-            drift[i] += from_lvlh[j, i] * significant(
-                mean[ACCELERATION + j], covariance[ACCELERATION + j, ACCELERATION + j]
-            )
             drift[i] += to_lvlh[i, j] * mean[MISMATCH + j]
     put(out, 0, position)
     put(out, 3, velocity)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rdv_control.flight.navigation.filters import layout
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.orbits import BODIES
 from rdv_control.scenario import Mission
 
 # One sigma of each: about that of the default dispersions.
@@ -18,6 +19,7 @@ _CENTRE_FRACTION = 0.007
 _SCATTER_FRACTION = 0.015  # Of a pulse, in every direction. It stands in for a misaligned nozzle too.
 _GYRO_BIAS_WALK = 1e-3  # Of the bias's own sigma, in a second.
 _CAMERA_MOUNT_RAD = np.radians(0.5)
+_CAMERA_SCALE, _CLOCK_S = 0.002, 0.002  # If they are set up rightly; `calibration` allows that they are not.
 _DROOP_FRACTION = 0.04
 _COMMAND_DELAY_S = 0.02
 _DEAD_TIME_SHARE, _SHORTEST_PULSE_S = 0.5, 0.008  # Of the shortest pulse, or of this if that is less.
@@ -39,10 +41,16 @@ _FLOOR = _Drift(5e-4, 2e-5)  # An air bearing's friction, in m/s^2 and rad/s^2 a
 _SLOPE = _Drift(3e-3, 4e-5)  # With the slope and drag of the floor that it travels over.
 _PRESSURE = _Drift(0.1, 2e-3)  # Not an acceleration: the fraction of thrust, which falls as a tank empties.
 _PRESSURE_RANGE, _DROOP_RANGE = (-0.6, 0.5), (-0.1, 0.4)
+_SCALE_RANGE = np.log([0.2, 5.0])
 _HELD_RATE = _Drift(2e-5, 5e-7)  # Not an acceleration: rad/s by which a held attitude wanders.
 _JITTER = 1e-6  # m/s and rad/s in a second, so that no variance ever reaches zero.
 
+_AREA_ERROR = 0.1  # Of the larger of the two drags, which the other does not share.
+_DENSITY_TIME_S = 2500.0  # In which the air's density wanders by its own sigma.
+_FINEST_DELAY = 1 / 8  # Of a control period: between the shortest two of the delays that are tried.
+
 UNKNOWN_RATE_RAD_S = 0.5
+DELAYS = 14
 
 
 class Vehicle(NamedTuple):
@@ -57,6 +65,8 @@ class Vehicle(NamedTuple):
     is_valve: NDArray[np.bool_]
     dead_time_s: Array
     """Each valve's stated one."""
+    delays_s: Array
+    """DELAYS commands' delays, from none to the longest, that are tried beside the learnt one."""
     bounds: Array
     """A row for each learnt state that has bounds: its slot, its least and its greatest."""
     timing_s: Array
@@ -70,6 +80,8 @@ class Vehicle(NamedTuple):
     """The variance that each state gains in a second."""
     ports: Array
     """2 x 7: the poses of the chaser's and the target's, each with x along its outward axis."""
+    strengths: Array
+    """Of J2 and drag, as `Strengths` has them."""
     mass_kg: float
     period_s: float
     mu_m3_s2: float
@@ -86,6 +98,12 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     sigma[layout.CENTRE : layout.CAMERA_MOUNT] = _CENTRE_FRACTION * arms_m.mean()
     if mission.sensors and mission.sensors.docking_camera:
         sigma[layout.CAMERA_MOUNT : layout.MASS] = _CAMERA_MOUNT_RAD
+        sigma[layout.CAMERA_SCALE] = _CAMERA_SCALE
+    for slot, sensor in enumerate(layout.CLOCKED, layout.CLOCK):
+        sigma[slot] = _CLOCK_S * bool(getattr(mission.sensors, sensor, None))
+    along_track, drag_m_s2 = layout.ACCELERATION + 1, _drag_sigma_m_s2(mission)
+    sigma[along_track] = np.hypot(sigma[along_track], drag_m_s2)
+    walk[along_track] = np.hypot(walk[along_track], drag_m_s2 / np.sqrt(_DENSITY_TIME_S))
     sigma[layout.POSITION_BIAS : layout.TARGET_TURN] *= np.sqrt(2)
     if mission.planar:
         (
@@ -115,6 +133,16 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     return vehicle, sigma
 
 
+def _drag_sigma_m_s2(mission: Mission) -> float:
+    """Of the error in the difference of the two drags, at perigee. `density_factor` is two sigmas."""
+    if (orbit := mission.orbit) == "none":
+        return 0.0
+    _, theirs_1_m, ours_1_m = mission.assumed_strengths
+    speed_m2_s2 = mission.mu_m3_s2 * (1 + orbit.eccentricity) / (BODIES[orbit.body].radius_m + orbit.altitude)
+    by_density_1_m = abs(ours_1_m - theirs_1_m) * (mission.settings.density_factor - 1) / 2
+    return float(speed_m2_s2 * np.hypot(by_density_1_m, _AREA_ERROR * max(ours_1_m, theirs_1_m)))
+
+
 def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
     """Fill in the priors of what all thrusters share. Returns the Vehicle's fields that go with them."""
     chaser, settings = mission.chaser, mission.settings
@@ -123,18 +151,25 @@ def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
     sigma[layout.PRESSURE], walk[layout.PRESSURE] = _PRESSURE
     sigma[layout.DROOP] = _DROOP_FRACTION
     sigma[layout.DEAD_TIME] = min(_DEAD_TIME_SHARE * pulse_s, settings.max_dead_time / 2)
-    sigma[layout.COMMAND_DELAY] = min(_COMMAND_DELAY_S, settings.max_command_delay / 2)
-    walk[layout.DEAD_TIME : layout.THRUST] = 0.005 * sigma[layout.DEAD_TIME : layout.THRUST]
+    period_s = mission.controller.period_s
+    longest_s = settings.max_command_delay + period_s
+    power = max(np.log(longest_s / (_FINEST_DELAY * period_s)) / np.log(DELAYS - 1), 1.0)
+    delays_s = longest_s * np.linspace(0.0, 1.0, DELAYS) ** power
+    sigma[layout.COMMAND_DELAY] = max(_COMMAND_DELAY_S, delays_s[1] / 2)
+    for slot in (layout.DEAD_TIME, layout.COMMAND_DELAY):
+        walk[slot] = 0.005 * sigma[slot]
     bounds = [
         (layout.PRESSURE, *_PRESSURE_RANGE),
         (layout.DROOP, *_DROOP_RANGE),
         (layout.DEAD_TIME, -settings.max_dead_time, settings.max_dead_time),
-        (layout.COMMAND_DELAY, 0.0, settings.max_command_delay),
+        (layout.COMMAND_DELAY, 0.0, longest_s),
+        (layout.CAMERA_SCALE, *_SCALE_RANGE),
     ]
     timing_s = np.array([*_TIMING_S, np.inf])
     return {
         "is_valve": is_valve,
         "dead_time_s": chaser.dead_times,
+        "delays_s": delays_s,
         "bounds": np.array(bounds),
         "timing_s": np.minimum(timing_s, settings.max_timing_error),
     }
@@ -209,6 +244,7 @@ def _vehicle(
         open_force_n=np.zeros(0),
         is_valve=np.zeros(0, bool),
         dead_time_s=np.zeros(0),
+        delays_s=np.zeros(DELAYS),
         bounds=np.zeros((0, 3)),
         timing_s=np.zeros(3),
         wander=np.array(
@@ -221,6 +257,7 @@ def _vehicle(
         inverse_inertia=np.array(inverse_inertia, float, order="C"),
         walk=walk**2,
         ports=np.array([body.port.pose() if body.port else np.eye(7)[3] for body in bodies]),
+        strengths=np.array(mission.assumed_strengths, float),
         mass_kg=1.0,
         period_s=mission.controller.period_s,
         mu_m3_s2=mission.mu_m3_s2,

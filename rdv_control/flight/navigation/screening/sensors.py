@@ -1,7 +1,7 @@
 """Screens each channel for silence, frozen values and jumps, and keeps each sensor's health."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from rdv_control.flight.navigation.filters import layout, noise
@@ -25,7 +25,15 @@ CAMERA = "chaser/docking_camera"
 _BEST_FIRST = (CAMERA, "chaser/motion_capture", "chaser/gnss", "chaser/odometry")
 _POSITION_SENSORS = {"odometry", "gnss", "motion_capture", "docking_camera"}
 _ATTITUDE_SENSORS = {"odometry", "star_tracker", "motion_capture", "docking_camera"}
-_WORDS = ("works again", "is silent", "is frozen", "is rejected: the vehicle could not have moved so")
+_WORDS = (
+    "works again",
+    "is silent",
+    "is frozen",
+    "is rejected: the vehicle could not have moved so",
+    "has stamps that do not fit the flight clock: check its clock, and its stated latency",
+    "sends malformed samples",
+)
+_ACCUSED = (SensorHealth.FROZEN, SensorHealth.REJECTED)
 _VARIED = 5  # Changes of value, after which a sensor is known to be noisy.
 _SETTLING, _SETTLING_S = 10, 0.6  # Readings and time without a surprise, after which the filter is trusted.
 _IN_A_ROW = 3
@@ -109,7 +117,7 @@ class SensorScreen:
         )
         self.unwell: dict[str, int] = {}
         """The part of `health` that is not healthy."""
-        self._well_until_s = -math.inf
+        self._well_until_s = self._reviewed_s = -math.inf
         self.jumps = 0
 
     def admit(self, reading: Reading) -> bool:
@@ -149,10 +157,13 @@ class SensorScreen:
         self.jumps += watch.jump is not None
         return watch.jump is not None
 
-    def review(self, now_s: float, has_filter: bool, stamp_ns: int, journal: Journal) -> None:
-        """Bring `health` up to date, and announce each change."""
+    def review(
+        self, now_s: float, has_filter: bool, flaws: Mapping[str, int], stamp_ns: int, journal: Journal
+    ) -> None:
+        """Bring `health` up to date, and announce each change. `flaws` say why samples are dropped."""
         if has_filter and now_s < self._well_until_s:
             return
+        self._reviewed_s = now_s
         unwell: dict[str, int] = {}
         accepted = self.table[:, noise.ACCEPTED_S].tolist()
         for index, watch in self._own:
@@ -163,7 +174,9 @@ class SensorScreen:
             if not watch.is_settled:
                 watch.is_settled = watch.unsurprising >= max(_SETTLING, _SETTLING_S / watch.channel.period_s)
             if now_s - watch.heard_s > timeout_s:
-                unwell[watch.channel.topic] = SensorHealth.SILENT
+                # One that was at fault when it was last heard keeps that cause.
+                topic, was = watch.channel.topic, self.health[watch.channel.topic]
+                unwell[topic] = was if was in _ACCUSED else flaws.get(topic, SensorHealth.SILENT)
             elif (
                 now_s - accepted[index] > timeout_s and unwell.get(watch.channel.topic) != SensorHealth.FROZEN
             ):
@@ -197,7 +210,8 @@ class SensorScreen:
         spans_s = [0.0]
         for kinds in ((layout.POSITION, PORT_POSITION), (layout.ATTITUDE, PORT_ATTITUDE)):
             rows = [i for i, watch in self._own if watch.channel.kind in kinds and watch.channel.is_filtered]
-            if any(self.health[self._watches[i].channel.topic] == SensorHealth.REJECTED for i in rows):
+            topics = [self._watches[i].channel.topic for i in rows if self._is_heard(i)]
+            if any(self.health[topic] == SensorHealth.REJECTED for topic in topics):
                 spans_s.append(now_s - self.table[rows, noise.ACCEPTED_S].max())
         return max(spans_s)
 
@@ -210,11 +224,14 @@ class SensorScreen:
             level = Level.WARN if state and not is_searching else Level.OK
             journal.note(stamp_ns, level, describe(topic, state))
 
+    def _is_heard(self, index: int) -> bool:
+        return self._reviewed_s - self._watches[index].heard_s <= self._timeouts_s[index]
+
     def _is_settled(self) -> bool:
         """A filter may have begun on an outlier, or on too little noise, so it must first prove itself."""
         return all(
-            watch.is_settled or self.health[watch.channel.topic] == SensorHealth.SILENT
-            for _, watch in self._own
+            watch.is_settled or not self._is_heard(index)
+            for index, watch in self._own
             if watch.channel.starts_filter and watch.readings
         )
 

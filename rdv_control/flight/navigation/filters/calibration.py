@@ -1,0 +1,47 @@
+"""Constants that are nearly right unless somebody has made a mistake: the camera's scale, and the clocks.
+
+The prior of each is a mixture of a narrow normal distribution and a wide one. The filter carries the narrow
+one, so that a sound set-up costs no accuracy. What it learns of the constant shows what the readings alone
+say, and once they rule the narrow prior out, the wide one takes its place.
+"""
+
+import math
+
+import numpy as np
+
+from rdv_control.flight.navigation.filters import layout
+from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
+from rdv_control.flight.navigation.filters.kalman import follow_scale
+from rdv_control.maths.compiled import Array
+
+WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(range(layout.CLOCK, layout.THRUST), 0.3)}
+MISTAKE = 8.0
+"""Minus the logarithm of the probability of the wide prior."""
+
+
+def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> tuple[float, float, float]:
+    """A constant's mean and variance had its prior variance been `wide`, and the log of the odds for that.
+
+    The odds are a ratio of two Savage-Dickey ratios, each of a prior and a posterior density at zero.
+    """
+    information = max(1 / variance - 1 / narrow, 0.0)
+    widened = 1 / (information + 1 / wide)
+    moved = widened * mean / variance
+    odds = moved**2 / widened - mean**2 / variance + math.log(widened * narrow / (wide * variance))
+    return moved, widened, odds / 2
+
+
+def revise(
+    ports: Array, mean: Array, covariance: Array, target: Array, slot: int, value: float, variance: float
+) -> None:
+    """Give a constant this mean and variance, in place, and move all that is correlated with it."""
+    size, before = len(covariance), mean.copy()
+    gain, row = covariance[:, slot] / covariance[slot, slot], covariance[slot, size:].copy()
+    growth = variance / covariance[slot, slot]
+    mean[:size] += gain * (value - mean[slot])
+    covariance[:, :size] += np.outer(gain, gain) * (variance - covariance[slot, slot])
+    covariance[:, size:] += np.outer(gain, row) * (growth - 1)
+    turn = mean[layout.ATTITUDE : layout.RATE]
+    mean[layout.QUATERNION : layout.MISMATCH] = turned(attitude_of(mean), turn, 1.0)
+    turn[:] = 0.0
+    follow_scale(ports, before, mean, covariance, target)
