@@ -26,6 +26,7 @@ float64 command_delay_s                    # s, from a command to its thrust, as
 float64 thrust_excess                      # The fraction by which the thrusters together were found stronger than stated; negative if weaker.
 uint8[] suspected_open                     # The thrusters, counted from 0, that are likely to be stuck open and not yet declared so.
 float64[3] pole                            # The central body's north pole in LVLH, as a unit vector.
+float64[4] contact_shrinkage               # The share of each port_sigma that will be gone by contact, as the camera is finer there.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1

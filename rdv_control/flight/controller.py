@@ -38,7 +38,7 @@ from rdv_control.signals import (
 
 _STATE_SHAPES = {
     **dict.fromkeys(("position_m", "velocity_m_s", "rate_rad_s", "target_rate_rad_s", "orbit", "pole"), (3,)),
-    **dict.fromkeys(("attitude", "target_attitude", "port_sigma"), (4,)),
+    **dict.fromkeys(("attitude", "target_attitude", "port_sigma", "contact_shrinkage"), (4,)),
     "disturbance": (6,),
     "covariance": (12, 12),
     "target_inertia": (3, 3),

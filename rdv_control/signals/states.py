@@ -8,6 +8,7 @@ import numpy as np
 from rdv_control.maths.compiled import Array
 
 NO_GAINS = np.zeros(0)
+NO_SHRINKAGE = np.zeros(4)
 ORBIT_NORMAL = np.array([0.0, 0.0, 1.0])
 AS_STATED = np.zeros((3, 3))
 """In place of an inertia that is not estimated."""
@@ -119,6 +120,8 @@ class RelativeState(NamedTuple):
     """The thrusters, counted from zero, that are likely to be stuck open and are not yet declared so."""
     pole: Array = ORBIT_NORMAL
     """The central body's north pole in LVLH, as a unit vector. J2 acts about it."""
+    contact_shrinkage: Array = NO_SHRINKAGE
+    """The share of each `port_sigma` that will be gone by contact, as the camera is finer there."""
 
 
 class Truth(NamedTuple):

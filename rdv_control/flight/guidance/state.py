@@ -42,6 +42,11 @@ class GuidanceState(NamedTuple):
     """That many sigmas of the port's position."""
     uncertainty_m_s: float
 
+    @property
+    def contact_sigma(self) -> Array:
+        """What `port_sigma` will be at contact."""
+        return self.state.port_sigma * (1 - self.state.contact_shrinkage)
+
 
 class StateTransform:
     def __init__(self, mission: Mission) -> None:

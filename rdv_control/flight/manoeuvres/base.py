@@ -22,6 +22,8 @@ class Progress(NamedTuple):
     """The delta-v of a first plan, in the step that made it."""
     waited_s: float = -1.0
     """How long it has been within a hold point's tolerance; negative if it is not."""
+    is_searching: bool = False
+    """It is turning the camera to look for the port."""
 
 
 class Manoeuvre(ABC):

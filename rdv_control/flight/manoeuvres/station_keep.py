@@ -3,6 +3,7 @@
 import math
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.search import PortSearch
 from rdv_control.flight.guidance.translation import RETREAT, CorridorTranslation, StationKeeping
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
@@ -30,10 +31,14 @@ def is_at_rest(context: Context, motion: StationKeeping | CorridorTranslation) -
 
 
 class StationKeep(Manoeuvre):
-    """In the corridor it turns with the target, and with `backs_off` it leaves room for a final approach."""
+    """In the corridor it turns with the target, and with `backs_off` it leaves room for a final approach.
 
-    def __init__(self, context: Context, backs_off: bool = True) -> None:
+    Elsewhere, if it `searches`, it looks for a port that the camera has not found.
+    """
+
+    def __init__(self, context: Context, backs_off: bool = True, searches: bool = False) -> None:
         self._context, self._backs_off = context, backs_off
+        self._search = PortSearch(context.mission, context.corridor, context.tuning) if searches else None
 
     def start(self, now: GuidanceState) -> None:
         context, corridor = self._context, self._context.corridor
@@ -55,13 +60,21 @@ class StationKeep(Manoeuvre):
         elif self._was_waiting and not is_waiting:
             self.start(now)
         self._was_waiting, path = is_waiting, self._motion.step(now)
+        is_searching = False
         if is_waiting:
             context.pointing.along(context.attitude, now)
         elif isinstance(self._motion, CorridorTranslation):
             context.pointing.docked(context.attitude, now)
-        else:
+        elif not (is_searching := self._looks_for_port(now)):
             context.face_port(now, path)
-        return context.reference(now, path), Progress(is_at_rest=is_at_rest(context, self._motion))
+        progress = Progress(is_at_rest=is_at_rest(context, self._motion), is_searching=is_searching)
+        return context.reference(now, path), progress
+
+    def _looks_for_port(self, now: GuidanceState) -> bool:
+        """Not where a turn could swing the chaser's own port into the sphere."""
+        context = self._context
+        is_clear = context.here.distance_m > context.corridor.touching_radius_m
+        return bool(self._search and is_clear and self._search.step(context.attitude, now))
 
 
 class StayAt(Manoeuvre):

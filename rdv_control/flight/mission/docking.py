@@ -122,7 +122,7 @@ class DockingSequencer(Sequencer):
             yield StayAt(context, context.goal)
         elif context.rules.on_drift and not context.here.is_near:
             yield PassiveCoast(context)
-        yield StationKeep(context, task.backs_off)
+        yield StationKeep(context, task.backs_off, searches=task.backs_off)
 
     def _abort(self) -> Iterator[Manoeuvre]:
         context = self._context

@@ -14,6 +14,7 @@ from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.dynamics import known_perturbation
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
+    FINEST,
     KIND,
     PORT_POSITION,
     SIGMA,
@@ -21,8 +22,16 @@ from rdv_control.flight.navigation.filters.readings import (
     TIME,
     VALUE,
     Reading,
+    line_of_sight,
 )
-from rdv_control.flight.navigation.filters.relative import GAINS, POLE, pack_target, relative_state, unpack
+from rdv_control.flight.navigation.filters.relative import (
+    GAINS,
+    POLE,
+    PORT_SIGMA,
+    pack_target,
+    relative_state,
+    unpack,
+)
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.flight.navigation.findings import Findings
 from rdv_control.flight.navigation.propellant import PropellantGauge
@@ -46,6 +55,7 @@ from rdv_control.signals import (
     ThrusterHealth,
     sensor_topics,
 )
+from rdv_control.signals.states import NO_SHRINKAGE
 
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12), "target_inertia": (3, 3)}
 _PARTNERS = {"target/gnss": "chaser/gnss", "target/motion_capture": "chaser/motion_capture"}
@@ -229,6 +239,7 @@ class ChaserEstimator(Estimator):
             (1 + float(mean[layout.PRESSURE])) * math.exp(-_OTHERS_FIRING * mean[layout.DROOP]) - 1,
             opened,
             numbers[POLE:GAINS],
+            self._shrinkage(mean, numbers[PORT_SIGMA], now_s),
         )
         if self._is_perturbed:
             to_inertial = lvlh_attitude(self._target[:3], self._target[3:6])
@@ -242,6 +253,20 @@ class ChaserEstimator(Estimator):
             state.disturbance[:3] += rotate(to_lvlh, wrench[:3]) / vehicle.mass_kg
             state.disturbance[3:] += vehicle.inverse_inertia @ wrench[3:]
         return state
+
+    def _shrinkage(self, mean: Array, sigma_m: float, now_s: float) -> Array:
+        """A tracking filter's errors of position and speed go as its sensor's to the powers 3/4 and 1/4."""
+        camera = self._channels[self._fix_channel]
+        if not (
+            self._has_camera and sigma_m and now_s - self._fix_s < camera.latency_s + 3 * camera.period_s
+        ):
+            return NO_SHRINKAGE
+        finest_m = max(camera.stated_sigma, FINEST)
+        range_m = math.hypot(*line_of_sight(self._vehicle.ports, mean, self._target).tolist())
+        ratio = finest_m / (finest_m + camera.sigma_per_m * range_m)
+        # Errors of attitude lose their lever too, so in the end the position is as good as one sample.
+        sample_m = finest_m * self._screen.table[self._fix_channel, noise.SCALE]
+        return np.array([1 - min(ratio**0.75, sample_m / sigma_m), 1 - ratio**0.25, 0.0, 0.0])
 
     def _health(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
         """Of the thrusters, of the sensors and of the set-up."""

@@ -82,5 +82,5 @@ class Lookahead:
         motion = np.vstack([pushed @ (ports[:2] - nominal) + nominal * [[0], [1]], turned @ ports[2:]])
         path = np.zeros((2, WIDTH))
         path[1, TIME], path[:, PORT_OFFSET:PORT_DISTANCE] = to_go_s[0], [ports.ravel(), motion.ravel()]
-        path[1, POSITION_ERROR:] = _AT_CONTACT * now.sigmas * now.state.port_sigma
+        path[1, POSITION_ERROR:] = _AT_CONTACT * now.sigmas * now.contact_sigma
         return path

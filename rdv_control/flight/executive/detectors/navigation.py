@@ -111,7 +111,8 @@ class NavigationDetector(Detector):
         mode: ModeState,
         findings: Findings,
     ) -> None:
-        state, overdue_s = inputs.state, inputs.state.fix_age_s - self._fix_period_s
+        now, overdue_s = inputs.now, inputs.state.fix_age_s - self._fix_period_s
+        assert now is not None
         settings, to_go_s = self._settings, geometry.gap_m / corridor.closing_speed_m_s
         # The port leaves the camera's view just before contact, and that is no reason to stop.
         if overdue_s > settings.stale_time and overdue_s + to_go_s > settings.coast_time:
@@ -119,7 +120,7 @@ class NavigationDetector(Detector):
             event = Reason.CONTACT_UNCERTAIN if is_first_due else Reason.NAVIGATION_LOST
             findings.alarms.setdefault(event, self._fix_is_lost())
         for (name, unit, factor, limit), sigma in zip(
-            corridor.tolerances, state.port_sigma.tolist(), strict=True
+            corridor.tolerances, now.contact_sigma.tolist(), strict=True
         ):
             if (error := settings.confidence_sigmas * sigma * factor) > limit:
                 # The covariance swells for a step or two after a rough pulse.

@@ -1,5 +1,7 @@
 """Turns guidance's report into events, and times the holds."""
 
+import math
+
 from rdv_control.flight.executive.detectors.base import Detector, Findings, Inputs
 from rdv_control.flight.executive.machine import ModeState
 from rdv_control.flight.executive.table import PASSING_FAULTS, Guard
@@ -7,6 +9,7 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import Mode, Reason
 
 _SHORTEST_HOLD_S = 30.0
+_SETTLING_S = 15.0  # For the estimate, once a search has found the port.
 
 
 class ProgressDetector(Detector):
@@ -14,6 +17,7 @@ class ProgressDetector(Detector):
         self._settings = mission.settings
         self._began_s = self._troubled_s = 0.0
         """Of the present run of faults: its start, and its latest."""
+        self._searched_s = -math.inf
 
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
         report, time_s, alarms = inputs.report, inputs.time_s, findings.alarms
@@ -29,9 +33,10 @@ class ProgressDetector(Detector):
         elif not alarms.keys().isdisjoint(PASSING_FAULTS):
             self._troubled_s = time_s
             # It takes up to a final approach's time to back off and line up again.
-            if time_s - self._began_s > (
-                self._settings.hold_timeout or max(_SHORTEST_HOLD_S, report.final_s)
-            ):
+            if report.progress.is_searching:
+                self._searched_s = time_s
+            timeout_s = self._settings.hold_timeout or max(_SHORTEST_HOLD_S, report.final_s)
+            if time_s > max(self._began_s + timeout_s, self._searched_s + _SETTLING_S):
                 findings.guards[Guard.HOLD_EXPIRED] = ""
         elif time_s - self._troubled_s > self._settings.calm_time:
             self._began_s = time_s

@@ -149,7 +149,8 @@ class Bank:
         """False once rounding has ruined the leader, as it may after following wildly wrong readings."""
         self.vehicle, self._sigma, self._trial_s = vehicle, sigma, trial_s
         self._screen = screen
-        self._calibrated = [slot for slot in calibration.WIDE_SIGMAS if vehicle.is_chaser and sigma[slot]]
+        slots = calibration.WIDE_SIGMAS if vehicle.is_chaser else ()
+        self._narrow = {slot: float(sigma[slot]) ** 2 for slot in slots if sigma[slot]}
         self._noisy_until_s: dict[float, float] = {}
         hypothesis = np.array([*health, ON_TIME], float)
         mean[layout.TIMING] = vehicle.timing_s[1] ** 2
@@ -231,18 +232,14 @@ class Bank:
 
     def recalibrate(self, target: Array) -> None:
         """Give the wide prior to each constant whose narrow one the readings have ruled out."""
+        ports, has_changed = self.vehicle.ports, False
         for one in self.filters:
-            for slot in self._calibrated:
-                if slot not in one.doubted:
-                    priors = self._sigma[slot] ** 2, calibration.WIDE_SIGMAS[slot] ** 2
-                    *wide, odds = calibration.wide_posterior(
-                        one.mean[slot], one.covariance[slot, slot], *priors
-                    )
-                    if odds > calibration.MISTAKE:
-                        calibration.revise(self.vehicle.ports, one.mean, one.covariance, target, slot, *wide)
-                        one.doubted |= {slot}
-                        one.weight += odds - calibration.MISTAKE if len(self.filters) > 1 else 0.0
-        if len(self.filters) > 1:
+            for slot, narrow in self._narrow.items():
+                if slot not in one.doubted and (
+                    odds := calibration.widen(ports, one.mean, one.covariance, target, slot, narrow)
+                ):
+                    one.doubted, one.weight, has_changed = one.doubted | {slot}, one.weight + odds, True
+        if has_changed:
             self._prune()
 
     def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
@@ -439,7 +436,7 @@ class Bank:
         if turning:  # A bias learnt wrongly would hold the rate against every other sensor.
             rival.widen(layout.GYRO_BIAS, innovation**2)
         # The constants may have been learnt from bad readings.
-        constants = np.arange(layout.INERTIA, len(self._sigma))
+        constants = [slot for slot in range(layout.INERTIA, len(self._sigma)) if slot not in self._narrow]
         rival.covariance[constants, constants] += self._sigma[constants] ** 2
         return rival
 

@@ -17,6 +17,7 @@ from rdv_control.maths.compiled import Array
 WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(range(layout.CLOCK, layout.THRUST), 0.3)}
 MISTAKE = 8.0
 """Minus the logarithm of the probability of the wide prior."""
+_CREDIBLE = 3.0  # Wide sigmas.
 
 
 def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> tuple[float, float, float]:
@@ -24,17 +25,29 @@ def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> 
 
     The odds are a ratio of two Savage-Dickey ratios, each of a prior and a posterior density at zero.
     """
-    information = max(1 / variance - 1 / narrow, 0.0)
+    if not (information := 1 / variance - 1 / narrow) * wide > 1.0:  # The readings have yet to say anything.
+        return 0.0, wide, 0.0
     widened = 1 / (information + 1 / wide)
     moved = widened * mean / variance
     odds = moved**2 / widened - mean**2 / variance + math.log(widened * narrow / (wide * variance))
     return moved, widened, odds / 2
 
 
-def revise(
+def widen(ports: Array, mean: Array, covariance: Array, target: Array, slot: int, narrow: float) -> float:
+    """Give a constant its wide prior, in place, if that is the likelier. Returns the log of the odds."""
+    sigma = WIDE_SIGMAS[slot]
+    value, variance, odds = wide_posterior(float(mean[slot]), float(covariance[slot, slot]), narrow, sigma**2)
+    if odds <= MISTAKE or abs(value) > _CREDIBLE * sigma:
+        return 0.0
+    # All that was learnt so far was linearised about no error, and may be off by as much as the error itself.
+    _revise(ports, mean, covariance, target, slot, value, variance + min(value**2, sigma**2))
+    return odds - MISTAKE
+
+
+def _revise(
     ports: Array, mean: Array, covariance: Array, target: Array, slot: int, value: float, variance: float
 ) -> None:
-    """Give a constant this mean and variance, in place, and move all that is correlated with it."""
+    """Give a constant this mean and variance, and move all that is correlated with it."""
     size, before = len(covariance), mean.copy()
     gain, row = covariance[:, slot] / covariance[slot, slot], covariance[slot, size:].copy()
     growth = variance / covariance[slot, slot]

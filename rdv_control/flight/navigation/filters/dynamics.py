@@ -43,7 +43,7 @@ from rdv_control.flight.navigation.filters.pulses import (
     commanded,
     given,
 )
-from rdv_control.flight.navigation.filters.vehicle import Vehicle
+from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.orbits import lvlh_attitude
 from rdv_control.maths.perturbations import perturbation
@@ -344,6 +344,13 @@ def _thrust(
             noise[row, row + 3] += across * lead_s
             noise[row + 3, row] += across * lead_s
             noise[row + 3, row + 3] += across
+
+    # Thrust seems to come before its command if the stamps are early. That is taken to first order.
+    for row in range(MOTION if mean[COMMAND_DELAY] < 0.0 else 0):
+        early = mean[COMMAND_DELAY] * jacobian[row, COMMAND_DELAY]
+        change[row] += early
+        for k in range(signatures + 2 * count + 2 + ALTERNATIVES - DELAYS, jacobian.shape[1]):
+            jacobian[row, k] -= early
 
     for order in range(2):  # Position and attitude, then velocity and rate.
         lever = skew(pushed[order])

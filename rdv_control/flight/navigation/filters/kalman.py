@@ -56,7 +56,6 @@ AMPLITUDE_VARIANCE = 0.35**2
 _FORGOTTEN = -3.0  # At this score a signature starts afresh.
 _LONGEST_STEP_S = 0.1001
 _TARGET_TURN_TIME_S = 20.0
-_OPEN_SCALE = 0.005  # A sigma under which the camera's scale acts linearly.
 _TIMING_PULSES, _TIMING_GAIN = 6.0, 0.25
 _TIMING_SLACK = 1.4  # Other errors of the model correct the rate too, and must not drive the variance up.
 
@@ -229,15 +228,17 @@ def _update(
         return REJECTED, innovation, likelihood
 
     first, second, third = rows[0], rows[1], rows[2]
-    is_scale_open = vehicle.is_chaser and covariance[CAMERA_SCALE, CAMERA_SCALE] > _OPEN_SCALE**2
-    before = mean.copy() if is_scale_open else mean
+    has_scale = vehicle.is_chaser and (
+        first[CAMERA_SCALE] != 0.0 or third[CAMERA_SCALE] != 0.0 or second[CAMERA_SCALE] != 0.0
+    )
+    before = mean.copy() if has_scale else mean
     for i in range(size):
         a, b, c, row = first[i], second[i], third[i], covariance[i]
         if a != 0.0 or b != 0.0 or c != 0.0:
             mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
             for j in range(width):
                 row[j] -= a * first[j] + b * second[j] + c * third[j]
-    if is_scale_open:
+    if has_scale:
         follow_scale(vehicle.ports, before, mean, covariance, target)
     _match_timing(vehicle.timing_s, mean, rows, residual)
     _keep_within_bounds(vehicle.bounds, mean, covariance)

@@ -68,7 +68,7 @@ def commanded(vehicle: Vehicle, mean: Array, log: Array, start_s: float, end_s: 
     out = np.zeros((3, count, AT_END + 1))
     for delivery in range(UNHEARD):
         for row in range(len(log) - 1, -1, -1):
-            begins_s = log[row, 0] + delivery * period_s + mean[COMMAND_DELAY]
+            begins_s = log[row, 0] + delivery * period_s + max(mean[COMMAND_DELAY], 0.0)
             if begins_s + period_s + _TICK_S < min(start_s, end_s):
                 break
             for i in range(count):
@@ -107,7 +107,7 @@ def alternatives(
         if sent_s + vehicle.delays_s[-1] + period_s < min(start_s, end_s):
             break
         for i in range(count):
-            force_n, begins_s = log[row, 1 + i], sent_s + mean[COMMAND_DELAY]
+            force_n, begins_s = log[row, 1 + i], sent_s + max(mean[COMMAND_DELAY], 0.0)
             if force_n == 0.0:
                 continue
             on_s, _, opens_s, closes_s = _pulse(vehicle, mean, log, row, i)

@@ -9,6 +9,7 @@ from rdv_control.flight.navigation.filters.layout import (
     ACCELERATION,
     ANGULAR_ACCELERATION,
     ATTITUDE,
+    CAMERA_SCALE,
     CENTRE,
     DEAD_TIME,
     MISMATCH,
@@ -26,9 +27,10 @@ from rdv_control.maths.orbits import lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import between, rotate, to_matrix, unrotate
 from rdv_control.maths.vectors import cross, dot, norm, product, put, skew
 
-POLE, GAINS = 177, 180
-"""Where the central body's pole, and the thrust gains, start in what `relative_state` writes."""
+PORT_SIGMA, POLE, GAINS = 173, 177, 180
+"""Where the ports' sigmas, the central body's pole and the thrust gains start in `relative_state`."""
 _SIGNIFICANT = 2.0  # Sigmas. A smaller disturbance is not worth any fuel.
+_HARMLESS_SCALE = 0.035
 _TURN, _SPIN, _ERRORS = MOTION, MOTION + 3, MOTION + 6
 """The errors that matter here: the chaser's motion, then the target's attitude and rate."""
 
@@ -124,7 +126,8 @@ def relative_state(
     port = _port_jacobian(mean, offset, theirs, target[10:13], ports, jacobian)
     half = times_covariance(port, errors)
     for i in range(MOTION):
-        out[173 + i // 3] = max(out[173 + i // 3], np.sqrt(abs(dot(half[i], port[i]))))
+        variance = dot(half[i], port[i]) - (_by_scale(port[i], covariance) if i < 3 else 0.0)
+        out[PORT_SIGMA + i // 3] = max(out[PORT_SIGMA + i // 3], np.sqrt(abs(variance)))
     for thruster in range(len(is_valve)):
         out[GAINS + thruster] = thrust_gain(is_valve, mean, thruster)
     return norm(out), max(significant(mean[DEAD_TIME], covariance[DEAD_TIME, DEAD_TIME]), 0.0)
@@ -132,7 +135,7 @@ def relative_state(
 
 def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
     """In the order of RelativeState's fields."""
-    published = out[29:173].reshape(12, 12)
+    published = out[29:PORT_SIGMA].reshape(12, 12)
     return (
         out[:3],
         out[3:6],
@@ -143,8 +146,20 @@ def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array,
         out[20:23],
         out[23:29],
         published,
-        out[173:POLE],
+        out[PORT_SIGMA:POLE],
     )
+
+
+@subroutine
+def _by_scale(row: Array, covariance: Array) -> float:
+    """The variance of a port's offset that is put down to a small error in the camera's scale.
+
+    That error lies along the corridor and is gone at contact, and plans keep further off the sphere.
+    """
+    shared, variance = 0.0, covariance[CAMERA_SCALE, CAMERA_SCALE]
+    for k in range(MOTION):
+        shared += row[k] * covariance[k, CAMERA_SCALE]
+    return shared**2 / variance * min(1.0, _HARMLESS_SCALE**2 / variance) if variance else 0.0
 
 
 @subroutine

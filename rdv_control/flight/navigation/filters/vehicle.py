@@ -21,7 +21,7 @@ _GYRO_BIAS_WALK = 1e-3  # Of the bias's own sigma, in a second.
 _CAMERA_MOUNT_RAD = np.radians(0.5)
 _CAMERA_SCALE, _CLOCK_S = 0.002, 0.002  # If they are set up rightly; `calibration` allows that they are not.
 _DROOP_FRACTION = 0.04
-_COMMAND_DELAY_S = 0.02
+_COMMAND_DELAY_S, _EARLIEST_S = 0.02, 0.2
 _DEAD_TIME_SHARE, _SHORTEST_PULSE_S = 0.5, 0.008  # Of the shortest pulse, or of this if that is less.
 _TIMING_S = 0.0006, 0.0012  # Of a pulse's length: the least that is learnt, and the one to start from.
 _GNSS_WANDER = 2.0
@@ -162,7 +162,7 @@ def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
         (layout.PRESSURE, *_PRESSURE_RANGE),
         (layout.DROOP, *_DROOP_RANGE),
         (layout.DEAD_TIME, -settings.max_dead_time, settings.max_dead_time),
-        (layout.COMMAND_DELAY, 0.0, longest_s),
+        (layout.COMMAND_DELAY, -max(_EARLIEST_S, period_s), longest_s),
         (layout.CAMERA_SCALE, *_SCALE_RANGE),
     ]
     timing_s = np.array([*_TIMING_S, np.inf])
