@@ -18,6 +18,7 @@ _TIME_CONSTANTS = 30  # In the duration of a job like the paper's.
 _SLOWEST_RAD_S = np.array([0.004, 0.12])
 _DEADBAND = 0.3  # Of what contact allows.
 _MISMATCH = 0.05  # Between thrusters that should balance, as a fraction of their force.
+_LAG_RAD = 0.7  # Of a phase margin of about 1.3.
 _LOOSE_RAD = math.radians(4)
 
 
@@ -54,6 +55,7 @@ class Tuning:
         self.block_of_axis = np.repeat([0, 1], [self.translations, rotations])
         self.stiffness, self.damping = np.array([gains(self.pairs[i]) for i in (self.translations - 1, -1)]).T
         """Of the slowest axis of translation, and of attitude."""
+        self._crossover_rad_s = float(self.damping.max())
         self.bandwidth_rad_s: Array = np.sqrt(self.stiffness)
         self.decay_1_s: Array = -np.array(
             [self.pairs[: self.translations].real.max(), self.pairs[-1].real.max()]
@@ -83,6 +85,10 @@ class Tuning:
         arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
         upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
         self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)
+
+    def delayed(self, delay_s: float) -> float:
+        """The largest factor on the poles that leaves the loop well damped, with this delay in it."""
+        return 1.0 if self.is_given else _LAG_RAD / max(self._crossover_rad_s * delay_s, _LAG_RAD)
 
     def relaxed(self, room: float, thrust_m_s2: float) -> tuple[float, float]:
         """The factors on the translation and the attitude poles, with `room` times the tolerance at contact.

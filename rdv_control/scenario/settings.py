@@ -78,7 +78,7 @@ class Settings(Record):
     max_timing_error: NonNegative = 0.005
     """The most scatter of a pulse's length that is learnt, as a sigma, s."""
     max_command_delay: Annotated[Number, Field(ge=0, le=MAX_DELAY_S)] = 1.0
-    """The most delay from a command to its thrust that is learnt, beyond one control period, s."""
+    """The most delay from a command to its thrust that is flown with, beyond one control period, s."""
     gnss_wander: NonNegative | None = None
     """A receiver's slow error, in position sigmas; if left out, 2 beside a finer sensor, and else 0."""
     gnss_wander_time: Positive = 300.0

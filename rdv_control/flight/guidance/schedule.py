@@ -28,6 +28,8 @@ class PoleSchedule:
         drift_m_s2 = relative_acceleration(path[0], path[1], now.orbit)
         thrust_m_s2 = math.dist(path[2].tolist(), drift_m_s2.tolist())
         wanted = tuning.relaxed(min(room, _URGENT_ROOM) if is_urgent else room, thrust_m_s2)
+        most = tuning.delayed(now.state.command_delay_s)
+        wanted = min(wanted[0], most), min(wanted[1], most)
         step_s, self._time_s = now.time_s - self._time_s, now.time_s
         self.scale = _toward(self.scale[0], wanted[0], step_s), _toward(self.scale[1], wanted[1], step_s)
 

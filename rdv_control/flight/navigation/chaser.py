@@ -152,7 +152,7 @@ class ChaserEstimator(Estimator):
         self._partners: dict[float, Reading] = {}
         self._setup = Setup.UNCHECKED
         self._commanded_ns = None
-        self._fix_s = -math.inf
+        self._fix_s, self._delay_s = -math.inf, 0.0
         self._held_m, self._held_s = _NOTHING_HELD, -math.inf
 
     def _known_health(self) -> tuple[int, ...]:
@@ -204,6 +204,8 @@ class ChaserEstimator(Estimator):
         estimate = self._estimate(stamp_ns, ready=usable)
         if self._bank:
             self._isolation.review(stamp_ns, self._bank)
+            if (delay_s := self._bank.measured_delay_s()) is not None:
+                self._delay_s = delay_s
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
         vehicle, held_m = self._vehicle, self._held_at(now_s)
@@ -235,7 +237,7 @@ class ChaserEstimator(Estimator):
             target.target_inertia,
             self._gauge.used_kg,
             numbers[GAINS:],
-            self._bank.delay_s if self._bank else 0.0,
+            self._delay_s,
             (1 + float(mean[layout.PRESSURE])) * math.exp(-_OTHERS_FIRING * mean[layout.DROOP]) - 1,
             opened,
             numbers[POLE:GAINS],
@@ -375,25 +377,22 @@ class ChaserEstimator(Estimator):
         for channel in self._channels if self._inbox.retimed else ():
             if channel.clock and channel.topic in self._inbox.retimed and channel.kind != layout.POSITION:
                 bank.doubt(channel.clock)
-        before_m = None
-        if fixes and fixes[0][TIME] - self._fix_s > self._camera_gap_s:
-            before_m = bank.forecast(max(until_s, readings[-1][TIME]), self._log.rows, self._target)[0][
-                :3
-            ].copy()
+        leader = bank.filters[0]
+        is_sighting = bool(fixes) and fixes[0][TIME] - self._fix_s > self._camera_gap_s
+        was_doubted, before = layout.CAMERA_SCALE in leader.doubted, leader.mean[: layout.ATTITUDE].copy()
+        before_s = bank.now_s
         refused = super()._follow(bank, readings, until_s)
         if refused:
             fixes = [reading for reading in fixes if reading not in refused]
         if fixes:
             self._fix_s = fixes[-1][TIME]
-            if before_m is not None:
-                self.journal.note(now_ns, Level.OK, "the docking camera has the target's port")
-                self._hold_back(bank.filters[0].mean[:3] - before_m)
-            leader = bank.filters[0]
-            before_m, doubted = leader.mean[:3].copy(), leader.doubted
             bank.recalibrate(self._target)
-            if layout.CAMERA_SCALE in leader.doubted - doubted:
-                self._hold_back(bank.filters[0].mean[:3] - before_m)
-            self._findings.review(now_ns, bank.filters[0])
+            self._findings.review(now_ns, bank.filters[0], self._delay_s)
+            if is_sighting:
+                self.journal.note(now_ns, Level.OK, "the docking camera has the target's port")
+        leader = bank.filters[0]
+        if (is_sighting and fixes) or was_doubted != (layout.CAMERA_SCALE in leader.doubted):
+            self._hold_back(leader.mean[:3] - before[:3] - before[3:] * (bank.now_s - before_s))
         return refused
 
     def _hold_back(self, leap_m: Array) -> None:

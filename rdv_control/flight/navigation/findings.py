@@ -8,6 +8,7 @@ from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level
 
 _SURE = 5.0  # Sigmas.
+_SETTLED_NS = 3_000_000_000
 _SCALE, _CLOCK_S, _DELAY_PERIODS = 0.05, 0.02, 0.5  # The least of each that is worth a word.
 
 
@@ -20,16 +21,25 @@ class Findings:
             **dict.fromkeys(range(layout.CLOCK, layout.THRUST), _CLOCK_S),
         }
         self._told: dict[int, float] = {}
+        self._candidates: dict[int, tuple[int, float]] = {}
+        """A value that has yet to be told, and the stamp since which it has held."""
 
-    def review(self, stamp_ns: int, leader: Filter) -> None:
-        """It speaks again only if the value has since moved by a good part of itself."""
+    def review(self, stamp_ns: int, leader: Filter, delay_s: float) -> None:
+        """It speaks of a value that has settled, and again only if that moves by a good part of itself."""
         for slot in (*leader.doubted, layout.COMMAND_DELAY):
-            value, told = float(leader.mean[slot]), self._told.get(slot, 0.0)
-            if abs(value - told) > max(self._least[slot], abs(told) / 4):
-                sigma = math.sqrt(abs(leader.covariance[slot, slot]))
-                if _SURE * sigma < max(abs(value), self._least[slot]):
-                    self._told[slot] = value
-                    self._journal.note(stamp_ns, Level.WARN, _in_words(slot, value))
+            value = delay_s if slot == layout.COMMAND_DELAY else float(leader.mean[slot])
+            told, least = self._told.get(slot, 0.0), self._least[slot]
+            if abs(value - told) <= max(least, abs(told) / 4):
+                continue
+            since_ns, was = self._candidates.get(slot, (stamp_ns, math.inf))
+            if abs(value - was) > abs(value) / 10:
+                self._candidates[slot] = stamp_ns, value
+            elif (
+                stamp_ns - since_ns > _SETTLED_NS
+                and _SURE**2 * leader.covariance[slot, slot] < max(abs(value), least) ** 2
+            ):
+                self._told[slot] = value
+                self._journal.note(stamp_ns, Level.WARN, _in_words(slot, value))
 
 
 def _in_words(slot: int, value: float) -> str:

@@ -21,6 +21,7 @@ _COMMANDED, _MEASURED, _BEFORE, _NOISE, _COUPLED, _SPENT = range(6)
 """Rows of the sums. Each has a change of velocity in LVLH (3), then one of rate in body axes (3)."""
 
 _NOTHING = np.zeros(6)
+_DELAY_SLACK = 1.1
 _SIGMAS = 5.0
 _REACHABLE = 0.3  # Of what full thrust gives in the window, so that a weak vehicle can reach the threshold.
 _THRUST_ERROR = 0.15  # By which a force turns the vehicle, and a torque pushes it, with nothing wrong.
@@ -42,9 +43,10 @@ class RunawayDetector(Detector):
         self._health: tuple[int, ...] | None = None
         """As at the last step; None if there was no estimate."""
         self._agreed_s = self._delay_s = 0.0
-        self._asked: deque[Array] = deque(
-            maxlen=math.ceil(settings.max_command_delay * mission.controller.rate) + 4
-        )
+        self._has_responded = False
+        self._longest_delay_s = settings.max_command_delay + mission.controller.period_s
+        self._kept = math.ceil(self._longest_delay_s * mission.controller.rate) + 1
+        self._asked: deque[Array] = deque()
         """The latest first."""
         self._doubted = np.array([0, 0, 0, 0, 0, self._least[1]])
         """The change for a trial pulse to make. This one serves if the evidence was lost in a restart."""
@@ -74,9 +76,20 @@ class RunawayDetector(Detector):
         )
         self._health = state.thruster_health if state.valid else None
         verdict = self._compare(inputs, inputs.now, flown, is_comparable) if inputs.now else _AGREES
+        if not self._has_responded:
+            asked, got = self._sums[_COMMANDED], self._sums[_MEASURED]
+            is_judged = norm(asked[:3]) > self._least[0] or norm(asked[3:]) > self._least[1]
+            self._has_responded = is_judged and asked @ got > asked @ asked / 2
+        # Until thrust has been seen once, nothing is known of its delay.
+        unknown_s = self._longest_delay_s * (verdict == _ABSENT and not self._has_responded)
+        if state.command_delay_s > self._longest_delay_s * _DELAY_SLACK:
+            findings.alarms[Reason.NO_RESPONSE] = (
+                f"thrust comes {state.command_delay_s:.2g} s after its command, too late to dock by: shorten "
+                "that delay, or raise max_command_delay"
+            )
         if verdict == _AGREES:
             self._agreed_s = inputs.time_s
-        elif inputs.time_s - self._agreed_s < settings.runaway_time:
+        elif inputs.time_s - self._agreed_s < settings.runaway_time + unknown_s:
             return
         elif verdict == _CONTRARY:
             findings.alarms[Reason.RUNAWAY] = (
@@ -85,14 +98,16 @@ class RunawayDetector(Detector):
             )
         else:
             findings.alarms[Reason.NO_RESPONSE] = (
-                "the vehicle does not respond to thrust: check for a delay beyond max_command_delay, and "
-                "then the gas, the valves and their dead time"
+                "the vehicle does not respond to thrust: check the gas, the valves, their dead time and the "
+                "commands' delay"
             )
 
     def _flown(self, inputs: Inputs) -> Array:
         """The wrench that has acted since the last step, which was asked for a delay earlier."""
         self._asked.appendleft(_NOTHING if inputs.wrench is None else inputs.wrench)
         steps = round(inputs.state.command_delay_s / self._mission.controller.period_s)
+        while len(self._asked) > steps + self._kept:
+            self._asked.pop()
         return self._asked[steps] if steps < len(self._asked) else _NOTHING
 
     def _compare(self, inputs: Inputs, now: GuidanceState, flown: Array, is_comparable: bool) -> int:

@@ -52,6 +52,7 @@ _RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to thi
 _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
+_NOTABLE_SCALE = 0.1  # A smaller error is nearly linear, and `recalibrate` finds it.
 _PUSH_S = 0.05  # The briefest.
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
@@ -91,6 +92,8 @@ class Filter:
     """The channels whose latest reading it did not take, and how many in a row."""
     doubted: frozenset[int] = frozenset()
     """The constants, by slot, that have their wide prior of `calibration`."""
+    guessed_s2: float = np.inf
+    """The variance of the command delay when it last leapt to another of those that are tried."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence for a change of its hypothesis."""
@@ -107,7 +110,11 @@ class Filter:
             self.glitches + glitches,
             self.reset_s,
             doubted=self.doubted,
+            guessed_s2=self.guessed_s2,
         )
+
+    def guesses_delay(self) -> bool:
+        return bool(self.covariance[layout.COMMAND_DELAY, layout.COMMAND_DELAY] > self.guessed_s2 / 2)
 
     def is_sound(self) -> bool:
         try:
@@ -151,6 +158,7 @@ class Bank:
         self._screen = screen
         slots = calibration.WIDE_SIGMAS if vehicle.is_chaser else ()
         self._narrow = {slot: float(sigma[slot]) ** 2 for slot in slots if sigma[slot]}
+        self._awaits_camera = layout.CAMERA_SCALE in self._narrow
         self._noisy_until_s: dict[float, float] = {}
         hypothesis = np.array([*health, ON_TIME], float)
         mean[layout.TIMING] = vehicle.timing_s[1] ** 2
@@ -158,12 +166,12 @@ class Bank:
         covariance = np.hstack([np.diag(sigma**2), np.zeros((len(sigma), signatures))])
         self.filters = [Filter(mean, covariance, np.zeros((3, signatures)), hypothesis, now_s)]
 
-    @property
-    def delay_s(self) -> float:
-        """From a command to its thrust, as the leader has it."""
-        leader = self.filters[0]
-        late_s = self.vehicle.period_s * (leader.hypothesis[-1] == LATE)
-        return float(max(leader.mean[layout.COMMAND_DELAY], 0.0) + late_s)
+    def measured_delay_s(self) -> float | None:
+        """From a command to its thrust, unless the leader only guesses, as it has yet to see that thrust."""
+        leader, slot = self.filters[0], layout.COMMAND_DELAY
+        if leader.guesses_delay() or leader.hypothesis[-1] == UNHEARD:
+            return None
+        return float(max(leader.mean[slot], 0.0) + self.vehicle.period_s * (leader.hypothesis[-1] == LATE))
 
     def load_rare_kernels(self, log: Array) -> None:
         """Those that only a fault needs. Loading or compiling them then would make that step late."""
@@ -185,8 +193,11 @@ class Bank:
         table, done = np.array(readings, float) if readings else _NO_READINGS, 0
         refused: list[Reading] = []
         while done < len(readings):
-            leader = self.filters[0]
-            if len(self.filters) == 1 and not leader.refused:  # The usual case, in one call.
+            leader, rivals = self.filters[0], list[Filter]()
+            is_first_sight = self._awaits_camera and PORT_POSITION in table[done:, KIND]
+            if len(self.filters) == 1 and not (
+                leader.refused or is_first_sight
+            ):  # The usual case, in one call.
                 taken, verdict, innovation, _ = self._run(
                     leader, table[done:] if done else table, until_s, log, target, wary=True
                 )
@@ -195,20 +206,23 @@ class Bank:
                     self.now_s = max(until_s, self.now_s, readings[-1][TIME])
                     return refused
             else:
-                for one in self.filters[1:]:
+                for one in self.filters:
                     self._run(one, _NO_READINGS, readings[done][TIME], log, target)
+                self._set_time(readings[done][TIME])
+                if is_first_sight and readings[done][KIND] == PORT_POSITION:
+                    rivals = self._rescaled(leader, readings[done], log, target)
                 _, verdict, innovation, likelihood = self._run(
                     leader, table[done : done + 1], _STAY, log, target, wary=True
                 )
                 leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
             self._set_time(readings[done][TIME])
             reading = readings[done]
-            rescaled = self._rescaled(leader, reading, log, target) if verdict == kalman.REJECTED else []
-            if verdict != kalman.ACCEPTED and not rescaled and self._screen.rejects(reading):
+            if verdict != kalman.ACCEPTED and not rivals and self._screen.rejects(reading):
                 refused.append(reading)
                 for one in self.filters:
                     one.refused.pop(reading[CHANNEL], None)
-            elif self._contest(reading, verdict, innovation, rescaled, log, target):
+            elif self._contest(reading, verdict, innovation, rivals, log, target):
+                self._awaits_camera &= reading[KIND] != PORT_POSITION
                 self._screen.table[int(reading[CHANNEL]), noise.ACCEPTED_S] = reading[TIME]
             else:
                 refused.append(reading)
@@ -346,6 +360,8 @@ class Bank:
                     self._expect_scatter(glitch)
                 rival.hypothesis[index] = state
                 rival.weight -= self._cost(rival.hypothesis, index)
+                if index < last and state and leader.guesses_delay():
+                    rival.weight -= _HOPELESS  # Thrust that has yet to come could explain anything.
                 rival.glitches += int(index == last and state != ON_TIME)
                 if index == last and state == UNHEARD:
                     self._expect_scatter(rival)
@@ -360,20 +376,18 @@ class Bank:
         slot, delays_s = layout.COMMAND_DELAY, self.vehicle.delays_s
         rival.covariance[slot] = rival.covariance[:, slot] = 0.0
         rival.covariance[:, len(rival.covariance) :] = rival.evidence[:] = 0.0
-        rival.mean[slot], rival.covariance[slot, slot] = (
-            delays_s[index],
-            (np.gradient(delays_s)[index] / 2) ** 2,
-        )
+        rival.covariance[slot, slot] = rival.guessed_s2 = (np.gradient(delays_s)[index] / 2) ** 2
+        rival.mean[slot] = delays_s[index]
         rival.weight -= _DELAY
 
     def _rescaled(self, leader: Filter, reading: Reading, log: Array, target: Array) -> list[Filter]:
         """A filter, if one fits, in which the camera's first sight of the port has the wrong scale."""
         slot = layout.CAMERA_SCALE
-        if reading[KIND] != PORT_POSITION or leader.covariance[slot, : layout.MOTION].any():
-            return []
         expected_m = np.linalg.norm(line_of_sight(self.vehicle.ports, leader.mean, target))
-        scale = np.log(max(math.hypot(*reading[VALUE:]), 1e-9) / expected_m)
-        sigma = calibration.WIDE_SIGMAS[slot]
+        seen_m, sigma = max(math.hypot(*reading[VALUE:]), 1e-9), calibration.WIDE_SIGMAS[slot]
+        if (seen_m - expected_m) ** 2 < leader.covariance[:3, :3].trace() + (_NOTABLE_SCALE * seen_m) ** 2:
+            return []
+        scale = np.log(seen_m / expected_m)
         rival = leader.offspring(self.now_s, calibration.MISTAKE + (scale / sigma) ** 2 / 2)
         rival.mean[slot], rival.covariance[slot, slot] = scale, sigma**2
         rival.doubted |= {slot}
@@ -443,11 +457,12 @@ class Bank:
     def _prune(self) -> None:
         self.filters.sort(key=lambda one: -one.weight)
         best = self.filters[0].weight
-        hypotheses: dict[tuple[bytes, float], list[Filter]] = {}
+        hypotheses: dict[tuple[bytes, float, bool], list[Filter]] = {}
         kept: list[Filter] = []
         for one in self.filters:
             one.weight -= best
-            alike = hypotheses.setdefault((one.hypothesis.tobytes(), one.mean[layout.TIMING_STEP]), [])
+            kind = one.hypothesis.tobytes(), one.mean[layout.TIMING_STEP], layout.CAMERA_SCALE in one.doubted
+            alike = hypotheses.setdefault(kind, [])
             if kept:
                 age_s = self.now_s - max(one.born_s, (alike or kept)[0].born_s)
                 tried = age_s > (self._trial_s if alike else _LONGEST_TRIAL_S)

@@ -15,7 +15,7 @@ from rdv_control.flight.navigation.filters.kalman import follow_scale
 from rdv_control.maths.compiled import Array
 
 WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(range(layout.CLOCK, layout.THRUST), 0.3)}
-MISTAKE = 8.0
+MISTAKE = 7.0
 """Minus the logarithm of the probability of the wide prior."""
 _CREDIBLE = 3.0  # Wide sigmas.
 

@@ -48,9 +48,10 @@ _JITTER = 1e-6  # m/s and rad/s in a second, so that no variance ever reaches ze
 _AREA_ERROR = 0.1  # Of the larger of the two drags, which the other does not share.
 _DENSITY_TIME_S = 2500.0  # In which the air's density wanders by its own sigma.
 _FINEST_DELAY = 1 / 8  # Of a control period: between the shortest two of the delays that are tried.
+_TOO_LONG = 1.4, 2.0, 3.0  # Of the longest that is flown with. These are tried so that they can be named.
 
 UNKNOWN_RATE_RAD_S = 0.5
-DELAYS = 14
+DELAYS = 16
 
 
 class Vehicle(NamedTuple):
@@ -153,8 +154,9 @@ def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
     sigma[layout.DEAD_TIME] = min(_DEAD_TIME_SHARE * pulse_s, settings.max_dead_time / 2)
     period_s = mission.controller.period_s
     longest_s = settings.max_command_delay + period_s
-    power = max(np.log(longest_s / (_FINEST_DELAY * period_s)) / np.log(DELAYS - 1), 1.0)
-    delays_s = longest_s * np.linspace(0.0, 1.0, DELAYS) ** power
+    count = DELAYS - len(_TOO_LONG)
+    power = max(np.log(longest_s / (_FINEST_DELAY * period_s)) / np.log(count - 1), 1.0)
+    delays_s = longest_s * np.r_[np.linspace(0.0, 1.0, count) ** power, _TOO_LONG]
     sigma[layout.COMMAND_DELAY] = max(_COMMAND_DELAY_S, delays_s[1] / 2)
     for slot in (layout.DEAD_TIME, layout.COMMAND_DELAY):
         walk[slot] = 0.005 * sigma[slot]
@@ -162,7 +164,7 @@ def _valve_model(mission: Mission, sigma: Array, walk: Array) -> dict[str, Any]:
         (layout.PRESSURE, *_PRESSURE_RANGE),
         (layout.DROOP, *_DROOP_RANGE),
         (layout.DEAD_TIME, -settings.max_dead_time, settings.max_dead_time),
-        (layout.COMMAND_DELAY, -max(_EARLIEST_S, period_s), longest_s),
+        (layout.COMMAND_DELAY, -max(_EARLIEST_S, period_s), delays_s[-1]),
         (layout.CAMERA_SCALE, *_SCALE_RANGE),
     ]
     timing_s = np.array([*_TIMING_S, np.inf])
