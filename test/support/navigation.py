@@ -39,6 +39,11 @@ def facing(name, range_m, **changes):
     return variant(name, **changes, initial=initial)
 
 
+def moving(scenario, **start):
+    """With this velocity or rate_deg at the start, which the pilot then has to take out."""
+    return scenario.model_copy(update={"initial": scenario.initial.model_copy(update=start)})
+
+
 def turn_of(matrix):
     return Rotation.from_matrix(matrix).as_rotvec()
 

@@ -14,7 +14,6 @@ from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.dynamics import known_perturbation
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
-    FINEST,
     KIND,
     PORT_POSITION,
     SIGMA,
@@ -34,6 +33,7 @@ from rdv_control.flight.navigation.filters.relative import (
 )
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.flight.navigation.findings import Findings
+from rdv_control.flight.navigation.fix import PositionFix
 from rdv_control.flight.navigation.propellant import PropellantGauge
 from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
 from rdv_control.flight.navigation.screening.reach import chaser_reach
@@ -60,8 +60,6 @@ from rdv_control.signals.states import NO_SHRINKAGE
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12), "target_inertia": (3, 3)}
 _PARTNERS = {"target/gnss": "chaser/gnss", "target/motion_capture": "chaser/motion_capture"}
 _POSITIONS = (layout.POSITION, PORT_POSITION)
-_HANDOVER_S = 2.0  # The time constant with which the camera's first correction is let through.
-_NOTHING_HELD = np.zeros(3)
 _LONGEST_WITHOUT_TARGET_S = 10.0
 _MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
 _OTHERS_FIRING = 3  # Beside each thruster, in a hard burn.
@@ -84,9 +82,7 @@ class ChaserEstimator(Estimator):
         self._period_ns = mission.controller.period_ns
         lowest_n, highest_n = 1.001 * mission.chaser.min_forces, 1.001 * mission.chaser.max_forces
         self._forces_n = list(zip(lowest_n.tolist(), highest_n.tolist(), strict=True))
-        camera = mission.sensors and mission.sensors.docking_camera
-        self._has_camera = bool(camera)
-        self._camera_gap_s = 10 / camera.rate if camera else math.inf
+        self._has_camera = bool(mission.sensors and mission.sensors.docking_camera)
         super().__init__("chaser_estimator", mission, topics, chaser_reach(mission), *chaser_model(mission))
         self._reacquire_s = mission.settings.reacquire_time
         self._isolation = FaultIsolation(mission, self.journal)
@@ -152,8 +148,7 @@ class ChaserEstimator(Estimator):
         self._partners: dict[float, Reading] = {}
         self._setup = Setup.UNCHECKED
         self._commanded_ns = None
-        self._fix_s, self._delay_s = -math.inf, 0.0
-        self._held_m, self._held_s = _NOTHING_HELD, -math.inf
+        self._fix, self._delay_s = PositionFix(self._mission), 0.0
 
     def _known_health(self) -> tuple[int, ...]:
         return self._isolation.health
@@ -208,7 +203,7 @@ class ChaserEstimator(Estimator):
                 self._delay_s = delay_s
         if estimate is None or not usable:
             return self._unknown(stamp_ns)
-        vehicle, held_m = self._vehicle, self._held_at(now_s)
+        vehicle, held_m = self._vehicle, self._fix.held_m(now_s)
         numbers, in_orbit = np.zeros(GAINS + len(vehicle.is_valve)), vehicle.mu_m3_s2 > 0
         size, dead_time_s = relative_state(
             numbers,
@@ -229,7 +224,7 @@ class ChaserEstimator(Estimator):
             stamp_ns,
             True,
             *unpack(numbers),
-            now_s - self._fix_s,
+            now_s - self._fix.time_s,
             *self._health(),
             bool(suspects),
             dead_time_s,
@@ -257,18 +252,10 @@ class ChaserEstimator(Estimator):
         return state
 
     def _shrinkage(self, mean: Array, sigma_m: float, now_s: float) -> Array:
-        """A tracking filter's errors of position and speed go as its sensor's to the powers 3/4 and 1/4."""
-        camera = self._channels[self._fix_channel]
-        if not (
-            self._has_camera and sigma_m and now_s - self._fix_s < camera.latency_s + 3 * camera.period_s
-        ):
+        if not self._fix.is_camera_live(now_s):
             return NO_SHRINKAGE
-        finest_m = max(camera.stated_sigma, FINEST)
         range_m = math.hypot(*line_of_sight(self._vehicle.ports, mean, self._target).tolist())
-        ratio = finest_m / (finest_m + camera.sigma_per_m * range_m)
-        # Errors of attitude lose their lever too, so in the end the position is as good as one sample.
-        sample_m = finest_m * self._screen.table[self._fix_channel, noise.SCALE]
-        return np.array([1 - min(ratio**0.75, sample_m / sigma_m), 1 - ratio**0.25, 0.0, 0.0])
+        return self._fix.shrinkage(range_m, sigma_m, self._screen.table[self._fix_channel, noise.SCALE])
 
     def _health(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
         """Of the thrusters, of the sensors and of the set-up."""
@@ -372,38 +359,24 @@ class ChaserEstimator(Estimator):
         return position + span_s * (velocity + gain / 2) if kind == layout.POSITION else velocity + gain
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
-        """Also keeps the time of the last fix, and holds back the leap that a new view of the port makes."""
-        now_ns, fixes = self._clock.last_ns or 0, [r for r in readings if r[CHANNEL] == self._fix_channel]
-        for channel in self._channels if self._inbox.retimed else ():
-            if channel.clock and channel.topic in self._inbox.retimed and channel.kind != layout.POSITION:
-                bank.doubt(channel.clock)
-        leader = bank.filters[0]
-        is_sighting = bool(fixes) and fixes[0][TIME] - self._fix_s > self._camera_gap_s
+        """Also keeps the position fix, and the calibration, up to date."""
+        now_ns, fix = self._clock.last_ns or 0, self._fix
+        for topic in self._inbox.retimed:
+            for slot in {channel.clock for channel in self._channels if channel.topic == topic} - {0}:
+                bank.doubt(slot)
+        leader, before_s = bank.filters[0], bank.now_s
         was_doubted, before = layout.CAMERA_SCALE in leader.doubted, leader.mean[: layout.ATTITUDE].copy()
-        before_s = bank.now_s
-        refused = super()._follow(bank, readings, until_s)
-        if refused:
-            fixes = [reading for reading in fixes if reading not in refused]
-        if fixes:
-            self._fix_s = fixes[-1][TIME]
+        refused, is_sighted = super()._follow(bank, readings, until_s), False
+        if fixes := [r for r in readings if r[CHANNEL] == self._fix_channel and r not in refused]:
+            if is_sighted := fix.take(fixes[0][TIME], fixes[-1][TIME]):
+                self.journal.note(now_ns, Level.OK, "the docking camera has the target's port")
             bank.recalibrate(self._target)
             self._findings.review(now_ns, bank.filters[0], self._delay_s)
-            if is_sighting:
-                self.journal.note(now_ns, Level.OK, "the docking camera has the target's port")
         leader = bank.filters[0]
-        if (is_sighting and fixes) or was_doubted != (layout.CAMERA_SCALE in leader.doubted):
-            self._hold_back(leader.mean[:3] - before[:3] - before[3:] * (bank.now_s - before_s))
+        if self._last.valid and (is_sighted or was_doubted != (layout.CAMERA_SCALE in leader.doubted)):
+            leap_m = leader.mean[:3] - before[:3] - before[3:] * (bank.now_s - before_s)
+            fix.hold_back(leap_m, self._seconds(now_ns))
         return refused
-
-    def _hold_back(self, leap_m: Array) -> None:
-        if self._last.valid:
-            now_s = self._seconds(self._clock.last_ns or 0)
-            self._held_m, self._held_s = leap_m + self._held_at(now_s), now_s
-
-    def _held_at(self, time_s: float) -> Array:
-        if time_s > self._held_s + 20 * _HANDOVER_S:
-            return _NOTHING_HELD
-        return self._held_m * math.exp((self._held_s - time_s) / _HANDOVER_S)
 
     def _unknown(self, stamp_ns: int) -> RelativeState:
         zero, level = np.zeros(3), np.eye(4)[0]

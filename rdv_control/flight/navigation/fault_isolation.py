@@ -2,8 +2,9 @@
 
 import math
 
-from rdv_control.flight.navigation.filters.bank import Bank, Filter
+from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.layout import TIMING_STEP
+from rdv_control.flight.navigation.filters.member import Filter
 from rdv_control.flight.navigation.filters.pulses import LATE, UNHEARD
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level, ThrusterHealth

@@ -3,7 +3,7 @@
 import math
 
 from rdv_control.flight.navigation.filters import layout
-from rdv_control.flight.navigation.filters.bank import Filter
+from rdv_control.flight.navigation.filters.member import Filter
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level
 

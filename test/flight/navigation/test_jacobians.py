@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from rdv_control.flight.navigation.filters import layout
 from rdv_control.flight.navigation.filters.dynamics import transition
 from rdv_control.flight.navigation.filters.readings import (
+    CLOCK_SLOT,
     KIND,
     PORT_ATTITUDE,
     PORT_POSITION,
@@ -19,7 +20,7 @@ from rdv_control.flight.navigation.filters.readings import (
     compare,
 )
 from rdv_control.flight.navigation.filters.relative import GAINS, relative_state, unpack
-from rdv_control.flight.navigation.filters.vehicle import chaser_model
+from rdv_control.flight.navigation.filters.vehicle import DELAYS, chaser_model
 from rdv_control.maths.orbits import EARTH
 from rdv_control.maths.ports import port_motion
 from rdv_control.scenario import load_scenario
@@ -93,15 +94,17 @@ def test_a_step_agrees_with_an_integrator(case):
     assert motion_between(mean, back) == pytest.approx(0.0, abs=2e-6)
 
 
-@pytest.mark.parametrize("span", [(0.0, SPAN_S), (SPAN_S, 0.0)])
+@pytest.mark.parametrize("span", [(0.0, SPAN_S), (SPAN_S, 0.0), (0.0, 0.05), (0.05, SPAN_S)])
 def test_the_step_s_jacobian(case, span):
     mean, target, log = case
-    # A delay is taken to move pulses within the step, so none may touch its ends.
+    # At no delay there is a corner, as thrust cannot come before its command.
     mean[layout.COMMAND_DELAY], log[0, 1 + COUNT :] = 0.002, 0.9 * log[0, 1 + COUNT :]
     after, jacobian, _ = transition(VEHICLE, mean, HEALTHY, log, target, *span)
     found = differences(
         lambda m: motion_between(after, transition(VEHICLE, m, HEALTHY, log, target, *span)[0]), mean
     )
+    if abs(span[1] - span[0]) < SPAN_S:  # A dead time is shared out over the whole of its pulse.
+        found[:, layout.DEAD_TIME] = jacobian[:, layout.DEAD_TIME] * SCALE[layout.DEAD_TIME]
     assert jacobian[:, :SIZE] * SCALE == pytest.approx(found, rel=0.01, abs=2e-6)
 
 
@@ -112,6 +115,15 @@ def test_a_signature_is_what_its_change_of_hypothesis_does(case):
         hypothesis = HEALTHY.copy()
         hypothesis[column // 2] = 1 + column % 2
         other = transition(VEHICLE, mean, hypothesis, log, target, 0.0, SPAN_S)[0]
+        assert signature == pytest.approx(motion_between(after, other), abs=0.01 * abs(signature).max())
+
+
+def test_a_delay_s_signature_is_what_that_delay_does(case):
+    mean, target, log = case
+    after, jacobian, _ = transition(VEHICLE, mean, HEALTHY, log, target, 0.0, SPAN_S)
+    for delay_s, signature in zip(VEHICLE.delays_s, jacobian[:, -DELAYS:].T, strict=True):
+        mean[layout.COMMAND_DELAY] = delay_s
+        other = transition(VEHICLE, mean, HEALTHY, log, target, 0.0, SPAN_S)[0]
         assert signature == pytest.approx(motion_between(after, other), abs=0.01 * abs(signature).max())
 
 
@@ -126,6 +138,7 @@ def test_a_reading_s_jacobian(case, kind):
         value = quaternion((rotation(value) * camera).inv() * rotation(target[6:10]) * port)
     reading = np.zeros(WIDTH)
     reading[KIND], reading[WANDERS], reading[VALUE:] = kind, kind == layout.POSITION, value
+    reading[CLOCK_SLOT] = layout.CLOCK
     found = differences(lambda m: -compare(VEHICLE, m, target, reading)[0], mean)
     assert compare(VEHICLE, mean, target, reading)[1] * SCALE == pytest.approx(found, abs=1e-7)
 
@@ -133,6 +146,7 @@ def test_a_reading_s_jacobian(case, kind):
 def test_the_published_uncertainty_is_that_of_the_published_state(case):
     mean, target, _ = case
     root = np.random.default_rng(2).normal(size=(SIZE, SIZE)) / np.sqrt(SIZE)
+    root[layout.CAMERA_SCALE] = 0.0  # The ports' sigma leaves its share out.
     covariance = (SCALE[:, None] * root) @ (SCALE[:, None] * root).T
 
     def publish(m):

@@ -1,64 +1,44 @@
 """A bank of filters, one for each hypothesis that could explain the readings. Nearly always there is one.
 
-When a reading surprises the leading filter and passes screening, the filter is copied for each explanation: a
-thruster changed its health, commands are flown differently, one pulse went wrong, or the filter has diverged
-and must be reset. The original takes the reading for an outlier. Each starts from the prior probability of
-its hypothesis, and later readings decide.
+When a reading surprises the leading filter and passes screening, the filter is copied for each explanation in
+`rivals`. The original takes the reading for an outlier. Each starts from the prior probability of its
+hypothesis, and later readings decide.
 """
 
-import math
-from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
-from rdv_control.flight.navigation.filters import calibration, kalman, layout, noise
+from rdv_control.flight.navigation.filters import calibration, kalman, layout, noise, rivals
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
+from rdv_control.flight.navigation.filters.member import Filter
 from rdv_control.flight.navigation.filters.pulses import (
     ALTERNATIVES,
-    IMPULSE,
     LATE,
     ON_TIME,
-    TIMING_STEPS_S,
     UNHEARD,
     commanded,
 )
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
     KIND,
-    PORT_ATTITUDE,
     PORT_POSITION,
     TIME,
-    VALUE,
     WIDTH,
     Reading,
     line_of_sight,
 )
-from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
+from rdv_control.flight.navigation.filters.vehicle import Vehicle
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
-from rdv_control.signals import ThrusterHealth
 
-# What each change of a hypothesis costs: minus the logarithm of its probability.
-_GLITCH = 6.0
-_KNOCK = 11.0  # A push that nothing asked for is far rarer than a pulse that goes wrong.
-_RECOVERY = 6.0
-_DELIVERY_CHANGE = 7.0
-_TIMING_STEP = 8.0
-_DELAY = 4.0
-_FAULT = 13.0
-_RESET = 35.0
-_RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
 _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
-_NOTABLE_SCALE = 0.1  # A smaller error is nearly linear, and `recalibrate` finds it.
-_PUSH_S = 0.05  # The briefest.
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
 _MOST_OF_ONE_HYPOTHESIS = 3
-_MOST_RIVALS = 6
 _LONGEST_TRIAL_S = 120.0
 
 _NO_READINGS = np.zeros((0, WIDTH))
@@ -71,70 +51,6 @@ class Screen(Protocol):
 
     def rejects(self, reading: Reading) -> bool:
         """Whether a reading that surprised the leader is the sensor's fault."""
-
-
-@dataclass(slots=True, eq=False)
-class Filter:
-    mean: Array
-    covariance: Array
-    evidence: Array
-    hypothesis: Array
-    born_s: float
-    weight: float = 0.0
-    """The logarithm of its probability, the leader's being zero."""
-    glitches: int = 0
-    """How often in its past a command was not flown as given."""
-    reset_s: float = -np.inf
-    """When it, or a filter that it was copied from, was last reset."""
-    accepted: bool = True
-    """Whether it took the latest reading."""
-    refused: dict[float, int] = field(default_factory=dict)
-    """The channels whose latest reading it did not take, and how many in a row."""
-    doubted: frozenset[int] = frozenset()
-    """The constants, by slot, that have their wide prior of `calibration`."""
-    guessed_s2: float = np.inf
-    """The variance of the command delay when it last leapt to another of those that are tried."""
-
-    def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
-        """A copy that has yet to gather evidence for a change of its hypothesis."""
-        covariance, evidence, changes = self.covariance.copy(), self.evidence.copy(), 2 * len(self.hypothesis)
-        covariance[:, len(covariance) : len(covariance) + changes] = evidence[:, :changes] = 0.0
-        hypothesis, weight = self.hypothesis.copy(), self.weight - cost
-        return Filter(
-            self.mean.copy(),
-            covariance,
-            evidence,
-            hypothesis,
-            now_s,
-            weight,
-            self.glitches + glitches,
-            self.reset_s,
-            doubted=self.doubted,
-            guessed_s2=self.guessed_s2,
-        )
-
-    def guesses_delay(self) -> bool:
-        return bool(self.covariance[layout.COMMAND_DELAY, layout.COMMAND_DELAY] > self.guessed_s2 / 2)
-
-    def is_sound(self) -> bool:
-        try:
-            np.linalg.cholesky(self.covariance[: layout.MOTION, : layout.MOTION])
-        except np.linalg.LinAlgError:
-            return False
-        return True
-
-    def widen(self, start: int, variance: float | Array) -> None:
-        slots = np.arange(start, start + 3)
-        self.covariance[slots, slots] += variance
-
-
-def _best_columns(scores: Array) -> list[int]:
-    """The signatures that deserve a filter: the likeliest few, and then the best two of the delays."""
-    first_delay = len(scores) - DELAYS
-    # Until thrust is seen, every longer delay fits alike. The longest can still be corrected when it comes.
-    delays = first_delay + np.argsort(scores[first_delay:].round(3), kind="stable")[-2:]
-    columns = np.r_[np.argsort(-scores[:first_delay], kind="stable")[:_MOST_RIVALS], delays[::-1]]
-    return [column for column in columns.tolist() if scores[column] > kalman.SUSPICION]
 
 
 class Bank:
@@ -180,11 +96,8 @@ class Bank:
         to_matrix(turned(attitude_of(mean), mean[layout.ATTITUDE : layout.RATE], 1.0))
         if self.vehicle.is_chaser:
             commanded(self.vehicle, mean, log, self.now_s, self.now_s)
-            spare, ports, target = (
-                self.filters[0].offspring(0.0, 0.0),
-                self.vehicle.ports,
-                np.zeros(layout.TARGET_SIZE),
-            )
+            spare, ports = self.filters[0].offspring(0.0, 0.0), self.vehicle.ports
+            target = np.zeros(layout.TARGET_SIZE)
             line_of_sight(ports, mean, target)
             kalman.follow_scale(ports, mean, spare.mean, spare.covariance, target)
 
@@ -193,11 +106,10 @@ class Bank:
         table, done = np.array(readings, float) if readings else _NO_READINGS, 0
         refused: list[Reading] = []
         while done < len(readings):
-            leader, rivals = self.filters[0], list[Filter]()
+            leader, raised = self.filters[0], list[Filter]()
             is_first_sight = self._awaits_camera and PORT_POSITION in table[done:, KIND]
-            if len(self.filters) == 1 and not (
-                leader.refused or is_first_sight
-            ):  # The usual case, in one call.
+            if len(self.filters) == 1 and not (leader.refused or is_first_sight):
+                # The usual case, in one call.
                 taken, verdict, innovation, _ = self._run(
                     leader, table[done:] if done else table, until_s, log, target, wary=True
                 )
@@ -210,18 +122,18 @@ class Bank:
                     self._run(one, _NO_READINGS, readings[done][TIME], log, target)
                 self._set_time(readings[done][TIME])
                 if is_first_sight and readings[done][KIND] == PORT_POSITION:
-                    rivals = self._rescaled(leader, readings[done], log, target)
+                    raised = self._rescaled(leader, readings[done], log, target)
                 _, verdict, innovation, likelihood = self._run(
                     leader, table[done : done + 1], _STAY, log, target, wary=True
                 )
                 leader.weight += likelihood if verdict == kalman.ACCEPTED else 0.0
             self._set_time(readings[done][TIME])
             reading = readings[done]
-            if verdict != kalman.ACCEPTED and not rivals and self._screen.rejects(reading):
+            if verdict != kalman.ACCEPTED and not raised and self._screen.rejects(reading):
                 refused.append(reading)
                 for one in self.filters:
                     one.refused.pop(reading[CHANNEL], None)
-            elif self._contest(reading, verdict, innovation, rivals, log, target):
+            elif self._contest(reading, verdict, innovation, raised, log, target):
                 self._awaits_camera &= reading[KIND] != PORT_POSITION
                 self._screen.table[int(reading[CHANNEL]), noise.ACCEPTED_S] = reading[TIME]
             else:
@@ -294,26 +206,26 @@ class Bank:
         reading: Reading,
         verdict: int,
         innovation: float,
-        rivals: list[Filter],
+        raised: list[Filter],
         log: Array,
         target: Array,
     ) -> bool:
         """After the leader's wary look: raise its rivals, and let them try. True if the winner took it."""
         leader, channel, table = self.filters[0], reading[CHANNEL], np.array([reading])
-        rivals += self._suspects(leader) if verdict == kalman.SUSPECT else []
+        raised += rivals.suspects(self.vehicle, leader, self.now_s) if verdict == kalman.SUSPECT else []
         leader.accepted = verdict == kalman.ACCEPTED
         if not leader.accepted:
-            rivals += self._bad_pulses(leader, log)
+            raised += rivals.bad_pulses(self.vehicle, leader, self.now_s, log)
             if channel in leader.refused:
-                cost = max(_RESET + 1 - leader.refused[channel], _RESET_AT_LAST)
-                rivals.append(self._reset(leader, reading, innovation, cost))
+                unseen_s = reading[TIME] - self._screen.table[int(channel), noise.ACCEPTED_S]
+                raised.append(rivals.reset(leader, self.now_s, reading, innovation, unseen_s, self._sigma))
                 self.is_sound &= leader.is_sound()
         rebate = _KNOWN_FOR_OUTLIERS if self.now_s < self._noisy_until_s.get(channel, -np.inf) else 0.0
-        for one in self.filters[leader.accepted :] + rivals:
+        for one in self.filters[leader.accepted :] + raised:
             taken, _, _, likelihood = self._run(one, table, _STAY, log, target)
             one.accepted = bool(taken)
             one.weight += likelihood + (0.0 if taken else rebate)
-        self.filters += [one for one in rivals if one.accepted]
+        self.filters += [one for one in raised if one.accepted]
         self._prune()
         if self.filters[0].accepted and channel in self.filters[0].refused:
             self._noisy_until_s[channel] = self.now_s + _NOISY_FOR_S
@@ -323,136 +235,13 @@ class Bank:
                 one.refused[channel] = before + 1
         return self.filters[0].accepted
 
-    def _suspects(self, leader: Filter) -> list[Filter]:
-        """A filter for each change that the evidence favours, and one where the likeliest happened once."""
-        size, scores = len(leader.covariance), leader.evidence[kalman.SCORE].copy()
-        rivals: list[Filter] = []
-        has_glitch = False
-        for column in _best_columns(scores):
-            match, energy, _ = leader.evidence[:, column].tolist()
-            signature = leader.covariance[:, size + column]
-            variance = 1.0 / (1.0 / kalman.AMPLITUDE_VARIANCE + energy)
-            rival = leader.offspring(self.now_s, -kalman.log_likelihood_ratio(match, energy))
-            rival.mean[:size] += (1.0 + variance * (match - energy)) * signature
-            turn = rival.mean[layout.ATTITUDE : layout.RATE]
-            rival.mean[layout.QUATERNION : layout.MISMATCH] = turned(attitude_of(rival.mean), turn, 1.0)
-            turn[:] = 0.0
-            rival.covariance[:, :size] += variance * np.outer(signature, signature)
-            for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
-                rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
-            if (delay := column - len(scores) + DELAYS) >= 0:
-                self._take_delay(rival, delay)
-            elif (step := column - 2 * len(rival.hypothesis)) >= 0:
-                rival.mean[layout.TIMING_STEP] = TIMING_STEPS_S[step]
-                rival.covariance[:, size:] = rival.evidence[:] = 0.0
-                rival.weight -= _TIMING_STEP
-            else:
-                index, last = column // 2, len(rival.hypothesis) - 1
-                state = (rival.hypothesis[index] + 1 + column % 2) % 3
-                if not has_glitch:
-                    is_unasked = index < last and state == ThrusterHealth.STUCK_OPEN
-                    rivals.append(
-                        glitch := rival.offspring(self.now_s, _KNOCK if is_unasked else _GLITCH, glitches=1)
-                    )
-                    # Another thruster may give the same torque with the opposite force.
-                    glitch.widen(layout.VELOCITY, np.sum(signature[layout.VELOCITY : layout.ATTITUDE] ** 2))
-                    has_glitch = True
-                    self._expect_scatter(glitch)
-                rival.hypothesis[index] = state
-                rival.weight -= self._cost(rival.hypothesis, index)
-                if index < last and state and leader.guesses_delay():
-                    rival.weight -= _HOPELESS  # Thrust that has yet to come could explain anything.
-                rival.glitches += int(index == last and state != ON_TIME)
-                if index == last and state == UNHEARD:
-                    self._expect_scatter(rival)
-            rivals.append(rival)
-            signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
-        passed_over = len(scores) - DELAYS + np.flatnonzero(scores[-DELAYS:] > kalman.SUSPICION)
-        leader.covariance[:, size + passed_over] = leader.evidence[:, passed_over] = 0.0
-        return rivals
-
-    def _take_delay(self, rival: Filter, index: int) -> None:
-        """The true delay is somewhere between the neighbours of the one that was tried."""
-        slot, delays_s = layout.COMMAND_DELAY, self.vehicle.delays_s
-        rival.covariance[slot] = rival.covariance[:, slot] = 0.0
-        rival.covariance[:, len(rival.covariance) :] = rival.evidence[:] = 0.0
-        rival.covariance[slot, slot] = rival.guessed_s2 = (np.gradient(delays_s)[index] / 2) ** 2
-        rival.mean[slot] = delays_s[index]
-        rival.weight -= _DELAY
-
     def _rescaled(self, leader: Filter, reading: Reading, log: Array, target: Array) -> list[Filter]:
-        """A filter, if one fits, in which the camera's first sight of the port has the wrong scale."""
-        slot = layout.CAMERA_SCALE
-        expected_m = np.linalg.norm(line_of_sight(self.vehicle.ports, leader.mean, target))
-        seen_m, sigma = max(math.hypot(*reading[VALUE:]), 1e-9), calibration.WIDE_SIGMAS[slot]
-        if (seen_m - expected_m) ** 2 < leader.covariance[:3, :3].trace() + (_NOTABLE_SCALE * seen_m) ** 2:
-            return []
-        scale = np.log(seen_m / expected_m)
-        rival = leader.offspring(self.now_s, calibration.MISTAKE + (scale / sigma) ** 2 / 2)
-        rival.mean[slot], rival.covariance[slot, slot] = scale, sigma**2
-        rival.doubted |= {slot}
-        is_taken = self._run(rival.offspring(self.now_s, 0.0), np.array([reading]), _STAY, log, target)[0]
-        return [rival] if is_taken else []
-
-    def _cost(self, hypothesis: Array, index: int) -> float:
-        if hypothesis[index] == 0:
-            return _RECOVERY
-        if index == len(hypothesis) - 1:
-            return _DELIVERY_CHANGE
-        if hypothesis[index] == ThrusterHealth.STUCK_CLOSED:
-            return _FAULT
-        # Two that are open against each other would explain any restlessness of a sensor.
-        opened = np.count_nonzero(hypothesis[:-1] == ThrusterHealth.STUCK_OPEN)
-        return _FAULT * int(opened) ** 2 if self.vehicle.open_force_n[index] > 0.0 else np.inf
-
-    def _bad_pulses(self, leader: Filter, log: Array) -> list[Filter]:
-        """A filter, if anything was fired, in which each recent pulse may have been off by its whole size."""
-        vehicle = self.vehicle
-        if not vehicle.is_chaser:
-            return []
-        recent = commanded(vehicle, leader.mean, log, self.now_s - 2 * vehicle.period_s, self.now_s)
-        impulses = recent[0, :, IMPULSE] * (leader.hypothesis[:-1] == ThrusterHealth.HEALTHY)
-        if not impulses.any():
-            return []
-        kicks = np.zeros((layout.MOTION, len(impulses)))
-        to_inertial = to_matrix(attitude_of(leader.mean))
-        kicks[layout.VELOCITY : layout.ATTITUDE] = (
-            to_inertial @ vehicle.wrenches[:3] * impulses / vehicle.mass_kg
-        )
-        kicks[layout.RATE :] = vehicle.inverse_inertia @ vehicle.wrenches[3:] * impulses
-        rival, added = leader.offspring(self.now_s, _GLITCH, glitches=1), kicks @ kicks.T
-        rival.covariance[: layout.MOTION, : layout.MOTION] += added
-        for start in (layout.POSITION, layout.ATTITUDE):
-            rival.widen(start, vehicle.period_s**2 * np.diag(added)[start + 3 : start + 6])
-        self._expect_scatter(rival)
-        return [rival]
-
-    def _expect_scatter(self, rival: Filter) -> None:
-        """If pulses scatter more than was thought, the one that went wrong will not be the last."""
-        rival.mean[layout.TIMING] = min(2 * rival.mean[layout.TIMING], self.vehicle.timing_s[2] ** 2)
-
-    def _reset(self, leader: Filter, reading: Reading, innovation: float, cost: float) -> Filter:
-        """A filter whose translation or rotation, with its rate and disturbance, may be this far off."""
-        rival, kind = leader.offspring(self.now_s, cost), int(reading[KIND])
-        rival.reset_s = self.now_s
-        turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
-        start, drift = (
-            (layout.ATTITUDE, layout.ANGULAR_ACCELERATION)
-            if turning
-            else (layout.POSITION, layout.ACCELERATION)
-        )
-        rival.widen(start, innovation**2)
-        # A push opens such a gap within a few samples.
-        unseen_s = reading[TIME] - self._screen.table[int(reading[CHANNEL]), noise.ACCEPTED_S]
-        pace_1_s = 1.0 if kind in (layout.VELOCITY, layout.RATE) else 1 / min(max(unseen_s, _PUSH_S), 1.0)
-        rival.widen(start + 3, (pace_1_s * innovation) ** 2)
-        rival.widen(drift, (0.1 * innovation) ** 2)
-        if turning:  # A bias learnt wrongly would hold the rate against every other sensor.
-            rival.widen(layout.GYRO_BIAS, innovation**2)
-        # The constants may have been learnt from bad readings.
-        constants = [slot for slot in range(layout.INERTIA, len(self._sigma)) if slot not in self._narrow]
-        rival.covariance[constants, constants] += self._sigma[constants] ** 2
-        return rival
+        """Only one that can take the reading, as the screen is then not asked about it."""
+        return [
+            rival
+            for rival in rivals.rescaled(self.vehicle, leader, self.now_s, reading, target)
+            if self._run(rival.offspring(self.now_s, 0.0), np.array([reading]), _STAY, log, target)[0]
+        ]
 
     def _prune(self) -> None:
         self.filters.sort(key=lambda one: -one.weight)

@@ -1,0 +1,63 @@
+"""One filter of a bank: its estimate under one hypothesis, and how that has fared."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rdv_control.flight.navigation.filters import layout
+from rdv_control.maths.compiled import Array
+
+
+@dataclass(slots=True, eq=False)
+class Filter:
+    mean: Array
+    covariance: Array
+    evidence: Array
+    hypothesis: Array
+    born_s: float
+    weight: float = 0.0
+    """The logarithm of its probability, the leader's being zero."""
+    glitches: int = 0
+    """How often in its past a command was not flown as given."""
+    reset_s: float = -np.inf
+    """When it, or a filter that it was copied from, was last reset."""
+    accepted: bool = True
+    """Whether it took the latest reading."""
+    refused: dict[float, int] = field(default_factory=dict)
+    """The channels whose latest reading it did not take, and how many in a row."""
+    doubted: frozenset[int] = frozenset()
+    """The constants, by slot, that have their wide prior of `calibration`."""
+    guessed_s2: float = np.inf
+    """The variance of the command delay when it last leapt to another of those that are tried."""
+
+    def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
+        """A copy that has yet to gather evidence for a change of its hypothesis."""
+        covariance, evidence, changes = self.covariance.copy(), self.evidence.copy(), 2 * len(self.hypothesis)
+        covariance[:, len(covariance) : len(covariance) + changes] = evidence[:, :changes] = 0.0
+        hypothesis, weight = self.hypothesis.copy(), self.weight - cost
+        return Filter(
+            self.mean.copy(),
+            covariance,
+            evidence,
+            hypothesis,
+            now_s,
+            weight,
+            self.glitches + glitches,
+            self.reset_s,
+            doubted=self.doubted,
+            guessed_s2=self.guessed_s2,
+        )
+
+    def guesses_delay(self) -> bool:
+        return bool(self.covariance[layout.COMMAND_DELAY, layout.COMMAND_DELAY] > self.guessed_s2 / 2)
+
+    def is_sound(self) -> bool:
+        try:
+            np.linalg.cholesky(self.covariance[: layout.MOTION, : layout.MOTION])
+        except np.linalg.LinAlgError:
+            return False
+        return True
+
+    def widen(self, start: int, variance: float | Array) -> None:
+        slots = np.arange(start, start + 3)
+        self.covariance[slots, slots] += variance
