@@ -11,6 +11,7 @@ from rdv_control.analysis.table import BLOCK_ROWS
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.drift import closest_drift_m, drift_path_m
 from rdv_control.maths.orbits import BODIES
+from rdv_control.maths.perturbations import Strengths
 from rdv_control.scenario import Mission
 
 _DEFAULT_ORBITS = 2
@@ -25,6 +26,8 @@ class Drifts:
     """A bounded sample of a run's rows, in order of time."""
 
     mu_m3_s2: float
+    strengths: Strengths
+    """Of the J2 and the drag that the bodies coast under."""
     horizon_s: float
     beyond_m: float
     """The headline figure is taken while the centres of mass are further apart than this."""
@@ -53,7 +56,8 @@ class Drifts:
     def path_m(self, sample: int, points: int) -> Array:
         """In LVLH, up to the horizon. The points are closest at first, before it leaves a near view."""
         target, chaser = self.states[sample]
-        return drift_path_m(self.mu_m3_s2, target, chaser, self.horizon_s * np.linspace(0, 1, points) ** 2)
+        times_s = self.horizon_s * np.linspace(0, 1, points) ** 2
+        return drift_path_m(self.mu_m3_s2, target, chaser, times_s, self.strengths)
 
 
 def free_drifts(record: Record) -> Drifts | None:
@@ -69,18 +73,21 @@ def free_drifts(record: Record) -> Drifts | None:
         )
     else:
         return None
+    strengths = record.true_scenario.true_strengths
+    if not record.truth:  # The estimates that are kept do not say where the pole is.
+        strengths = strengths._replace(oblateness_m5_s2=0.0)
     samples: dict[float, tuple[float, Array, float]] = {}
 
     def look_at(places: Array) -> None:
         time_s, states = _between_rows(record, places)
         good = np.isfinite(states).all(axis=(1, 2))
-        closest_m = closest_drift_m(mission.mu_m3_s2, states[good, 0], states[good, 1], horizon_s)
+        closest_m = closest_drift_m(mission.mu_m3_s2, states[good, 0], states[good, 1], horizon_s, strengths)
         found = zip(time_s[good], states[good], closest_m, strict=True)
         samples.update(zip(places[good].tolist(), found, strict=True))
 
     def gathered() -> Drifts:
         columns = zip(*(samples[place] for place in sorted(samples)), strict=True)
-        return Drifts(mission.mu_m3_s2, horizon_s, beyond_m, *map(np.array, columns))
+        return Drifts(mission.mu_m3_s2, strengths, horizon_s, beyond_m, *map(np.array, columns))
 
     if table:
         look_at(np.unique(_first_choice(record, beyond_m)).astype(float))

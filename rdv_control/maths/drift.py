@@ -1,47 +1,58 @@
-"""Free drift: two bodies that coast on their own two-body orbits, by Kepler's equation."""
+"""Free drift: two bodies that coast on their own orbits, by Kepler's equation with kicks for J2 and drag."""
 
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.orbits import lvlh_attitude
+from rdv_control.maths.perturbations import TWO_BODY, Strengths, perturbation
 from rdv_control.maths.rotations import unrotate
-from rdv_control.maths.vectors import minus
+from rdv_control.maths.vectors import cross, dot, minus, norm, vector
 
 _ARC_RAD = 0.05  # Of orbit between samples: short enough to hold at most one closest approach.
 _HALVINGS = 30
 _NEWTON_STEPS = 12
+_GAUSS = 0.5 - 3**0.5 / 6  # Kicks this far from each end of a step are of fourth order in its length.
 
 
-def closest_drift_m(mu_m3_s2: float, targets: Array, chasers: Array, horizon_s: float) -> Array:
+def closest_drift_m(
+    mu_m3_s2: float, targets: Array, chasers: Array, horizon_s: float, strengths: Strengths = TWO_BODY
+) -> Array:
     """For each row, the least distance between the two bodies from now until the horizon.
 
-    `targets` and `chasers` are n x 6: inertial position and velocity. A mu of zero is free space.
+    `targets` and `chasers` are n x 6: inertial position and velocity, with the pole along z.
+    A mu of zero is free space.
     """
     pairs = np.stack([np.atleast_2d(targets)[:, :6], np.atleast_2d(chasers)[:, :6]], axis=1)
-    return _closest(float(mu_m3_s2), np.ascontiguousarray(pairs, float), float(horizon_s))
+    return _closest(
+        float(mu_m3_s2), np.array(strengths, float), np.ascontiguousarray(pairs, float), float(horizon_s)
+    )
 
 
-def drift_path_m(mu_m3_s2: float, target: Array, chaser: Array, times_s: Array) -> Array:
+def drift_path_m(
+    mu_m3_s2: float, target: Array, chaser: Array, times_s: Array, strengths: Strengths = TWO_BODY
+) -> Array:
     """n x 3: where the chaser is in the target's LVLH, at these times after the two inertial states."""
-    return _path(float(mu_m3_s2), np.array([target[:6], chaser[:6]], float), np.array(times_s, float))
+    pair = np.array([target[:6], chaser[:6]], float)
+    return _path(float(mu_m3_s2), np.array(strengths, float), pair, np.array(times_s, float))
 
 
 @kernel
-def _closest(mu_m3_s2: float, pairs: Array, horizon_s: float) -> Array:
+def _closest(mu_m3_s2: float, strengths: Array, pairs: Array, horizon_s: float) -> Array:
     out, after, probe = np.empty(len(pairs)), np.empty((2, 6)), np.empty((2, 6))
     for row in range(len(pairs)):
         pair, left_s = pairs[row].copy(), horizon_s
         out[row], opening = _range_and_opening(pair)
-        while left_s > 0.0:
+        fallen_m = _fallen_m(mu_m3_s2, pair[0])
+        while left_s > 0.0 and norm(pair[0, :3]) >= fallen_m:
             step_s, was_closing = min(left_s, _longest_step_s(mu_m3_s2, pair[0])), opening < 0.0
-            _coast(mu_m3_s2, pair, step_s, after)
+            _coast(mu_m3_s2, strengths, pair, step_s, after)
             range_m, opening = _range_and_opening(after)
             out[row] = min(out[row], range_m)
             if was_closing and opening > 0.0:  # A closest approach lies between the samples.
                 early_s, late_s = 0.0, step_s
                 for _ in range(_HALVINGS):
                     middle_s = (early_s + late_s) / 2
-                    _coast(mu_m3_s2, pair, middle_s, probe)
+                    _coast(mu_m3_s2, strengths, pair, middle_s, probe)
                     range_m, trend = _range_and_opening(probe)
                     early_s, late_s = (middle_s, late_s) if trend < 0.0 else (early_s, middle_s)
                 out[row] = min(out[row], range_m)
@@ -50,13 +61,13 @@ def _closest(mu_m3_s2: float, pairs: Array, horizon_s: float) -> Array:
 
 
 @kernel
-def _path(mu_m3_s2: float, pair: Array, times_s: Array) -> Array:
-    out, now_s = np.empty((len(times_s), 3)), 0.0
+def _path(mu_m3_s2: float, strengths: Array, pair: Array, times_s: Array) -> Array:
+    out, now_s, fallen_m = np.empty((len(times_s), 3)), 0.0, _fallen_m(mu_m3_s2, pair[0])
     for row in range(len(times_s)):
         left_s, now_s = times_s[row] - now_s, times_s[row]
-        while abs(left_s) > 0.0:
+        while abs(left_s) > 0.0 and norm(pair[0, :3]) >= fallen_m:
             step_s = np.copysign(min(abs(left_s), _longest_step_s(mu_m3_s2, pair[0])), left_s)
-            _coast(mu_m3_s2, pair, step_s, pair)
+            _coast(mu_m3_s2, strengths, pair, step_s, pair)
             left_s -= step_s
         apart_m = minus(pair[1, :3], pair[0, :3])
         if mu_m3_s2:
@@ -86,8 +97,36 @@ def _longest_step_s(mu_m3_s2: float, state: Array) -> float:
 
 
 @subroutine
-def _coast(mu_m3_s2: float, pair: Array, step_s: float, out: Array) -> None:
+def _fallen_m(mu_m3_s2: float, state: Array) -> float:
+    """A radius well under perigee. A drift ends there, as drag would go on to shrink the steps to nothing."""
+    momentum = cross(state[:3], state[3:])
+    return dot(momentum, momentum) / mu_m3_s2 / 4 if mu_m3_s2 else 0.0
+
+
+@subroutine
+def _coast(mu_m3_s2: float, strengths: Array, pair: Array, step_s: float, out: Array) -> None:
     """Both bodies after a short arc. `out` may be `pair`."""
+    if not (strengths[0] or strengths[1] or strengths[2]):
+        _kepler(mu_m3_s2, pair, step_s, out)
+        return
+    _kepler(mu_m3_s2, pair, _GAUSS * step_s, out)
+    for share in (1 - 2 * _GAUSS, _GAUSS):
+        for body in range(2):
+            _kick(out[body], strengths[0], strengths[1 + body], step_s / 2)
+        _kepler(mu_m3_s2, out, share * step_s, out)
+
+
+@subroutine
+def _kick(state: Array, oblateness_m5_s2: float, drag_1_m: float, step_s: float) -> None:
+    """Drag falls as it slows the body, so that no density can reverse the motion."""
+    mean_drag_1_m = drag_1_m / (1 + drag_1_m * norm(state[3:]) * abs(step_s))
+    push_m_s2 = perturbation(state[:3], state[3:], vector(0.0, 0.0, 1.0), oblateness_m5_s2, mean_drag_1_m)
+    for i in range(3):
+        state[3 + i] += push_m_s2[i] * step_s
+
+
+@subroutine
+def _kepler(mu_m3_s2: float, pair: Array, step_s: float, out: Array) -> None:
     for body in range(2):
         f, g, f_rate, g_rate = _lagrange(mu_m3_s2, pair[body], step_s)
         for i in range(3):

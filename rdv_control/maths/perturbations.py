@@ -30,6 +30,9 @@ class Strengths(NamedTuple):
     chaser_drag_1_m: float = 0.0
 
 
+TWO_BODY = Strengths()
+
+
 @subroutine
 def perturbation(
     position_m: Array, velocity_m_s: Array, pole: Array, oblateness_m5_s2: float, drag_1_m: float

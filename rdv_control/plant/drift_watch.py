@@ -7,10 +7,10 @@ import numpy as np
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.plant.bodies import POSITION
-from rdv_control.scenario import Mission
+from rdv_control.scenario import Mission, Scenario
 from rdv_control.signals import Truth
 
-_COAST_SHARE = 0.005  # Of the horizon: how long one drift stands for a coast, which J2 and drag bend.
+_COAST_SHARE = 0.005  # Of the horizon: how long one drift stands for a coast.
 # A change of velocity moves a circular orbit by about 3 dv t along track; the rest covers the periodic terms.
 _DRIFT_PER_DV_T = 5.0
 _FINEST_SHARE = 1 / 32  # Of the time between two rows.
@@ -21,6 +21,9 @@ class DriftWatch:
         assert mission.approach and mission.approach.passive_safety
         self._rule, self._radius_m = mission.approach.passive_safety, mission.approach.keep_out_radius
         self._mu_m3_s2, self._coast_s = mission.mu_m3_s2, _COAST_SHARE * self._rule.horizon
+        self._strengths = (
+            mission.true_strengths if isinstance(mission, Scenario) else mission.assumed_strengths
+        )
         eccentricity = 0.0 if mission.orbit == "none" else mission.orbit.eccentricity
         perigee_gain = (1 + eccentricity) / (1 - eccentricity)
         chaser = mission.chaser
@@ -60,4 +63,5 @@ class DriftWatch:
         return math.dist(chaser[POSITION], target[POSITION]) > self._rule.beyond
 
     def _clearance(self, target: Array, chaser: Array, horizon_s: float) -> float:
-        return float(closest_drift_m(self._mu_m3_s2, target, chaser, horizon_s)[0]) - self._radius_m
+        closest_m = closest_drift_m(self._mu_m3_s2, target, chaser, horizon_s, self._strengths)
+        return float(closest_m[0]) - self._radius_m

@@ -27,7 +27,7 @@ def first_drift_m(scenario: Scenario) -> float:
     if rule is None or math.hypot(*scenario.initial.position) <= rule.beyond:
         return math.inf
     target, chaser = initial_states(scenario)
-    return float(closest_drift_m(scenario.mu_m3_s2, target, chaser, rule.horizon)[0])
+    return float(closest_drift_m(scenario.mu_m3_s2, target, chaser, rule.horizon, scenario.true_strengths)[0])
 
 
 def start_room(scenario: Scenario) -> dict[str, float]:

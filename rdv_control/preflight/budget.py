@@ -43,7 +43,7 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
                     "plan", Level.WARN, f"guidance finds no path to {name} within the rules; expect an abort"
                 )
             planned_m_s, end_s = planned_m_s + plan.delta_v_m_s, plan.timing.end_s
-        planned_m_s += staying_m_s(now, goal, limits)
+        planned_m_s += staying_m_s(now, goal, limits, planner.forces)
         now = _at(scenario, transform, now, goal, end_s + goal.wait_s)
         passed += goal in planner.waypoints
     time_s, chaser = now.time_s + planner.final_s, scenario.chaser
@@ -54,7 +54,9 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
     doubts = [f"that is past the duration of {scenario.duration:g} s"] if time_s > scenario.duration else []
     if tank := chaser.propellant:
         here = locate(now, corridor, rules.zones, limits, planner.final_gap_m)
-        reserve_m_s = scenario.settings.propellant_reserve * leaving_m_s(now, here, corridor, limits)
+        reserve_m_s = scenario.settings.propellant_reserve * leaving_m_s(
+            now, here, corridor, limits, planner.forces
+        )
         planned_kg, reserve_kg = (tank.needed_kg(chaser.mass, each) for each in (planned_m_s, reserve_m_s))
         text += f"; that is {planned_kg:.3g} kg of {tank.mass:g}, and {reserve_kg:.3g} kg is kept for leaving"
         if _OVERHEAD * planned_kg + reserve_kg > tank.mass:

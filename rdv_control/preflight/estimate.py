@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rdv_control.maths.orbits import polar_motion
+from rdv_control.maths.orbits import lvlh_attitude, polar_motion
+from rdv_control.maths.rotations import unrotate
 from rdv_control.plant.bodies import POSITION, RATE, TARGET, VELOCITY, initial_states
 from rdv_control.scenario import Scenario
 from rdv_control.signals import RelativeState
@@ -10,6 +11,9 @@ from rdv_control.signals import RelativeState
 
 def perfect_estimate(scenario: Scenario) -> RelativeState:
     target, start = initial_states(scenario)[TARGET], scenario.initial
+    pole = np.array([0.0, 0.0, 1.0])
+    if scenario.in_orbit:
+        pole = unrotate(lvlh_attitude(target[POSITION], target[VELOCITY]), pole)
     return RelativeState(
         stamp_ns=0,
         valid=True,
@@ -25,4 +29,5 @@ def perfect_estimate(scenario: Scenario) -> RelativeState:
         port_sigma=np.zeros(4),
         fix_age_s=0.0,
         thruster_health=(),
+        pole=pole,
     )

@@ -65,7 +65,7 @@ def _unavoidable(scenario: Scenario, authority: Authority, corridor: CorridorSha
     speed_m_s, rules, zones = math.dist(chaser[3:6], target[3:6]), corridor.rules, Rulebook(scenario).zones
     span_s = min(speed_m_s / push_m_s2, _SHORT_ARC_RAD / orbit_rad_s if orbit_rad_s else math.inf)
     times_s = np.linspace(0, min(span_s, scenario.duration), _SAMPLES)
-    path_m = drift_path_m(scenario.mu_m3_s2, target, chaser, times_s)
+    path_m = drift_path_m(scenario.mu_m3_s2, target, chaser, times_s, scenario.true_strengths)
     if scenario.planar:
         path_m[:, 2] = 0.0
     tide_m_s2 = 2 * orbit_rad_s**2 * np.linalg.norm(path_m, axis=1).max()

@@ -30,9 +30,18 @@ def drift_section(record: Record, drifts: Drifts) -> Html | None:
     note = (
         "For each instant: how near the chaser would come, if all thrust were lost then. "
         "The dot is the figure above; the pale part does not count. "
-        "Both vehicles coast on two-body orbits, without drag or other disturbances."
+        f"{_forces(record, drifts)}"
     )
     return section("Free drift", tag("p", _headline(record, drifts)), svg(axes), caption(note))
+
+
+def _forces(record: Record, drifts: Drifts) -> str:
+    oblateness, *drags = drifts.strengths
+    names = " and ".join(name for name, is_on in (("J2", oblateness), ("drag", any(drags))) if is_on)
+    text = f"under the scenario's {names}" if names else "on two-body orbits, without J2 or drag"
+    if record.true_scenario.environment.j2 and not oblateness:
+        text += ". The scenario's J2 is left out, as the record has no truth to say where the pole is"
+    return f"Both vehicles coast {text}."
 
 
 def _headline(record: Record, drifts: Drifts) -> str:

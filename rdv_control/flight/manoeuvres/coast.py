@@ -49,7 +49,8 @@ class PassiveCoast(Coast):
         if now.time_s >= self._due_s:
             period_s = orbital_period_s(now.orbit)
             if self._drift is None or now.time_s > self._drift.end_s:
-                self._drift = FreeDrift(now, period_s, rules.drift_horizon_s, tracking_m_s)
+                forces = self._context.planner.forces
+                self._drift = FreeDrift(now, period_s, rules.drift_horizon_s, tracking_m_s, forces)
             self._due_s = now.time_s + period_s / CHECKS_PER_ORBIT
             self._is_safe = is_drift_clear(rules, self._drift, now, share=0.0)
         return not self._is_safe or super()._must_stop(now)

@@ -20,6 +20,7 @@ _ORBITS = 2
 _MARGINS = np.array([1.0, LEAST, 0.0])  # Of `confidence_sigmas`: the most that can be had.
 _LEAVING = 0.25  # Of the sphere's radius, in each orbit.
 _SIZES, _TRIED = 16, 60
+_DENSITIES = 5  # At which a drift is compared with the walls and obstacles.
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _DIRECTIONS = np.array(
     [[np.cos(a) * np.cos(b), np.sin(a) * np.cos(b), np.sin(b)] for a in _ANGLES for b in (0, 0.8, -0.8)]
@@ -32,11 +33,12 @@ class Depart(Manoeuvre):
     def __init__(self, context: Context, meanwhile: Manoeuvre) -> None:
         self._context, self._meanwhile = context, meanwhile
         self._limits, self._corridor, self._rules = context.limits, context.corridor, context.rules
+        self._forces = context.planner.forces
 
     def start(self, now: GuidanceState) -> None:
         self._period_s = orbital_period_s(now.orbit)
         self._horizon_s = max(_ORBITS * self._period_s, self._rules.drift_horizon_s)
-        self._drift = FreeDrift(now, self._period_s, self._horizon_s, self._limits.tracking_m_s)
+        self._drift = FreeDrift(now, self._period_s, self._horizon_s, self._limits.tracking_m_s, self._forces)
         self._due_s = self._time_s = now.time_s
         self._burn_m_s, self._push_m_s2, self._sigmas = np.zeros(3), np.zeros(3), now.sigmas
         self._is_possible, self._is_clear = True, False
@@ -64,7 +66,9 @@ class Depart(Manoeuvre):
         if now.time_s > self._drift.end_s:
             # Without a sensor the covariance only grows, and more burns would tell nothing.
             covariance = self._drift.covariance
-            self._drift = FreeDrift(now, self._period_s, self._horizon_s, self._limits.tracking_m_s)
+            self._drift = FreeDrift(
+                now, self._period_s, self._horizon_s, self._limits.tracking_m_s, self._forces
+            )
             self._drift.covariance = min(
                 covariance, self._drift.covariance, key=lambda each: each[3:, 3:].trace()
             )
@@ -76,6 +80,7 @@ class Depart(Manoeuvre):
             self._is_possible = True
             return
         scale_m_s = 2 * np.pi / self._period_s * self._corridor.safe_radius_m + self._limits.tracking_m_s
+        scale_m_s += self._forces.most_drag_m_s2(now.orbit) * self._period_s / (2 * np.pi)
         largest_m_s = 2 * norm(now.state.velocity_m_s) + 4 * max(
             scale_m_s, now.orbit[2] * abs(now.state.position_m[0])
         )
@@ -110,12 +115,18 @@ class Depart(Manoeuvre):
     ) -> NDArray[np.bool_]:
         """For each margin and each burn, whether the drift stays clear, and recedes from orbit to orbit."""
         corridor, zones = self._corridor, self._rules.zones
-        paths_m, covariances = self._drift.paths_m(np.array([now.time_s]), _after(now, burns_m_s))
-        last_m, before_m = paths_m[:, -1, 1], paths_m[:, -1 - round(self._period_s / self._drift.step_s), 1]
-        is_leaving = np.sign(last_m) * (last_m - before_m) > leaving * corridor.safe_radius_m
-        if zones:
-            is_leaving &= zones.clearance_m(paths_m).min(axis=1) > zones.margin_m / 2
-        return is_leaving & (closest_m(paths_m, covariances, sigmas) > corridor.touching_radius_m)
+        start = np.array([now.time_s]), _after(now, burns_m_s)
+        nearest_m, covariances = self._drift.paths_m(*start)
+        is_clear = closest_m(nearest_m, covariances, sigmas) > corridor.touching_radius_m
+        densities = np.linspace(*self._forces.densities, _DENSITIES if zones else 2)
+        drifts_m = [self._drift.paths_m(*start, each)[0] for each in densities if self._forces.drag_1_m]
+        side, orbit_ago = np.sign(nearest_m[:, -1, 1]), -1 - round(self._period_s / self._drift.step_s)
+        for paths_m in drifts_m or [nearest_m]:
+            last_m, before_m = paths_m[:, -1, 1], paths_m[:, orbit_ago, 1]
+            is_clear &= (side * last_m > 0) & (side * (last_m - before_m) > leaving * corridor.safe_radius_m)
+            if zones:
+                is_clear &= zones.clearance_m(paths_m).min(axis=1) > zones.margin_m / 2
+        return is_clear
 
 
 def _after(now: GuidanceState, burns_m_s: Array) -> Array:

@@ -43,7 +43,11 @@ class GoTo(Manoeuvre):
         path = plan.step(now)
         context.face_port(now, path, 0.8 * (plan.timing.entry_s - now.time_s))
         is_news = before is None and goal is context.goal
-        planned_m_s = plan.delta_v_m_s + staying_m_s(now, goal, context.limits) if is_news else 0.0
+        planned_m_s = (
+            plan.delta_v_m_s + staying_m_s(now, goal, context.limits, context.planner.forces)
+            if is_news
+            else 0.0
+        )
         progress = Progress(
             is_done, has_plan=True, danger=replanner.danger, late_s=replanner.late_s, planned_m_s=planned_m_s
         )

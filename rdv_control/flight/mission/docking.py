@@ -77,7 +77,9 @@ class DockingSequencer(Sequencer):
             is_contact_next or is_lined_up,
             turning_gap_m(context, now),
             context.planner.final_s,
-            leaving_m_s(now, here, context.corridor, context.limits) if has_tank else 0.0,
+            leaving_m_s(now, here, context.corridor, context.limits, context.planner.forces)
+            if has_tank
+            else 0.0,
         )
 
     def _choose(self, now: GuidanceState, task: Task) -> Manoeuvre:

@@ -9,23 +9,23 @@ from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.translation import ESCAPE
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.model import relative_acceleration
+from rdv_control.flight.planning.forces import Forces
 from rdv_control.maths.vectors import norm
 
 _ACROSS_AXES = 1.4  # A push that lies between the body's axes costs about this much more.
 
 
-def staying_m_s(now: GuidanceState, point: Waypoint, limits: Limits) -> float:
+def staying_m_s(now: GuidanceState, point: Waypoint, limits: Limits, forces: Forces) -> float:
     """For a waypoint's wait, or for the final approach from the last one."""
     position_m, velocity_m_s, acceleration_m_s2 = point.step(now)
     span_s = point.place_m[0] / point.closing_m_s if point.closing_m_s else point.wait_s
-    return (
-        _fuel(limits)
-        * span_s
-        * norm(acceleration_m_s2 - relative_acceleration(position_m, velocity_m_s, now.orbit))
-    )
+    drift_m_s2 = relative_acceleration(position_m, velocity_m_s, now.orbit) + forces.drag_m_s2(now.orbit)
+    return _fuel(limits) * span_s * norm(acceleration_m_s2 - drift_m_s2)
 
 
-def leaving_m_s(now: GuidanceState, here: ApproachGeometry, corridor: Corridor, limits: Limits) -> float:
+def leaving_m_s(
+    now: GuidanceState, here: ApproachGeometry, corridor: Corridor, limits: Limits, forces: Forces
+) -> float:
     """To stop, back out along the turning corridor, and park or drift away."""
     speed_m_s, radius_m = norm(now.state.velocity_m_s), corridor.safe_radius_m
     departing_m_s = now.orbit[2] * (radius_m / 2 + 2 * abs(now.state.position_m[0]))
@@ -34,9 +34,10 @@ def leaving_m_s(now: GuidanceState, here: ApproachGeometry, corridor: Corridor, 
     escape_m_s, rate_rad_s = ESCAPE * corridor.rules.max_speed, norm(now.state.target_rate_rad_s)
     way_m = max(radius_m - here.distance_m, 0.0)
     turning_m_s = (rate_rad_s * (radius_m - way_m / 2) / escape_m_s + 2) * rate_rad_s * way_m
+    dragged_m_s = forces.most_drag_m_s2(now.orbit) * way_m / escape_m_s if forces.drag_1_m else 0.0
     drifts_away = now.orbit[0] > 0 and corridor.rules.keep_in is None
     parking_m_s = 0.0 if drifts_away else escape_m_s + norm(now.target_spin_rad_s) * radius_m
-    return _fuel(limits) * (speed_m_s + escape_m_s + turning_m_s + parking_m_s + departing_m_s)
+    return _fuel(limits) * (speed_m_s + escape_m_s + turning_m_s + dragged_m_s + parking_m_s + departing_m_s)
 
 
 def _fuel(limits: Limits) -> float:

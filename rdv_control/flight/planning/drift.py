@@ -3,16 +3,19 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from rdv_control.flight.guidance.state import GuidanceState
-from rdv_control.flight.planning.propagation import orbit_ahead, to_curvilinear
+from rdv_control.flight.planning.forces import NO_FORCES, Forces
+from rdv_control.flight.planning.propagation import orbit_ahead, perturbed_ahead, to_curvilinear
 from rdv_control.maths.compiled import Array
 
 CHECKS_PER_ORBIT = 200
 """How often a chaser that coasts looks at its drift."""
 _SAMPLES_PER_TURN = 48  # At the rate of perigee.
 _SAMPLES = 16, 600  # In the horizon.
+_SAG_M = 0.25  # By which drag may bend a drift away from the chord between two samples.
 
 
 def orbital_period_s(orbit: Array) -> float:
@@ -24,18 +27,32 @@ class FreeDrift:
     """For a loss of thrust at any time in `span_s` from now, over the horizon that follows it.
 
     The errors are taken to stay as they are now: the estimate's, and `tracking_m_s` in following a reference.
+    A drift is linear in the air's density, so at each instant those of all densities lie on one segment.
     """
 
-    def __init__(self, now: GuidanceState, span_s: float, horizon_s: float, tracking_m_s: float) -> None:
+    def __init__(
+        self,
+        now: GuidanceState,
+        span_s: float,
+        horizon_s: float,
+        tracking_m_s: float,
+        forces: Forces = NO_FORCES,
+    ) -> None:
         radius, climb, spin, mu = now.orbit.tolist()
         momentum = radius**2 * spin
         eccentricity = math.hypot(momentum**2 / mu / radius - 1, climb * momentum / mu)
         turns = horizon_s * (mu * (1 + eccentricity)) ** 2 / momentum**3 / (2 * math.pi)
-        self._window = np.arange(int(np.clip(_SAMPLES_PER_TURN * turns, *_SAMPLES)) + 1)
+        chords = horizon_s * math.sqrt(forces.most_drag_m_s2(now.orbit) / (8 * _SAG_M))
+        self._window = np.arange(int(np.clip(max(_SAMPLES_PER_TURN * turns, chords), *_SAMPLES)) + 1)
         self.step_s, self._start_s = horizon_s / self._window[-1], now.time_s
         self.end_s = now.time_s + span_s
         times_s = self.step_s * np.arange(math.ceil(span_s / self.step_s) + len(self._window) + 1)
-        orbit, _, self._transition = orbit_ahead(now.orbit, times_s)
+        self.forces = forces
+        if forces.oblateness_m5_s2 or forces.drag_1_m:
+            orbit, self._transition, dragged = perturbed_ahead(now.orbit, now.state.pole, forces, times_s)
+            self._dragged, self._dragged_at = dragged, CubicSpline(times_s, dragged)
+        else:
+            orbit, _, self._transition = orbit_ahead(now.orbit, times_s)
         self._orbit_at, self._transition_at = (
             CubicSpline(times_s, orbit),
             CubicSpline(times_s, self._transition),
@@ -53,15 +70,38 @@ class FreeDrift:
 
         The horizon begins at the same time, or `from_s`.
         """
-        since_s = np.minimum(times_s if from_s is None else from_s, self.end_s) - self._start_s
-        rows = np.ceil(since_s / self.step_s - 1e-9).astype(int)[:, None] + self._window
-        return (
-            self._transition[rows, :3] @ np.linalg.inv(self._transition_at(times_s - self._start_s))[:, None]
-        )
+        inverses = np.linalg.inv(self._transition_at(times_s - self._start_s))
+        return self._transition[self._rows(times_s if from_s is None else from_s), :3] @ inverses[:, None]
 
-    def paths_m(self, times_s: Array, states: Array) -> tuple[Array, Array]:
-        """The positions from each state on, and their covariances. One time may serve every state."""
+    def dragged_m(self, maps: Array, times_s: Array, from_s: Array | None = None) -> Array:
+        """Times x samples x 3: what the nominal drag adds to the positions from `maps` of these times."""
+        if not self.forces.drag_1_m:
+            return np.zeros(maps.shape[:-1])
+        so_far = self._dragged_at(times_s - self._start_s)
+        rows = self._rows(times_s if from_s is None else from_s)
+        return self._dragged[rows, :3] - (maps @ so_far[:, None, :, None])[..., 0]
+
+    def nearest_m(self, undragged_m: Array, dragged_m: Array) -> Array:
+        """Each position at the density that brings it nearest to the target."""
+        if not self.forces.drag_1_m:
+            return undragged_m
+        densities = -(undragged_m * dragged_m).sum(axis=-1) / np.maximum((dragged_m**2).sum(axis=-1), 1e-18)
+        return undragged_m + np.clip(densities, *self.forces.densities)[..., None] * dragged_m
+
+    def paths_m(self, times_s: Array, states: Array, density: float | None = None) -> tuple[Array, Array]:
+        """The positions from each state on, and their covariances. One time may serve every state.
+
+        `density` is a multiple of the nominal one. By default, each position is at its worst.
+        """
         maps = self.maps(times_s)
+        dragged_m = np.concatenate([np.zeros((len(maps), 1, 3)), self.dragged_m(maps, times_s)], axis=1)
         maps = np.concatenate([np.broadcast_to(np.eye(3, 6), (len(maps), 1, 3, 6)), maps], axis=1)
         states = to_curvilinear(states, self._orbit_at(times_s - self._start_s))
-        return (maps @ states[:, None, :, None])[..., 0], maps @ self.covariance @ maps.swapaxes(2, 3)
+        paths_m = (maps @ states[:, None, :, None])[..., 0]
+        paths_m = self.nearest_m(paths_m, dragged_m) if density is None else paths_m + density * dragged_m
+        return paths_m, maps @ self.covariance @ maps.swapaxes(2, 3)
+
+    def _rows(self, from_s: Array) -> NDArray[np.intp]:
+        """The samples of the horizon that begins at each time."""
+        since_s = np.minimum(from_s, self.end_s) - self._start_s
+        return np.ceil(since_s / self.step_s - 1e-9).astype(np.intp)[:, None] + self._window

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.state import GuidanceState
+from rdv_control.flight.planning.forces import NO_FORCES, Forces
 from rdv_control.flight.planning.propagation import (
     orbit_ahead,
     to_cartesian,
@@ -30,7 +31,13 @@ class Forecast:
     """
 
     def __init__(
-        self, now: GuidanceState, span_s: float, target: Target, corridor: Corridor, delay_s: float = 0.0
+        self,
+        now: GuidanceState,
+        span_s: float,
+        target: Target,
+        corridor: Corridor,
+        delay_s: float = 0.0,
+        forces: Forces = NO_FORCES,
     ) -> None:
         self._state = state = now.state
         samples = int(np.clip(math.ceil(norm(now.target_spin_rad_s) * span_s / _TURN_RAD), *_SAMPLES))
@@ -38,6 +45,7 @@ class Forecast:
         self.start_s, self.step_s = now.time_s + delay_s, span_s / samples
         self.orbit, turned_rad, self.transition = orbit_ahead(now.orbit, delay_s + self.times_s)
         """The transition is from the state now, without thrust."""
+        self._turned_rad = turned_rad[-1]
         spin = np.zeros((samples + 1, 3))
         attitude = np.tile(to_matrix(state.target_attitude), (samples + 1, 1, 1))
         frame_rate = np.outer(self.orbit[:, 2], [0, 0, 1])
@@ -59,6 +67,9 @@ class Forecast:
         effect = self.inverse[:, :, 3:] @ attitude @ to_matrix(corridor.docked_attitude)
         self.push: Array = (np.cumsum(effect, axis=0) - (effect + effect[0]) / 2) * self.step_s
         """The start that is worth 1 m/s^2 until then, along each axis of a chaser in its docking attitude."""
+        effect = np.einsum("kij,kj->ki", self.inverse[:, :, 3:], forces.drag_m_s2(self.orbit))
+        self.drag: Array = (np.cumsum(effect, axis=0) - (effect + effect[0]) / 2) * self.step_s
+        """The start that is worth the nominal differential drag until then."""
 
     def index(self, time_s: float) -> int:
         return int(np.clip(round((time_s - self.start_s) / self.step_s), 0, len(self.times_s) - 1))
@@ -70,6 +81,7 @@ class Forecast:
         starts = np.cumsum(
             np.vstack([self.inverse[0] @ to_curvilinear(start, self.orbit[0]), pushes]), axis=0
         )
+        starts += self.drag[:rows]
         return to_cartesian(np.einsum("kij,kj->ki", self.transition[:rows], starts), self.orbit[:rows])
 
     def at_end(self) -> RelativeState:
@@ -79,4 +91,5 @@ class Forecast:
             target_attitude=np.roll(Rotation.from_matrix(attitude).as_quat(), 1),
             target_rate_rad_s=rate_rad_s @ attitude,
             orbit=self.orbit[-1].copy(),
+            pole=Rotation.from_rotvec([0, 0, -self._turned_rad]).apply(np.array(self._state.pole)),
         )

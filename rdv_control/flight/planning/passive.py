@@ -3,6 +3,7 @@
 Each sample of each free drift must lie beyond a plane that touches the sphere. Both ends of a span share
 their planes, so the drifts from the middle of a burn keep to them too. The planes let a drift stop short of
 the target, or pass it on the side where orbits carry it past: below from behind, and above from ahead.
+Under drag, the thinnest and the densest air share their planes as well, which covers every density between.
 """
 
 import math
@@ -36,27 +37,41 @@ class PassiveRows:
         assert corridor.rules.passive_safety is not None
         self._beyond_m, radius_m = _NEARLY * corridor.rules.passive_safety.beyond, corridor.safe_radius_m
         maps = np.stack([drift.maps(times_s[:-1]), drift.maps(times_s[1:], times_s[:-1])])
+        dragged_m = np.stack(
+            [drift.dragged_m(maps[0], times_s[:-1]), drift.dragged_m(maps[1], times_s[1:], times_s[:-1])]
+        )
         x_m, y_m = guess[0, :2]
         side = np.sign(y_m if abs(y_m) > radius_m else x_m) or -1.0
         if len(guess) == 1:
-            paths_m = self._first_guess(drift, times_s, guess[0], goal, side, radius_m)
+            paths_m = self._first_guess(
+                drift, times_s, guess[0], goal, side, radius_m, dragged_m.mean(axis=0)
+            )
         else:
             paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0].mean(axis=0)
-        normals = np.stack(
-            [side * np.maximum(side * paths_m[..., 0], 0), paths_m[..., 1], paths_m[..., 2]], -1
-        )
+            paths_m = drift.nearest_m(paths_m, dragged_m.mean(axis=0))
+        # A drift may also pass on the side to which drag has taken it.
+        heights_m = paths_m[..., 0]
+        is_open = (side * heights_m > 0) | (np.sign(drift.forces.drag_1_m) * heights_m < -radius_m)
+        normals = np.stack([heights_m * is_open, paths_m[..., 1], paths_m[..., 2]], -1)
         normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-9)
         self._rows = (normals[:, :, None] @ maps)[..., 0, :]
         """The two ends x spans x samples x 6."""
         self._recent = np.minimum(
             np.searchsorted(times_s, times_s[1:] - _UNSEEN_S), np.arange(len(times_s) - 1)
         )
-        self._unburnt = (normals[:, :, None] @ drift.maps(times_s[self._recent], times_s[:-1]))[..., 0, :]
+        earlier = drift.maps(times_s[self._recent], times_s[:-1])
+        self._unburnt = (normals[:, :, None] @ earlier)[..., 0, :]
         """For each span, a node from before the burns whose error is yet to be seen; and its rows."""
+        gains_m = (normals * dragged_m).sum(axis=3)
+        least_m = radius_m - np.minimum(*(density * gains_m for density in drift.forces.densities))
+        # Drag has moved the chaser since that node too, and is no burn.
+        meanwhile_m = (normals * drift.dragged_m(earlier, times_s[self._recent], times_s[:-1])).sum(axis=2)
+        meanwhile_m -= gains_m[1]
         margins_m = drift.sigmas * np.sqrt(((self._rows @ drift.covariance) * self._rows).sum(axis=3))
         if np.linalg.norm(goal[:3]) > self._beyond_m:  # No plan can have more margin than its goal has.
-            margins_m *= np.clip(((self._rows[1, -1] @ goal - radius_m) / margins_m[1, -1]).min(), 0, 1)
-        self._bounds_m, self._unit_m = radius_m + margins_m[[0, 1, 1]], radius_m
+            margins_m *= np.clip(((self._rows[1, -1] @ goal - least_m[1, -1]) / margins_m[1, -1]).min(), 0, 1)
+        self._bounds_m, self._unit_m = (least_m + margins_m)[[0, 1, 1]], radius_m
+        self._bounds_m[2] += _OVERBURN * meanwhile_m
         self._is_given = np.zeros(self._bounds_m.shape, bool)
         self._is_given[0, 0] = True  # The start cannot be changed.
 
@@ -81,7 +96,14 @@ class PassiveRows:
         return True
 
     def _first_guess(
-        self, drift: FreeDrift, times_s: Array, start: Array, goal: Array, side: float, radius_m: float
+        self,
+        drift: FreeDrift,
+        times_s: Array,
+        start: Array,
+        goal: Array,
+        side: float,
+        radius_m: float,
+        dragged_m: Array,
     ) -> Array:
         """Drifts that change evenly from the start's to the goal's, going round if the target is between."""
         if np.linalg.norm(goal[:3]) < self._beyond_m:
@@ -91,7 +113,7 @@ class PassiveRows:
             for time_s, state in ((times_s[0], start), (times_s[-1], goal))
         ]
         shares = np.linspace(0, 1, len(times_s) - 1)[:, None, None]
-        paths_m = ends[0] + shares * (ends[1] - ends[0])
+        paths_m = drift.nearest_m(ends[0] + shares * (ends[1] - ends[0]), dragged_m)
         if min((side * ends[0][0, :, 1]).min(), side * goal[1]) < 0:
             # Planes that lie nearly flat let a drift move from one side to the other, from span to span.
             paths_m[..., :1] += side * _DEPTH * radius_m * np.sqrt(np.abs(np.sin(np.pi * shares)))

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.planning.drift import FreeDrift
-from rdv_control.flight.planning.propagation import orbit_ahead, tumble_ahead
+from rdv_control.flight.planning.forces import Forces
+from rdv_control.flight.planning.propagation import orbit_ahead, perturbed_ahead, tumble_ahead
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.scenario.model import Target
 
@@ -65,9 +66,11 @@ class Plan(NamedTuple):
         return np.rint((times_s - self.start_s) / self.step_s).astype(int).clip(0, len(self.states) - 1)
 
 
-def load_kernels(target: Target) -> None:
+def load_kernels(target: Target, forces: Forces) -> None:
     """Those that only planning uses, so that the first plan does not wait for them in flight."""
     orbit_ahead(np.zeros(4), np.ones(1))
+    if forces.oblateness_m5_s2 or forces.drag_1_m:
+        perturbed_ahead(np.array([1.0, 0.0, 1.0, 1.0]), np.eye(3)[2], Forces(), np.ones(1))
     if target.motion == "free":
         tumble_ahead((np.eye(3), np.eye(3)), np.eye(4)[0], np.zeros(3), np.ones(1))
     _ahead(np.zeros((2, 6)), 1.0, 0.0, 0.0)

@@ -12,6 +12,7 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.waypoints import Waypoint, hold_points
 from rdv_control.flight.planning.drift import FreeDrift
+from rdv_control.flight.planning.forces import Forces
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.minimum_fuel import MinimumFuelLP
 from rdv_control.flight.planning.plan import Plan, Timing, load_kernels
@@ -55,8 +56,9 @@ class Planner:
             Roadmap(rules.zones, corridor.safe_radius_m),
             hold_points(mission, corridor),
         )
+        self.forces = Forces.of(mission)
         self.refit(limits, tuning)
-        load_kernels(mission.target)
+        load_kernels(mission.target, self.forces)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         corridor, self._limits = self._corridor, limits
@@ -178,10 +180,10 @@ class Planner:
         # On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor.
         start = np.concatenate((state.position_m, state.velocity_m_s * self._limits.free[:3]))
         ahead_s, drift = span_s + self.final_s * bool(self._rules.zones), None
-        forecast = Forecast(now, ahead_s, self._target, self._corridor, lead_s)
+        forecast = Forecast(now, ahead_s, self._target, self._corridor, lead_s, self.forces)
         yield from repeat(None, FORECAST_SLICES)
         if horizon_s:
-            drift = FreeDrift(now, lead_s + span_s, horizon_s, self._limits.tracking_m_s)
+            drift = FreeDrift(now, lead_s + span_s, horizon_s, self._limits.tracking_m_s, self.forces)
             yield from repeat(None, FORECAST_SLICES)
         return Transfer(forecast, start, goal, now.uncertainty_m, drift)
 

@@ -53,7 +53,7 @@ class Problem:
         self._costs[burns:slacks], self._costs[slacks:] = np.tile(limits.fuel.T.ravel(), count), penalty_m_s
         span, self.simplex = np.arange(count), Simplex(self._costs, lower, upper)
         self.simplex.add_rows(
-            np.zeros((count, 6)),
+            -np.einsum("kij,kj->ki", forecast.transition[nodes[1:]], np.diff(forecast.drag[nodes], axis=0)),
             [
                 (carry, 6 * span),
                 (np.tile(-np.eye(6), (count, 1, 1)), 6 * span + 6),

@@ -8,6 +8,7 @@ import numpy as np
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.planning.drift import FreeDrift, orbital_period_s
+from rdv_control.flight.planning.forces import Forces
 from rdv_control.flight.planning.passive import LEAST
 from rdv_control.flight.safety.backups import BRAKE, COAST, Backup
 from rdv_control.maths.compiled import Array
@@ -25,10 +26,10 @@ class Objection(NamedTuple):
 
 
 class DriftWatch:
-    def __init__(self, rules: Rulebook, limits: Limits) -> None:
-        self._rules, self._limits = rules, limits
+    def __init__(self, rules: Rulebook, limits: Limits, forces: Forces) -> None:
+        self._rules, self._limits, self._forces = rules, limits, forces
         self._drift: FreeDrift | None = None
-        self._due_s, self._spare_m_s = -math.inf, 0.0
+        self._due_s, self._spare_m_s, self._drag_m_s2 = -math.inf, 0.0, 0.0
 
     def objection(self, now: GuidanceState, wrench: Array, owed: Array, error_m: float) -> Objection | None:
         """If this wrench would cut into the least margin that a plan may have, or that is gone already."""
@@ -41,7 +42,8 @@ class DriftWatch:
             if outward_m_s <= 0 or reach_m < self._rules.drift_beyond_m:
                 self._spare_m_s = 0.0
                 return None
-        self._spare_m_s -= norm(wrench[:3]) * limits.period_s / now.mass_kg
+        # Air that is not as dense as the worst case was moves the drift just as thrust does.
+        self._spare_m_s -= (norm(wrench[:3]) / now.mass_kg + self._drag_m_s2) * limits.period_s
         if self._spare_m_s > 0 and now.time_s < self._due_s:
             return None
         impulse_n_s = wrench[:3] * limits.period_s + owed[:3]  # A valve fires many steps' worth at once.
@@ -58,7 +60,7 @@ class DriftWatch:
         """Through the burn: at best, as estimated, and with the allowance. It also sets the next check."""
         state, orbit_s, times_s = now.state, orbital_period_s(now.orbit), np.array([now.time_s])
         if self._drift is None or now.time_s > self._drift.end_s:
-            self._drift = FreeDrift(now, orbit_s, self._rules.drift_horizon_s, 0.0)
+            self._drift = FreeDrift(now, orbit_s, self._rules.drift_horizon_s, 0.0, self._forces)
         self._drift.learn(now)
         burn_m_s = rotate(now.attitude, impulse_n_s) / now.mass_kg
         velocities_m_s = state.velocity_m_s + np.outer(_STEPS, burn_m_s)
@@ -69,5 +71,6 @@ class DriftWatch:
         margins = [(rule, rule.margins(*drifts, sigmas)) for rule in self._rules.on_drift]
         sensitivity_s = np.linalg.norm(self._drift.maps(times_s)[0, :, :, 3:], axis=(1, 2)).max()
         self._spare_m_s = min(each.min() for _, each in margins) / sensitivity_s / 2
+        self._drag_m_s2 = self._forces.most_drag_m_s2(now.orbit)
         self._due_s = now.time_s + orbit_s / _CHECKS_PER_ORBIT
         return margins

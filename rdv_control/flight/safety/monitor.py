@@ -8,6 +8,7 @@ import numpy as np
 from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.planning.forces import Forces
 from rdv_control.flight.safety.allowance import NO_ERRORS, Allowance
 from rdv_control.flight.safety.backups import Backup, backups
 from rdv_control.flight.safety.drift import DriftWatch
@@ -51,7 +52,9 @@ class SafetyMonitor:
     def refit(self, thrust: ThrustModel, limits: Limits) -> None:
         """The thrusters' health has changed."""
         self._thrust, self._outlook = thrust, Outlook(self._mission, self._rules, thrust, limits)
-        self._drift = DriftWatch(self._rules, limits) if self._rules.on_drift else None
+        self._drift = (
+            DriftWatch(self._rules, limits, Forces.of(self._mission)) if self._rules.on_drift else None
+        )
         self._backups = backups(self._corridor, limits)
         self._last_safe = self._backups[0]
         self._under_way: Cause | None = None
