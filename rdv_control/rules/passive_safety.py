@@ -3,18 +3,15 @@
 import numpy as np
 
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.separation import path_separations
 from rdv_control.rules.base import DriftRule
 from rdv_control.scenario import Mission
 
 
 def closest_m(drifts_m: Array, covariances: Array, sigmas: Array) -> Array:
     """For each number of sigmas and each drift, the least distance from the target less that error."""
-    before, steps = drifts_m[:, :-1], np.diff(drifts_m, axis=1)
-    shares = -(before * steps).sum(axis=2) / np.maximum((steps**2).sum(axis=2), 1e-18)
-    nearest_m = before + np.clip(shares, 0, 1)[..., None] * steps
-    distances_m = np.maximum(np.linalg.norm(nearest_m, axis=2), 1e-9)
-    variances = ((covariances[:, 1:] @ nearest_m[..., None])[..., 0] * nearest_m).sum(axis=2) / distances_m**2
-    return (distances_m - np.multiply.outer(sigmas, np.sqrt(np.abs(variances)))).min(axis=2)
+    arrays = (np.ascontiguousarray(each, float) for each in (drifts_m, covariances, sigmas))
+    return path_separations(*arrays)
 
 
 class PassiveSafety(DriftRule):

@@ -116,12 +116,12 @@ class Depart(Manoeuvre):
         """For each margin and each burn, whether the drift stays clear, and recedes from orbit to orbit."""
         corridor, zones = self._corridor, self._rules.zones
         start = np.array([now.time_s]), _after(now, burns_m_s)
-        nearest_m, covariances = self._drift.paths_m(*start)
-        is_clear = closest_m(nearest_m, covariances, sigmas) > corridor.touching_radius_m
+        every_m, covariances = self._drift.paths_m(*start)
+        is_clear = closest_m(every_m, covariances, sigmas) > corridor.touching_radius_m
         densities = np.linspace(*self._forces.densities, _DENSITIES if zones else 2)
         drifts_m = [self._drift.paths_m(*start, each)[0] for each in densities if self._forces.drag_1_m]
-        side, orbit_ago = np.sign(nearest_m[:, -1, 1]), -1 - round(self._period_s / self._drift.step_s)
-        for paths_m in drifts_m or [nearest_m]:
+        side, orbit_ago = np.sign(every_m[:, -1, 1]), -1 - round(self._period_s / self._drift.step_s)
+        for paths_m in drifts_m or [every_m]:
             last_m, before_m = paths_m[:, -1, 1], paths_m[:, orbit_ago, 1]
             is_clear &= (side * last_m > 0) & (side * (last_m - before_m) > leaving * corridor.safe_radius_m)
             if zones:

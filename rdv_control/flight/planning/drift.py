@@ -81,25 +81,32 @@ class FreeDrift:
         rows = self._rows(times_s if from_s is None else from_s)
         return self._dragged[rows, :3] - (maps @ so_far[:, None, :, None])[..., 0]
 
-    def nearest_m(self, undragged_m: Array, dragged_m: Array) -> Array:
-        """Each position at the density that brings it nearest to the target."""
-        if not self.forces.drag_1_m:
-            return undragged_m
+    def spread_m(self, undragged_m: Array, dragged_m: Array) -> Array:
+        """Positions in the thinnest air, at the density that is nearest to the target, and in the densest."""
+        least, most = self.forces.densities
         densities = -(undragged_m * dragged_m).sum(axis=-1) / np.maximum((dragged_m**2).sum(axis=-1), 1e-18)
-        return undragged_m + np.clip(densities, *self.forces.densities)[..., None] * dragged_m
+        nearest = np.clip(densities, least, most)[..., None]
+        return np.array([undragged_m + density * dragged_m for density in (least, nearest, most)])
 
     def paths_m(self, times_s: Array, states: Array, density: float | None = None) -> tuple[Array, Array]:
         """The positions from each state on, and their covariances. One time may serve every state.
 
-        `density` is a multiple of the nominal one. By default, each position is at its worst.
+        `density` is a multiple of the nominal one. By default one path stands for all densities: it goes
+        out in the thinnest air, back by the positions nearest to the target, and out again in the densest.
         """
         maps = self.maps(times_s)
         dragged_m = np.concatenate([np.zeros((len(maps), 1, 3)), self.dragged_m(maps, times_s)], axis=1)
         maps = np.concatenate([np.broadcast_to(np.eye(3, 6), (len(maps), 1, 3, 6)), maps], axis=1)
         states = to_curvilinear(states, self._orbit_at(times_s - self._start_s))
         paths_m = (maps @ states[:, None, :, None])[..., 0]
-        paths_m = self.nearest_m(paths_m, dragged_m) if density is None else paths_m + density * dragged_m
-        return paths_m, maps @ self.covariance @ maps.swapaxes(2, 3)
+        covariances = maps @ self.covariance @ maps.swapaxes(2, 3)
+        if density is not None or not self.forces.drag_1_m:
+            return paths_m + (density or 0.0) * dragged_m, covariances
+        thinnest_m, nearest_m, densest_m = self.spread_m(paths_m, dragged_m)
+        return (
+            np.concatenate([thinnest_m, nearest_m[:, ::-1], densest_m], axis=1),
+            np.concatenate([covariances, covariances[:, ::-1], covariances], axis=1),
+        )
 
     def _rows(self, from_s: Array) -> NDArray[np.intp]:
         """The samples of the horizon that begins at each time."""

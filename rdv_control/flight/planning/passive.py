@@ -9,6 +9,7 @@ Under drag, the thinnest and the densest air share their planes as well, which c
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.state import GuidanceState
@@ -16,6 +17,7 @@ from rdv_control.flight.planning.drift import FreeDrift
 from rdv_control.flight.planning.problem import Problem
 from rdv_control.flight.planning.work import Work
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.separation import separating_normals
 from rdv_control.rules import Rulebook
 
 KEPT, LEAST = 2 / 3, 1 / 3
@@ -43,17 +45,13 @@ class PassiveRows:
         x_m, y_m = guess[0, :2]
         side = np.sign(y_m if abs(y_m) > radius_m else x_m) or -1.0
         if len(guess) == 1:
-            paths_m = self._first_guess(
-                drift, times_s, guess[0], goal, side, radius_m, dragged_m.mean(axis=0)
-            )
+            paths_m = self._first_guess(drift, times_s, guess[0], goal, side, radius_m)
         else:
             paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0].mean(axis=0)
-            paths_m = drift.nearest_m(paths_m, dragged_m.mean(axis=0))
-        # A drift may also pass on the side to which drag has taken it.
-        heights_m = paths_m[..., 0]
-        is_open = (side * heights_m > 0) | (np.sign(drift.forces.drag_1_m) * heights_m < -radius_m)
-        normals = np.stack([heights_m * is_open, paths_m[..., 1], paths_m[..., 2]], -1)
-        normals /= np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-9)
+        if drift.forces.drag_1_m:
+            normals = _dragged_normals(drift, paths_m, dragged_m.mean(axis=0), maps[1], side, radius_m)
+        else:
+            normals = _facing(paths_m, side * paths_m[..., 0] > 0)
         self._rows = (normals[:, :, None] @ maps)[..., 0, :]
         """The two ends x spans x samples x 6."""
         self._recent = np.minimum(
@@ -96,14 +94,7 @@ class PassiveRows:
         return True
 
     def _first_guess(
-        self,
-        drift: FreeDrift,
-        times_s: Array,
-        start: Array,
-        goal: Array,
-        side: float,
-        radius_m: float,
-        dragged_m: Array,
+        self, drift: FreeDrift, times_s: Array, start: Array, goal: Array, side: float, radius_m: float
     ) -> Array:
         """Drifts that change evenly from the start's to the goal's, going round if the target is between."""
         if np.linalg.norm(goal[:3]) < self._beyond_m:
@@ -113,12 +104,41 @@ class PassiveRows:
             for time_s, state in ((times_s[0], start), (times_s[-1], goal))
         ]
         shares = np.linspace(0, 1, len(times_s) - 1)[:, None, None]
-        paths_m = drift.nearest_m(ends[0] + shares * (ends[1] - ends[0]), dragged_m)
+        paths_m = ends[0] + shares * (ends[1] - ends[0])
         if min((side * ends[0][0, :, 1]).min(), side * goal[1]) < 0:
             # Planes that lie nearly flat let a drift move from one side to the other, from span to span.
             paths_m[..., :1] += side * _DEPTH * radius_m * np.sqrt(np.abs(np.sin(np.pi * shares)))
             paths_m[..., 0] *= _FLATTENING
         return paths_m
+
+
+def _facing(paths_m: Array, may_pass: NDArray[np.bool_]) -> Array:
+    """Unit normals toward these positions, or level where a drift may not pass on the side that it is on."""
+    normals = np.stack([paths_m[..., 0] * may_pass, paths_m[..., 1], paths_m[..., 2]], -1)
+    return normals / np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-9)
+
+
+def _dragged_normals(
+    drift: FreeDrift, undragged_m: Array, dragged_m: Array, maps: Array, side: float, radius_m: float
+) -> Array:
+    """The planes that leave most margin, for a drift that drag may well carry past the target.
+
+    Its error lies mostly along the track, so they are flatter than those that face it.
+    """
+    spread_m, covariances = (
+        drift.spread_m(undragged_m, dragged_m),
+        maps @ drift.covariance @ maps.swapaxes(2, 3),
+    )
+    heights_m = spread_m[..., 0]
+    may_pass = (side * heights_m > 0) | (np.sign(drift.forces.drag_1_m) * heights_m < -radius_m)
+    choices = _facing(spread_m, may_pass)
+    for end in (0, 2):
+        best = separating_normals(spread_m[end].reshape(-1, 3), covariances.reshape(-1, 3, 3), drift.sigmas)
+        choices[end] = np.where(may_pass[end, ..., None], best.reshape(dragged_m.shape), choices[end])
+    sigmas_m = np.sqrt(np.abs(((covariances @ choices[..., None])[..., 0] * choices).sum(axis=3)))
+    reached_m = np.minimum(*((choices * spread_m[end]).sum(axis=3) for end in (0, 2)))
+    chosen = (reached_m - drift.sigmas * sigmas_m).argmax(axis=0)
+    return np.take_along_axis(choices, chosen[None, ..., None], axis=0)[0]
 
 
 def is_passively_safe(

@@ -11,7 +11,8 @@ from rdv_control.flight.planning.drift import FreeDrift
 from rdv_control.flight.planning.forces import Forces
 from rdv_control.flight.planning.propagation import orbit_ahead, perturbed_ahead, tumble_ahead
 from rdv_control.maths.compiled import Array, kernel, subroutine
-from rdv_control.scenario.model import Target
+from rdv_control.maths.separation import path_separations, separating_normals
+from rdv_control.scenario import Mission
 
 Indices = NDArray[np.intp]
 
@@ -66,12 +67,17 @@ class Plan(NamedTuple):
         return np.rint((times_s - self.start_s) / self.step_s).astype(int).clip(0, len(self.states) - 1)
 
 
-def load_kernels(target: Target, forces: Forces) -> None:
+def load_kernels(mission: Mission) -> None:
     """Those that only planning uses, so that the first plan does not wait for them in flight."""
     orbit_ahead(np.zeros(4), np.ones(1))
+    forces = Forces.of(mission)
+    if mission.in_orbit:
+        path_separations(np.ones((1, 2, 3)), np.zeros((1, 2, 3, 3)), np.ones(1))
+    if forces.drag_1_m:
+        separating_normals(np.ones((1, 3)), np.zeros((1, 3, 3)), 1.0)
     if forces.oblateness_m5_s2 or forces.drag_1_m:
         perturbed_ahead(np.array([1.0, 0.0, 1.0, 1.0]), np.eye(3)[2], Forces(), np.ones(1))
-    if target.motion == "free":
+    if mission.target.motion == "free":
         tumble_ahead((np.eye(3), np.eye(3)), np.eye(4)[0], np.zeros(3), np.ones(1))
     _ahead(np.zeros((2, 6)), 1.0, 0.0, 0.0)
 

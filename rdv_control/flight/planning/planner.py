@@ -58,7 +58,7 @@ class Planner:
         )
         self.forces = Forces.of(mission)
         self.refit(limits, tuning)
-        load_kernels(mission.target, self.forces)
+        load_kernels(mission)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         corridor, self._limits = self._corridor, limits
