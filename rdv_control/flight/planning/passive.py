@@ -46,11 +46,13 @@ class PassiveRows:
         side = np.sign(y_m if abs(y_m) > radius_m else x_m) or -1.0
         if len(guess) == 1:
             paths_m = self._first_guess(drift, times_s, guess[0], goal, side, radius_m)
+            paths_m = np.stack([paths_m, paths_m])
         else:
-            paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0].mean(axis=0)
+            paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0]
         if drift.forces.drag_1_m:
-            normals = _dragged_normals(drift, paths_m, dragged_m.mean(axis=0), maps[1], side, radius_m)
+            normals = _dragged_normals(drift, paths_m, dragged_m, maps[1], side, radius_m)
         else:
+            paths_m = paths_m.mean(axis=0)
             normals = _facing(paths_m, side * paths_m[..., 0] > 0)
         self._rows = (normals[:, :, None] @ maps)[..., 0, :]
         """The two ends x spans x samples x 6."""
@@ -121,22 +123,19 @@ def _facing(paths_m: Array, may_pass: NDArray[np.bool_]) -> Array:
 def _dragged_normals(
     drift: FreeDrift, undragged_m: Array, dragged_m: Array, maps: Array, side: float, radius_m: float
 ) -> Array:
-    """The planes that leave most margin, for a drift that drag may well carry past the target.
+    """The planes that leave most margin to both ends of each span, where drag may carry a drift past.
 
     Its error lies mostly along the track, so they are flatter than those that face it.
     """
-    spread_m, covariances = (
-        drift.spread_m(undragged_m, dragged_m),
-        maps @ drift.covariance @ maps.swapaxes(2, 3),
-    )
-    heights_m = spread_m[..., 0]
-    may_pass = (side * heights_m > 0) | (np.sign(drift.forces.drag_1_m) * heights_m < -radius_m)
-    choices = _facing(spread_m, may_pass)
-    for end in (0, 2):
-        best = separating_normals(spread_m[end].reshape(-1, 3), covariances.reshape(-1, 3, 3), drift.sigmas)
-        choices[end] = np.where(may_pass[end, ..., None], best.reshape(dragged_m.shape), choices[end])
-    sigmas_m = np.sqrt(np.abs(((covariances @ choices[..., None])[..., 0] * choices).sum(axis=3)))
-    reached_m = np.minimum(*((choices * spread_m[end]).sum(axis=3) for end in (0, 2)))
+    covariances = maps @ drift.covariance @ maps.swapaxes(2, 3)
+    ends_m = drift.spread_m(undragged_m, dragged_m).reshape(-1, *dragged_m.shape[1:])
+    middles_m = drift.spread_m(undragged_m.mean(axis=0), dragged_m.mean(axis=0))
+    aims_m = np.concatenate([middles_m, ends_m])
+    may_pass = (side * aims_m[..., 0] > 0) | (np.sign(drift.forces.drag_1_m) * aims_m[..., 0] < -radius_m)
+    best = [separating_normals(m.reshape(-1, 3), covariances.reshape(-1, 3, 3), drift.sigmas) for m in aims_m]
+    choices = np.concatenate([_facing(aims_m, may_pass), _facing(np.reshape(best, aims_m.shape), may_pass)])
+    sigmas_m = np.sqrt(np.abs(np.einsum("cksi,ksij,cksj->cks", choices, covariances, choices)))
+    reached_m = np.einsum("cksi,eksi->ecks", choices, ends_m).min(axis=0)
     chosen = (reached_m - drift.sigmas * sigmas_m).argmax(axis=0)
     return np.take_along_axis(choices, chosen[None, ..., None], axis=0)[0]
 

@@ -34,6 +34,7 @@ _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no 
 _UNHURRIED = 2.5  # Times the least time in the corridor.
 _FINALISTS, _REFINEMENTS, _SHIFTS = 3, 5, 6
 _CONVERGED = 0.95
+_SLOWER = 3  # Timings to try between a leg's share of the time and all of it.
 
 
 class _Least(NamedTuple):
@@ -123,7 +124,11 @@ class Planner:
         count = 3 + min(math.ceil(2 * half_turns[0]) + int(2 * half_turns[1]), 7)
         spans_s = np.linspace(longest_s, max(least_s, longest_s / 4), count)
         best = yield from self._best(now, route[0], np.unique(spans_s), first)
-        for span_s in (0.95 * left_s, 1.5 * longest_s, 3 * longest_s):
+        longer_s = [0.95 * left_s, 1.5 * longest_s, 3 * longest_s]
+        if self._rules.on_drift and others:
+            # Passive safety may need a slower leg, but so may the next, so the rest is not all taken at once.
+            longer_s[:0] = np.linspace(longest_s, longer_s[0], _SLOWER + 2)[1:-1]
+        for span_s in longer_s:
             if best is None and span_s > longest_s:
                 best = yield from self._best(now, route[0], np.array([span_s]), first)
         return best
