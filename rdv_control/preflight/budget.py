@@ -1,5 +1,7 @@
 """The delta-v and the propellant that guidance's own plan needs, leg by leg, with perfect navigation."""
 
+import math
+
 import numpy as np
 
 from rdv_control.flight.allocation import Authority
@@ -20,9 +22,36 @@ from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
 _OVERHEAD = 1.5  # Attitude control and navigation errors, which the plan leaves out.
+_TRIES, _CLEAR = 3, 1.2  # Values of `beyond`, up to this many times the distance of the furthest place.
 
 
 def delta_v(scenario: Scenario, authority: Authority) -> Finding:
+    finding, is_in_time = _plan(scenario, authority)
+    if not is_in_time and (beyond_m := _beyond_that_helps_m(scenario, authority)):
+        mend = f"passive safety is the cause: raise beyond to {beyond_m} m"
+        return finding._replace(text=f"{finding.text}; {mend}")
+    return finding
+
+
+def _beyond_that_helps_m(scenario: Scenario, authority: Authority) -> int | None:
+    """The least of a few with which there is a plan in time. The last excuses the whole route."""
+    if not (scenario.approach and (rule := scenario.approach.passive_safety)):
+        return None
+    places_m = [
+        scenario.initial.position,
+        *(p.position or [p.range or 0.0] for p in scenario.approach.hold_points),
+    ]
+    furthest_m = _CLEAR * max(math.hypot(*place_m) for place_m in places_m)
+    for beyond_m in np.geomspace(rule.beyond, furthest_m, _TRIES + 1)[1:] if furthest_m > rule.beyond else []:
+        eased = rule.model_copy(update={"beyond": float(math.ceil(beyond_m))})
+        approach = scenario.approach.model_copy(update={"passive_safety": eased})
+        if _plan(scenario.model_copy(update={"approach": approach}), authority)[1]:
+            return math.ceil(beyond_m)
+    return None
+
+
+def _plan(scenario: Scenario, authority: Authority) -> tuple[Finding, bool]:
+    """And whether there is one that ends within the duration."""
     corridor, rules, limits = (
         Corridor(scenario),
         Rulebook(scenario),
@@ -39,9 +68,8 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
         if not planner.is_at(goal, now, locate(now, corridor, rules.zones, limits, planner.final_gap_m)):
             if (plan := finish(planner.search(now, route, scenario.duration))) is None:
                 name = f"hold_points[{passed}]" if passed < len(corridor.rules.hold_points) else "the port"
-                return Finding(
-                    "plan", Level.WARN, f"guidance finds no path to {name} within the rules; expect an abort"
-                )
+                text = f"guidance finds no path to {name} within the rules; expect an abort"
+                return Finding("plan", Level.WARN, text), False
             planned_m_s, end_s = planned_m_s + plan.delta_v_m_s, plan.timing.end_s
         planned_m_s += staying_m_s(now, goal, limits, planner.forces)
         now = _at(scenario, transform, now, goal, end_s + goal.wait_s)
@@ -63,7 +91,8 @@ def delta_v(scenario: Scenario, authority: Authority) -> Finding:
             doubts.append(
                 f"it {'will' if planned_kg + reserve_kg > tank.mass else 'may'} abort for want of propellant"
             )
-    return Finding("plan", Level.WARN if doubts else Level.OK, "; ".join([text, *doubts]))
+    finding = Finding("plan", Level.WARN if doubts else Level.OK, "; ".join([text, *doubts]))
+    return finding, time_s <= scenario.duration
 
 
 def _at(

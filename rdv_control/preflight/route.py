@@ -7,23 +7,24 @@ import numpy as np
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.guidance.limits import SHARE
+from rdv_control.flight.planning.forces import Forces
+from rdv_control.flight.planning.passive import KEPT, LEAST
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import multiply, rotate, unrotate
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
 from rdv_control.plant.start import first_drift_m
 from rdv_control.preflight.bounds import fastest_orbit_rad_s
+from rdv_control.preflight.drift import Drifts
 from rdv_control.preflight.finding import Finding
 from rdv_control.rules import Rulebook, Zones
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.model import Initial
 from rdv_control.scenario.route import HoldPoint
 from rdv_control.scenario.rules import hold_tolerance_m
 from rdv_control.signals import Level
 
 _GAPS = 200
-_ANOMALIES_DEG = range(0, 360, 30)
 
 Doubts = Iterator[tuple[Level, str]]
 
@@ -127,17 +128,17 @@ def _place_m(scenario: Scenario, axis: _Axis, point: HoldPoint) -> Array:
     return np.array([x, y, 0.0 if scenario.planar else z], float)
 
 
-def free_drift(scenario: Scenario, _: Authority) -> Finding | None:
+def free_drift(scenario: Scenario, authority: Authority) -> Finding | None:
     """The start's own drift is the referee's to refuse."""
     if not (scenario.approach and (rule := scenario.approach.passive_safety)):
         return None
     text = f"without thrust, the start drifts to {first_drift_m(scenario):.4g} m from the target"
     if math.hypot(*scenario.initial.position) <= rule.beyond:
         text = f"the start is within {rule.beyond:g} m, where passive safety does not apply"
-    return _worst("free drift", _drift_doubts(scenario, rule.beyond), text)
+    return _worst("free drift", _drift_doubts(scenario, authority, rule.beyond), text)
 
 
-def _drift_doubts(scenario: Scenario, beyond_m: float) -> Doubts:
+def _drift_doubts(scenario: Scenario, authority: Authority, beyond_m: float) -> Doubts:
     axis = _Axis(scenario)
     corridor, rules = axis.corridor, axis.corridor.rules
     if beyond_m < corridor.safe_radius_m:
@@ -148,22 +149,52 @@ def _drift_doubts(scenario: Scenario, beyond_m: float) -> Doubts:
             f"of {rules.keep_out_radius:g} m; raise beyond to at least {math.ceil(corridor.safe_radius_m)} m"
         )
         yield Level.ERROR if must_cross else Level.WARN, text
+    if math.hypot(*scenario.initial.position) > beyond_m:
+        yield from _start_drift_doubts(scenario, authority, rules.keep_out_radius)
     for i, point in enumerate(rules.hold_points):
-        if point.position or axis.is_fixed:
-            closest_m = _drift_from_rest_m(scenario, _place_m(scenario, axis, point))
-            if closest_m < rules.keep_out_radius:
-                # Only a caution: the chaser need not be at rest, nor at the very point, nor there just then.
-                text = f"without thrust, hold_points[{i}] drifts to {closest_m:.3g} m from the target"
-                yield Level.WARN, f"{text}, inside the keep-out sphere; move it, or raise beyond"
+        place_m = _place_m(scenario, axis, point)
+        if (point.position or axis.is_fixed) and math.hypot(*place_m) > beyond_m:
+            slack_m = hold_tolerance_m(rules, point, scenario.planar)
+            for level, text in _rest_doubts(scenario, authority, place_m, slack_m, rules.keep_out_radius):
+                yield level, f"without thrust, hold_points[{i}] {text}"
 
 
-def _drift_from_rest_m(scenario: Scenario, position_m: Array) -> float:
-    """From the worst place on the orbit."""
-    assert scenario.orbit != "none"
-    at_rest = Initial(position=position_m.tolist(), velocity=(0.0, 0.0, 0.0))
-    anomalies_deg = _ANOMALIES_DEG if scenario.orbit.eccentricity else [0]
-    orbits = (scenario.orbit.model_copy(update={"true_anomaly_deg": float(at)}) for at in anomalies_deg)
-    return min(first_drift_m(scenario.model_copy(update={"initial": at_rest, "orbit": o})) for o in orbits)
+def _start_drift_doubts(scenario: Scenario, authority: Authority, radius_m: float) -> Doubts:
+    drifts, place_m = Drifts(scenario, authority, is_start=True), scenario.start_position_m
+    if (closest_m := drifts.reckoned_m(place_m)[0]) < radius_m <= first_drift_m(scenario):
+        text = f"without thrust, the start drifts to {closest_m:.3g} m from the target{_air(scenario)}"
+        yield Level.WARN, f"{text}, inside the keep-out sphere; {drifts.mend(place_m, radius_m)}"
+
+
+def _rest_doubts(
+    scenario: Scenario, authority: Authority, place_m: Array, slack_m: float, radius_m: float
+) -> Doubts:
+    """A refusal needs every phase of the orbit to fail, since the time of arrival is not known."""
+    drifts = Drifts(scenario, authority)
+    true_m, reckoned_m = drifts.true_m(place_m), drifts.reckoned_m(place_m)
+    if true_m.min() < radius_m:
+        text = f"drifts to {true_m.min():.3g} m from the target, inside the keep-out sphere"
+    elif reckoned_m.min() < radius_m:
+        text = (
+            f"drifts to {reckoned_m.min():.3g} m from the target{_air(scenario)}, inside the keep-out sphere"
+        )
+    elif drifts.reckoned_m(place_m, KEPT).min() < radius_m:
+        text = f"drifts to {reckoned_m.min():.3g} m from the target{_air(scenario)}, "
+        text += "which leaves too little margin for the error in its velocity"
+    else:
+        return
+    # Guidance flies no plan that ends with less than its least margin. It needs none if it starts there.
+    is_shut = min(true_m.max(), drifts.reckoned_m(place_m, LEAST).max()) < radius_m
+    is_shut &= math.dist(place_m, scenario.initial.position) > slack_m
+    yield Level.ERROR if is_shut else Level.WARN, f"{text}; {drifts.mend(place_m, slack_m)}"
+
+
+def _air(scenario: Scenario) -> str:
+    """What guidance reckons with, where that is not just the plant's."""
+    factor = scenario.settings.density_factor
+    if Forces.of(scenario).drag_1_m and factor > 1:
+        return f" in air up to {factor:g} times as dense or as thin (density_factor)"
+    return " under the assumed forces" if scenario.assumed_strengths != scenario.true_strengths else ""
 
 
 def _worst(topic: str, doubts: Doubts, otherwise: str) -> Finding:

@@ -10,7 +10,9 @@ from rdv_control.maths.drift import drift_path_m
 from rdv_control.plant import Referee
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
+from rdv_control.plant.start import first_drift_m
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, fastest_tumble_rad_s, greatest_push_m_s2
+from rdv_control.preflight.drift import Drifts
 from rdv_control.preflight.finding import Finding
 from rdv_control.rules import Rulebook
 from rdv_control.rules.corridor import CorridorShape
@@ -28,6 +30,8 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     referee.see(Truth(0, states[0], states[1], np.zeros(0)))
     if referee.violation:
         mend = "start further out" if view.inside else "change the start"
+        if not view.inside and first_drift_m(scenario) < (radius_m := corridor.rules.keep_out_radius):
+            mend = Drifts(scenario, authority, is_start=True).mend(scenario.start_position_m, radius_m)
         return Finding("start", Level.ERROR, f"the chaser starts {referee.violation}; {mend}")
     velocity_m_s, limits = np.array(scenario.initial.velocity), Limits(scenario, authority, authority)
     speed_m_s = math.hypot(*velocity_m_s)

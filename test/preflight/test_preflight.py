@@ -68,6 +68,7 @@ IMPOSSIBLE = [
     ("obstacle", {"initial": {"position": [-1, 1.2, 0]}}, "start", "inside obstacles[0]"),
     ("obstacle", {"initial": {"velocity": [-0.3, 0, 0]}}, "start", "no thrust can keep it"),
     ("rendezvous", {"initial": {"position": [-12, -460, 0]}}, "start", "not passively safe"),
+    ("rendezvous", holding({"position": [-12, -460, 0]}), "free drift", "hold_points[0] drifts"),
     ("rendezvous", drifting(150), "free drift", "raise beyond"),
     ("smallsat", camera("smallsat", max_range=3), "corridor", "cannot be kept before the camera"),
     ("smallsat", {"sensors": {"docking_camera": None}}, "corridor", "add a docking_camera"),
@@ -91,7 +92,6 @@ DOUBTFUL = [
     ("smallsat", obstacle([0, -5, 0], 0.3), "zones", "inside obstacles[0]"),
     ("obstacle", obstacle([0, 0, 0], 1.5), "zones", "never be clear"),
     ("smallsat", holding({"range": 29.5}, **box(30)), "hold points", "outside the keep-in box"),
-    ("rendezvous", holding({"position": [-12, -460, 0]}), "free drift", "hold_points[0] drifts"),
     ("rendezvous", drifting(205), "free drift", "raise beyond"),
 ]
 

@@ -81,7 +81,12 @@ class MinimumFuelLP:
         if transfer.drift and self._corridor.rules.passive_safety:
             yield
             passive = PassiveRows(
-                self._corridor, transfer.drift, times_s, start[None] if guessed is None else guessed, goal
+                self._corridor,
+                transfer.drift,
+                times_s,
+                start[None] if guessed is None else guessed,
+                states[0],
+                goal,
             )
             for _ in range(_ROUNDS):
                 yield

@@ -33,7 +33,7 @@ class PassiveRows:
     """There are thousands and few bind, so they are handed out as solutions break them."""
 
     def __init__(
-        self, corridor: Corridor, drift: FreeDrift, times_s: Array, guess: Array, goal: Array
+        self, corridor: Corridor, drift: FreeDrift, times_s: Array, guess: Array, start: Array, goal: Array
     ) -> None:
         """`times_s` are the nodes', and `guess` has a state for each, or is the start alone."""
         assert corridor.rules.passive_safety is not None
@@ -50,6 +50,7 @@ class PassiveRows:
         else:
             paths_m = (maps @ np.stack([guess[:-1], guess[1:]])[:, :, None, :, None])[..., 0]
         if drift.forces.drag_1_m:
+            paths_m[0, 0] = maps[0, 0] @ start
             normals = _dragged_normals(drift, paths_m, dragged_m, maps[1], side, radius_m)
         else:
             paths_m = paths_m.mean(axis=0)
@@ -74,18 +75,24 @@ class PassiveRows:
         self._bounds_m[2] += _OVERBURN * meanwhile_m
         self._is_given = np.zeros(self._bounds_m.shape, bool)
         self._is_given[0, 0] = True  # The start cannot be changed.
+        self._guess, self._stays_within = guess, np.zeros(len(times_s) - 1, bool)
+        """For each span: whether it is kept within `beyond`, as the guess was, in place of its planes."""
+        self._is_kept = np.zeros(len(times_s), bool)
+        if drift.forces.drag_1_m and len(guess) > 1:
+            # Once the guess has given up passive safety, planes that face it cannot be met.
+            is_unsafe = (self._reached_m(guess) < least_m[[0, 1, 1]]).any(axis=(0, 2))
+            is_within = np.linalg.norm(guess[:, :3], axis=1) < corridor.rules.passive_safety.beyond
+            self._stays_within = is_unsafe & is_within[:-1] & is_within[1:]
 
     def require(self, problem: Problem, states: Array) -> bool:
         """For each span's start, end and overburnt end, the new row that these states break most, if any."""
-        ends = np.stack([states[:-1], states[1:]])
-        is_beyond = (np.linalg.norm(ends[..., :3], axis=2) > self._beyond_m).any(axis=0)
-        first_m, last_m = (self._rows @ ends[..., None])[..., 0]
-        burnt_m = last_m - (self._unburnt @ states[self._recent, :, None])[..., 0]
-        reached_m = np.stack([first_m, last_m, last_m + _OVERBURN * burnt_m])
-        misses_m = np.where(self._is_given, 0.0, self._bounds_m - reached_m)
+        is_out = np.linalg.norm(states[:, :3], axis=1) > self._beyond_m
+        is_beyond = (is_out[:-1] | is_out[1:]) & ~self._stays_within
+        has_kept = self._keep_within(problem, is_out)
+        misses_m = np.where(self._is_given, 0.0, self._bounds_m - self._reached_m(states))
         kind, span = np.nonzero(is_beyond & (misses_m.max(axis=2) > 0.01 * self._unit_m))
         if not len(span):
-            return False
+            return has_kept
         sample, end = misses_m.argmax(axis=2)[kind, span], np.minimum(kind, 1)
         self._is_given[kind, span, sample] = True
         over = _OVERBURN * (kind == 2)[:, None]
@@ -93,6 +100,22 @@ class PassiveRows:
         bounds = self._bounds_m[kind, span, sample, None] / -self._unit_m
         also = others[:, None] / -self._unit_m, self._recent[span]
         problem.require(rules[:, None] / -self._unit_m, bounds, span + end, also)
+        return True
+
+    def _reached_m(self, states: Array) -> Array:
+        """How far along its plane's normal each sample is, without drag, for each of the three ends."""
+        first_m, last_m = (self._rows @ np.stack([states[:-1], states[1:]])[..., None])[..., 0]
+        burnt_m = last_m - (self._unburnt @ states[self._recent, :, None])[..., 0]
+        return np.stack([first_m, last_m, last_m + _OVERBURN * burnt_m])
+
+    def _keep_within(self, problem: Problem, is_out: NDArray[np.bool_]) -> bool:
+        """A row for each node that is out and should not be, if there is a new one."""
+        is_bound = np.r_[False, self._stays_within] | np.r_[False, self._stays_within[1:], False]
+        if not len(nodes := np.flatnonzero(is_out & is_bound & ~self._is_kept)):
+            return False
+        self._is_kept[nodes], outward = True, self._guess[nodes] * [1, 1, 1, 0, 0, 0]
+        outward /= np.linalg.norm(outward, axis=1, keepdims=True) * self._unit_m
+        problem.require(outward[:, None], np.full((len(nodes), 1), self._beyond_m / self._unit_m), nodes)
         return True
 
     def _first_guess(
@@ -135,8 +158,11 @@ def _dragged_normals(
     best = [separating_normals(m.reshape(-1, 3), covariances.reshape(-1, 3, 3), drift.sigmas) for m in aims_m]
     choices = np.concatenate([_facing(aims_m, may_pass), _facing(np.reshape(best, aims_m.shape), may_pass)])
     sigmas_m = np.sqrt(np.abs(np.einsum("cksi,ksij,cksj->cks", choices, covariances, choices)))
-    reached_m = np.einsum("cksi,eksi->ecks", choices, ends_m).min(axis=0)
-    chosen = (reached_m - drift.sigmas * sigmas_m).argmax(axis=0)
+    reached_m = np.einsum("cksi,eksi->ecks", choices, ends_m) - drift.sigmas * sigmas_m
+    # No burn can mend the start, so the first span's planes must suit it, whatever they cost the other end.
+    scores_m, start_m = reached_m.min(axis=0), reached_m[::2, :, 0].min(axis=0)
+    scores_m[:, 0][start_m < np.minimum(start_m.max(axis=0), radius_m)] = -np.inf
+    chosen = scores_m.argmax(axis=0)
     return np.take_along_axis(choices, chosen[None, ..., None], axis=0)[0]
 
 

@@ -34,6 +34,7 @@ _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no 
 _UNHURRIED = 2.5  # Times the least time in the corridor.
 _FINALISTS, _REFINEMENTS, _SHIFTS = 3, 5, 6
 _CONVERGED = 0.95
+_RETRIES = 2  # Of a revision, whose planes under drag may need turning to suit its new start.
 _SLOWER = 3  # Timings to try between a leg's share of the time and all of it.
 
 
@@ -106,7 +107,12 @@ class Planner:
         (position_m, velocity_m_s), change_m_s = transfer.start.reshape(2, 3), acceleration_m_s2 * lead_s
         change_m_s *= self._limits.free[:3]
         start = np.r_[position_m + (velocity_m_s + change_m_s / 2) * lead_s, velocity_m_s + change_m_s]
-        revised = yield from self._lp.solve(transfer._replace(start=start), plan.timing, plan)
+        transfer = transfer._replace(start=start)
+        revised = yield from self._lp.solve(transfer, plan.timing, plan)
+        for _ in range(_RETRIES if transfer.drift and self.forces.drag_1_m else 0):
+            if revised and (revised.misses_margins or not revised.is_safe):
+                again = yield from self._lp.solve(transfer, plan.timing, revised)
+                revised = again if again and (again.is_safe or not revised.is_safe) else revised
         return revised if revised and revised.is_safe else None
 
     def search(self, now: GuidanceState, route: list[Waypoint], deadline_s: float) -> Search:
