@@ -64,9 +64,10 @@ def true_closest_m(scenario, factor=1.0):
 def test_the_modelled_drift_is_that_of_two_coasting_bodies(forces, orbit):
     orbit = {"inclination_deg": 60, "true_anomaly_deg": 40, **orbit}
     scenario = job(at=(10, -300, 40), moving=(0.02, -0.01, 0.03), orbit=orbit, **forces)
-    _, drift, state = model(scenario)
+    now, drift, state = model(scenario)
     arguments = scenario.mu_m3_s2, *initial_states(scenario)
     path_m = drift.paths_m(np.zeros(1), state, 2.0)[0][0, 1:]
+    path_m[:, 0] -= path_m[:, 1] ** 2 / (2 * now.orbit[0])  # Its y follows the curve of the orbit.
     times_s = drift.step_s * np.arange(len(path_m))
     np.testing.assert_allclose(path_m, drift_path_m(*arguments, times_s, in_air(scenario, 2.0)), atol=0.7)
     assert np.abs(path_m - drift_path_m(*arguments, times_s)).max() > 2
@@ -128,7 +129,7 @@ def suggested_m(finding):
     [
         (1e-12, (1, 0.25), -1, "inside the keep-out sphere"),
         (1e-12, (2.2, 0.13), 1, "inside the keep-out sphere"),
-        (3e-12, (1, 0.25), -1, "density_factor"),
+        (1.8e-12, (1, 0.25), -1, "density_factor"),
     ],
 )
 def test_a_hold_point_that_drag_makes_unsafe_is_refused_and_the_one_suggested_is_not(
