@@ -10,7 +10,7 @@ from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import locate
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.waypoints import Waypoint
-from rdv_control.flight.planning.budget import leaving_m_s, staying_m_s
+from rdv_control.flight.planning.budget import leaving_m_s, opposing_m_s, staying_m_s
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.planner import Planner
 from rdv_control.flight.planning.work import finish
@@ -71,6 +71,7 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[Finding, bool]:
                 text = f"guidance finds no path to {name} within the rules; expect an abort"
                 return Finding("plan", Level.WARN, text), False
             planned_m_s, end_s = planned_m_s + plan.delta_v_m_s, plan.timing.end_s
+            planned_m_s += opposing_m_s(now, end_s, limits, planner.opposed)
         planned_m_s += staying_m_s(now, goal, limits, planner.forces)
         now = _at(scenario, transform, now, goal, end_s + goal.wait_s)
         passed += goal in planner.waypoints

@@ -7,7 +7,7 @@ from rdv_control.flight.guidance.own_path import OwnPath
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
-from rdv_control.flight.planning.budget import staying_m_s
+from rdv_control.flight.planning.budget import opposing_m_s, staying_m_s
 from rdv_control.flight.planning.replanning import Replanner
 from rdv_control.flight.plugins import Guarded
 from rdv_control.maths.compiled import Array
@@ -48,6 +48,8 @@ class GoTo(Manoeuvre):
             if is_news
             else 0.0
         )
+        if is_news:
+            planned_m_s += opposing_m_s(now, plan.timing.end_s, context.limits, context.planner.opposed)
         progress = Progress(
             is_done, has_plan=True, danger=replanner.danger, late_s=replanner.late_s, planned_m_s=planned_m_s
         )

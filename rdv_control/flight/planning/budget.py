@@ -23,6 +23,11 @@ def staying_m_s(now: GuidanceState, point: Waypoint, limits: Limits, forces: For
     return _fuel(limits) * span_s * norm(acceleration_m_s2 - drift_m_s2)
 
 
+def opposing_m_s(now: GuidanceState, end_s: float, limits: Limits, forces: Forces) -> float:
+    """To cancel the drag that a plan leaves out, until it ends."""
+    return _fuel(limits) * (end_s - now.time_s) * norm(forces.drag_m_s2(now.orbit))
+
+
 def leaving_m_s(
     now: GuidanceState, here: ApproachGeometry, corridor: Corridor, limits: Limits, forces: Forces
 ) -> float:

@@ -12,7 +12,7 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.waypoints import Waypoint, hold_points
 from rdv_control.flight.planning.drift import FreeDrift
-from rdv_control.flight.planning.forces import Forces
+from rdv_control.flight.planning.forces import NO_FORCES, Forces
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.minimum_fuel import MinimumFuelLP
 from rdv_control.flight.planning.plan import Plan, Timing, load_kernels
@@ -59,6 +59,8 @@ class Planner:
             hold_points(mission, corridor),
         )
         self.forces = Forces.of(mission)
+        # Passive safety needs to go with the drag. Any other holds less often if it opposes it.
+        self._ridden, self.opposed = (self.forces, NO_FORCES) if rules.on_drift else (NO_FORCES, self.forces)
         self.refit(limits, tuning)
         load_kernels(mission)
 
@@ -191,7 +193,7 @@ class Planner:
         # On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor.
         start = np.concatenate((state.position_m, state.velocity_m_s * self._limits.free[:3]))
         ahead_s, drift = span_s + self.final_s * bool(self._rules.zones), None
-        forecast = Forecast(now, ahead_s, self._target, self._corridor, lead_s, self.forces)
+        forecast = Forecast(now, ahead_s, self._target, self._corridor, lead_s, self._ridden)
         yield from repeat(None, FORECAST_SLICES)
         if horizon_s:
             drift = FreeDrift(now, lead_s + span_s, horizon_s, self._limits.tracking_m_s, self.forces)
