@@ -99,13 +99,15 @@ def test_a_forecast_without_thrust_follows_the_drag():
 
 
 def test_the_plan_pays_for_opposing_drag():
-    def planned_m_s(density):
+    def planned(density):
         scenario = job(density, at=(0, -12, 0), approach={"hold_points": [{"range": 5, "wait": 1000}]})
-        return float(re.search(r"([\d.]+) m/s", budget.delta_v(scenario, Authority(scenario)).text)[1])
+        text = budget.delta_v(scenario, Authority(scenario)).text
+        return map(float, re.search(r"(\d+) s and ([\d.]+) m/s", text).groups())
 
     now, drift, _ = model(job(1e-9))
-    opposing_m_s = 1000 * np.linalg.norm(drift.forces.drag_m_s2(now.orbit))
-    assert opposing_m_s < planned_m_s(1e-9) - planned_m_s(0) < 2 * opposing_m_s
+    (time_s, dragged_m_s), (_, plain_m_s) = planned(1e-9), planned(0)
+    opposing_m_s = time_s * np.linalg.norm(drift.forces.drag_m_s2(now.orbit))
+    assert opposing_m_s < dragged_m_s - plain_m_s < 1.5 * opposing_m_s
 
 
 def test_the_referee_the_report_and_the_check_see_a_start_that_only_drag_makes_unsafe():
