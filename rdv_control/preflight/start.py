@@ -10,7 +10,9 @@ from rdv_control.maths.drift import drift_path_m
 from rdv_control.plant import Referee
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
+from rdv_control.plant.start import first_drift_m
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, fastest_tumble_rad_s, greatest_push_m_s2
+from rdv_control.preflight.drift import Drifts
 from rdv_control.preflight.finding import Finding
 from rdv_control.rules import Rulebook
 from rdv_control.rules.corridor import CorridorShape
@@ -28,6 +30,8 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     referee.see(Truth(0, states[0], states[1], np.zeros(0)))
     if referee.violation:
         mend = "start further out" if view.inside else "change the start"
+        if not view.inside and first_drift_m(scenario) < (radius_m := corridor.rules.keep_out_radius):
+            mend = Drifts(scenario, authority, is_start=True).mend(scenario.start_position_m, radius_m)
         return Finding("start", Level.ERROR, f"the chaser starts {referee.violation}; {mend}")
     velocity_m_s, limits = np.array(scenario.initial.velocity), Limits(scenario, authority, authority)
     speed_m_s = math.hypot(*velocity_m_s)
@@ -65,7 +69,7 @@ def _unavoidable(scenario: Scenario, authority: Authority, corridor: CorridorSha
     speed_m_s, rules, zones = math.dist(chaser[3:6], target[3:6]), corridor.rules, Rulebook(scenario).zones
     span_s = min(speed_m_s / push_m_s2, _SHORT_ARC_RAD / orbit_rad_s if orbit_rad_s else math.inf)
     times_s = np.linspace(0, min(span_s, scenario.duration), _SAMPLES)
-    path_m = drift_path_m(scenario.mu_m3_s2, target, chaser, times_s)
+    path_m = drift_path_m(scenario.mu_m3_s2, target, chaser, times_s, scenario.true_strengths)
     if scenario.planar:
         path_m[:, 2] = 0.0
     tide_m_s2 = 2 * orbit_rad_s**2 * np.linalg.norm(path_m, axis=1).max()

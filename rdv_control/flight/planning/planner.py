@@ -12,6 +12,7 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.waypoints import Waypoint, hold_points
 from rdv_control.flight.planning.drift import FreeDrift
+from rdv_control.flight.planning.forces import NO_FORCES, Forces
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.minimum_fuel import MinimumFuelLP
 from rdv_control.flight.planning.plan import Plan, Timing, load_kernels
@@ -33,6 +34,8 @@ _IMPATIENCE = 0.15  # The fuel that the longest flight must save over one of no 
 _UNHURRIED = 2.5  # Times the least time in the corridor.
 _FINALISTS, _REFINEMENTS, _SHIFTS = 3, 5, 6
 _CONVERGED = 0.95
+_RETRIES = 2  # Of a revision, whose planes under drag may need turning to suit its new start.
+_SLOWER = 3  # Timings to try between a leg's share of the time and all of it.
 
 
 class _Least(NamedTuple):
@@ -55,8 +58,11 @@ class Planner:
             Roadmap(rules.zones, corridor.safe_radius_m),
             hold_points(mission, corridor),
         )
+        self.forces = Forces.of(mission)
+        # Passive safety needs to go with the drag. Any other holds less often if it opposes it.
+        self._ridden, self.opposed = (self.forces, NO_FORCES) if rules.on_drift else (NO_FORCES, self.forces)
         self.refit(limits, tuning)
-        load_kernels(mission.target)
+        load_kernels(mission)
 
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         corridor, self._limits = self._corridor, limits
@@ -103,7 +109,12 @@ class Planner:
         (position_m, velocity_m_s), change_m_s = transfer.start.reshape(2, 3), acceleration_m_s2 * lead_s
         change_m_s *= self._limits.free[:3]
         start = np.r_[position_m + (velocity_m_s + change_m_s / 2) * lead_s, velocity_m_s + change_m_s]
-        revised = yield from self._lp.solve(transfer._replace(start=start), plan.timing, plan)
+        transfer = transfer._replace(start=start)
+        revised = yield from self._lp.solve(transfer, plan.timing, plan)
+        for _ in range(_RETRIES if transfer.drift and self.forces.drag_1_m else 0):
+            if revised and (revised.misses_margins or not revised.is_safe):
+                again = yield from self._lp.solve(transfer, plan.timing, revised)
+                revised = again if again and (again.is_safe or not revised.is_safe) else revised
         return revised if revised and revised.is_safe else None
 
     def search(self, now: GuidanceState, route: list[Waypoint], deadline_s: float) -> Search:
@@ -121,7 +132,11 @@ class Planner:
         count = 3 + min(math.ceil(2 * half_turns[0]) + int(2 * half_turns[1]), 7)
         spans_s = np.linspace(longest_s, max(least_s, longest_s / 4), count)
         best = yield from self._best(now, route[0], np.unique(spans_s), first)
-        for span_s in (0.95 * left_s, 1.5 * longest_s, 3 * longest_s):
+        longer_s = [0.95 * left_s, 1.5 * longest_s, 3 * longest_s]
+        if self._rules.on_drift and others:
+            # Passive safety may need a slower leg, but so may the next, so the rest is not all taken at once.
+            longer_s[:0] = np.linspace(longest_s, longer_s[0], _SLOWER + 2)[1:-1]
+        for span_s in longer_s:
             if best is None and span_s > longest_s:
                 best = yield from self._best(now, route[0], np.array([span_s]), first)
         return best
@@ -178,10 +193,10 @@ class Planner:
         # On a floor, a vertical speed is noise, which a long forecast would carry out of the corridor.
         start = np.concatenate((state.position_m, state.velocity_m_s * self._limits.free[:3]))
         ahead_s, drift = span_s + self.final_s * bool(self._rules.zones), None
-        forecast = Forecast(now, ahead_s, self._target, self._corridor, lead_s)
+        forecast = Forecast(now, ahead_s, self._target, self._corridor, lead_s, self._ridden)
         yield from repeat(None, FORECAST_SLICES)
         if horizon_s:
-            drift = FreeDrift(now, lead_s + span_s, horizon_s, self._limits.tracking_m_s)
+            drift = FreeDrift(now, lead_s + span_s, horizon_s, self._limits.tracking_m_s, self.forces)
             yield from repeat(None, FORECAST_SLICES)
         return Transfer(forecast, start, goal, now.uncertainty_m, drift)
 
