@@ -100,6 +100,8 @@ class CampaignSummary(BaseModel):
     """How many runs each version of the software flew."""
     law: str | None = None
     guidance: str | None = None
+    falsely_accusing_seeds: list[int] | None = None
+    """Of the runs that made a false accusation. None if no run was checked for one."""
 
 
 @dataclass
@@ -159,6 +161,7 @@ class Campaign:
         results = self.results
         successes = sum(result.succeeded for result in results)
         overshoots = [result.overshoot for result in results if result.overshoot]
+        checked = [result for result in results if result.false_accusations is not None]
         return CampaignSummary(
             runs=len(results),
             planned=self.runs,
@@ -175,6 +178,9 @@ class Campaign:
             versions=self.versions,
             law=self.laws[0],
             guidance=self.laws[1],
+            falsely_accusing_seeds=[r.seed for r in checked if r.false_accusations and r.seed is not None]
+            if checked
+            else None,
         )
 
     def settle(self) -> None:

@@ -89,6 +89,14 @@ class Record:
         tables = [table for table in self.tables.values() if table]
         return min((t.start_s for t in tables), default=0.0), max((t.end_s for t in tables), default=0.0)
 
+    @property
+    def doubt(self) -> str | None:
+        """Why the motion here cannot show that a rule was kept, in a few words. None if it can."""
+        if not self.truth:
+            return "as estimated"
+        steps = round((self.truth.end_s - self.truth.start_s) / self._period_s)
+        return "where recorded" if self.losses or len(self.truth) < steps else None
+
     def add_truth(self, row: Truth) -> None:
         self.truth.append_row(
             [row.stamp_ns / 1e9, *row.target.tolist(), *row.chaser.tolist(), *row.thrust_n.tolist()]

@@ -6,6 +6,21 @@ from typing import Literal
 from pydantic import BaseModel
 
 SUCCESSES = ("docked", "converged")
+_BLAMED = {"no_response": "the gas or the valves were blamed", "runaway": "the wiring was blamed"}
+
+
+class Accusation(BaseModel):
+    time: float
+    """s, from the start of the run."""
+    part: str
+    """A thruster's name, a sensor's topic, gas or wiring."""
+    fault: str
+    """stuck_closed, stuck_open, frozen or rejected; no_response of the gas, or runaway of the wiring."""
+
+    @property
+    def text(self) -> str:
+        charge = _BLAMED.get(self.fault, f"{self.part} was declared {self.fault.replace('_', ' ')}")
+        return f"{charge} at {self.time:.1f} s, and the simulation had no such fault"
 
 
 class Summary(BaseModel):
@@ -38,6 +53,8 @@ class Summary(BaseModel):
     law: str | None = None
     """Its name, by which nothing is ever imported. None for the built-in one, like the next."""
     guidance: str | None = None
+    false_accusations: list[Accusation] | None = None
+    """None where the true faults are not known, as for a bag."""
 
     @property
     def succeeded(self) -> bool:

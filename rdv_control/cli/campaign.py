@@ -86,6 +86,11 @@ def _describe(campaign: Campaign) -> list[str]:
         )
     if summary.worst_overshoot:
         lines.append(f"  worst overshoot {summary.worst_overshoot['position']:.3g} m")
+    if accusing := [result for result in campaign.results if result.false_accusations]:
+        first = (accusing[0].false_accusations or [])[0]
+        lines.append(
+            f"  false accusations in {len(accusing)} of the runs; with seed {accusing[0].seed}, {first.text}"
+        )
     if failed := next((result for result in campaign.results if not result.succeeded), None):
         lines.append(
             f"The first failure ({failed.reason}) flies again with\n  {again_command(campaign, failed)}"

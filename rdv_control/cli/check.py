@@ -1,19 +1,22 @@
 """`rdv check`: what the thrusters can do, which failures they survive, and whether the job can be done."""
 
 import argparse
+import textwrap
 
 import numpy as np
 
-from rdv_control.cli.shared import ANYWAY, add_scenario_argument, load_with_warnings
+from rdv_control.cli.shared import ANYWAY, add_scenario_argument, announcing_compilation, load_with_warnings
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import assess, require_no_error
-from rdv_control.preflight.failures import too_strong_to_catch, unsafe_failures
-from rdv_control.preflight.recovery import unrecoverable
+from rdv_control.preflight import Finding, assess, require_no_error
+from rdv_control.preflight.contact import SIGMA_MEANS
+from rdv_control.preflight.failures import unsafe_failures
+from rdv_control.preflight.single_failures import SENSOR_FAILURE, THRUSTER_FAILURE, failure_cautions
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
 _VERDICTS = {Level.OK: "ok", Level.WARN: "caution", Level.ERROR: "NO"}
+_NOTE_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,17 +26,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scenario = load_with_warnings(args.scenario)
-    authority = Authority(scenario)
-    print(*_authority_lines(scenario, authority), "", *_failure_lines(scenario), "", "The job:", sep="\n")
-    findings = assess(scenario, authority)
+    authority, failures = Authority(scenario), unsafe_failures(scenario)
+    with announcing_compilation():
+        cautions, findings = failure_cautions(scenario, failures), assess(scenario, authority)
+    print(*_authority_lines(scenario, authority), "", *_failure_lines(failures, cautions), sep="\n")
+    print("\nThe job:")
     for finding in findings:
-        print(f"  {_VERDICTS[finding.level]:8} {finding.topic:12} {finding.text}", flush=True)
+        print(f"  {_VERDICTS[finding.level]:8} {finding.topic:15} {finding.text}", flush=True)
     try:
         require_no_error(findings)
     except ScenarioError as error:
         raise ScenarioError(f"{error}\n  ({ANYWAY})") from None
-    print("\nNothing rules this job out.")
+    if scenario.approach:
+        print("", textwrap.fill(SIGMA_MEANS, _NOTE_WIDTH), sep="\n")
+    print("", _verdict(sum(finding.level == Level.WARN for finding in findings), len(cautions)), sep="\n")
     return 0
+
+
+def _verdict(of_job: int, of_failures: int) -> str:
+    counts = ((of_job, "the job"), (of_failures, "single failures"))
+    cautions = [f"{count} caution{'s' * (count > 1)} about {what}" for count, what in counts if count]
+    if not cautions:
+        return "Nothing rules this job out."
+    return f"This job is not refused, but it has {' and '.join(cautions)}."
 
 
 def _authority_lines(scenario: Scenario, authority: Authority) -> list[str]:
@@ -45,29 +60,16 @@ def _authority_lines(scenario: Scenario, authority: Authority) -> list[str]:
     return lines
 
 
-def _failure_lines(scenario: Scenario) -> list[str]:
-    failures = unsafe_failures(scenario)
-    lines = ["Single thruster failures that lose control:"]
-    lines += [f"  {mode:14}{', '.join(failures[mode]) or 'none'}" for mode in ("stuck closed", "stuck open")]
-    if scenario.approach and (failures["stuck closed"] or failures["stuck open"]):
-        lines.append(
-            "  caution: after one of these near the target, it may leave the corridor or break a limit"
-        )
-    if scenario.approach and failures["stuck open"]:
-        for place, names in unrecoverable(scenario, failures["stuck open"]).items():
-            if names:
-                lines.append(
-                    f"  caution: stuck open {place}, no backup keeps the rules after {', '.join(names)}"
-                )
-    if strong := [name for name in too_strong_to_catch(scenario) if name not in failures["stuck open"]]:
-        lines.append(
-            f"  caution: stuck open, {', '.join(strong)} may break the speed limit before it is detected"
-        )
-    lines += [
+def _failure_lines(failures: dict[str, list[str]], cautions: list[Finding]) -> list[str]:
+    def about(topic: str) -> list[str]:
+        return [f"  caution: {caution.text}" for caution in cautions if caution.topic == topic]
+
+    return [
+        "Single thruster failures that lose control:",
+        *(f"  {mode:14}{', '.join(failures[mode]) or 'none'}" for mode in ("stuck closed", "stuck open")),
+        *about(THRUSTER_FAILURE),
         "",
         "Single sensor failures that end the job:",
         f"  {'lost, frozen':14}{', '.join(failures['lost']) or 'none'}",
+        *about(SENSOR_FAILURE),
     ]
-    if scenario.approach and failures["lost"]:
-        lines.append("  caution: it then backs out by dead reckoning, and may leave the corridor")
-    return lines

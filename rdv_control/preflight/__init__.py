@@ -2,9 +2,9 @@
 
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import budget, job, route, sensing, start, thrusters
+from rdv_control.preflight import budget, contact, job, route, sensing, start, thrusters
 from rdv_control.preflight.finding import Finding
-from rdv_control.scenario import Scenario
+from rdv_control.scenario import Scenario, scenario_warnings
 from rdv_control.signals import Level
 
 __all__ = ["Finding", "assess", "require_feasible", "require_no_error"]
@@ -15,7 +15,7 @@ _DOCKING = (
     thrusters.tumble,
     start.start,
     job.time,
-    sensing.contact,
+    contact.hopeless,
     sensing.corridor,
     sensing.view,
     route.zones,
@@ -25,10 +25,14 @@ _DOCKING = (
 
 
 def assess(scenario: Scenario, authority: Authority) -> list[Finding]:
-    """An answer to each question that applies to this scenario; and, if none rules it out, the plan."""
-    findings = _answers(scenario, authority)
+    """What is odd in the file, and an answer to each question that applies to it.
+
+    If none rules the job out, the plan follows, and then what is expected at contact.
+    """
+    findings = [Finding("scenario", Level.WARN, warning) for warning in scenario_warnings(scenario)]
+    findings += _answers(scenario, authority)
     if scenario.approach and all(finding.level != Level.ERROR for finding in findings):
-        findings.append(budget.delta_v(scenario, authority))
+        findings += [budget.delta_v(scenario, authority), *contact.expected(scenario, authority)]
     return findings
 
 

@@ -1,5 +1,6 @@
 """The answer to one question about a scenario."""
 
+import math
 from typing import NamedTuple
 
 from rdv_control.signals import Level
@@ -10,3 +11,15 @@ class Finding(NamedTuple):
     level: Level
     """WARN: it will be flown, but may not succeed. ERROR: it cannot be done."""
     text: str
+
+
+def rounded_up(value: float) -> float:
+    """To two figures, for advice that must still hold as it is printed."""
+    return -rounded_down(-value)
+
+
+def rounded_down(value: float) -> float:
+    if not (value and math.isfinite(value)):
+        return value
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - 1)
+    return float(f"{math.floor(value / step + 1e-9) * step:.2g}")

@@ -6,13 +6,15 @@ import numpy as np
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control import design
+from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import multiply
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, greatest_push_m_s2
-from rdv_control.preflight.finding import Finding
+from rdv_control.preflight.finding import Finding, rounded_up
+from rdv_control.rules import Rulebook
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import (
@@ -24,6 +26,8 @@ from rdv_control.scenario.rules import (
 from rdv_control.signals import Level
 
 _HURRIED = 0.6  # Of the duration.
+_SETTLING = 10.0  # Time constants of the slowest pole, to line up and to fly the final approach.
+_LEISURE = 1.5
 
 
 def time(scenario: Scenario, authority: Authority) -> Finding:
@@ -58,10 +62,24 @@ def time(scenario: Scenario, authority: Authority) -> Finding:
         text = f"with {waiting_s:g} s at hold points, {text}"
     if least_s > _HURRIED * scenario.duration:
         level = Level.ERROR if least_s > scenario.duration else Level.WARN
-        return Finding(
-            "time", level, f"{text}; lengthen it, or {'wait less' if waiting_s else 'raise max_speed'}"
-        )
+        ample_s = max(waiting_s + _ample_s(scenario, authority, outside_m, speed_m_s), least_s / _HURRIED)
+        return Finding("time", level, f"{text}; lengthen duration to {rounded_up(ample_s):g} s")
     return Finding("time", Level.OK, text)
+
+
+def _ample_s(scenario: Scenario, authority: Authority, outside_m: float, speed_m_s: float) -> float:
+    """Time enough for our guidance, which stops, turns and flies with a part of the thrust. Without waits."""
+    limits, tuning = (
+        Limits(scenario, authority, authority),
+        Tuning(scenario, authority, scenario.controller.poles),
+    )
+    corridor, push_m_s2 = CorridorShape(scenario), limits.acceleration_m_s2
+    # The corridor's mouth may be on the far side of the sphere.
+    way_m = outside_m + math.pi * corridor.safe_radius_m + stopping_distance_m(speed_m_s, push_m_s2)
+    legs = 1 + len(corridor.rules.hold_points)
+    outside_s = speed_m_s / push_m_s2 + 2 * math.sqrt(legs * way_m / push_m_s2)
+    inside_s = corridor.length_m / Rulebook(scenario).speed.cruise_m_s
+    return _LEISURE * (outside_s + inside_s + legs * _SETTLING / float(tuning.decay_1_s.min()))
 
 
 def overshoot(scenario: Scenario, authority: Authority) -> Finding:
@@ -91,7 +109,10 @@ def settling(scenario: Scenario, authority: Authority) -> Finding:
     errors += [math.hypot(*initial.velocity), math.radians(math.hypot(*initial.rate_deg)) / 2] / decay_1_s
     needed_s = (np.log(np.maximum(errors / [CONVERGED_DISTANCE_M, CONVERGED_ATTITUDE], 1)) / decay_1_s).max()
     text = f"the poles take about {needed_s:.0f} s to settle, and the duration is {scenario.duration:g} s"
-    return Finding("time", Level.OK if needed_s < scenario.duration else Level.WARN, text)
+    if needed_s < scenario.duration:
+        return Finding("time", Level.OK, text)
+    mend = f"lengthen duration to {rounded_up(_LEISURE * needed_s):g} s, or use faster poles"
+    return Finding("time", Level.WARN, f"{text}; {mend}")
 
 
 def _attitude(scenario: Scenario) -> Array:

@@ -1,11 +1,11 @@
-"""Whether the sensors are fine enough for contact and for the corridor, and can see a silent target."""
+"""Whether the sensors are fine enough for the corridor, and can see a silent target."""
 
 import math
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.plant.start import first_sight
-from rdv_control.preflight.finding import Finding
+from rdv_control.preflight.finding import Finding, rounded_down, rounded_up
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Gnss, MotionCapture
@@ -13,21 +13,6 @@ from rdv_control.signals import Level
 
 _EDGE = 0.9  # Of the camera's range or field of view.
 _ORBIT_HELPS = 2.0  # Relative orbital motion reveals some axes of the position, but never all three.
-
-
-def contact(scenario: Scenario, _: Authority) -> Finding:
-    assert scenario.approach is not None
-    sensors, allowed_m = scenario.sensors, scenario.approach.contact.lateral_offset
-    if sensors is None:
-        return Finding("sensing", Level.OK, "measurements are perfect")
-    fitted = {name: sensor for name, sensor in sensors if hasattr(sensor, "position_sigma")}
-    if not scenario.target.cooperative:
-        fitted = {"docking_camera": sensors.docking_camera}
-    name, sensor = min(fitted.items(), key=lambda entry: entry[1].position_sigma)
-    text = f"{name} measures to {sensor.position_sigma:g} m, and contact allows {allowed_m:g} m"
-    if sensor.position_sigma > allowed_m:
-        return Finding("sensing", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
-    return Finding("sensing", Level.OK, text)
 
 
 def corridor(scenario: Scenario, _: Authority) -> Finding | None:
@@ -49,7 +34,9 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
         sigma_m = min(sigma_m, sensors.motion_capture.position_sigma)
     if cone.admits(sigma_m, gap_m):
         return Finding("corridor", Level.OK, text)
-    return Finding("corridor", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
+    factor = rounded_up(sigma_m / max(cone.radius_m(gap_m) / 2, cone.tip_m))
+    mend = f"expect an abort, unless filtering makes it up or the camera is {factor:g} times finer"
+    return Finding("corridor", Level.WARN, f"{text}; {mend}")
 
 
 def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | MotionCapture) -> Finding:
@@ -66,9 +53,11 @@ def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | Moti
     )
     if cone.admits(likely_m, gap_m):
         return Finding("corridor", Level.OK, f"{where}, {figures}")
-    mend = (
-        f"give the camera a max_range of {math.ceil(cone.length_m)} m" if camera else "add a docking_camera"
-    )
+    reach = f"a max_range of {math.ceil(cone.length_m)} m"
+    mend = f"give the camera {reach}"
+    if camera is None:
+        sigma_m = rounded_down(cone.tip_m / sigmas / 2)
+        mend = f"add a docking_camera with {reach} and a position_sigma of {sigma_m:g} m"
     if scenario.orbit != "none":
         least_m *= (1 - scenario.orbit.eccentricity) / (1 + scenario.orbit.eccentricity) / _ORBIT_HELPS
     is_seen_from_outside = gap_m >= cone.rules.keep_out_radius - math.hypot(*cone.port_m)
@@ -101,7 +90,13 @@ def view(scenario: Scenario, _: Authority) -> Finding | None:
     )
     share = max(range_m / camera.max_range, angle_deg / camera.half_fov_deg)
     if share > _EDGE:
-        mend = "start closer" if range_m > _EDGE * camera.max_range else "turn initial.attitude towards it"
+        mends = []
+        if (beyond_m := range_m - _EDGE * camera.max_range) > 0:
+            reach_m = rounded_up(range_m / _EDGE)
+            mends.append(f"start closer by {rounded_up(beyond_m):g} m, or raise max_range to {reach_m:g} m")
+        if (beyond_deg := angle_deg - _EDGE * camera.half_fov_deg) > 0:
+            mends.append(f"turn initial.attitude towards it by at least {rounded_up(beyond_deg):g} deg")
+        mend = "; and ".join(mends)
         return Finding("view", Level.ERROR if share > 1 else Level.WARN, f"{text}; {mend}")
     if scenario.approach:
         cone = CorridorShape(scenario)
@@ -111,5 +106,6 @@ def view(scenario: Scenario, _: Authority) -> Finding | None:
             place = (point.position or ())[: 2 if scenario.planar else 3]
             ranges_m[f"hold_points[{i}]"] = point.range or math.hypot(*place) + beside_m
         if far := [name for name, far_m in ranges_m.items() if far_m > camera.max_range]:
-            return Finding("view", Level.WARN, f"{text}, so it may lose the target at {far[0]}")
+            mend = f"raise max_range to {rounded_up(max(ranges_m.values()) / _EDGE):g} m"
+            return Finding("view", Level.WARN, f"{text}, so it may lose the target at {far[0]}; {mend}")
     return Finding("view", Level.OK, text)

@@ -1,5 +1,7 @@
 """Whether the thrusters are fine enough, strong enough and redundant enough."""
 
+import math
+
 import numpy as np
 from transforms3d.quaternions import quat2mat
 
@@ -12,12 +14,14 @@ from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import initial_states
 from rdv_control.plant.geometry import Ports
 from rdv_control.preflight.bounds import fastest_orbit_rad_s, greatest_push_m_s2
-from rdv_control.preflight.finding import Finding
+from rdv_control.preflight.finding import Finding, rounded_down, rounded_up
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
 _FINE_TRIM = 0.2  # Of a pulse: a finer difference needs thrusts that match well, or are learnt.
+_BLUR_DEG = 90.0  # Of spin in a frame of pulses. A push then ends square to the way that it began.
+_SHARP_DEG = 3.0
 _TUMBLE_SAMPLES = 15
 _BOUND_SAMPLES = 20 * (_TUMBLE_SAMPLES - 1) + 1
 
@@ -45,7 +49,10 @@ def impulse_bit(scenario: Scenario, authority: Authority) -> Finding:
     # Never a refusal: the difference of two opposed pulses has no least size.
     text += ", so docking relies on opposed pulses that cancel"
     if _FINE_TRIM * step > allowed:
-        text += f" to {100 * allowed / step:.2g} % of one; if they do not, lower min_on_time or max_force"
+        text += (
+            f" to {100 * allowed / step:.2g} % of one; if they do not, divide min_on_time or max_force by "
+            f"{rounded_up(_FINE_TRIM * step / allowed):g}"
+        )
     return Finding("impulse bit", Level.WARN, text)
 
 
@@ -54,7 +61,10 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
     target, chaser, corridor = scenario.target, scenario.chaser, CorridorShape(scenario)
     if not any(target.rate_deg):
         return Finding("tumble", Level.OK, "the target does not tumble")
-    times_s = np.linspace(0, scenario.duration, _BOUND_SAMPLES)
+    spin_deg_s, frame_s = math.hypot(*target.rate_deg), authority.jets.frame_s
+    # Looking ahead over so many turns would also take long, so the start stands for all of a blurred spin.
+    is_blurred = spin_deg_s * frame_s > _BLUR_DEG
+    times_s = np.linspace(0, 0 if is_blurred else scenario.duration, _BOUND_SAMPLES)
     rates = tumble_ahead(
         (target.inertia_matrix, target.inverse_inertia), np.eye(4)[0], np.radians(target.rate_deg), times_s
     )[:, 4:].copy()
@@ -69,15 +79,27 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
         size = np.linalg.norm(wrench)
         shares.append(size / max(reach(authority.jets, wrench / size), 1e-9 * size) if size else 0.0)
     text = (
-        f"turning with the target at {np.linalg.norm(target.rate_deg):.3g} deg/s takes up to "
+        f"turning with the target at {spin_deg_s:.4g} deg/s takes up to "
         f"{100 * max(shares):.1f} % of the thrust at the corridor's mouth"
     )
+    excess = max(*shares, 1e-9) / SHARE  # The thrust grows as the square of the spin.
+    slower_deg_s = rounded_down(min(spin_deg_s / math.sqrt(excess), _SHARP_DEG / frame_s))
+    mend = f"wait for a tumble of {slower_deg_s:g} deg/s"
+    if is_blurred:
+        text = (
+            f"at {spin_deg_s:.4g} deg/s the target turns {spin_deg_s * frame_s:.0f} deg between one "
+            "choice of pulses and the next, so no thrust can be aimed while turning with it"
+        )
+        return Finding("tumble", Level.ERROR, f"{text}; {mend}")
+    mend = f"add thrust, to {rounded_up(excess):g} times as much, or {mend}"
     if min(shares) > 1:
         is_hopeless = _least_pull_m_s2(scenario, corridor, rates) > greatest_push_m_s2(scenario, authority)
         level = Level.ERROR if is_hopeless else Level.WARN
-        return Finding("tumble", level, f"{text}; add thrust, or wait for a slower tumble")
+        return Finding("tumble", level, f"{text}; {mend}")
     if max(shares) > SHARE:
-        return Finding("tumble", Level.WARN, f"{text}, and guidance plans with {100 * SHARE:g} % at most")
+        return Finding(
+            "tumble", Level.WARN, f"{text}, and guidance plans with {100 * SHARE:g} % at most; {mend}"
+        )
     return Finding("tumble", Level.OK, text)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from rdv_control.analysis.accusations import Accusations
 from rdv_control.analysis.drift import free_drifts
 from rdv_control.analysis.folder import REPORT, write_record
 from rdv_control.analysis.fuel import planned_delta_v_m_s, spending
@@ -20,7 +21,10 @@ from rdv_control.sim.laws import BUILT_IN, Laws
 
 
 class Trial:
-    """Show it each row of truth until it has an outcome. `plant` is a name, for the summary."""
+    """Show it each row of truth until it has an outcome.
+
+    `plant` is a name, for the summary. Without one, it is not known what faults the truth had.
+    """
 
     def __init__(
         self,
@@ -38,6 +42,7 @@ class Trial:
         """None while flying."""
         self.reason = ""
         self._seed, self._plant_name = seed, plant
+        self._accusations = Accusations(scenario)
         self.status: ControllerStatus | None = None
         self.deadline = Deadline(scenario, has_operator)
         self._standing: tuple[str, str] | None = None
@@ -47,8 +52,10 @@ class Trial:
         """What the flight side published. Either may be absent, late or a repeat."""
         if relative is not None and relative.stamp_ns / 1e9 != self.record.estimates.end_s:
             self.record.add_estimate(relative)
+            self._accusations.see_estimate(relative)
         if status is not None and status is not self.status:
             self.record.add_status(status)
+            self._accusations.see_status(status)
             self.status = status
             self.deadline.follow(status)
 
@@ -112,6 +119,7 @@ class Trial:
             version=self.record.version,
             law=self.laws.names[0],
             guidance=self.laws.names[1],
+            false_accusations=self._accusations.false_ones(self.record) if self._plant_name else None,
         )
         return self.record.summary
 
@@ -143,7 +151,7 @@ class Trial:
                 value = f"{contact[key]:.3g} {limit.unit}"
                 broken = "  BROKEN" if limit.breach(contact[key]) else ""
                 lines.append(f"  {limit.label:15} {value:15} ({limit_text(limit)}){broken}")
-        return lines
+        return lines + [f"  false accusation: {each.text}" for each in summary.false_accusations or ()]
 
 
 def save_run(record: Record, folder: Path) -> None:

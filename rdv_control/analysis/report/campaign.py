@@ -9,7 +9,7 @@ from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult
 from rdv_control.analysis.folder import SCENARIO
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels, svg
-from rdv_control.analysis.report.findings import findings_section
+from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.report.vehicles import vehicles_section
@@ -18,7 +18,7 @@ from rdv_control.maths.compiled import Array
 from rdv_control.preflight import require_feasible
 from rdv_control.scenario.rules import Limit, contact_limits
 
-_WORST_RUNS = 10
+_WORST_RUNS, _MOST_ACCUSATIONS = 10, 50
 _SCATTERS = [("lateral_offset", "closing_speed"), ("lateral_offset", "lateral_speed")]
 _SCATTERS += [("tilt_deg", "tilt_rate_deg"), ("roll_deg", "roll_rate_deg")]
 _TITLES = {
@@ -33,14 +33,16 @@ _TITLES = {
 def write_campaign_report(campaign: Campaign, path: Path) -> None:
     name, approach = campaign.folder.resolve().name, campaign.scenario.approach
     results, limits = campaign.results, contact_limits(approach.contact) if approach else {}
+    check = Check(campaign.scenario)
     with drawing.style():
         parts = [
-            _banner(campaign.summary(), name),
+            _banner(campaign.summary(), name, check),
+            _false_accusations(results),
             _spread(results, limits),
             _scatter(results, limits),
             _envelopes(results),
             _worst_runs(campaign, limits),
-            findings_section(campaign.scenario),
+            check.section(),
             vehicles_section(campaign.scenario, is_dispersed=True),
         ]
     page.write(path, f"{name}: campaign", parts, campaign.scenario)
@@ -55,7 +57,7 @@ def success_text(summary: CampaignSummary) -> str:
     )
 
 
-def _banner(summary: CampaignSummary, name: str) -> Html:
+def _banner(summary: CampaignSummary, name: str, check: Check) -> Html:
     facts = {outcome.capitalize(): str(count) for outcome, count in summary.outcomes.items()}
     facts["Seeds"] = f"{summary.seed} to {summary.seed + summary.planned - 1}"
     if worst := summary.worst_overshoot:
@@ -70,6 +72,7 @@ def _banner(summary: CampaignSummary, name: str) -> Html:
         if value is not None:
             facts[label] = number(value, unit)
     facts |= {key: name for key, name in (("Law", summary.law), ("Guidance", summary.guidance)) if name}
+    facts |= check.facts
     if summary.versions:
         facts["Software version"] = ", ".join(sorted(summary.versions))
     tones = {page.outcome_tone(outcome) for outcome in summary.outcomes}
@@ -77,12 +80,30 @@ def _banner(summary: CampaignSummary, name: str) -> Html:
     if summary.runs < summary.planned:
         tones.add("warn")
         reason += f" The campaign is unfinished: {summary.planned} runs were planned."
+    if accusing := summary.falsely_accusing_seeds:
+        tones.add("warn")
+        reason += f" A false accusation was made in {len(accusing)} of the runs."
     if len(summary.versions) > 1:
         tones.add("warn")
         reason += " Its runs are of several versions of the code."
     tone = next(tone for tone in ("bad", "warn", "good") if tone in tones)
     verdict = f"{round((summary.success_rate or 0) * summary.runs)} of {summary.runs} runs succeeded"
     return page.banner(f"Campaign · {name}", verdict, tone, reason, facts)
+
+
+def _false_accusations(results: list[RunResult]) -> Html | None:
+    rows = [
+        [str(result.seed), badge(result.outcome, page.outcome_tone(result.outcome)), accusation.text]
+        for result in results
+        for accusation in result.false_accusations or ()
+    ]
+    notes = []
+    if len(rows) > _MOST_ACCUSATIONS:
+        notes.append(f"These are the first {_MOST_ACCUSATIONS} of {len(rows)}.")
+    if unchecked := sum(r.false_accusations is None and r.outcome != "error" for r in results):
+        notes.append(f"An earlier release flew {unchecked} of the runs, and did not check them for any.")
+    listed = table(["Seed", "Outcome", "Accusation"], rows[:_MOST_ACCUSATIONS]) if rows else None
+    return section("False accusations", listed, caption(" ".join(notes)) if notes else None)
 
 
 def _contact(results: list[RunResult], key: str) -> Array:
@@ -93,12 +114,15 @@ def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
     rows = []
 
     def add(label: str, unit: str, values: object, limit: Limit | None = None) -> None:
-        known = np.array(values, float)
-        if (known := known[np.isfinite(known)]).size:
-            figures = [number(value, unit) for value in np.percentile(known, [0, 50, 95, 100])]
-            broken = sum(bool(limit.breach(value)) for value in known) if limit else 0
-            verdict = badge(f"broken in {broken}", "bad") if broken else badge("within", "good")
-            rows.append([label, *figures, *([limit_text(limit), verdict] if limit else ["", ""])])
+        every = np.array(values, float)
+        known = every[np.isfinite(every)]
+        figures = (
+            [number(x, unit) for x in np.percentile(known, [0, 50, 95, 100])] if known.size else [""] * 4
+        )
+        if limit and results:
+            rows.append([label, *figures, limit_text(limit), _verdict(limit, every, len(results))])
+        elif known.size:
+            rows.append([label, *figures, "", ""])
 
     for key, limit in limits.items():
         add(limit.label.capitalize(), limit.unit, _contact(results, key), limit)
@@ -123,6 +147,15 @@ def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
         "planned is translation alone. Peak force is one thruster's mean over a control period."
     )
     return section("Spread", table(header, rows), caption(note)) if rows else None
+
+
+def _verdict(limit: Limit, values: Array, runs: int) -> Html:
+    """`values` are of the runs that touched. One that is not a number is broken."""
+    if broken := sum(bool(limit.breach(value)) for value in values):
+        return badge(f"broken in {broken}", "bad")
+    if len(values) == runs:
+        return badge("within", "good")
+    return badge(f"within in the {len(values)} that touched" if len(values) else "not checked", "plain")
 
 
 def _scatter(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:

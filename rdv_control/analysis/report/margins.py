@@ -2,7 +2,7 @@
 
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.record import Record
-from rdv_control.analysis.report.page import Html, badge, number, table
+from rdv_control.analysis.report.page import Html, badge, limit_badge, number, table
 from rdv_control.analysis.route import Stay, route_margins
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.route import HoldPoint
@@ -13,25 +13,37 @@ def margins_table(record: Record, approach: Approach, drifts: Drifts | None) -> 
     if approach.passive_safety and drifts and (least_m := drifts.least_m) is not None:
         value = f"drifts to {number(least_m, 'm')}"
         rows.append(
-            _at_least("Passive safety", value, approach.keep_out_radius, least_m - approach.keep_out_radius)
+            _at_least(
+                record, "Passive safety", value, approach.keep_out_radius, least_m - approach.keep_out_radius
+            )
+        )
+    elif approach.passive_safety:
+        rows.append(
+            [
+                "Passive safety",
+                "",
+                f"at least {approach.keep_out_radius:g} m",
+                "",
+                badge("not checked", "plain"),
+            ]
         )
     if (inside_m := margins.keep_in_m) is not None:
         value = f"{number(abs(inside_m), 'm')} {'from' if inside_m >= 0 else 'beyond'} a wall"
-        rows.append(["Keep-in box", value, "inside", number(inside_m, "m"), _verdict(inside_m)])
+        rows.append(["Keep-in box", value, "inside", number(inside_m, "m"), _verdict(record, inside_m)])
     for index, (obstacle, clear_m) in enumerate(zip(approach.obstacles, margins.obstacles_m, strict=True), 1):
         value = f"{number(clear_m + obstacle.radius, 'm')} from its centre"
-        rows.append(_at_least(f"Obstacle {index}", value, obstacle.radius, clear_m))
+        rows.append(_at_least(record, f"Obstacle {index}", value, obstacle.radius, clear_m))
     for index, (point, stay) in enumerate(zip(approach.hold_points, margins.stays, strict=True), 1):
         rows.append([f"Hold point {index}", *_hold_cells(record, point, stay)])
     return table(["Route", "Value", "Limit", "Margin", ""], rows) if rows else None
 
 
-def _verdict(margin: float) -> Html:
-    return badge("within", "good") if margin >= 0 else badge("broken", "bad")
+def _verdict(record: Record, margin: float) -> Html:
+    return limit_badge(margin >= 0, record.doubt)
 
 
-def _at_least(rule: str, value: str, limit_m: float, margin_m: float) -> list[str]:
-    return [rule, value, f"at least {limit_m:g} m", number(margin_m, "m"), _verdict(margin_m)]
+def _at_least(record: Record, rule: str, value: str, limit_m: float, margin_m: float) -> list[str]:
+    return [rule, value, f"at least {limit_m:g} m", number(margin_m, "m"), _verdict(record, margin_m)]
 
 
 def _hold_cells(record: Record, point: HoldPoint, stay: Stay) -> list[str]:
@@ -44,6 +56,6 @@ def _hold_cells(record: Record, point: HoldPoint, stay: Stay) -> list[str]:
         missed_m = stay.tolerance_m - stay.nearest_m
         return [f"came within {number(stay.nearest_m, 'm')}", limit, number(missed_m, "m"), verdict]
     spare_s = round(stay.longest_s - stay.wait_s, 6)
-    verdict = _verdict(spare_s) if has_touched or spare_s >= 0 else badge("cut short", "warn")
+    verdict = _verdict(record, spare_s) if has_touched or spare_s >= 0 else badge("cut short", "warn")
     margin = "" if point.wait == "operator" else number(spare_s, "s")
     return [f"stayed {number(stay.longest_s, 's')}", limit, margin, verdict]

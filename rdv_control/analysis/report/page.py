@@ -54,6 +54,12 @@ def badge(text: str, tone: str) -> Html:
     return tag("span", text, class_=f"badge {tone}")
 
 
+def limit_badge(is_kept: bool, doubt: str | None = None) -> Html:
+    """Green only for what was checked in full, against the truth."""
+    word, tone = ("within", "plain" if doubt else "good") if is_kept else ("broken", "bad")
+    return badge(f"{word}, {doubt}" if doubt else word, tone)
+
+
 def outcome_tone(outcome: str) -> str:
     return {"docked": "good", "converged": "good", "violated": "bad", "error": "bad"}.get(outcome, "warn")
 

@@ -10,6 +10,7 @@ from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.ranking import LawFigures, Ranking
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.drawing import BLUE, GREY, RED, panels, shorten, svg
+from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.page import Html, caption, number, section, table, tag
 from rdv_control.analysis.report.vehicles import vehicles_section
 
@@ -71,6 +72,7 @@ def write_ranking_report(ranking: Ranking, campaigns: Sequence[Campaign], path: 
             section("Figures", table(heading, cells), caption(note)),
             _spread(ranking, campaigns),
             section("Each law's own report", tag("ul", *links)),
+            Check(first.scenario).section(),
             vehicles_section(first.scenario, is_dispersed=True),
         ]
     page.write(path, f"{name}: comparison", parts, first.scenario)

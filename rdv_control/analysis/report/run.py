@@ -8,7 +8,7 @@ from rdv_control.analysis.fuel import Spending, planned_delta_v_m_s, spending
 from rdv_control.analysis.record import Record, mode_name
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.approach import corridor_section, speed_section
-from rdv_control.analysis.report.findings import findings_section
+from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.limits import limits_section
 from rdv_control.analysis.report.page import Html, number
 from rdv_control.analysis.report.plan_view import plan_section
@@ -24,8 +24,13 @@ def write_report(record: Record, path: Path, name: str) -> None:
     """`name` heads the page. What the record lacks is named, and what does not apply is left out."""
     outline, approach, plots = series.outline(record), record.scenario.approach, TimePlots(record)
     spent, drifts = spending(record), free_drifts(record)
+    check = Check(record.scenario)
     with drawing.style():
-        parts = [_banner(record, name, spent, drifts), limits_section(record, outline, drifts), _gaps(record)]
+        parts = [
+            _banner(record, name, spent, drifts, check),
+            limits_section(record, outline, drifts),
+            _gaps(record),
+        ]
         if outline:
             parts += [scene_section(record, outline), plan_section(outline, drifts)]
         if drifts:
@@ -35,11 +40,11 @@ def write_report(record: Record, path: Path, name: str) -> None:
         parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
         parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
     is_dispersed = record.true_scenario is not record.scenario
-    parts += [findings_section(record.scenario), vehicles_section(record.scenario, is_dispersed)]
+    parts += [check.section(), vehicles_section(record.scenario, is_dispersed)]
     page.write(path, f"{name}: docking run", parts, record.scenario)
 
 
-def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None) -> Html:
+def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, check: Check) -> Html:
     title, summary, (start_s, end_s) = f"Docking run · {name}", record.summary, record.span_s
     facts = {"Time": f"{summary.time if summary else end_s - start_s:.1f} s"}
     if record.truth or record.commands:
@@ -58,6 +63,9 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None) -
         if summary.plant:
             facts["Plant"] = summary.plant
         facts |= {key: name for key, name in (("Law", summary.law), ("Guidance", summary.guidance)) if name}
+        if summary.false_accusations:
+            facts["False accusations"] = str(len(summary.false_accusations))
+    facts |= check.facts
     facts["Software version"] = record.version or "unknown"
     if summary is None:
         reason = "No verdict was recorded."
@@ -67,8 +75,13 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None) -
     if record.losses:
         reason = f"The run's summary says {summary.outcome}, but its files no longer show the whole flight."
         return page.banner(title, "Incomplete", "warn", reason, facts)
-    tone = page.outcome_tone(summary.outcome)
-    return page.banner(title, summary.outcome.capitalize(), tone, summary.reason, facts)
+    tone, reason = page.outcome_tone(summary.outcome), summary.reason
+    doubts = [f"False accusation: {accusation.text}" for accusation in (summary.false_accusations or ())[:1]]
+    if record.doubt:
+        doubts.append("The truth has gaps, in which no rule was checked")
+    if doubts:
+        tone, reason = "warn" if tone == "good" else tone, ". ".join([reason, *doubts]) + "."
+    return page.banner(title, summary.outcome.capitalize(), tone, reason, facts)
 
 
 def _gaps(record: Record) -> Html | None:

@@ -6,13 +6,18 @@ from rdv_control.analysis.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, 
 from rdv_control.analysis.report.page import Html, badge, caption, section, table
 from rdv_control.signals import Event, Level, Mode
 
-_MODE_COLOURS = {Mode.IDLE: GREY, Mode.HOLD: ORANGE, Mode.DOCKED: GREEN, Mode.ABORT: RED}
+_MODE_COLOURS = {Mode.IDLE: GREY, Mode.HOLD: ORANGE, Mode.ABORT: RED}
 _TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
 
 
 def timeline_section(record: Record) -> Html | None:
     start_s = record.span_s[0]
-    events = record.events
+    accusations = record.summary.false_accusations if record.summary else None
+    marks = [
+        Event(round((start_s + each.time) * 1e9), "false accusation", Level.ERROR, each.text)
+        for each in accusations or ()
+    ]
+    events = sorted([*record.events, *marks], key=lambda event: event.stamp_ns)
     rows = [
         [
             f"{max(event.stamp_ns / 1e9 - start_s, 0):.1f}",
@@ -39,10 +44,13 @@ def _chart(record: Record, events: list[Event]) -> Html | None:
     alarms = [e.stamp_ns / 1e9 - start_s for e in events if e.level != Level.OK and e.source != MODE_SOURCE]
     names = [mode_name(mode) for mode in modes] + ["warnings"] * bool(alarms)
     (axes,) = panels(height_in=0.24 * len(names), left_in=1.1)
+    # The controller only believes that it has docked.
+    has_docked = record.summary is not None and record.summary.outcome == "docked"
+    colours = _MODE_COLOURS | {Mode.DOCKED: GREEN if has_docked else BLUE}
     ends_s = [time_s for time_s, _ in changes[1:]] + [end_s]
     for lane, mode in enumerate(modes):
         spans = [(t - start_s, end - t) for (t, m), end in zip(changes, ends_s, strict=True) if m == mode]
-        axes.broken_barh(spans, (lane - 0.3, 0.6), color=_MODE_COLOURS.get(mode, BLUE), lw=2, clip_on=False)
+        axes.broken_barh(spans, (lane - 0.3, 0.6), color=colours.get(mode, BLUE), lw=2, clip_on=False)
     if alarms:
         axes.plot(alarms, [len(modes)] * len(alarms), "^", color=ORANGE)
     axes.set_yticks(range(len(names)), names)
