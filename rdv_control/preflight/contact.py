@@ -20,8 +20,10 @@ SIGMA_MEANS = (
     "their sensors' noise. It is predicted for the built-in law, without dispersions, flaws or faults."
 )
 
-# Shares of what the flight allows its estimate's error to be at contact.
-_HOPELESS, _MARGINAL, _ADVISED = 1.1, 0.85, 0.75
+# Shares of what the flight allows its estimate's error to be at contact. Well short of all of it, the
+# safety monitor may already intervene, since the corridor's tip must hold the true offset as well.
+_HOPELESS, _MARGINAL, _ADVISED = 1.1, 0.7, 0.6
+_AIMED = 0.9  # Of the advised share, so that a sigma which hardly matters can then be left as it is.
 _PLAINLY_FINE_S = 10.0  # Sensors are not in doubt if two samples this far apart give the speeds.
 _FINEST_SHARE, _HALVINGS = 1 / 256, 6
 
@@ -116,7 +118,7 @@ def _is_plainly_fine(scenario: Scenario) -> bool:
         return False
     per_s = math.sqrt(2) / _PLAINLY_FINE_S
     sigma = np.outer([offset_m, math.radians(angle_deg)], [1, per_s]).ravel()
-    return rate_hz * _PLAINLY_FINE_S >= 1 and bool((sigma <= _MARGINAL * _allowed_sigma(scenario)).all())
+    return rate_hz * _PLAINLY_FINE_S >= 1 and bool((sigma <= _allowed_sigma(scenario)).all())
 
 
 def _known_to(scenario: Scenario, sigma: Array, when: str) -> str:
@@ -137,12 +139,13 @@ def _remedy(scenario: Scenario, authority: Authority) -> str:
     def modelled(changed: _Keys, share: float) -> Array:
         return dispersion_at_contact(_finer(scenario, changed, share), authority).port_sigma
 
-    def suffices(changed: _Keys, share: float) -> bool:
-        if ((sigma := modelled(changed, share)) > allowed).any():
+    def suffices(changed: _Keys, share: float, aim: float = 1.0) -> bool:
+        if ((sigma := modelled(changed, share)) > aim * allowed).any():
             return False
-        return bool((_port_sigma(_finer(scenario, changed, share), sigma, _ADVISED) <= allowed).all())
+        sigma = _port_sigma(_finer(scenario, changed, share), sigma, aim * _ADVISED)
+        return bool((sigma <= aim * allowed).all())
 
-    if (share := _greatest(lambda share: suffices(keys, share))) is None:
+    if (share := _greatest(lambda share: suffices(keys, share, _AIMED))) is None:
         factor = rounded_up(float((_port_sigma(scenario, modelled([], 1), _ADVISED) / allowed).max()))
         return f"finer sensors alone will not do: raise their rates, or widen that limit {factor:g} times"
     for key in keys[:]:

@@ -25,7 +25,7 @@ from rdv_control.scenario.rules import (
 )
 from rdv_control.signals import Level
 
-_HURRIED = 0.6  # Of the duration.
+_HURRIED = 0.6  # Of the duration, less the waits.
 _SETTLING = 10.0  # Time constants of the slowest pole, to line up and to fly the final approach.
 _LEISURE = 1.5
 
@@ -60,9 +60,11 @@ def time(scenario: Scenario, authority: Authority) -> Finding:
     text = f"no docking can take under {least_s:.0f} s, and the duration is {scenario.duration:g} s"
     if waiting_s:
         text = f"with {waiting_s:g} s at hold points, {text}"
-    if least_s > _HURRIED * scenario.duration:
+    if least_s - waiting_s > _HURRIED * (scenario.duration - waiting_s):
         level = Level.ERROR if least_s > scenario.duration else Level.WARN
-        ample_s = max(waiting_s + _ample_s(scenario, authority, outside_m, speed_m_s), least_s / _HURRIED)
+        ample_s = waiting_s + max(
+            _ample_s(scenario, authority, outside_m, speed_m_s), (least_s - waiting_s) / _HURRIED
+        )
         return Finding("time", level, f"{text}; lengthen duration to {rounded_up(ample_s):g} s")
     return Finding("time", Level.OK, text)
 

@@ -16,7 +16,9 @@ def failure_cautions(scenario: Scenario, failures: dict[str, list[str]]) -> list
     texts, opened = [], failures["stuck open"]
     if opened or failures["stuck closed"]:
         names = [t.name for t in scenario.chaser.thrusters if t.name in (*opened, *failures["stuck closed"])]
-        texts.append(f"near the target, it may leave the corridor or break a limit after a failure of {', '.join(names)}")
+        texts.append(
+            f"near the target, it may leave the corridor or break a limit after losing {', '.join(names)}"
+        )
     for place, names in unrecoverable(scenario, opened).items() if opened else ():
         if names:
             texts.append(f"stuck open {place}, no backup keeps the rules after {', '.join(names)}")

@@ -20,7 +20,7 @@ from rdv_control.scenario import Scenario
 from rdv_control.signals import Level
 
 _FINE_TRIM = 0.2  # Of a pulse: a finer difference needs thrusts that match well, or are learnt.
-_BLUR_DEG = 90.0  # Of spin in a frame of pulses. A push then ends square to the way that it began.
+_BLUR_DEG = 90.0  # Of spin from one look or pulse to the next.
 _SHARP_DEG = 3.0
 _TUMBLE_SAMPLES = 15
 _BOUND_SAMPLES = 20 * (_TUMBLE_SAMPLES - 1) + 1
@@ -61,9 +61,9 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
     target, chaser, corridor = scenario.target, scenario.chaser, CorridorShape(scenario)
     if not any(target.rate_deg):
         return Finding("tumble", Level.OK, "the target does not tumble")
-    spin_deg_s, frame_s = math.hypot(*target.rate_deg), authority.jets.frame_s
+    spin_deg_s, aiming_s = math.hypot(*target.rate_deg), _aiming_s(scenario, authority)
     # Looking ahead over so many turns would also take long, so the start stands for all of a blurred spin.
-    is_blurred = spin_deg_s * frame_s > _BLUR_DEG
+    is_blurred = spin_deg_s * aiming_s > _BLUR_DEG
     times_s = np.linspace(0, 0 if is_blurred else scenario.duration, _BOUND_SAMPLES)
     rates = tumble_ahead(
         (target.inertia_matrix, target.inverse_inertia), np.eye(4)[0], np.radians(target.rate_deg), times_s
@@ -83,12 +83,12 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
         f"{100 * max(shares):.1f} % of the thrust at the corridor's mouth"
     )
     excess = max(*shares, 1e-9) / SHARE  # The thrust grows as the square of the spin.
-    slower_deg_s = rounded_down(min(spin_deg_s / math.sqrt(excess), _SHARP_DEG / frame_s))
+    slower_deg_s = rounded_down(min(spin_deg_s / math.sqrt(excess), _SHARP_DEG / aiming_s))
     mend = f"wait for a tumble of {slower_deg_s:g} deg/s"
     if is_blurred:
         text = (
-            f"at {spin_deg_s:.4g} deg/s the target turns {spin_deg_s * frame_s:.0f} deg between one "
-            "choice of pulses and the next, so no thrust can be aimed while turning with it"
+            f"at {spin_deg_s:.4g} deg/s the target turns {spin_deg_s * aiming_s:.0f} deg from one sample "
+            "or pulse to the next, so no thrust can be aimed while turning with it"
         )
         return Finding("tumble", Level.ERROR, f"{text}; {mend}")
     mend = f"add thrust, to {rounded_up(excess):g} times as much, or {mend}"
@@ -101,6 +101,12 @@ def tumble(scenario: Scenario, authority: Authority) -> Finding:
             "tumble", Level.WARN, f"{text}, and guidance plans with {100 * SHARE:g} % at most; {mend}"
         )
     return Finding("tumble", Level.OK, text)
+
+
+def _aiming_s(scenario: Scenario, authority: Authority) -> float:
+    """A frame of pulses, or the period of the quickest sensor of attitude or rate if that is longer."""
+    periods_s = [1 / sensor.rate for name, sensor in scenario.sensors or () if sensor and name != "gnss"]
+    return max(authority.jets.frame_s, min(periods_s, default=0.0))
 
 
 def _least_pull_m_s2(scenario: Scenario, corridor: CorridorShape, rates: Array) -> float:

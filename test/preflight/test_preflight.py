@@ -25,7 +25,8 @@ def findings(scenario):
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_nothing_is_against_a_shipped_scenario(name):
     doubts = {topic: finding.level for topic, finding in findings(variant(name)).items() if finding.level}
-    assert doubts == {"apollo": {"impulse bit": Level.WARN}, "debris": {"tumble": Level.WARN}}.get(name, {})
+    known = {"apollo": "impulse bit", "debris": "tumble", "paper": "scenario"}
+    assert doubts == ({known[name]: Level.WARN} if name in known else {})
 
 
 def test_check_gives_authority_and_the_failures_that_lose_control(capsys):

@@ -28,8 +28,9 @@ class Valves:
         jets, chaser = authority.jets, mission.chaser
         masses = np.r_[[chaser.mass] * 3, chaser.inertia_matrix.diagonal()]
         self._frame_s, self._bandwidth_rad_s = jets.frame_s, np.repeat(tuning.bandwidth_rad_s, 3)
-        # The least that fires is a bit from each of the jets that share a demand.
-        bits = np.minimum(2 * np.abs(jets.bit_impulses).max(axis=1), _reach(authority) * jets.min_on_s.max())
+        # Two jets share a demand. Each fires when it alone is owed a bit, so theirs add in quadrature.
+        pair = np.minimum(2 * np.abs(jets.bit_impulses).max(axis=1), _reach(authority) * jets.min_on_s.max())
+        bits = pair / math.sqrt(2)
         self._quantum = np.minimum(bits, tuning.deadband) / masses
         self._is_trimmed = bits > tuning.deadband
         self._left = np.minimum(_TRIM_TO * tuning.deadband / masses, self._quantum)
@@ -60,7 +61,7 @@ class Valves:
         # A pulse comes at the start of its frame, so under a steady thrust the sampled speed is a trough.
         ripple = steady * self._frame_s * self._has_valves
         cycle = busy * _TRIANGULAR * self._quantum**2 + (1 - busy) * self._left**2 / 3 + ripple**2 / 12
-        lasting = (1 - own) * self._is_trimmed * self._left**2 + ripple**2 / 4
+        lasting = (1 - own) * self._left**2 + ripple**2 / 4
         variances = np.r_[cycle, lasting]
         decay_1_s = np.r_[self._bandwidth_rad_s + random_hz, self._bandwidth_rad_s / _LASTING]
         doubt = self._mistimed * (span_s * firings_hz @ self._pulses) @ self._mistimed.T
