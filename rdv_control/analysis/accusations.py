@@ -96,6 +96,7 @@ def _onset_s(record: Record, fault: Fault) -> float:
     """On the record's clock. Infinite for a range that was never reached."""
     if fault.at is not None:
         return record.span_s[0] + fault.at
+    assert fault.at_range is not None
     for motion in motion_blocks(record):
         if (times_s := motion.time_s[norm(motion.ports[OFFSET]) <= fault.at_range]).size:
             return float(times_s[0])

@@ -77,7 +77,7 @@ def _spread(scenario: Scenario, key: str, limit: Limit, sigma: float) -> Finding
         aim, allowed = CorridorShape(scenario).closing_speed_m_s, f"{limit.lowest:g} to {allowed}"
         room = min(limit.highest - aim, aim - limit.lowest)
     about = f" about {aim:.3g}" if aim else ""
-    text = f"sigma {sigma:.2g} {limit.unit}{about}, and contact allows {allowed}"
+    text = f"predicted sigma {sigma:.2g} {limit.unit}{about}, and contact allows {allowed}"
     if sigmas * sigma <= room:
         return Finding(limit.label, Level.OK, text)
     factor = rounded_up(sigmas * sigma / room)

@@ -90,8 +90,8 @@ def test_a_marginal_tracker_is_a_caution():
 
 
 def test_a_limit_that_the_spread_does_not_fit_is_a_caution():
-    found = findings(vary("apollo", {"approach.contact.closing_speed": [0.05, 0.051]}))["closing speed"]
-    assert found.level == Level.WARN and "approach.contact.closing_speed" in found.text
+    found = findings(vary("debris", {"approach.contact.lateral_offset": 0.02}))["lateral offset"]
+    assert found.level == Level.WARN and "approach.contact.lateral_offset" in found.text
 
 
 def test_the_duration_that_a_refusal_advises_docks():
@@ -124,7 +124,7 @@ def test_a_warning_is_a_caution_and_the_last_line_is_no_all_clear(tmp_path, caps
     assert main(["check", str(file)]) == 0
     text, (warning,) = capsys.readouterr().out, scenario_warnings(scenario)
     assert re.search(rf"caution +scenario +{re.escape(warning)}", text)
-    assert re.search(r"lateral offset +sigma [\d.]+ m, and contact allows 0.02", text)
+    assert re.search(r"lateral offset +predicted sigma [\d.]+ m, and contact allows 0.02", text)
     assert "1 caution about the job" in text.splitlines()[-1] and "Nothing rules" not in text
 
 

@@ -155,7 +155,9 @@ def test_the_overshoot_that_is_foretold_is_the_one_flown():
 def test_a_difference_in_height_changes_no_finding_of_a_planar_job():
     port = {"position": [0.25, 0, 0.3], "axis": [1, 0, 0], "up": [0, 0, 1]}
     raised = variant("air_bearing", target={"port": port}, initial={"position": [2.5, 1.2, -0.4]})
-    assert findings(raised) == findings(variant("air_bearing"))
+    found = findings(raised)
+    assert "real ports would miss" in found.pop("scenario").text
+    assert found == findings(variant("air_bearing"))
 
 
 def test_check_warns_of_each_failure_after_which_a_rule_may_break(capsys):
