@@ -13,6 +13,7 @@ from rdv_control.signals import Level
 
 _EDGE = 0.9  # Of the camera's range or field of view.
 _ORBIT_HELPS = 2.0  # Relative orbital motion reveals some axes of the position, but never all three.
+_SPARE = 1.5  # Times the coarse error: how far outside the sphere the camera had better take over.
 
 
 def corridor(scenario: Scenario, _: Authority) -> Finding | None:
@@ -25,6 +26,17 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
     if coarse and (camera is None or camera.max_range < min(mouth_m, range_m)):
         return _without_camera(scenario, cone, coarse)
     assert camera is not None
+    # The safety monitor keeps the whole of the estimate's error between the chaser and the sphere.
+    if (
+        coarse
+        and not cone.admits(error_m := _likely_error_m(scenario, coarse), mouth_m)
+        and camera.max_range < min(mouth_m + error_m, range_m)
+    ):
+        text = (
+            f"the camera takes over {camera.max_range - mouth_m:.2g} m before the corridor, and until then the "
+            f"position is known to {error_m:.2g} m, so expect holds or an abort"
+        )
+        return Finding("corridor", Level.WARN, f"{text}; give the camera {_reach(cone, error_m)}")
     gap_m = min(mouth_m, camera.max_range)
     sigma_m = camera.position_sigma + camera.position_sigma_per_m * gap_m
     text = (
@@ -43,7 +55,7 @@ def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | Moti
     """Judged where the corridor is narrowest on this sensor: at the camera's range, or else at contact."""
     camera = scenario.sensors.docking_camera if scenario.sensors else None
     gap_m, sigmas = camera.max_range if camera else 0.0, scenario.settings.confidence_sigmas
-    likely_m = sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration / 2)
+    likely_m = _likely_error_m(scenario, sensor)
     least_m = sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration)
     name = "gnss" if isinstance(sensor, Gnss) else "motion_capture"
     where = f"before the camera takes over at {gap_m:g} m" if camera else "up to contact"
@@ -53,7 +65,7 @@ def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | Moti
     )
     if cone.admits(likely_m, gap_m):
         return Finding("corridor", Level.OK, f"{where}, {figures}")
-    reach = f"a max_range of {math.ceil(cone.length_m)} m"
+    reach = _reach(cone, likely_m)
     mend = f"give the camera {reach}"
     if camera is None:
         sigma_m = rounded_down(cone.tip_m / sigmas / 2)
@@ -64,6 +76,14 @@ def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | Moti
     if is_seen_from_outside or cone.admits(least_m, gap_m):
         return Finding("corridor", Level.WARN, f"the corridor may not be kept {where}: {figures}; {mend}")
     return Finding("corridor", Level.ERROR, f"the corridor cannot be kept {where}: {figures}; {mend}")
+
+
+def _reach(cone: CorridorShape, error_m: float) -> str:
+    return f"a max_range of {rounded_up(cone.length_m + _SPARE * error_m):g} m"
+
+
+def _likely_error_m(scenario: Scenario, sensor: Gnss | MotionCapture) -> float:
+    return scenario.settings.confidence_sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration / 2)
 
 
 def _averaged_sigma_m(scenario: Scenario, sensor: Gnss | MotionCapture, span_s: float) -> float:

@@ -85,6 +85,7 @@ DOUBTFUL = [
     ("obstacle", {"initial": {"velocity": [-0.17, 0, 0]}}, "start", "outside the keep-in box"),
     ("smallsat", camera("smallsat", position_sigma_per_m=0.2), "corridor", "the camera measures"),
     ("smallsat", camera("smallsat", max_range=9.6), "corridor", "may not be kept"),
+    ("smallsat", camera("smallsat", max_range=14), "corridor", "expect holds or an abort"),
     ("debris", camera("debris", max_range=29), "view", "start closer"),
     ("debris", holding({"position": [0, -300, 0]}), "view", "lose the target at hold_points[0]"),
     ("debris", holding({"range": 100}), "hold points", "of the thrust"),
