@@ -14,7 +14,7 @@ from rdv_control.flight.allocation import Authority
 from rdv_control.preflight.lincov import dispersion_at_contact
 from rdv_control.rules.corridor import CorridorShape
 
-SCENARIOS = ("smallsat", "elliptic", "air_bearing", "obstacle", "tumbling", "debris")
+SCENARIOS = ("smallsat", "elliptic", "air_bearing", "obstacle", "debris")
 
 
 def compare(name: str, runs: int) -> None:

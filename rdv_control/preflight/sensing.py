@@ -8,7 +8,7 @@ from rdv_control.plant.start import first_sight
 from rdv_control.preflight.finding import Finding, rounded_down, rounded_up
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.model import Gnss, MotionCapture
+from rdv_control.scenario.model import DockingCamera, Gnss, MotionCapture
 from rdv_control.signals import Level
 
 _EDGE = 0.9  # Of the camera's range or field of view.
@@ -33,8 +33,8 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
         and camera.max_range < min(mouth_m + error_m, range_m)
     ):
         text = (
-            f"the camera takes over {camera.max_range - mouth_m:.2g} m before the corridor, and until then the "
-            f"position is known to {error_m:.2g} m, so expect holds or an abort"
+            f"the camera takes over {camera.max_range - mouth_m:.2g} m before the corridor, and until then "
+            f"the position is known to {error_m:.2g} m, so expect holds or an abort"
         )
         return Finding("corridor", Level.WARN, f"{text}; give the camera {_reach(cone, error_m)}")
     gap_m = min(mouth_m, camera.max_range)
@@ -65,17 +65,25 @@ def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | Moti
     )
     if cone.admits(likely_m, gap_m):
         return Finding("corridor", Level.OK, f"{where}, {figures}")
-    reach = _reach(cone, likely_m)
-    mend = f"give the camera {reach}"
-    if camera is None:
-        sigma_m = rounded_down(cone.tip_m / sigmas / 2)
-        mend = f"add a docking_camera with {reach} and a position_sigma of {sigma_m:g} m"
+    mend = f"give the camera {_reach(cone, likely_m)}" if camera else _add_a_camera(scenario, cone, sensor)
     if scenario.orbit != "none":
         least_m *= (1 - scenario.orbit.eccentricity) / (1 + scenario.orbit.eccentricity) / _ORBIT_HELPS
     is_seen_from_outside = gap_m >= cone.rules.keep_out_radius - math.hypot(*cone.port_m)
     if is_seen_from_outside or cone.admits(least_m, gap_m):
         return Finding("corridor", Level.WARN, f"the corridor may not be kept {where}: {figures}; {mend}")
     return Finding("corridor", Level.ERROR, f"the corridor cannot be kept {where}: {figures}; {mend}")
+
+
+def _add_a_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | MotionCapture) -> str:
+    """Beside any camera, the filter allows for a slow error of GNSS, which the camera's range must clear."""
+    assert scenario.sensors is not None
+    sigma_m = rounded_down(cone.tip_m / scenario.settings.confidence_sigmas / 2)
+    camera = DockingCamera(
+        rate=1, max_range=cone.length_m, half_fov_deg=30, position_sigma=sigma_m, attitude_sigma_deg=0
+    )
+    sensors = scenario.sensors.model_copy(update={"docking_camera": camera})
+    error_m = _likely_error_m(scenario.model_copy(update={"sensors": sensors}), sensor)
+    return f"add a docking_camera with {_reach(cone, error_m)} and a position_sigma of {sigma_m:g} m"
 
 
 def _reach(cone: CorridorShape, error_m: float) -> str:
