@@ -1,33 +1,19 @@
-"""Whether the sensors are fine enough for contact and for the corridor, and can see a silent target."""
+"""Whether the sensors are fine enough for the corridor, and can see a silent target."""
 
 import math
 
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.plant.start import first_sight
-from rdv_control.preflight.finding import Finding
+from rdv_control.preflight.finding import Finding, rounded_down, rounded_up
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
-from rdv_control.scenario.model import Gnss, MotionCapture
+from rdv_control.scenario.model import DockingCamera, Gnss, MotionCapture
 from rdv_control.signals import Level
 
 _EDGE = 0.9  # Of the camera's range or field of view.
 _ORBIT_HELPS = 2.0  # Relative orbital motion reveals some axes of the position, but never all three.
-
-
-def contact(scenario: Scenario, _: Authority) -> Finding:
-    assert scenario.approach is not None
-    sensors, allowed_m = scenario.sensors, scenario.approach.contact.lateral_offset
-    if sensors is None:
-        return Finding("sensing", Level.OK, "measurements are perfect")
-    fitted = {name: sensor for name, sensor in sensors if hasattr(sensor, "position_sigma")}
-    if not scenario.target.cooperative:
-        fitted = {"docking_camera": sensors.docking_camera}
-    name, sensor = min(fitted.items(), key=lambda entry: entry[1].position_sigma)
-    text = f"{name} measures to {sensor.position_sigma:g} m, and contact allows {allowed_m:g} m"
-    if sensor.position_sigma > allowed_m:
-        return Finding("sensing", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
-    return Finding("sensing", Level.OK, text)
+_SPARE = 1.5  # Times the coarse error: how far outside the sphere the camera had better take over.
 
 
 def corridor(scenario: Scenario, _: Authority) -> Finding | None:
@@ -40,6 +26,17 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
     if coarse and (camera is None or camera.max_range < min(mouth_m, range_m)):
         return _without_camera(scenario, cone, coarse)
     assert camera is not None
+    # The safety monitor keeps the whole of the estimate's error between the chaser and the sphere.
+    if (
+        coarse
+        and not cone.admits(error_m := _likely_error_m(scenario, coarse), mouth_m)
+        and camera.max_range < min(mouth_m + error_m, range_m)
+    ):
+        text = (
+            f"the camera takes over {camera.max_range - mouth_m:.2g} m before the corridor, and until then "
+            f"the position is known to {error_m:.2g} m, so expect holds or an abort"
+        )
+        return Finding("corridor", Level.WARN, f"{text}; give the camera {_reach(cone, error_m)}")
     gap_m = min(mouth_m, camera.max_range)
     sigma_m = camera.position_sigma + camera.position_sigma_per_m * gap_m
     text = (
@@ -49,14 +46,16 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
         sigma_m = min(sigma_m, sensors.motion_capture.position_sigma)
     if cone.admits(sigma_m, gap_m):
         return Finding("corridor", Level.OK, text)
-    return Finding("corridor", Level.WARN, f"{text}; expect an abort, unless filtering makes it up")
+    factor = rounded_up(sigma_m / max(cone.radius_m(gap_m) / 2, cone.tip_m))
+    mend = f"expect an abort, unless filtering makes it up or the camera is {factor:g} times finer"
+    return Finding("corridor", Level.WARN, f"{text}; {mend}")
 
 
 def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | MotionCapture) -> Finding:
     """Judged where the corridor is narrowest on this sensor: at the camera's range, or else at contact."""
     camera = scenario.sensors.docking_camera if scenario.sensors else None
     gap_m, sigmas = camera.max_range if camera else 0.0, scenario.settings.confidence_sigmas
-    likely_m = sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration / 2)
+    likely_m = _likely_error_m(scenario, sensor)
     least_m = sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration)
     name = "gnss" if isinstance(sensor, Gnss) else "motion_capture"
     where = f"before the camera takes over at {gap_m:g} m" if camera else "up to contact"
@@ -66,15 +65,33 @@ def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | Moti
     )
     if cone.admits(likely_m, gap_m):
         return Finding("corridor", Level.OK, f"{where}, {figures}")
-    mend = (
-        f"give the camera a max_range of {math.ceil(cone.length_m)} m" if camera else "add a docking_camera"
-    )
+    mend = f"give the camera {_reach(cone, likely_m)}" if camera else _add_a_camera(scenario, cone, sensor)
     if scenario.orbit != "none":
         least_m *= (1 - scenario.orbit.eccentricity) / (1 + scenario.orbit.eccentricity) / _ORBIT_HELPS
     is_seen_from_outside = gap_m >= cone.rules.keep_out_radius - math.hypot(*cone.port_m)
     if is_seen_from_outside or cone.admits(least_m, gap_m):
         return Finding("corridor", Level.WARN, f"the corridor may not be kept {where}: {figures}; {mend}")
     return Finding("corridor", Level.ERROR, f"the corridor cannot be kept {where}: {figures}; {mend}")
+
+
+def _add_a_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | MotionCapture) -> str:
+    """Beside any camera, the filter allows for a slow error of GNSS, which the camera's range must clear."""
+    assert scenario.sensors is not None
+    sigma_m = rounded_down(cone.tip_m / scenario.settings.confidence_sigmas / 2)
+    camera = DockingCamera(
+        rate=1, max_range=cone.length_m, half_fov_deg=30, position_sigma=sigma_m, attitude_sigma_deg=0
+    )
+    sensors = scenario.sensors.model_copy(update={"docking_camera": camera})
+    error_m = _likely_error_m(scenario.model_copy(update={"sensors": sensors}), sensor)
+    return f"add a docking_camera with {_reach(cone, error_m)} and a position_sigma of {sigma_m:g} m"
+
+
+def _reach(cone: CorridorShape, error_m: float) -> str:
+    return f"a max_range of {rounded_up(cone.length_m + _SPARE * error_m):g} m"
+
+
+def _likely_error_m(scenario: Scenario, sensor: Gnss | MotionCapture) -> float:
+    return scenario.settings.confidence_sigmas * _averaged_sigma_m(scenario, sensor, scenario.duration / 2)
 
 
 def _averaged_sigma_m(scenario: Scenario, sensor: Gnss | MotionCapture, span_s: float) -> float:
@@ -101,7 +118,13 @@ def view(scenario: Scenario, _: Authority) -> Finding | None:
     )
     share = max(range_m / camera.max_range, angle_deg / camera.half_fov_deg)
     if share > _EDGE:
-        mend = "start closer" if range_m > _EDGE * camera.max_range else "turn initial.attitude towards it"
+        mends = []
+        if (beyond_m := range_m - _EDGE * camera.max_range) > 0:
+            reach_m = rounded_up(range_m / _EDGE)
+            mends.append(f"start closer by {rounded_up(beyond_m):g} m, or raise max_range to {reach_m:g} m")
+        if (beyond_deg := angle_deg - _EDGE * camera.half_fov_deg) > 0:
+            mends.append(f"turn initial.attitude towards it by at least {rounded_up(beyond_deg):g} deg")
+        mend = "; and ".join(mends)
         return Finding("view", Level.ERROR if share > 1 else Level.WARN, f"{text}; {mend}")
     if scenario.approach:
         cone = CorridorShape(scenario)
@@ -111,5 +134,6 @@ def view(scenario: Scenario, _: Authority) -> Finding | None:
             place = (point.position or ())[: 2 if scenario.planar else 3]
             ranges_m[f"hold_points[{i}]"] = point.range or math.hypot(*place) + beside_m
         if far := [name for name, far_m in ranges_m.items() if far_m > camera.max_range]:
-            return Finding("view", Level.WARN, f"{text}, so it may lose the target at {far[0]}")
+            mend = f"raise max_range to {rounded_up(max(ranges_m.values()) / _EDGE):g} m"
+            return Finding("view", Level.WARN, f"{text}, so it may lose the target at {far[0]}; {mend}")
     return Finding("view", Level.OK, text)

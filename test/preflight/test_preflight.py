@@ -25,7 +25,8 @@ def findings(scenario):
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_nothing_is_against_a_shipped_scenario(name):
     doubts = {topic: finding.level for topic, finding in findings(variant(name)).items() if finding.level}
-    assert doubts == {"apollo": {"impulse bit": Level.WARN}, "debris": {"tumble": Level.WARN}}.get(name, {})
+    known = {"apollo": "impulse bit", "debris": "tumble", "paper": "scenario"}
+    assert doubts == ({known[name]: Level.WARN} if name in known else {})
 
 
 def test_check_gives_authority_and_the_failures_that_lose_control(capsys):
@@ -85,6 +86,7 @@ DOUBTFUL = [
     ("obstacle", {"initial": {"velocity": [-0.17, 0, 0]}}, "start", "outside the keep-in box"),
     ("smallsat", camera("smallsat", position_sigma_per_m=0.2), "corridor", "the camera measures"),
     ("smallsat", camera("smallsat", max_range=9.6), "corridor", "may not be kept"),
+    ("smallsat", camera("smallsat", max_range=14), "corridor", "expect holds or an abort"),
     ("debris", camera("debris", max_range=29), "view", "start closer"),
     ("debris", holding({"position": [0, -300, 0]}), "view", "lose the target at hold_points[0]"),
     ("debris", holding({"range": 100}), "hold points", "of the thrust"),
@@ -154,7 +156,9 @@ def test_the_overshoot_that_is_foretold_is_the_one_flown():
 def test_a_difference_in_height_changes_no_finding_of_a_planar_job():
     port = {"position": [0.25, 0, 0.3], "axis": [1, 0, 0], "up": [0, 0, 1]}
     raised = variant("air_bearing", target={"port": port}, initial={"position": [2.5, 1.2, -0.4]})
-    assert findings(raised) == findings(variant("air_bearing"))
+    found = findings(raised)
+    assert "real ports would miss" in found.pop("scenario").text
+    assert found == findings(variant("air_bearing"))
 
 
 def test_check_warns_of_each_failure_after_which_a_rule_may_break(capsys):
