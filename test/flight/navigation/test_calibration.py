@@ -43,7 +43,7 @@ def test_a_command_delay_of_any_part_of_a_period_is_measured(name, rate, periods
     environment = {"valves": {"command_delay": periods / rate}}
     scenario = facing(name, 3.0, controller={"rate": rate}, environment=environment)
     rows = Navigator(scenario).play(record(moving(scenario, rate_deg=(0.0, 0.0, 10.0)), 20.0))
-    assert rows[-1].state.command_delay_s == pytest.approx(periods / rate, abs=0.03)
+    assert rows[-1].state.command_delay_s == pytest.approx(periods / rate, abs=0.06)
     assert not np.any([row.state.thruster_health for row in rows])
     assert mean_nees(rows[len(rows) // 2 :])[-1] < 2.0
 

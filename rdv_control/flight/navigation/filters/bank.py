@@ -165,6 +165,9 @@ class Bank:
                     odds := calibration.widen(ports, one.mean, one.covariance, target, slot, narrow)
                 ):
                     one.doubted, one.weight, has_changed = one.doubted | {slot}, one.weight + odds, True
+                    # What spoke against the others may have been this one's doing.
+                    for other in self._narrow.keys() - one.doubted:
+                        one.mean[other], one.covariance[other, other] = 0.0, self._narrow[other]
         if has_changed:
             self._prune()
 
@@ -212,7 +215,11 @@ class Bank:
     ) -> bool:
         """After the leader's wary look: raise its rivals, and let them try. True if the winner took it."""
         leader, channel, table = self.filters[0], reading[CHANNEL], np.array([reading])
-        raised += rivals.suspects(self.vehicle, leader, self.now_s) if verdict == kalman.SUSPECT else []
+        raised += (
+            rivals.suspects(self.vehicle, leader, self.now_s, self._sigma)
+            if verdict == kalman.SUSPECT
+            else []
+        )
         leader.accepted = verdict == kalman.ACCEPTED
         if not leader.accepted:
             raised += rivals.bad_pulses(self.vehicle, leader, self.now_s, log)

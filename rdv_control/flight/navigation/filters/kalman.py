@@ -12,6 +12,7 @@ from rdv_control.flight.navigation.filters.layout import (
     ATTITUDE,
     CAMERA_SCALE,
     COMMAND_DELAY,
+    DEAD_TIME,
     MOTION,
     POSITION,
     POSITION_BIAS,
@@ -122,7 +123,7 @@ def _predict(
     size, width = covariance.shape
     if vehicle.is_chaser:  # The signature of another delay is driven by its whole difference from the learnt.
         for j in range(width - DELAYS, width):
-            covariance[COMMAND_DELAY, j] = 0.0
+            covariance[COMMAND_DELAY, j] = covariance[DEAD_TIME, j] = 0.0
     steps = int(np.ceil((end_s - start_s) / _LONGEST_STEP_S))
     for step in range(steps):
         span_s = (end_s - start_s) / steps

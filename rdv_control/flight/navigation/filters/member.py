@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rdv_control.flight.navigation.filters import layout
+from rdv_control.flight.navigation.filters.vehicle import DELAYS
 from rdv_control.maths.compiled import Array
 
 
@@ -34,6 +35,8 @@ class Filter:
         """A copy that has yet to gather evidence for a change of its hypothesis."""
         covariance, evidence, changes = self.covariance.copy(), self.evidence.copy(), 2 * len(self.hypothesis)
         covariance[:, len(covariance) : len(covariance) + changes] = evidence[:, :changes] = 0.0
+        if glitches:  # What it knew of the delay is in doubt, as a wrong one looks like glitch after glitch.
+            covariance[:, -DELAYS:] = evidence[:, -DELAYS:] = 0.0
         hypothesis, weight = self.hypothesis.copy(), self.weight - cost
         return Filter(
             self.mean.copy(),

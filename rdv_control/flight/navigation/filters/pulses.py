@@ -75,7 +75,7 @@ def commanded(vehicle: Vehicle, mean: Array, log: Array, start_s: float, end_s: 
                 force_n, sums = log[row, 1 + i], out[delivery, i]
                 if force_n == 0.0:
                     continue
-                on_s, opens, opens_s, closes_s = _pulse(vehicle, mean, log, row, i)
+                on_s, opens, opens_s, closes_s = _pulse(vehicle, mean, log, row, i, mean[DEAD_TIME])
                 length_s, opens_s, closes_s = closes_s - opens_s, begins_s + opens_s, begins_s + closes_s
                 if length_s > min(_BURN_S, period_s / 2):
                     sums[AT_START] += force_n * (opens_s < start_s - _TICK_S <= closes_s)
@@ -110,8 +110,10 @@ def alternatives(
             force_n, begins_s = log[row, 1 + i], sent_s + max(mean[COMMAND_DELAY], 0.0)
             if force_n == 0.0:
                 continue
-            on_s, _, opens_s, closes_s = _pulse(vehicle, mean, log, row, i)
+            on_s, _, opens_s, closes_s = _pulse(vehicle, mean, log, row, i, mean[DEAD_TIME])
             impulse, moment = _within(force_n, begins_s + opens_s, begins_s + closes_s, start_s, end_s)
+            # The learnt dead time is left out: it may only be explaining pulses that came late.
+            _, _, opens_s, closes_s = _pulse(vehicle, mean, log, row, i, 0.0)
             for k, delay_s in enumerate(vehicle.delays_s):
                 from_s = sent_s + delay_s
                 other = _within(force_n, from_s + opens_s, from_s + closes_s, start_s, end_s)
@@ -128,7 +130,7 @@ def alternatives(
 
 @subroutine
 def _pulse(
-    vehicle: Vehicle, mean: Array, log: Array, row: int, thruster: int
+    vehicle: Vehicle, mean: Array, log: Array, row: int, thruster: int, learnt_dead_s: float
 ) -> tuple[float, bool, float, float]:
     """Its on-time, whether a valve opens for it, and when thrust starts and ends after its arrival."""
     force, time, period_s = 1 + thruster, 1 + (log.shape[1] - 1) // 2 + thruster, vehicle.period_s
@@ -138,7 +140,7 @@ def _pulse(
     was_open = follows and log[row - 1, time] > period_s - _TICK_S
     opens = is_valve and not (was_open and log[row - 1, force] * log[row, force] > 0.0)
     # A valve that is slower to close than to open has a negative dead time.
-    dead_s = vehicle.dead_time_s[thruster] + mean[DEAD_TIME] if opens else 0.0
+    dead_s = vehicle.dead_time_s[thruster] + learnt_dead_s if opens else 0.0
     replaced_s = log[row + 1, 0] - log[row, 0] if row + 1 < len(log) else period_s
     return on_s, opens, max(dead_s, 0.0), min(on_s - min(dead_s, 0.0), period_s, replaced_s)
 

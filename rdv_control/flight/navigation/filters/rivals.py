@@ -42,7 +42,7 @@ _PUSH_S = 0.05  # The briefest.
 _MOST_RIVALS = 6
 
 
-def suspects(vehicle: Vehicle, leader: Filter, now_s: float) -> list[Filter]:
+def suspects(vehicle: Vehicle, leader: Filter, now_s: float, sigma: Array) -> list[Filter]:
     """A filter for each change that the evidence favours, and one where the likeliest happened once."""
     size, scores = len(leader.covariance), leader.evidence[kalman.SCORE].copy()
     rivals: list[Filter] = []
@@ -60,7 +60,7 @@ def suspects(vehicle: Vehicle, leader: Filter, now_s: float) -> list[Filter]:
         for start in range(0, layout.MOTION, 3):  # The pulses that it brings in scatter like any other.
             rival.widen(start, 0.02**2 * np.sum(signature[start : start + 3] ** 2))
         if (delay := column - len(scores) + DELAYS) >= 0:
-            _take_delay(vehicle, rival, delay)
+            _take_delay(vehicle, rival, delay, sigma)
         elif (step := column - 2 * len(rival.hypothesis)) >= 0:
             rival.mean[layout.TIMING_STEP] = TIMING_STEPS_S[step]
             rival.covariance[:, size:] = rival.evidence[:] = 0.0
@@ -89,10 +89,12 @@ def suspects(vehicle: Vehicle, leader: Filter, now_s: float) -> list[Filter]:
     return rivals
 
 
-def _take_delay(vehicle: Vehicle, rival: Filter, index: int) -> None:
+def _take_delay(vehicle: Vehicle, rival: Filter, index: int, sigma: Array) -> None:
     """The true delay is somewhere between the neighbours of the one that was tried."""
     slot, delays_s = layout.COMMAND_DELAY, vehicle.delays_s
-    rival.covariance[slot] = rival.covariance[:, slot] = 0.0
+    for forgotten in (slot, layout.DEAD_TIME):
+        rival.covariance[forgotten] = rival.covariance[:, forgotten] = rival.mean[forgotten] = 0.0
+        rival.covariance[forgotten, forgotten] = sigma[forgotten] ** 2
     rival.covariance[:, len(rival.covariance) :] = rival.evidence[:] = 0.0
     rival.covariance[slot, slot] = rival.guessed_s2 = (np.gradient(delays_s)[index] / 2) ** 2
     rival.mean[slot] = delays_s[index]
@@ -160,6 +162,7 @@ def reset(
     cost = max(_RESET + 1 - leader.refused[reading[CHANNEL]], _RESET_AT_LAST)
     rival, kind = leader.offspring(now_s, cost), int(reading[KIND])
     rival.reset_s = now_s
+    rival.covariance[:, -DELAYS:] = rival.evidence[:, -DELAYS:] = 0.0
     turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
     start, drift = (
         (layout.ATTITUDE, layout.ANGULAR_ACCELERATION) if turning else (layout.POSITION, layout.ACCELERATION)
