@@ -7,7 +7,7 @@ from rdv_control.flight.navigation.filters.member import Filter
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level
 
-_SURE = 5.0  # Sigmas.
+_SURE = 3.0  # Sigmas.
 _SETTLED_NS = 3_000_000_000
 _SCALE, _CLOCK_S, _DELAY_PERIODS = 0.05, 0.02, 0.5  # The least of each that is worth a word.
 

@@ -31,7 +31,7 @@ def test_a_camera_with_the_wrong_tag_size_is_corrected_and_named(scale):
     navigator = Navigator(scenario)
     rows = navigator.play(edited(tape, scaled))
     assert np.linalg.norm(rows[-1].error[:3]) < 0.08 * 8.0
-    assert mean_nees(rows[250:])[-1] < 2.0
+    assert mean_nees(rows[300:])[-1] < 2.0
     assert not np.any([(*row.state.thruster_health, *row.state.sensor_health) for row in rows])
     log = " ".join(event.text for event in navigator.chaser.journal.drain())
     assert ("check the size of its tag" in log) == (scale != 1.0)

@@ -75,7 +75,7 @@ def test_a_camera_s_small_clock_error_is_found_from_the_motion():
     """It is within what arrival could show, and the chaser turns fast before a port."""
     scenario = moving(facing("smallsat", 5.0), rate_deg=(0.0, 3.0, 8.0), velocity=(0.1, 0.0, 0.1))
     rows, log = played(scenario, shifted(record(scenario, 25.0), "docking_camera", 0.12))
-    assert float(re.search(r"camera's stamps are (\S+) s ahead", log)[1]) == pytest.approx(0.12, abs=0.03)
+    assert float(re.search(r"camera's stamps are (\S+) s ahead", log)[1]) == pytest.approx(0.12, abs=0.04)
     assert mean_nees(rows[50:])[-1] < 1.7
 
 

@@ -40,3 +40,11 @@ def test_a_filter_that_starts_on_too_little_noise_does_not_shut_out_its_tracker(
     for seed in range(20, 30):
         rows = Navigator(scenario).play(record(scenario, 3.0, seed, true=scenario))
         assert not np.any([row.state.sensor_health for row in rows]), seed
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_understated_noise_is_not_put_down_to_the_camera_s_scale(seed):
+    noisy = {sensor: {"noise_scale": 5} for sensor in ("gnss", "gyro", "star_tracker", "docking_camera")}
+    scenario = facing("smallsat", 3.0, environment={"sensors": noisy})
+    rows = Navigator(scenario).play(record(scenario, 30.0, seed, true=scenario))
+    assert np.linalg.norm(rows[-1].error[:3]) < 0.05

@@ -35,6 +35,7 @@ from rdv_control.maths.rotations import to_matrix
 _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
+_NOISIER, _PROVING = 1.4, 2.5  # A factor on a noise level, and a time in trials.
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
@@ -75,6 +76,9 @@ class Bank:
         slots = calibration.WIDE_SIGMAS if vehicle.is_chaser else ()
         self._narrow = {slot: float(sigma[slot]) ** 2 for slot in slots if sigma[slot]}
         self._awaits_camera = layout.CAMERA_SCALE in self._narrow
+        self._usual_scales = np.full(len(screen.table), _NOISIER)
+        self._proven_s = now_s + _PROVING * trial_s
+        """By then the sensors' noise is known well enough to judge one by another."""
         self._noisy_until_s: dict[float, float] = {}
         hypothesis = np.array([*health, ON_TIME], float)
         mean[layout.TIMING] = vehicle.timing_s[1] ** 2
@@ -158,18 +162,34 @@ class Bank:
 
     def recalibrate(self, target: Array) -> None:
         """Give the wide prior to each constant whose narrow one the readings have ruled out."""
-        ports, has_changed = self.vehicle.ports, False
-        for one in self.filters:
-            for slot, narrow in self._narrow.items():
-                if slot not in one.doubted and (
-                    odds := calibration.widen(ports, one.mean, one.covariance, target, slot, narrow)
-                ):
-                    one.doubted, one.weight, has_changed = one.doubted | {slot}, one.weight + odds, True
-                    # What spoke against the others may have been this one's doing.
-                    for other in self._narrow.keys() - one.doubted:
-                        one.mean[other], one.covariance[other, other] = 0.0, self._narrow[other]
+        scales, ports, has_changed = self._screen.table[:, noise.SCALE], self.vehicle.ports, False
+        if (scales > self._usual_scales).any():  # So far, a sensor has been trusted too much.
+            self._usual_scales = np.maximum(self._usual_scales, _NOISIER * scales)
+            self._proven_s = self.now_s + _PROVING * self._trial_s
+            for one in self.filters:
+                self._forget_suspicions(one)
+                for slot in one.doubted:
+                    wide = one.mean[slot], one.covariance[slot, slot] + calibration.WIDE_SIGMAS[slot] ** 2
+                    calibration.revise(ports, one.mean, one.covariance, target, slot, *wide)
+        for one in self.filters if self.now_s > self._proven_s else ():
+            suspects = self._narrow.keys() - one.doubted
+            judged = (
+                calibration.judge(one.mean, one.covariance, slot, self._narrow[slot]) for slot in suspects
+            )
+            if (worst := max(judged, default=None)) and worst.odds > 0.0:
+                one.doubted, one.weight, has_changed = (
+                    one.doubted | {worst.slot},
+                    one.weight + worst.odds,
+                    True,
+                )
+                self._forget_suspicions(one)  # They may have been this constant's doing.
+                calibration.revise(ports, one.mean, one.covariance, target, *worst[1:])
         if has_changed:
             self._prune()
+
+    def _forget_suspicions(self, one: Filter) -> None:
+        for slot in self._narrow.keys() - one.doubted:
+            one.mean[slot], one.covariance[slot, slot] = 0.0, self._narrow[slot]
 
     def forecast(self, time_s: float, log: Array, target: Array) -> tuple[Array, Array]:
         """The leader's mean and covariance at this time, which is now or later. Not to be written to."""
@@ -244,9 +264,10 @@ class Bank:
 
     def _rescaled(self, leader: Filter, reading: Reading, log: Array, target: Array) -> list[Filter]:
         """Only one that can take the reading, as the screen is then not asked about it."""
+        sigmas = 1.0 if self.now_s > self._proven_s else 3.0
         return [
             rival
-            for rival in rivals.rescaled(self.vehicle, leader, self.now_s, reading, target)
+            for rival in rivals.rescaled(self.vehicle, leader, self.now_s, reading, target, sigmas)
             if self._run(rival.offspring(self.now_s, 0.0), np.array([reading]), _STAY, log, target)[0]
         ]
 

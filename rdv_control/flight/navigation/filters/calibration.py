@@ -6,6 +6,7 @@ say, and once they rule the narrow prior out, the wide one takes its place.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,16 @@ from rdv_control.maths.compiled import Array
 WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(range(layout.CLOCK, layout.THRUST), 0.3)}
 MISTAKE = 7.0
 """Minus the logarithm of the probability of the wide prior."""
-_CREDIBLE = 3.0  # Wide sigmas.
+CREDIBLE = 2.5
+"""The wide sigmas beyond which something else is more likely to be wrong."""
+
+
+class Verdict(NamedTuple):
+    odds: float
+    """The logarithm of those on a mistake."""
+    slot: int
+    value: float
+    variance: float
 
 
 def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> tuple[float, float, float]:
@@ -33,23 +43,21 @@ def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> 
     return moved, widened, odds / 2
 
 
-def widen(ports: Array, mean: Array, covariance: Array, target: Array, slot: int, narrow: float) -> float:
-    """Give a constant its wide prior, in place, if that is the likelier. Returns the log of the odds."""
+def judge(mean: Array, covariance: Array, slot: int, narrow: float) -> Verdict:
     sigma = WIDE_SIGMAS[slot]
     value, variance, odds = wide_posterior(float(mean[slot]), float(covariance[slot, slot]), narrow, sigma**2)
-    if odds <= MISTAKE or abs(value) > _CREDIBLE * sigma:
-        return 0.0
     # All that was learnt so far was linearised about no error, and may be off by as much as the error itself.
-    _revise(ports, mean, covariance, target, slot, value, variance + min(value**2, sigma**2))
-    return odds - MISTAKE
+    variance += min(value**2, sigma**2)
+    return Verdict(odds - MISTAKE if abs(value) < CREDIBLE * sigma else -math.inf, slot, value, variance)
 
 
-def _revise(
+def revise(
     ports: Array, mean: Array, covariance: Array, target: Array, slot: int, value: float, variance: float
 ) -> None:
     """Give a constant this mean and variance, and move all that is correlated with it."""
     size, before = len(covariance), mean.copy()
     gain, row = covariance[:, slot] / covariance[slot, slot], covariance[slot, size:].copy()
+    gain[[other for other in WIDE_SIGMAS if other != slot]] = 0.0  # Each keeps its own evidence.
     growth = variance / covariance[slot, slot]
     mean[:size] += gain * (value - mean[slot])
     covariance[:, :size] += np.outer(gain, gain) * (variance - covariance[slot, slot])

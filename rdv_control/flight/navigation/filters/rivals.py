@@ -101,14 +101,19 @@ def _take_delay(vehicle: Vehicle, rival: Filter, index: int, sigma: Array) -> No
     rival.weight -= _DELAY
 
 
-def rescaled(vehicle: Vehicle, leader: Filter, now_s: float, reading: Reading, target: Array) -> list[Filter]:
-    """A filter, if the camera's first range is not the expected one, in which its scale is wrong."""
+def rescaled(
+    vehicle: Vehicle, leader: Filter, now_s: float, reading: Reading, target: Array, sigmas: float
+) -> list[Filter]:
+    """A filter, if the camera's first range is `sigmas` off the expected one, in which its scale is wrong."""
     slot = layout.CAMERA_SCALE
     expected_m = np.linalg.norm(line_of_sight(vehicle.ports, leader.mean, target))
     seen_m, sigma = max(math.hypot(*reading[VALUE:]), 1e-9), calibration.WIDE_SIGMAS[slot]
-    if (seen_m - expected_m) ** 2 < leader.covariance[:3, :3].trace() + (_NOTABLE_SCALE * seen_m) ** 2:
+    if (seen_m - expected_m) ** 2 < sigmas**2 * leader.covariance[:3, :3].trace() + (
+        _NOTABLE_SCALE * seen_m
+    ) ** 2:
         return []
-    scale = np.log(seen_m / expected_m)
+    if abs(scale := np.log(seen_m / expected_m)) > calibration.CREDIBLE * sigma:
+        return []
     rival = leader.offspring(now_s, calibration.MISTAKE + (scale / sigma) ** 2 / 2)
     rival.mean[slot], rival.covariance[slot, slot] = scale, sigma**2
     rival.doubted |= {slot}
