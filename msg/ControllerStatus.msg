@@ -20,6 +20,13 @@ float64[] thrust_gains      # As in RelativeState, passed on to the allocator.
 float64 rule_margin         # In that rule's unit: the margin that the overruled command would have left.
 string overruled_for        # The rule for which the safety monitor flies this step; empty if it does not.
 uint8[] suspected_open      # As in RelativeState, passed on to the allocator.
+uint32 job                  # Counts the jobs that have been started, or started again.
+uint32 step                 # The job's that is under way or interrupted, counted from 1 with repeats written out; else 0.
+uint32 step_count           # Of the job, likewise.
+string step_name            # That step's key in a scenario, or drive.
+float64 step_progress       # The share of its planned time that has passed, from 0 to 1.
+float64 step_planned_s      # s, how long it takes by its first plan; 0 until there is one.
+bool is_released            # The latch is to be open, as the chaser is backing out.
 
 uint8 IDLE=0
 uint8 APPROACH=1
@@ -63,3 +70,8 @@ uint8 REASON_OVERRULED=31
 uint8 REASON_NO_SAFE_BACKUP=32
 uint8 REASON_UNLATCHED=33
 uint8 REASON_RESPONDS=34
+uint8 REASON_JOB_REQUESTED=35
+uint8 REASON_STEP_DONE=36
+uint8 REASON_GOAL_REACHED=37
+uint8 REASON_JOB_DONE=38
+uint8 REASON_UNDOCK_DUE=39

@@ -21,7 +21,9 @@ from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.rules import Rulebook
 from rdv_control.scenario import Mission
+from rdv_control.scenario.jobs import job_of
 from rdv_control.scenario.poles import check_poles
+from rdv_control.scenario.steps import Dock, Drive, Step
 from rdv_control.signals import (
     Allocation,
     ControllerStatus,
@@ -103,13 +105,37 @@ class Controller:
         """Whether it is granted, and why not or what follows. It takes effect in the next step."""
         return self._executive.request(request)
 
+    def assign(self, steps: object) -> tuple[bool, str]:
+        """Fly these in place of any job. As `request`, but raises ScenarioError for unfit steps."""
+        return self._executive.request(job_of(self._mission, steps, is_docked=self.mode == Mode.DOCKED))
+
+    def drive(self, twist: Array) -> tuple[bool, str]:
+        """A velocity and a rate in the chaser's axes. The first that is not zero takes over from any job."""
+        expected = self._executive.expected
+        if not (self._mission.approach and twist.shape == (6,) and np.abs(twist).max() < LARGEST):
+            return False, "it needs the rules of an approach, and six finite numbers"
+        self._sequencer.drive(twist, self._time_ns / 1e9 + self._mission.controller.period_s)
+        if expected.mode in (Mode.DOCKED, Mode.ABORT):
+            return False, f"cannot drive in {expected.mode.label}"
+        if isinstance(expected.current, Drive) or not twist.any():
+            return True, expected.mode.label
+        return self._executive.request((Drive(),))
+
     def checkpoint(self) -> dict[str, Any]:
         """What must outlive a restart, as JSON can hold it."""
-        return {"mode": self._executive.expected._asdict(), "has_fired": self._executive.has_fired}
+        state = self._executive.expected
+        steps = [[step.key, step.model_dump(mode="json")] for step in state.steps if state.is_assigned]
+        return {"mode": state._asdict() | {"steps": steps}, "has_fired": self._executive.has_fired}
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         state = ModeState(**checkpoint["mode"])
-        state = state._replace(mode=Mode(state.mode), code=Reason(state.code))
+        kinds = {kind.key: kind for kind in Step.__subclasses__()}
+        assigned = tuple(kinds[key].model_validate(keys) for key, keys in checkpoint["mode"].get("steps", ()))
+        state = state._replace(
+            mode=Mode(state.mode), code=Reason(state.code), steps=assigned or self._mission.job
+        )
+        if not 0 <= state.step <= len(state.steps):
+            raise ValueError("it is of another job")
         if not 0 <= state.passed <= self._hold_points - state.is_at_hold_point:
             raise ValueError("it is of another route")
         self._executive.restore(state, checkpoint["has_fired"])
@@ -164,6 +190,8 @@ class Controller:
         self._task = _task(state)
         if state.mode in (Mode.APPROACH, Mode.ABORT):
             self._feedback.trusts_own = state.mode == Mode.APPROACH
+        if (state.dockings, state.step) != (before.dockings, before.step):
+            self._sequencer.step_span_s = 0.0, 0.0
         if state.dockings != before.dockings:
             for own in self._own_laws:
                 own.restart()
@@ -218,7 +246,9 @@ class Controller:
             range_m = math.hypot(x, y, z)
             closing_m_s = -(x * x_m_s + y * y_m_s + z * z_m_s) / (range_m or 1.0)
         mode, (poles, condition) = self._executive.state, self._feedback.poles()
-        cause = self._cause
+        cause, step, (since_s, until_s) = self._cause, mode.current, self._sequencer.step_span_s
+        has_hold = mode.passed < self._hold_points and isinstance(step, Dock)
+        planned_s = until_s - since_s
         margin = cause.margin if cause and cause.action and cause.had_authority else None
         return ControllerStatus(
             stamp_ns=state.stamp_ns,
@@ -236,11 +266,18 @@ class Controller:
             dead_time_s=state.dead_time_s,
             timing_step_s=state.timing_step_s,
             thrust_gains=state.thrust_gains,
-            hold_point=mode.passed + 1 if mode.passed < self._hold_points else 0,
+            hold_point=mode.passed + 1 if has_hold else 0,
             planned_delta_v_m_s=self._sequencer.planned_m_s,
             rule_margin=margin.value if margin else 0.0,
             overruled_for=margin.rule if margin else "",
             suspected_open=state.suspected_open if self._executive.may_fire else (),
+            job=mode.dockings,
+            step=mode.step + 1 if step and mode.dockings else 0,
+            step_count=len(mode.steps),
+            step_name=step.key if step and mode.dockings else "",
+            step_progress=min((self._time_ns / 1e9 - since_s) / planned_s, 1.0) if planned_s > 0 else 0.0,
+            step_planned_s=planned_s,
+            is_released=mode.is_released,
         )
 
 
@@ -253,4 +290,8 @@ def _task(state: ModeState) -> Task:
         state.passed,
         state.is_at_hold_point,
         state.was_delayed,
+        state.steps,
+        state.step,
+        state.code in (Reason.GOAL_REACHED, Reason.JOB_DONE),
+        state.awaits_operator or state.mode == Mode.ABORT,
     )

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from rdv_control.errors import RdvError
 from rdv_control.flight.allocation import Allocator
 from rdv_control.flight.controller import Controller
@@ -59,8 +62,9 @@ class FlightSoftware:
         """Queue a request for the next step.
 
         Args:
-            name: The operator's `dock`, `hold`, `resume`, `abort` or `release`; `latch` at each step while
-                the port's switch is closed; `arm` or `disarm` when the thrusters' driver changes its state.
+            name: The operator's `dock`, which starts the scenario's job, `hold`, `resume`, `abort` or
+                `release`; `latch` at each step while the port's switch is closed; `arm` or `disarm` when the
+                thrusters' driver changes its state.
 
         Returns:
             Whether it is granted as things stand, and the mode that follows or the cause of the refusal.
@@ -74,6 +78,32 @@ class FlightSoftware:
             names = ", ".join(request.value for request in Request)
             raise RdvError(f"there is no request {name!r}; choose from {names}") from None
         return self.controller.request(request)
+
+    def fly(self, steps: object) -> tuple[bool, str]:
+        """Queue a job for the next step, in place of whatever is being flown.
+
+        Args:
+            steps: A list of steps from `rdv_control.steps`, or of mappings as in a scenario; or its YAML.
+
+        Returns:
+            As `request` does.
+
+        Raises:
+            RdvError: A step is malformed, or would break a rule of the scenario.
+        """
+        return self.controller.assign(steps)
+
+    def drive(self, velocity_m_s: ArrayLike, rate_rad_s: ArrayLike = (0, 0, 0)) -> tuple[bool, str]:
+        """Drive by hand, under the safety monitor. It stops unless this is called again in `drive_timeout`.
+
+        Args:
+            velocity_m_s: Relative to LVLH, in the chaser's axes.
+            rate_rad_s: Likewise.
+
+        Returns:
+            As `request` does.
+        """
+        return self.controller.drive(np.concatenate((velocity_m_s, rate_rad_s), dtype=float))
 
     def step(self, stamp_ns: int, measurements: Iterable[Measurement]) -> FlightStep:
         """Run one control period.

@@ -63,7 +63,7 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[Finding, bool]:
     transform, planned_m_s, passed = StateTransform(scenario), 0.0, 0
     now = transform(0.0, perfect_estimate(scenario))
     while passed < len(planner.waypoints):
-        route = planner.route(now, passed)
+        route = planner.route(now, planner.waypoints[passed:])
         goal, end_s = route[0], now.time_s
         if not planner.is_at(goal, now, locate(now, corridor, rules.zones, limits, planner.final_gap_m)):
             if (plan := finish(planner.search(now, route, scenario.duration))) is None:

@@ -28,6 +28,8 @@ class CorridorShape:
         assert mission.approach is not None
         self.rules = rules = mission.approach
         chaser_port, target_port = mission.port_poses
+        self.is_open = rules.has_corridor
+        """If not, the sphere has no way in, and this shape only gives the flight its scales."""
         self.frame: Array = target_port[3:].copy()
         """Corridor to target body."""
         self.docked_attitude: Array = multiply(self.frame, inverse(chaser_port[3:].copy()))
@@ -67,7 +69,7 @@ class CorridorShape:
 
     def holds_offset(self, offset_m: Array) -> bool:
         gap_m, y_m, z_m = offset_m[:3].tolist()
-        return gap_m >= 0 and math.hypot(y_m, z_m) <= self.radius_m(gap_m)
+        return self.is_open and gap_m >= 0 and math.hypot(y_m, z_m) <= self.radius_m(gap_m)
 
     def pyramid(self, sides: int, width: float) -> tuple[Array, Array]:
         """R and b of R offset <= b, for flat walls that touch a cone of this share of the width."""

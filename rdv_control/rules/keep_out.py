@@ -24,7 +24,7 @@ class KeepOut(PathRule):
         self._corridor = corridor = CorridorShape(mission)
         self.scale, self.spare = corridor.radius_m(corridor.length_m / 4), _SPARE * corridor.tip_m
         # So little behind the port is contact, which has a rule of its own.
-        behind_m = mission.settings.capture_range
+        behind_m = mission.settings.capture_range if corridor.is_open else -math.inf
         self._shape = corridor.rules.keep_out_radius, corridor.tip_m, corridor.slope, behind_m
 
     def margins(self, path: Array) -> Array:

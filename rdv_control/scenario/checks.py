@@ -20,6 +20,7 @@ from rdv_control.scenario.model import Scenario, Sensors
 from rdv_control.scenario.poles import check_poles
 from rdv_control.scenario.problems import KeyPath, Problem
 from rdv_control.scenario.route_checks import check_box, check_hold_points, check_passive_safety
+from rdv_control.scenario.step_checks import check_docking_keys, check_steps
 
 _SQUARE_WITHIN_DEG = 1.0
 _IN_PLANE = 1e-6  # m, m/s, deg/s or rad
@@ -125,7 +126,7 @@ def _ports_for_approach(scenario: Scenario) -> Problems:
 
 
 def _closing_speed(scenario: Scenario) -> Problems:
-    if scenario.approach is None:
+    if scenario.approach is None or "max_speed" not in scenario.approach.model_fields_set:
         return
     path = ("approach", "contact", "closing_speed")
     slowest, fastest = scenario.approach.contact.closing_speed
@@ -187,6 +188,8 @@ def _planar_ports(scenario: Scenario) -> Problems:
     ours, theirs = scenario.chaser.port, scenario.target.port
     if not (scenario.planar and scenario.approach and ours and theirs) or any(_square_ports(scenario)):
         return
+    if not scenario.approach.has_corridor:
+        return
     limits = scenario.approach.contact
     tilt_deg = math.degrees(_tilt_rad(theirs.rotation() * ours.rotation(-1.0).inv()))
     if tilt_deg > math.hypot(limits.tilt_deg, limits.roll_deg):
@@ -224,6 +227,8 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     check_box: {"approach", "planar"},
     check_hold_points: {"approach", "planar"},
     check_passive_safety: {"approach"},
+    check_docking_keys: {"approach", "steps"},
+    check_steps: {"steps", "approach", "target", "chaser", "planar", "orbit"},
     check_silent_faults: {"faults", "target"},
     check_faults: {"faults", "chaser", "sensors"},
     check_valves: {"environment", "dispersions", "chaser", "controller"},

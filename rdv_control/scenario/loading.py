@@ -91,7 +91,7 @@ def _cross_check_the_rest(data: dict[str, Any], error: ValidationError) -> list[
         for key, value in data.items()
         if key in fields.keys() - broken - {"format", "orbit"} and value is not None
     }
-    return list(cross_check(Scenario.model_construct(**sections), broken))
+    return list(cross_check(Scenario.model_construct(**sections), broken | {"orbit"}))
 
 
 def _blame_commas(problem: Problem, document: Document) -> Problem:

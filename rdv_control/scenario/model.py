@@ -3,11 +3,21 @@
 Every record can be imported from here. They check single values; checks.py has what spans several keys.
 """
 
+import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    Tag,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import BODIES
@@ -27,6 +37,18 @@ from rdv_control.scenario.sensors import (
     StarTracker,
 )
 from rdv_control.scenario.settings import Settings
+from rdv_control.scenario.steps import (
+    DOCKING,
+    Dock,
+    Entries,
+    FlyAround,
+    GoTo,
+    Job,
+    SafetyEllipse,
+    Step,
+    Undock,
+    unrolled,
+)
 from rdv_control.scenario.values import (
     Flag,
     Fraction,
@@ -113,16 +135,27 @@ class Contact(Record):
     """The most about the axis, deg/s."""
 
 
+_NO_CONTACT = Contact.model_construct(
+    closing_speed=(0.02, 0.05),
+    lateral_speed=0.02,
+    lateral_offset=0.04,
+    tilt_deg=2.0,
+    roll_deg=2.0,
+    tilt_rate_deg=0.5,
+    roll_rate_deg=0.5,
+)
+
+
 class Approach(Record):
     """The rules for the chaser's port inside the keep-out sphere, and for its way there."""
 
     keep_out_radius: Positive
     """About the target's centre of mass, m."""
-    corridor_half_angle_deg: Annotated[Number, Field(ge=0, lt=90)]
+    corridor_half_angle_deg: Annotated[Number, Field(ge=0, lt=90)] = 10.0
     """Of the cone in front of the target's port, deg."""
-    max_speed: Positive
+    max_speed: Positive = 0.2
     """Relative to the target's port, m/s."""
-    contact: Contact
+    contact: Contact = _NO_CONTACT
     """The limits at first touch."""
     hold_points: Annotated[tuple[HoldPoint, ...], list_of("hold points", 0, MAX_HOLD_POINTS)] = ()
     """Where to stop on the way, in order."""
@@ -132,6 +165,30 @@ class Approach(Record):
     """No bounds if left out."""
     obstacles: Annotated[tuple[Obstacle, ...], list_of("obstacles", 0, MAX_OBSTACLES)] = ()
     """Spheres to stay out of."""
+
+    @property
+    def has_corridor(self) -> bool:
+        """If not, nothing may enter the sphere, and the keys of a docking only give the flight its scales."""
+        return "contact" in self.model_fields_set
+
+    @model_validator(mode="after")
+    def _scale_to_the_sphere(self) -> "Approach":
+        if not self.has_corridor:
+            radius_m = self.keep_out_radius
+            speed_m_s = (
+                self.max_speed
+                if "max_speed" in self.model_fields_set
+                else min(max(radius_m / 100, 0.08), 0.5)
+            )
+            scales = {"closing_speed": (speed_m_s / 10, speed_m_s / 4), "lateral_speed": speed_m_s / 10}
+            contact = _NO_CONTACT.model_copy(update=scales | {"lateral_offset": max(radius_m / 500, 0.02)})
+            self.__dict__.update(max_speed=speed_m_s, contact=contact)
+        return self
+
+    @model_serializer(mode="wrap")
+    def _leave_out_the_scales(self, write: Callable[["Approach"], dict[str, Any]]) -> dict[str, Any]:
+        derived = {"corridor_half_angle_deg", "max_speed", "contact"} - self.model_fields_set
+        return {key: value for key, value in write(self).items() if key not in derived}
 
 
 def _orbit_form(value: Any) -> str:
@@ -158,6 +215,8 @@ class Mission(Record):
     """The control rate and the poles."""
     approach: Approach | None = None
     """The rules of a docking; if left out, the job is to bring relative position and attitude to zero."""
+    steps: Entries | None = None
+    """The job, in order; one docking if left out."""
     sensors: Sensors | None = None
     """Perfect measurements if left out."""
     assumed: Perturbations | None = None
@@ -206,6 +265,34 @@ class Mission(Record):
         air_kg_m3 = 0.5 * drag.density * drag.coefficient
         areas_m2_kg = drag.target_area / self.target.mass, drag.chaser_area / self.chaser.mass
         return Strengths(oblateness, air_kg_m3 * areas_m2_kg[0], air_kg_m3 * areas_m2_kg[1])
+
+    @property
+    def job(self) -> Job:
+        """The steps, with every repeat written out."""
+        return DOCKING if self.steps is None else tuple(step for _, step in unrolled(self.steps))
+
+    def fixed_s(self, step: Step) -> float:
+        """The part of a step's time that no haste can shorten: its waits, laps or orbits."""
+        match step:
+            case GoTo():
+                return step.wait_s
+            case FlyAround():
+                return step.laps * step.period
+            case SafetyEllipse():
+                return step.orbits * self.orbit_period_s
+            case Undock():
+                return step.after
+            case Dock() if self.approach:
+                return sum(point.wait for point in self.approach.hold_points if point.wait != "operator")
+        return 0.0
+
+    @property
+    def orbit_period_s(self) -> float:
+        """Zero in free space."""
+        if (orbit := self.orbit) == "none":
+            return 0.0
+        axis_m = (BODIES[orbit.body].radius_m + orbit.altitude) / (1 - orbit.eccentricity)
+        return 2 * math.pi * math.sqrt(axis_m**3 / self.mu_m3_s2)
 
     @property
     def in_orbit(self) -> bool:

@@ -9,7 +9,7 @@ from rdv_control.scenario.problems import nearest
 from rdv_control.scenario.values import NonNegative, Number, Positive, Record, Vector
 
 
-def _wait_form(value: Any) -> str:
+def wait_form(value: Any) -> str:
     """Other text, such as "60 s", gets the message for a number, which also names operator."""
     return "<operator>" if isinstance(value, str) and nearest(value, ["operator"]) else "<seconds>"
 
@@ -23,7 +23,7 @@ class HoldPoint(Record):
     """Of the chaser's port, on the target port's axis, m."""
     wait: Annotated[
         Annotated[NonNegative, Tag("<seconds>")] | Annotated[Literal["operator"], Tag("<operator>")],
-        Discriminator(_wait_form),
+        Discriminator(wait_form),
     ]
     """How long to stay, s; or operator, to wait for resume."""
 

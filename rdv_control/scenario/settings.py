@@ -30,6 +30,9 @@ class Settings(Record):
     max_spin_deg: Annotated[Number, Field(ge=40, le=1e9)] = 45.0  # A backup turns at up to 34.
     """The safety monitor lets no command turn the chaser faster than this, relative to the target, deg/s."""
 
+    drive_timeout: Positive = 0.5
+    """A chaser that is driven by hand stops when no velocity has come for this long, s."""
+
     latch_required: Flag = True
     """Whether docked needs the latch. If not, a fresh estimate of the ports meeting on the axis will do."""
     latch_debounce: NonNegative = 0.2

@@ -14,6 +14,7 @@ from rdv_control.scenario.dumping import dump_scenario
 from rdv_control.scenario.loading import load_scenario, parse_scenario
 from rdv_control.scenario.model import Scenario
 from rdv_control.scenario.poles import spell_pole
+from rdv_control.scenario.steps import Step
 
 ScenarioSource = Scenario | str | os.PathLike[str]
 
@@ -77,6 +78,8 @@ def _name(entry: Any) -> str | None:
 
 def _plain(value: Any) -> Any:
     """As YAML can hold it."""
+    if isinstance(value, Step):
+        return {value.key: value.model_dump(mode="json", exclude_none=True)}
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json", exclude_none=True)
     if isinstance(value, np.ndarray | np.generic):

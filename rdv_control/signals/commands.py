@@ -81,6 +81,19 @@ class ControllerStatus(NamedTuple):
     """The rule for which the safety monitor flies this step; empty if it does not."""
     suspected_open: tuple[int, ...] = ()
     """The estimator's, passed on to the allocator."""
+    job: int = 0
+    """Counts the jobs that have been started, or started again."""
+    step: int = 0
+    """The job's that is under way or interrupted, counted from one with repeats written out. Else zero."""
+    step_count: int = 0
+    step_name: str = ""
+    """Its key in a scenario, or `drive`."""
+    step_progress: float = 0.0
+    """The share of its planned time that has passed."""
+    step_planned_s: float = 0.0
+    """How long it takes by its first plan; zero until there is one."""
+    is_released: bool = False
+    """The latch is to be open, as the chaser is backing out."""
 
 
 class ThrusterCommand(NamedTuple):
@@ -91,6 +104,8 @@ class ThrusterCommand(NamedTuple):
     """An on/off valve's is zero or its full force, negative when a two-way one pulls."""
     on_time_s: Array
     """At most one control period."""
+    is_latched: bool = False
+    """For the estimator: the ports are held together."""
 
 
 class Allocation(NamedTuple):

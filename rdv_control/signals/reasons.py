@@ -41,3 +41,8 @@ class Reason(IntEnum):
     NO_SAFE_BACKUP = 32
     UNLATCHED = 33
     RESPONDS = 34
+    JOB_REQUESTED = 35
+    STEP_DONE = 36
+    GOAL_REACHED = 37
+    JOB_DONE = 38
+    UNDOCK_DUE = 39

@@ -14,6 +14,7 @@ from rdv_control.signals import ControllerStatus, Mode, Reason
 _ADDED = {
     "rdv_control/msg/ControllerStatus": ("rule_margin", "reason_code"),
     "rdv_control/msg/RelativeState": ("command_delay_s", "sensor_health"),
+    "rdv_control/msg/ThrusterCommand": ("is_latched",),
     "rdv_control/msg/TargetState": ("sensor_health",),
 }
 _REQUESTS = {

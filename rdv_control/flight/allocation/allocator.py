@@ -68,9 +68,9 @@ class Allocator:
         for thruster in status.suspected_open if status and not self._is_silenced else ():
             if np.isfinite(full_n := self._jets.full_n[thruster]):
                 force_n[thruster], on_time_s[thruster] = full_n, self._period_s
-        return ThrusterCommand(demand.stamp_ns, force_n, on_time_s), Allocation(
-            demand.stamp_ns, shortfall, owed
-        )
+        is_latched = status is not None and status.mode == Mode.DOCKED
+        command = ThrusterCommand(demand.stamp_ns, force_n, on_time_s, is_latched)
+        return command, Allocation(demand.stamp_ns, shortfall, owed)
 
     def _start_frame(self, deadband: Array, shortfall: Array) -> None:
         """What is out of reach is dropped, and written to `shortfall`."""

@@ -8,6 +8,7 @@ from rdv_control.flight.executive.detectors import Findings, Inputs
 from rdv_control.flight.executive.machine import ModeState, StateMachine
 from rdv_control.flight.executive.table import ALARMS, FLYING, REQUEST_EVENTS, Effect, Guard
 from rdv_control.scenario import Mission
+from rdv_control.scenario.steps import Job
 from rdv_control.signals import Journal, Level, Mode, Reason, Request
 
 _POWERED = (*FLYING, Mode.ABORT)
@@ -16,23 +17,26 @@ _POWERED = (*FLYING, Mode.ABORT)
 class Executive:
     def __init__(self, mission: Mission, journal: Journal) -> None:
         self._journal = journal
-        self._machine = StateMachine(mission.settings.max_holds)
+        self._machine = StateMachine(mission.settings.max_holds, job := mission.job)
         self._detectors = detectors.all_detectors(mission, journal)
-        self._queue: deque[Request] = deque()
+        self._queue: deque[Request | Job] = deque()
         self._latches = AlarmLatches(mission.settings.calm_time)
         self._unreported: tuple[Reason, str] | None = None
         self.findings = Findings()
         """Of the last step."""
-        self.state = ModeState()
+        self.state = ModeState(steps=job)
         self.expected = self.state
         """What the queued requests will make of the state."""
         self.has_fired = False
         self.may_fire = False
         """At the last step."""
 
-    def request(self, request: Request) -> tuple[bool, str]:
-        """Queue it for the next step. Returns whether it is granted as things stand, and what follows."""
-        if request not in REQUEST_EVENTS:
+    def request(self, request: Request | Job) -> tuple[bool, str]:
+        """Queue it, or a job of steps, for the next step.
+
+        Returns whether it is granted as things stand, and what follows.
+        """
+        if isinstance(request, Request) and request not in REQUEST_EVENTS:
             for detector in self._detectors:
                 detector.hear(request, self.findings)
             return True, "noted"
@@ -59,7 +63,7 @@ class Executive:
             state, refusal = self._try(self.state, request := self._queue.popleft())
             self._enter(state, stamp_ns)
             if refusal:
-                self._journal.note(stamp_ns, Level.WARN, f"refused to {request.value}: {refusal}")
+                self._journal.note(stamp_ns, Level.WARN, f"refused to {_verb(request)}: {refusal}")
         for event, cause in findings.alarms.items():
             self._answer(event, cause, inputs)
         for alarm in self._latches.release(inputs.time_s):
@@ -76,15 +80,16 @@ class Executive:
         self.state = self.expected = self._machine.take(state, row, event, cause) if row else state
         self._unreported = event, cause
 
-    def _try(self, state: ModeState, request: Request) -> tuple[ModeState, str | None]:
+    def _try(self, state: ModeState, request: Request | Job) -> tuple[ModeState, str | None]:
         """The state after a request, and why it is refused, if it is."""
-        guards = self.findings.guards
-        row = self._machine.find(state, REQUEST_EVENTS[request], guards)
+        guards, steps = self.findings.guards, () if isinstance(request, Request) else request
+        event = REQUEST_EVENTS[request] if isinstance(request, Request) else Reason.JOB_REQUESTED
+        row = self._machine.find(state, event, guards)
         if row is None:
-            return state, f"cannot {request.value} in {state.mode.label}"
+            return state, f"cannot {_verb(request)} in {state.mode.label}"
         if row.guard and Effect.REFUSE in row.effect:
-            return state, guards[row.guard]
-        return self._machine.take(state, row, REQUEST_EVENTS[request], f"asked to {request.value}"), None
+            return state, guards[row.guard] or row.guard.value
+        return self._machine.take(state, row, event, f"asked to {_verb(request)}", steps), None
 
     def _answer(self, event: Reason, cause: str, inputs: Inputs) -> None:
         before, stamp_ns = self.state, inputs.state.stamp_ns
@@ -101,3 +106,9 @@ class Executive:
             level = Level.WARN if state.mode == Mode.HOLD and not state.free_drift else Level.ERROR
             text = f"{state.mode.label}: {state.reason}"
             self._journal.note(stamp_ns, level if state.code in ALARMS else Level.OK, text)
+
+
+def _verb(request: Request | Job) -> str:
+    if isinstance(request, Request):
+        return request.value
+    return f"fly {request[0].key}" if len(request) == 1 else f"fly {len(request)} steps"

@@ -29,10 +29,13 @@ class Guard(Enum):
     IN_PLACE = "it waits for the operator or at a hold point, and has not backed off"
     FREE_DRIFT = "thrust is cut"
     ON_TRIAL = "thrust is cut until a trial pulse succeeds"
-    NO_GOAL = "nobody has asked to dock"
+    NO_GOAL = "nobody has asked to dock, or the job is done"
     DELAYED = "this docking has waited for the operator"
     RELEASED = "the vehicle is backing out after a release"
     AT_HOLD_POINT = "it is at a hold point"
+    AT_GOAL = "it waits for the operator at the goal of a step"
+    STEPS_LEFT = "a job of steps was started, and is not finished"
+    OTHER_JOB = "the job is not the scenario's own"
 
 
 class Effect(Flag):
@@ -49,6 +52,8 @@ class Effect(Flag):
     """The operator is told the guard's cause."""
     PASS = auto()
     """The hold point is behind it."""
+    NEXT = auto()
+    """The step is behind it."""
 
 
 class Transition(NamedTuple):
@@ -80,10 +85,21 @@ PROGRESS = (
     Reason.HOLD_POINT_REACHED,
     Reason.HOLD_POINT_DONE,
     Reason.RESPONDS,
+    Reason.STEP_DONE,
+    Reason.GOAL_REACHED,
+    Reason.JOB_DONE,
+    Reason.UNDOCK_DUE,
 )
-ALARMS = frozenset(Reason) - {Reason.UNKNOWN, Reason.WAITING, *REQUEST_EVENTS.values(), *PROGRESS}
+ALARMS = frozenset(Reason) - {
+    Reason.UNKNOWN,
+    Reason.WAITING,
+    Reason.JOB_REQUESTED,
+    *REQUEST_EVENTS.values(),
+    *PROGRESS,
+}
 
 DOCK, RESUME = (Reason.DOCK_REQUESTED,), (Reason.RESUME_REQUESTED,)
+JOB = (Reason.JOB_REQUESTED,)
 STOP_REQUESTS = (Reason.HOLD_REQUESTED, Reason.ABORT_REQUESTED)
 NAVIGATION_FAULTS = (Reason.NAVIGATION_LOST, Reason.NAVIGATION_POOR)
 SAFETY_FAULTS = (Reason.OVERRULED, Reason.NO_SAFE_BACKUP)
@@ -112,12 +128,23 @@ def _stay(
 
 
 _REQUESTS = (
+    Transition((APPROACH,), DOCK, Guard.OTHER_JOB, APPROACH),
     Transition(MOVING, DOCK + RESUME, None, None),
-    Transition((IDLE, HOLD, ABORT), DOCK, Guard.POSES_UNFIT, None, Effect.REFUSE),
-    Transition((HOLD, ABORT), DOCK + RESUME, Guard.DISARMED, None, Effect.REFUSE),
+    Transition((IDLE, HOLD, ABORT), DOCK + JOB, Guard.POSES_UNFIT, None, Effect.REFUSE),
+    Transition((HOLD, ABORT), DOCK + RESUME + JOB, Guard.DISARMED, None, Effect.REFUSE),
     Transition((ABORT,), (*RESUME, Reason.ABORT_REQUESTED), Guard.FREE_DRIFT, ABORT, Effect.FIRE),
     Transition((HOLD,), RESUME, Guard.NO_GOAL, IDLE),
-    Transition((IDLE, HOLD, ABORT), DOCK, Guard.THRUSTERS_UNFIT, None, Effect.REFUSE),
+    Transition((IDLE, HOLD, ABORT), DOCK + JOB, Guard.THRUSTERS_UNFIT, None, Effect.REFUSE),
+    Transition((ABORT,), RESUME, Guard.THRUSTERS_UNFIT, None, Effect.REFUSE),
+    Transition((ABORT,), RESUME, Guard.STEPS_LEFT, APPROACH, Effect.FIRE),
+    Transition((FINAL,), JOB, Guard.COMMITTED, None, Effect.REFUSE),
+    Transition((FINAL,), JOB, Guard.IN_CONTACT, None, Effect.REFUSE),
+    Transition((IDLE, *FLYING, ABORT), JOB, None, APPROACH, Effect.FIRE),
+    Transition((DOCKED,), JOB, None, DOCKED),
+    Transition((DOCKED,), STOP_REQUESTS, Guard.STEPS_LEFT, DOCKED, Effect.WAIT),
+    Transition((DOCKED,), RESUME, Guard.STEPS_LEFT, DOCKED),
+    Transition((HOLD,), DOCK, Guard.OTHER_JOB, APPROACH, Effect.FIRE),
+    Transition((HOLD,), DOCK + RESUME, Guard.AT_GOAL, APPROACH, Effect.FIRE | Effect.NEXT),
     Transition((HOLD,), DOCK, Guard.TIMED_WAIT, None),
     Transition((HOLD,), RESUME, Guard.TIMED_WAIT, None, Effect.REFUSE),
     Transition((HOLD,), DOCK + RESUME, Guard.AT_HOLD_POINT, APPROACH, Effect.FIRE | Effect.PASS),
@@ -132,7 +159,7 @@ _REQUESTS = (
 )
 
 _PROGRESS = (
-    Transition((ABORT,), (Reason.LATCHED,), Guard.RELEASED, None),
+    Transition((APPROACH, HOLD, ABORT), (Reason.LATCHED,), Guard.RELEASED, None),
     Transition((IDLE, *FLYING, ABORT), (Reason.LATCHED,), None, DOCKED),
     Transition((APPROACH,), (Reason.HOLD_POINT_REACHED,), Guard.UNTIMED_POINT, HOLD, Effect.WAIT),
     Transition((APPROACH,), (Reason.HOLD_POINT_REACHED,), None, HOLD),
@@ -142,6 +169,13 @@ _PROGRESS = (
     Transition((HOLD,), (Reason.CAUSE_CLEARED,), Guard.FREE_DRIFT, None),
     Transition((HOLD,), (Reason.CAUSE_CLEARED,), None, APPROACH),
     Transition((APPROACH,), (Reason.LINED_UP,), None, FINAL),
+    Transition((APPROACH,), (Reason.STEP_DONE,), None, APPROACH, Effect.NEXT),
+    Transition((APPROACH,), (Reason.GOAL_REACHED,), None, HOLD, Effect.WAIT),
+    Transition((APPROACH,), (Reason.JOB_DONE,), None, HOLD, Effect.WAIT | Effect.NEXT),
+    Transition((DOCKED,), (Reason.UNDOCK_DUE,), Guard.AWAITS_OPERATOR, None),
+    Transition((DOCKED,), (Reason.UNDOCK_DUE,), Guard.THRUSTERS_UNFIT, None),
+    Transition((DOCKED,), (Reason.UNDOCK_DUE,), Guard.DISARMED, None),
+    Transition((DOCKED,), (Reason.UNDOCK_DUE,), None, APPROACH),
     Transition((HOLD,), (Reason.RESPONDS,), Guard.ON_TRIAL, HOLD, Effect.FIRE),
     Transition((ABORT,), (Reason.RESPONDS,), Guard.ON_TRIAL, ABORT, Effect.FIRE),
 )

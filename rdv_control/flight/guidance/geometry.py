@@ -44,7 +44,7 @@ def locate(
     reach_m = limits.stopping_m(closing_m_s) + _WARNING_S * max(closing_m_s, 0.0)
     clearance_m = distance_m - reach_m - corridor.safe_radius_m
     is_near = clearance_m < 0
-    is_in_corridor = is_near and _is_before_port(now, corridor, distance_m)
+    is_in_corridor = is_near and corridor.is_open and _is_before_port(now, corridor, distance_m)
     port_m = now.ports[OFFSET].tolist()
     range_m = math.hypot(*port_m)
     is_at_final_gap = is_in_corridor and range_m < 1.5 * final_gap_m

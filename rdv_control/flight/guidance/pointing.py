@@ -1,6 +1,7 @@
 """Which way the chaser should face: camera on the target's port, then lined up to dock."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.rotations import multiply, rotate, unrotate
+from rdv_control.maths.rotations import between, multiply, rotate, to_rotation_vector, unrotate
 from rdv_control.maths.vectors import cross, dot, norm
 from rdv_control.scenario import Mission
 
@@ -21,10 +22,22 @@ _SWEEP, _HASTY_SWEEP = 0.3, 0.6  # Of the speed limit.
 _ANY_WAY_ROUND_RAD = math.radians(150)
 
 
+class Aim(NamedTuple):
+    """Which way to face in a step that is no docking. With none of these, a camera keeps the port in view."""
+
+    attitude: Array | None = None
+    is_carried: bool = False
+    """That attitude is in the target's body, and not in LVLH."""
+    is_at_centre: bool = False
+    """The chaser's port is to point at the target's centre."""
+    tolerance_rad: float = math.inf
+
+
 class PointingLaw:
     def __init__(self, mission: Mission, corridor: Corridor, tuning: Tuning) -> None:
         camera = mission.sensors.docking_camera if mission.sensors else None
         self._half_fov_rad = math.radians(camera.half_fov_deg if camera else _USUAL_HALF_FOV_DEG)
+        self.needs_sight = camera is not None
         self._corridor, self._must_see = corridor, not mission.target.cooperative
         chaser_port, target_port = mission.port_poses
         self._boresight = rotate(chaser_port[3:].copy(), np.array([-1.0, 0.0, 0.0]))
@@ -50,6 +63,38 @@ class PointingLaw:
         if (unseen_rad := off_rad - within * self._half_fov_rad) > 0:
             turn_s = min(turn_s, max(see_in_s, self._soonest_s) * norm(turn) / unseen_rad)
         pointing.steer(carried, (turn, max(turn_s, self._soonest_s)), (roll, roll_s))
+
+    def turn_to(self, attitude: Array, direction: Array) -> Array:
+        """In the body's axes, the shortest that points the chaser's port along this direction in LVLH."""
+        return swing(self._boresight, unrotate(attitude, direction))
+
+    def as_aimed(
+        self,
+        pointing: AttitudeReference,
+        now: GuidanceState,
+        path: Kinematics,
+        aim: Aim,
+        in_s: float,
+        see_in_s: float,
+    ) -> None:
+        """Turn at the steady rate that is done `in_s`, or that has a camera on the port in `see_in_s`."""
+        state, (position_m, velocity_m_s, _) = now.state, path
+        carried = np.array([0.0, 0.0, state.orbit[2]])
+        if aim.attitude is not None:
+            attitude = multiply(state.target_attitude, aim.attitude) if aim.is_carried else aim.attitude
+            carried = rotate(state.target_attitude, state.target_rate_rad_s) if aim.is_carried else carried
+            turn = to_rotation_vector(between(pointing.attitude, attitude))
+        elif aim.is_at_centre or self.needs_sight:
+            point_m = rotate(state.target_attitude, self._port_m) * (not aim.is_at_centre)
+            turn = self.turn_to(pointing.attitude, point_m - position_m)
+            carried += cross(position_m, velocity_m_s) / dot(position_m, position_m)
+            if self.needs_sight and (unseen_rad := norm(turn) - _KEPT_WITHIN * self._half_fov_rad) > 0:
+                in_s = min(
+                    in_s, max(see_in_s * (not self._must_see), self._soonest_s) * norm(turn) / unseen_rad
+                )
+        else:
+            turn = np.zeros(3)
+        pointing.steer(carried, (turn, max(in_s, self._soonest_s)))
 
     def docked(self, pointing: AttitudeReference, now: GuidanceState, keeps_roll: bool = False) -> None:
         state = now.state

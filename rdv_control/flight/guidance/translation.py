@@ -85,12 +85,15 @@ class StationKeeping(_Steered):
         slack_m_s = limits.acceleration_m_s2 * limits.reaction_s + now.uncertainty_m_s
         if norm(state.velocity_m_s - self.velocity_m_s) > slack_m_s:  # It began from a poor estimate.
             self.position_m, self.velocity_m_s = state.position_m, state.velocity_m_s
-        distance_m = norm(self.position_m)
-        radius_m = self._radius_m + min(now.uncertainty_m, self._radius_m)
-        speed_m_s = self._arrival_speed(radius_m - distance_m, self._speed_m_s)
-        wanted_m_s = self.position_m * (speed_m_s / (distance_m or 1.0)) * limits.free[:3]
+        spare_m = norm(self.position_m) - self._radius_m - min(now.uncertainty_m, self._radius_m)
+        wanted_m_s = (
+            self._wanted_m_s(self.position_m / (norm(self.position_m) or 1.0), spare_m) * limits.free[:3]
+        )
         self._steer(self._within(self._zones, wanted_m_s) if self._zones else wanted_m_s, limits.braking_m_s2)
         return self.position_m, self.velocity_m_s, self._change_m_s2
+
+    def _wanted_m_s(self, outward: Array, spare_m: float) -> Array:
+        return outward * self._arrival_speed(-spare_m, self._speed_m_s)
 
     def _within(self, zones: Zones, wanted_m_s: Array) -> Array:
         """Slide along each wall and obstacle, and back out of its margin."""
@@ -102,6 +105,18 @@ class StationKeeping(_Steered):
             least_m_s = self._arrival_speed(abs(spare_m[index]), self._speed_m_s) * -np.sign(spare_m[index])
             wanted_m_s = wanted_m_s + max(least_m_s - wanted_m_s @ normals[index], 0.0) * normals[index]
         return wanted_m_s
+
+
+class Driven(StationKeeping):
+    """At a velocity that may change at any step. It slides along the sphere, as it does along each zone."""
+
+    def __init__(self, limits: Limits, now: GuidanceState, corridor: Corridor, zones: Zones) -> None:
+        super().__init__(limits, now, corridor.safe_radius_m, corridor.rules.max_speed, zones)
+        self.wanted_m_s: Array = np.zeros(3)
+
+    def _wanted_m_s(self, outward: Array, spare_m: float) -> Array:
+        inward_m_s = -float(self.wanted_m_s @ outward) - self._arrival_speed(spare_m, self._speed_m_s)
+        return self.wanted_m_s + outward * max(inward_m_s, 0.0)
 
 
 class CorridorTranslation(_Steered):

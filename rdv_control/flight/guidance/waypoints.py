@@ -1,7 +1,7 @@
-"""The places that a docking passes, in order: its hold points, and the start of the final approach."""
+"""The places that plans lead to: a docking's hold points, the start of its final approach, a step's goal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,14 @@ class Waypoint:
     wait_s: float = 0.0
     """Zero for the operator, whose time cannot be planned."""
     tolerance_m: float = math.inf
+    is_of_port: bool = True
+    """On the axis, it is the chaser's port that must be within the tolerance, and not its centre of mass."""
+    velocity_m_s: Array = field(default_factory=lambda: np.zeros(3))
+    """With which to pass a place in LVLH."""
+    turn_rad: float | None = None
+    """How far the chaser has to turn on the way; None for as far as its docking attitude."""
+    is_paced: bool = False
+    """The way there is to take the time that it is given, however long."""
 
     @classmethod
     def at_gap(cls, corridor: Corridor, gap_m: float, closing_m_s: float = 0.0) -> "Waypoint":
@@ -34,29 +42,38 @@ class Waypoint:
     @property
     def needs_corridor(self) -> bool:
         """Whether it can be reached only along the corridor."""
-        if self.is_on_axis:
-            return self.place_m[0] < self.corridor.length_m
-        return math.hypot(*self.place_m) < self.corridor.touching_radius_m
+        corridor, place_m = self.corridor, self.place_m
+        if not self.is_on_axis:
+            return math.hypot(*place_m) < corridor.touching_radius_m
+        if self.is_of_port:
+            return place_m[0] < corridor.length_m
+        return math.hypot(*(corridor.docked_m + place_m)) < corridor.touching_radius_m
 
     def step(self, now: GuidanceState) -> Kinematics:
         if self.is_on_axis:
             return self.corridor.to_lvlh(
                 now, self.place_m, np.array([-self.closing_m_s, 0.0, 0.0]), np.zeros(3)
             )
-        return self.place_m, np.zeros(3), np.zeros(3)
+        return self.place_m, self.velocity_m_s, np.zeros(3)
 
     def state(self, to_corridor: Array) -> Array:
         """Position and velocity in LVLH, at the time of this row of a forecast."""
         if self.is_on_axis:
             seen = np.r_[self.corridor.docked_m + self.place_m, -self.closing_m_s, 0, 0]
             return np.asarray(np.linalg.solve(to_corridor, seen), float)
-        return np.r_[self.place_m, 0, 0, 0]
+        return np.concatenate((self.place_m, self.velocity_m_s))
 
     def has(self, now: GuidanceState) -> bool:
         """Whether the chaser is within the tolerance, less what the estimate may be out by."""
-        place_m = now.ports[OFFSET] if self.is_on_axis else now.state.position_m
-        margin_m = min(now.uncertainty_m, self.tolerance_m / 2)
-        return math.dist(place_m.tolist(), self.place_m.tolist()) < 0.9 * self.tolerance_m - margin_m
+        return self.distance_m(now) < 0.9 * self.tolerance_m - min(now.uncertainty_m, self.tolerance_m / 2)
+
+    def distance_m(self, now: GuidanceState) -> float:
+        place_m = now.state.position_m
+        if self.is_on_axis:
+            place_m = (
+                now.ports[OFFSET] if self.is_of_port else self.corridor.from_lvlh(now, place_m, place_m)[0]
+            )
+        return math.dist(place_m.tolist(), self.place_m.tolist())
 
 
 def hold_points(mission: Mission, corridor: Corridor) -> list[Waypoint]:

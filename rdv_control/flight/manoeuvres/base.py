@@ -20,6 +20,8 @@ class Progress(NamedTuple):
     """By how much the plan would miss the deadline."""
     planned_m_s: float = 0.0
     """The delta-v of a first plan, in the step that made it."""
+    planned_end_s: float = 0.0
+    """When the step would be over by that plan, likewise."""
     waited_s: float = -1.0
     """How long it has been within a hold point's tolerance; negative if it is not."""
     is_searching: bool = False

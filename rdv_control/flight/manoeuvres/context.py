@@ -1,6 +1,8 @@
-"""What the manoeuvres of a docking share, so that the reference is continuous from one to the next."""
+"""What the manoeuvres of a job share, so that the reference is continuous from one to the next."""
 
 import math
+
+import numpy as np
 
 from rdv_control.flight.guidance import GuidanceState, Reference
 from rdv_control.flight.guidance.attitude import AttitudeReference
@@ -8,7 +10,7 @@ from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.geometry import locate
 from rdv_control.flight.guidance.handover import Handover
 from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.pointing import PointingLaw
+from rdv_control.flight.guidance.pointing import Aim, PointingLaw
 from rdv_control.flight.guidance.schedule import PoleSchedule
 from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.guidance.waypoints import Waypoint
@@ -36,6 +38,11 @@ class Context:
         """When the mode began."""
         self.passed = 0
         """The hold points that are behind the chaser."""
+        self.step_goal: Waypoint | None = None
+        self.aim: Aim | None = None
+        """Both are None in a docking."""
+        self.twist = np.zeros(6), -math.inf
+        """The operator's latest velocity and rate in the chaser's axes, and when they came."""
         self.path: Kinematics | None = None
         """The latest reference's translation, unless the chaser has drifted since."""
         self._attitude: AttitudeReference | None = None
@@ -72,26 +79,36 @@ class Context:
 
     @property
     def goal(self) -> Waypoint:
-        """The next hold point, or else the start of the final approach."""
-        return self.planner.waypoints[self.passed]
+        """The step's; in a docking, the next hold point, or else the start of the final approach."""
+        return self.step_goal or self.planner.waypoints[self.passed]
 
     def face_port(self, now: GuidanceState, path: Kinematics, dock_in_s: float | None = None) -> None:
-        """Keep the port in view, and line up to dock in this time, or at leisure."""
-        corridor, looking_s = self.corridor, self.looking_s
-        if self.here.range_m < 2 * self.planner.final_gap_m:
+        """Keep the port in view, and line up to dock, or as the step aims, in this time or at leisure."""
+        corridor, looking_s, aim = self.corridor, self.looking_s, self.aim
+        see_in_s = max(self.began_s + 0.6 * looking_s - now.time_s, looking_s / 6)
+        dock_in_s = 5 * looking_s if dock_in_s is None else dock_in_s
+        if aim and self._may_aim(aim, path):
+            self.pointing.as_aimed(self.attitude, now, path, aim, dock_in_s, see_in_s)
+        elif self.here.range_m < 2 * self.planner.final_gap_m and corridor.is_open:
             self.pointing.docked(self.attitude, now)
         elif norm(path[0]) < corridor.touching_radius_m and not corridor.holds(now, path[0]):
             self.pointing.still(self.attitude, now)  # A turn here could swing the port into the sphere.
         else:
-            see_in_s = max(self.began_s + 0.6 * looking_s - now.time_s, looking_s / 6)
-            dock_in_s = 5 * looking_s if dock_in_s is None else dock_in_s
             self.pointing.at_port(self.attitude, now, path, see_in_s, dock_in_s)
 
-    def reference(self, now: GuidanceState, path: Kinematics, is_urgent: bool = False) -> Reference:
-        """With poles that suit the room here. An urgent one keeps them stiff."""
+    def _may_aim(self, aim: Aim, path: Kinematics) -> bool:
+        """In the corridor, and on the way in, the chaser lines up unless it is told an attitude there."""
+        if self.goal.needs_corridor:
+            return aim.attitude is not None
+        return norm(path[0]) > self.corridor.touching_radius_m
+
+    def reference(
+        self, now: GuidanceState, path: Kinematics, is_urgent: bool = False, room_m: float = math.inf
+    ) -> Reference:
+        """With poles that suit the room here, or `room_m` if that is less. An urgent one keeps them stiff."""
         corridor, here, attitude, self.path = self.corridor, self.here, self.attitude, path
         is_urgent |= not self.limits.is_complete
-        self.schedule.step(now, self.tuning, path, self._room_m(now, path), is_urgent)
+        self.schedule.step(now, self.tuning, path, min(self._room_m(now, path), room_m), is_urgent)
         is_fine = (
             here.range_m < _FINE * self.planner.final_gap_m
             or corridor.radius_m(here.range_m) < _RIPPLES * self.tuning.ripple_m

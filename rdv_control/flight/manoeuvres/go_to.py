@@ -1,5 +1,7 @@
 """To a waypoint: on the planner's path of least fuel, or on a user's."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rdv_control.flight.guidance import GuidanceState, Reference
@@ -8,9 +10,18 @@ from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.flight.planning.budget import opposing_m_s, staying_m_s
+from rdv_control.flight.planning.plan import Plan
+from rdv_control.flight.planning.planner import Search
 from rdv_control.flight.planning.replanning import Replanner
 from rdv_control.flight.plugins import Guarded
 from rdv_control.maths.compiled import Array
+
+
+def planned_m_s(context: Context, now: GuidanceState, plan: Plan) -> float:
+    """With the stay at its goal."""
+    limits, planner = context.limits, context.planner
+    opposed_m_s = opposing_m_s(now, plan.timing.end_s, limits, planner.opposed)
+    return plan.delta_v_m_s + staying_m_s(now, plan.goal, limits, planner.forces) + opposed_m_s
 
 
 class GoTo(Manoeuvre):
@@ -20,14 +31,25 @@ class GoTo(Manoeuvre):
     """
 
     def __init__(
-        self, context: Context, route: list[Waypoint], deadline_s: float, meanwhile: Manoeuvre
+        self,
+        context: Context,
+        route: list[Waypoint],
+        deadline_s: float,
+        meanwhile: Manoeuvre,
+        search: Callable[[GuidanceState], Search] | None = None,
     ) -> None:
+        """A `search` of its own may choose another goal than that waypoint."""
         self._context, self._route, self._deadline_s, self._meanwhile = context, route, deadline_s, meanwhile
+        self._search = search
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._replanner.plan
 
     def start(self, now: GuidanceState) -> None:
-        context = self._context
+        context, way = self._context, (self._route, self._deadline_s)
         self._replanner = Replanner(
-            context.planner, context.lookahead, self._route, self._deadline_s, context.limits.period_s
+            context.planner, context.lookahead, *way, context.limits.period_s, self._search
         )
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
@@ -42,17 +64,11 @@ class GoTo(Manoeuvre):
             return self._meanwhile.step(now)[0], Progress(is_done, danger=replanner.danger)
         path = plan.step(now)
         context.face_port(now, path, 0.8 * (plan.timing.entry_s - now.time_s))
-        is_news = before is None and goal is context.goal
-        planned_m_s = (
-            plan.delta_v_m_s + staying_m_s(now, goal, context.limits, context.planner.forces)
-            if is_news
-            else 0.0
-        )
-        if is_news:
-            planned_m_s += opposing_m_s(now, plan.timing.end_s, context.limits, context.planner.opposed)
-        progress = Progress(
-            is_done, has_plan=True, danger=replanner.danger, late_s=replanner.late_s, planned_m_s=planned_m_s
-        )
+        progress = Progress(is_done, has_plan=True, danger=replanner.danger, late_s=replanner.late_s)
+        if before is None and goal is context.goal:
+            progress = progress._replace(
+                planned_m_s=planned_m_s(context, now, plan), planned_end_s=replanner.end_s
+            )
         return context.reference(now, path), progress
 
     def predict(self, now: GuidanceState) -> Array | None:
@@ -78,7 +94,7 @@ class OwnGoTo(Manoeuvre):
         is_done = context.planner.is_at(context.goal, now, context.here)
         if self._path is None and (is_done or context.handover.is_under_way):
             return self._meanwhile.step(now)[0], Progress(is_done)
-        self._path = self._path or OwnPath(self._law, context.goal, now)
+        self._path = self._path or OwnPath(self._law, context.goal, now, self._deadline_s)
         path = self._path.step(now)
         context.face_port(now, path, context.looking_s / 3)
         return context.reference(now, path), Progress(

@@ -88,9 +88,9 @@ class StayAt(Manoeuvre):
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         context, path = self._context, self._point.step(now)
-        if self._point.is_on_axis:
+        if self._point.is_on_axis and self._point.is_of_port:
             context.pointing.docked(context.attitude, now)
         else:
-            context.face_port(now, path)
+            context.face_port(now, path, 0.0 if context.aim else None)
         self._arrived_s = min(self._arrived_s, now.time_s) if self._point.has(now) else math.inf
         return context.reference(now, path), Progress(is_at_rest=True, waited_s=now.time_s - self._arrived_s)

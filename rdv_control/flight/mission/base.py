@@ -8,6 +8,8 @@ from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.manoeuvres import Manoeuvre, Progress
 from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.compiled import Array
+from rdv_control.scenario.steps import DOCKING, Job, Step
 from rdv_control.signals import Mode
 
 NOT_FLYING = Progress(is_at_rest=True)
@@ -28,6 +30,17 @@ class Task(NamedTuple):
     is_at_hold_point: bool = False
     was_delayed: bool = False
     """This docking has waited for the operator."""
+    steps: Job = DOCKING
+    step: int = 0
+    """Those that are behind it."""
+    lingers: bool = False
+    """The hold is at the end of a step."""
+    is_paused: bool = False
+    """Only the operator can make the job go on."""
+
+    @property
+    def current(self) -> Step | None:
+        return self.steps[self.step] if self.step < len(self.steps) else None
 
 
 class GuidanceReport(NamedTuple):
@@ -47,13 +60,17 @@ class GuidanceReport(NamedTuple):
     """How long a final approach takes."""
     leaving_m_s: float = 0.0
     """The delta-v that an abort from here would take. Worked out only for a chaser with a tank."""
+    is_step_done: bool = False
+    """Never of a docking, which ends with the latch."""
 
 
 class Sequencer(ABC):
     """In each control period: `assess`, the executive's step, and then `reference` or `drift`."""
 
     planned_m_s = 0.0
-    """The delta-v of this docking's legs so far, each as it was first planned."""
+    """The delta-v of this job's legs so far, each as it was first planned."""
+    step_span_s = 0.0, 0.0
+    """When the step began, and when it would be over by its plan; the same until it has one."""
 
     def __init__(self) -> None:
         self._task = Task(Mode.IDLE, -1, -1)
@@ -81,6 +98,9 @@ class Sequencer(ABC):
             self._manoeuvre.start(now)
             self._step(now)
         return self._reference
+
+    def drive(self, twist: Array, time_s: float) -> None:  # noqa: B027 - Only a job with rules is driven.
+        """The operator's velocity and rate, in the chaser's axes."""
 
     def restart(self) -> None:
         """Start the task again at the next reference."""

@@ -12,6 +12,7 @@ from rdv_control.flight.navigation.fault_isolation import FaultIsolation
 from rdv_control.flight.navigation.filters import layout, noise
 from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.dynamics import known_perturbation
+from rdv_control.flight.navigation.filters.latch import hold_latched
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
     KIND,
@@ -114,6 +115,7 @@ class ChaserEstimator(Estimator):
             command.force_n.tolist(),
             command.on_time_s.tolist(),
         )
+        self._is_latched = bool(command.is_latched)
         self._log.append(self._seconds(stamp_ns), forces_n, on_times_s)
         if any(on_times_s):
             self._isolation.commanded(forces_n, on_times_s)
@@ -147,7 +149,7 @@ class ChaserEstimator(Estimator):
         super()._forget(epoch_ns)
         self._partners: dict[float, Reading] = {}
         self._setup = Setup.UNCHECKED
-        self._commanded_ns = None
+        self._commanded_ns, self._is_latched = None, False
         self._fix, self._delay_s = PositionFix(self._mission), 0.0
 
     def _known_health(self) -> tuple[int, ...]:
@@ -366,6 +368,8 @@ class ChaserEstimator(Estimator):
                 bank.doubt(slot)
         leader, before_s = bank.filters[0], bank.now_s
         was_doubted, before = layout.CAMERA_SCALE in leader.doubted, leader.mean[: layout.ATTITUDE].copy()
+        for one in bank.filters if self._is_latched else ():
+            hold_latched(one, self._vehicle.ports, self._target)
         refused, is_sighted = super()._follow(bank, readings, until_s), False
         if fixes := [r for r in readings if r[CHANNEL] == self._fix_channel and r not in refused]:
             if is_sighted := fix.take(fixes[0][TIME], fixes[-1][TIME]):

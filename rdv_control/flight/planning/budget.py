@@ -1,4 +1,4 @@
-"""What the parts of a docking that have no plan will cost, in delta-v of the thrusters as mounted."""
+"""What the parts of a job that have no plan will cost, in delta-v of the thrusters as mounted."""
 
 import numpy as np
 
@@ -9,18 +9,42 @@ from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.translation import ESCAPE
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.model import relative_acceleration
+from rdv_control.flight.planning.entry import LoopEntry
 from rdv_control.flight.planning.forces import Forces
 from rdv_control.maths.vectors import norm
 
 _ACROSS_AXES = 1.4  # A push that lies between the body's axes costs about this much more.
+_SHARES = (np.arange(36) + 0.5) / 36
 
 
 def staying_m_s(now: GuidanceState, point: Waypoint, limits: Limits, forces: Forces) -> float:
     """For a waypoint's wait, or for the final approach from the last one."""
+    if isinstance(point, LoopEntry):
+        return looping_m_s(now, point, limits) + opposing_m_s(now, now.time_s + point.wait_s, limits, forces)
     position_m, velocity_m_s, acceleration_m_s2 = point.step(now)
     span_s = point.place_m[0] / point.closing_m_s if point.closing_m_s else point.wait_s
     drift_m_s2 = relative_acceleration(position_m, velocity_m_s, now.orbit) + forces.drag_m_s2(now.orbit)
     return _fuel(limits) * span_s * norm(acceleration_m_s2 - drift_m_s2)
+
+
+def looping_m_s(now: GuidanceState, entry: LoopEntry, limits: Limits) -> float:
+    """To follow a loop for the entry's wait. The chaser faces the target, so it thrusts along one axis."""
+    swept_rad = entry.loop.rate_rad_s(now.orbit) * entry.wait_s
+    paths = [
+        entry.loop.at(entry.phase_rad + turn_rad, now.orbit)
+        for turn_rad in _SHARES * min(swept_rad, 2 * np.pi)
+    ]
+    pushes_m_s2 = [norm(path[2] - relative_acceleration(path[0], path[1], now.orbit)) for path in paths]
+    return _fuel(limits) / _ACROSS_AXES * entry.wait_s * float(np.mean(pushes_m_s2))
+
+
+def backing_out_m_s(
+    now: GuidanceState, way_m: float, speed_m_s: float, corridor: Corridor, limits: Limits
+) -> float:
+    """To get under way along the corridor, and turn with it up to its mouth."""
+    rate_rad_s = norm(now.state.target_rate_rad_s)
+    turning_m_s = (rate_rad_s * (corridor.safe_radius_m - way_m / 2) / speed_m_s + 2) * rate_rad_s * way_m
+    return _fuel(limits) * (speed_m_s / _ACROSS_AXES + turning_m_s)
 
 
 def opposing_m_s(now: GuidanceState, end_s: float, limits: Limits, forces: Forces) -> float:

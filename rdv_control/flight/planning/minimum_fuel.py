@@ -160,6 +160,7 @@ class MinimumFuelLP:
             *costs_m_s,
             is_safe,
             transfer.drift,
+            transfer.goal,
         )
 
     def _can_finish(self, transfer: Transfer, end_s: float) -> bool:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.translation import Kinematics
+from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.planning.drift import FreeDrift
 from rdv_control.flight.planning.forces import Forces
 from rdv_control.flight.planning.propagation import orbit_ahead, perturbed_ahead, tumble_ahead
@@ -42,6 +43,7 @@ class Plan(NamedTuple):
     """Of the thrusters as they are mounted."""
     is_safe: bool
     drift: FreeDrift | None
+    goal: Waypoint
 
     @property
     def misses_margins(self) -> bool:

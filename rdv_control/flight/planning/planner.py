@@ -71,15 +71,13 @@ class Planner:
         self.final_gap_m = min(wanted_m, corridor.length_m / 3)
         """Where the last plan ends, and the straight final approach begins."""
         self._glide_1_s = tuning.decay_1_s[0] / 2
-        self._lp = MinimumFuelLP(
-            corridor, self._rules, self._roadmap, limits, self.final_gap_m, self._glide_1_s
-        )
+        lp = MinimumFuelLP(corridor, self._rules, self._roadmap, limits, self.final_gap_m, self._glide_1_s)
+        self.solve = lp.solve
         self.final_s = self.final_gap_m / speed_m_s
         self.waypoints = [*self._hold_points, Waypoint.at_gap(corridor, self.final_gap_m, speed_m_s)]
 
-    def route(self, now: GuidanceState, passed: int) -> list[Waypoint]:
-        """What is left after this many hold points. The way out of the sphere is by the corridor's mouth."""
-        route = self.waypoints[passed:]
+    def route(self, now: GuidanceState, route: list[Waypoint]) -> list[Waypoint]:
+        """These waypoints, after the corridor's mouth if the way to them leads out of the sphere."""
         if (
             self._is_inside(now, now.state.position_m, self._corridor.touching_radius_m)
             and not route[0].needs_corridor
@@ -92,48 +90,36 @@ class Planner:
         if goal.closing_m_s:
             return here.is_at_final_gap
         slip_m_s = norm(now.state.velocity_m_s - goal.step(now)[1])
-        return goal in self.waypoints and goal.has(now) and slip_m_s < self._corridor.closing_speed_m_s
+        return goal.tolerance_m < math.inf and goal.has(now) and slip_m_s < self._corridor.closing_speed_m_s
 
     def later_s(self, now: GuidanceState, route: list[Waypoint]) -> float:
-        """About the least time from the first waypoint to contact."""
+        """About the least time from the first waypoint to contact, or to the end of the step."""
         legs_s = sum(leg.outside_s + leg.inside_s for leg in self._least(now, route)[1:])
-        return legs_s + sum(point.wait_s for point in route) + self.final_s
+        return legs_s + sum(point.wait_s for point in route) + self.final_s * bool(route[-1].closing_m_s)
 
-    def revise(
-        self, now: GuidanceState, goal: Waypoint, plan: Plan, lead_s: float, acceleration_m_s2: Array
-    ) -> Search:
+    def revise(self, now: GuidanceState, plan: Plan, lead_s: float, acceleration_m_s2: Array) -> Search:
         """The same timing, from where this acceleration takes the chaser in `lead_s`. None unless safe."""
         if (span_s := plan.timing.end_s - now.time_s - lead_s) <= 0:
             return None
-        transfer = yield from self._transfer(now, goal, span_s, lead_s)
+        transfer = yield from self.transfer(now, plan.goal, span_s, lead_s)
         (position_m, velocity_m_s), change_m_s = transfer.start.reshape(2, 3), acceleration_m_s2 * lead_s
         change_m_s *= self._limits.free[:3]
         start = np.r_[position_m + (velocity_m_s + change_m_s / 2) * lead_s, velocity_m_s + change_m_s]
         transfer = transfer._replace(start=start)
-        revised = yield from self._lp.solve(transfer, plan.timing, plan)
+        revised = yield from self.solve(transfer, plan.timing, plan)
         for _ in range(_RETRIES if transfer.drift and self.forces.drag_1_m else 0):
             if revised and (revised.misses_margins or not revised.is_safe):
-                again = yield from self._lp.solve(transfer, plan.timing, revised)
+                again = yield from self.solve(transfer, plan.timing, revised)
                 revised = again if again and (again.is_safe or not revised.is_safe) else revised
         return revised if revised and revised.is_safe else None
 
     def search(self, now: GuidanceState, route: list[Waypoint], deadline_s: float) -> Search:
-        """The cheapest safe plan that docks with a margin before the deadline; failing that, the soonest."""
-        first, *others = legs = self._least(now, route)
-        least_s, others_s = first.outside_s + first.inside_s, sum(o.outside_s + o.inside_s for o in others)
+        """The cheapest safe plan that ends with a margin before the deadline; failing that, the soonest."""
+        first, spans_s = self._least(now, route)[0], self.spans_s(now, route, deadline_s)
+        best, longest_s = (yield from self._best(now, route[0], np.unique(spans_s), first)), spans_s[0]
         left_s = deadline_s - now.time_s - self.later_s(now, route)
-        # For moves of 2 d / t, the least fuel gives each leg spare time as the root of its length.
-        weights = np.sqrt([leg.outside_m + leg.inside_m + 1e-9 for leg in legs])
-        spare_s = max(left_s - _MARGIN * (left_s + others_s) - least_s, 0.0) * weights[0] / weights.sum()
-        leisurely_s = max(8 * least_s, 4 * first.outside_m / self._corridor.rules.max_speed)
-        longest_s = min(least_s + spare_s, leisurely_s)
-        # A tumbling port passes by, and so do the orbit's cheap transfers, so that the timing matters more.
-        half_turns = np.array([norm(now.target_spin_rad_s), now.orbit[2]]) * longest_s / np.pi
-        count = 3 + min(math.ceil(2 * half_turns[0]) + int(2 * half_turns[1]), 7)
-        spans_s = np.linspace(longest_s, max(least_s, longest_s / 4), count)
-        best = yield from self._best(now, route[0], np.unique(spans_s), first)
         longer_s = [0.95 * left_s, 1.5 * longest_s, 3 * longest_s]
-        if self._rules.on_drift and others:
+        if self._rules.on_drift and route[1:]:
             # Passive safety may need a slower leg, but so may the next, so the rest is not all taken at once.
             longer_s[:0] = np.linspace(longest_s, longer_s[0], _SLOWER + 2)[1:-1]
         for span_s in longer_s:
@@ -141,8 +127,27 @@ class Planner:
                 best = yield from self._best(now, route[0], np.array([span_s]), first)
         return best
 
+    def cost(self, plan: Plan, now: GuidanceState, longest_s: float) -> float:
+        """Its fuel, and a little for its time."""
+        return plan.cost_m_s * (1 + _IMPATIENCE * (plan.timing.end_s - now.time_s) / longest_s)
+
+    def spans_s(self, now: GuidanceState, route: list[Waypoint], deadline_s: float) -> Array:
+        """The times that are worth trying for the first leg, the longest first."""
+        first, *others = legs = self._least(now, route)
+        least_s, others_s = first.outside_s + first.inside_s, sum(o.outside_s + o.inside_s for o in others)
+        left_s = deadline_s - now.time_s - self.later_s(now, route)
+        # For moves of 2 d / t, the least fuel gives each leg spare time as the root of its length.
+        weights = np.sqrt([leg.outside_m + leg.inside_m + 1e-9 for leg in legs])
+        spare_s = max(left_s - _MARGIN * (left_s + others_s) - least_s, 0.0) * weights[0] / weights.sum()
+        leisurely_s = max(8 * least_s, 4 * first.outside_m / self._corridor.rules.max_speed)
+        longest_s = min(least_s + spare_s, math.inf if route[0].is_paced else leisurely_s)
+        # A tumbling port passes by, and so do the orbit's cheap transfers, so that the timing matters more.
+        half_turns = np.array([norm(now.target_spin_rad_s), now.orbit[2]]) * longest_s / np.pi
+        count = 3 + min(math.ceil(2 * half_turns[0]) + int(2 * half_turns[1]), 7)
+        return np.linspace(longest_s, max(least_s, longest_s / 4), count)
+
     def _best(self, now: GuidanceState, goal: Waypoint, spans_s: Array, least: _Least) -> Search:
-        transfer = yield from self._transfer(now, goal, spans_s[-1])
+        transfer = yield from self.transfer(now, goal, spans_s[-1])
         plans, (outside_m, outside_s, inside_m, inside_s) = [], least
         for span_s in spans_s:
             # As fast as the corridor allows, or at one pace all the way; after a long way, unhurried.
@@ -151,10 +156,10 @@ class Planner:
             choices = [inside_s, slow_s] if 1.2 * inside_s < slow_s < span_s - outside_s else [inside_s]
             for corridor_s in choices if outside_s else [span_s]:
                 timing = Timing(now.time_s + span_s - corridor_s, now.time_s + span_s)
-                plans.append((yield from self._lp.solve(transfer, timing, None)))
+                plans.append((yield from self.solve(transfer, timing, None)))
 
         def cost(plan: Plan) -> float:
-            return plan.cost_m_s * (1 + _IMPATIENCE * (plan.timing.end_s - now.time_s) / spans_s[-1])
+            return self.cost(plan, now, spans_s[-1])
 
         finalists = sorted(filter(None, plans), key=cost)[:_FINALISTS]
         if transfer.drift and plans[-1] and not any(plan is plans[-1] for plan in finalists):
@@ -163,7 +168,7 @@ class Planner:
             # The planes are turned to face the last solution, for as long as that helps.
             for _ in range(_REFINEMENTS if self._rules.zones or transfer.drift else 1):
                 before_m_s = plan.cost_m_s
-                finalists.append(plan := (yield from self._lp.solve(transfer, plan.timing, plan)) or plan)
+                finalists.append(plan := (yield from self.solve(transfer, plan.timing, plan)) or plan)
                 if plan.is_safe and _CONVERGED * before_m_s < plan.cost_m_s <= before_m_s:
                     break
         best = min((plan for plan in finalists if plan.is_safe), key=cost, default=None)
@@ -179,14 +184,14 @@ class Planner:
         for _ in range(_SHIFTS):
             entry_s, end_s = best.timing
             timing = Timing(min(entry_s + stride_s, end_s - inside_s), end_s)
-            plan = yield from self._lp.solve(transfer, timing, best)
+            plan = yield from self.solve(transfer, timing, best)
             if plan and plan.is_safe and plan.cost_m_s < 0.999 * best.cost_m_s:
                 best = plan
             else:
                 stride_s *= -0.6
         return best
 
-    def _transfer(
+    def transfer(
         self, now: GuidanceState, goal: Waypoint, span_s: float, lead_s: float = 0.0
     ) -> Work[Transfer]:
         state, horizon_s = now.state, self._rules.drift_horizon_s
@@ -213,7 +218,7 @@ class Planner:
         ]
         if legs[0].outside_s:
             moving_s = legs[0].outside_s + 2 * norm(state.velocity_m_s) / limits.acceleration_m_s2
-            turn = norm(now.ports[MISALIGNMENT])
+            turn = norm(now.ports[MISALIGNMENT]) if route[0].turn_rad is None else route[0].turn_rad
             turning_s = 2.5 * math.sqrt(turn / limits.turn_rad_s2) + 3 * turn / limits.turn_rad_s
             turning_s += 2 * norm(state.rate_rad_s) / limits.turn_rad_s2
             legs[0] = legs[0]._replace(outside_s=max(moving_s, turning_s))

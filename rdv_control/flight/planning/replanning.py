@@ -5,13 +5,15 @@ revision: it is made for a moment a little ahead, from where the chaser will be 
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.planning.lookahead import Lookahead
 from rdv_control.flight.planning.plan import Plan
-from rdv_control.flight.planning.planner import Planner
+from rdv_control.flight.planning.planner import Planner, Search
 from rdv_control.flight.planning.work import Job, slices_per_step
 from rdv_control.maths.compiled import Array
 
@@ -40,9 +42,12 @@ class Replanner:
         route: list[Waypoint],
         deadline_s: float,
         period_s: float,
+        search: Callable[[GuidanceState], Search] | None = None,
     ) -> None:
+        """`search` finds the first plan, in place of the planner's own."""
+        self._begin_search = search or partial(planner.search, route=route, deadline_s=deadline_s)
         self._planner, self._lookahead, self._route, self._deadline_s = planner, lookahead, route, deadline_s
-        self.goal, self._later_s, self._period_s = route[0], 0.0, period_s
+        self._later_s, self._period_s = 0.0, period_s
         self.plan: Plan | None = None
         self.danger: str | None = None
         self._search: Job[Plan | None] | None = None
@@ -52,9 +57,14 @@ class Replanner:
         """From the start of a revision until it is due."""
 
     @property
+    def end_s(self) -> float:
+        """When the whole route would be over, at the soonest; zero without a plan."""
+        return self.plan.timing.end_s + self._later_s if self.plan else 0.0
+
+    @property
     def late_s(self) -> float:
         """By how much the plan would miss the deadline."""
-        return self.plan.timing.end_s + self._later_s - self._deadline_s if self.plan else 0.0
+        return self.end_s - self._deadline_s if self.plan else 0.0
 
     def step(self, now: GuidanceState, acceleration_m_s2: Array) -> None:
         """The acceleration is that of the reference that is being flown."""
@@ -65,7 +75,7 @@ class Replanner:
 
     def _go_on_searching(self, now: GuidanceState, acceleration_m_s2: Array) -> None:
         if self._search is None:
-            self._search = Job(self._planner.search(now, self._route, self._deadline_s), self._period_s)
+            self._search = Job(self._begin_search(now), self._period_s)
         if not self._search.is_done:
             self._search.step()
         elif found := self._search.result:
@@ -94,7 +104,7 @@ class Replanner:
     def _revise(
         self, now: GuidanceState, plan: Plan, acceleration_m_s2: Array, danger: str | None = None
     ) -> _Revision:
-        work = self._planner.revise(now, self.goal, plan, self._lead_s, acceleration_m_s2)
+        work = self._planner.revise(now, plan, self._lead_s, acceleration_m_s2)
         self._revision = _Revision(Job(work, self._period_s), now.time_s + self._lead_s, danger)
         return self._revision
 

@@ -12,6 +12,7 @@ from rdv_control.flight.executive.detectors.propellant import PropellantDetector
 from rdv_control.flight.executive.detectors.runaway import RunawayDetector
 from rdv_control.flight.executive.detectors.safety import SafetyDetector
 from rdv_control.flight.executive.detectors.setup import SetupDetector
+from rdv_control.flight.executive.detectors.steps import StepDetector
 from rdv_control.flight.executive.detectors.thrusters import ThrusterDetector
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal
@@ -35,4 +36,5 @@ def all_detectors(mission: Mission, journal: Journal) -> list[Detector]:
         SafetyDetector(mission),
         ProgressDetector(mission),
         HoldPointDetector(mission),
+        StepDetector(),
     ]

@@ -4,6 +4,7 @@ from rdv_control.flight.executive.detectors.base import Detector, Findings, Inpu
 from rdv_control.flight.executive.machine import ModeState
 from rdv_control.flight.executive.table import Guard
 from rdv_control.scenario import Mission
+from rdv_control.scenario.steps import Dock
 from rdv_control.signals import Reason
 
 
@@ -12,7 +13,7 @@ class HoldPointDetector(Detector):
         self._points = mission.approach.hold_points if mission.approach else ()
 
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
-        if mode.passed >= len(self._points):
+        if mode.passed >= len(self._points) or not isinstance(mode.current, Dock):
             return
         name, wait = f"hold point {mode.passed + 1} of {len(self._points)}", self._points[mode.passed].wait
         if wait == "operator":

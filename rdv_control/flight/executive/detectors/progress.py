@@ -25,7 +25,11 @@ class ProgressDetector(Detector):
             if report.danger:
                 alarms[Reason.OFF_COURSE] = report.danger
             if (late_s := report.progress.late_s) > 0:
-                alarms[Reason.OUT_OF_TIME] = f"the soonest docking is {late_s:.0f} s past the duration"
+                alarms[Reason.OUT_OF_TIME] = (
+                    f"{mode.step_label}, would end {late_s:.0f} s past its within, or the duration"
+                    if mode.has_steps
+                    else f"the soonest docking is {late_s:.0f} s past the duration"
+                )
             if report.is_lined_up:
                 alarms[Reason.LINED_UP] = "lined up, and the estimate is good enough"
         if mode.mode != Mode.HOLD:
