@@ -362,8 +362,8 @@ class ChaserEstimator(Estimator):
         """Also keeps the position fix, and the calibration, up to date."""
         now_ns, fix = self._clock.last_ns or 0, self._fix
         for topic in self._inbox.retimed:
-            for slot in {channel.clock for channel in self._channels if channel.topic == topic} - {0}:
-                bank.doubt(slot)
+            channel = next(channel for channel in self._channels if channel.topic == topic)
+            bank.doubt(channel.clock, min(channel.period_s, self._vehicle.period_s) / 2)
         leader, before_s = bank.filters[0], bank.now_s
         was_doubted, before = layout.CAMERA_SCALE in leader.doubted, leader.mean[: layout.ATTITUDE].copy()
         refused, is_sighted = super()._follow(bank, readings, until_s), False

@@ -10,7 +10,6 @@ from rdv_control.flight.allocation import Authority
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, RATE, VELOCITY
-from rdv_control.maths.vectors import skew
 from rdv_control.plant.bodies import RATE as BODY_RATE
 from rdv_control.plant.bodies import TARGET, initial_states
 from rdv_control.preflight.lincov import navigation as nav
@@ -78,7 +77,7 @@ def dispersion_at_contact(scenario: Scenario, authority: Authority) -> Dispersio
 
 def _law(scenario: Scenario, navigation: nav.Navigation, tuning: Tuning) -> Array:
     """6 x _SIZE: the accelerations that are asked for. The reference moves with the estimated target."""
-    by_target = skew(navigation.docked_m)
+    by_target = np.cross(np.eye(3), navigation.docked_m)
     pose = np.vstack([nav.POSITION + by_target @ nav.TARGET_ATTITUDE, nav.ATTITUDE - nav.TARGET_ATTITUDE])
     speeds = np.vstack([nav.VELOCITY + by_target @ nav.TARGET_RATE, nav.RATE - nav.TARGET_RATE])
     stiffness, damping = (

@@ -13,7 +13,6 @@ from transforms3d.quaternions import quat2mat
 from rdv_control.flight.navigation.filters import layout
 from rdv_control.flight.navigation.filters.vehicle import chaser_model, target_model
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.vectors import skew
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import Sensor
@@ -85,7 +84,7 @@ class Navigation:
 
     def port_motion(self) -> Array:
         """12 x SIZE: the Jacobian of the rows of `port_motion` at contact, in body axes."""
-        by_arm, by_port = skew(self.arm_m), skew(self.docked_m + self.arm_m)
+        by_arm, by_port = np.cross(np.eye(3), self.arm_m), np.cross(np.eye(3), self.docked_m + self.arm_m)
         return np.vstack(
             [
                 POSITION - by_arm @ ATTITUDE + by_port @ TARGET_ATTITUDE,
@@ -113,7 +112,7 @@ class Measurements:
             back = navigation.transition(-self._age_s(self._camera))
             self._at_contact = navigation.port_motion()[:3] @ back
             # From further off, a turn of the camera also sweeps its line of sight.
-            self._per_m = skew(navigation.to_corridor[0]) @ (ATTITUDE + CAMERA_MOUNT) @ back
+            self._per_m = np.cross(np.eye(3), navigation.to_corridor[0]) @ (ATTITUDE + CAMERA_MOUNT) @ back
 
     def at(self, gap_m: float) -> tuple[Array, Array]:
         """Their Jacobian, and their variances."""

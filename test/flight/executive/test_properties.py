@@ -50,7 +50,7 @@ def random_state(random):
         "valid": random.random() > 0.1,
         "fix_age_s": random.choice([0.0, 0.0, 0.0, 5.0, np.inf]),
         "sigma": random.choice([1e-4, 1e-4, 1e-4, 0.05]),
-        "sensor_health": (0, random.choice(len(SensorHealth), p=[0.85, 0.05, 0.05, 0.05])),
+        "sensor_health": (0, random.choice(len(SensorHealth), p=[0.85, *[0.03] * 5])),
         "thruster_health": (random.choice(3, p=[0.94, 0.03, 0.03]), *[0] * 7),
     }
 

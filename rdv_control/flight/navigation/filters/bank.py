@@ -154,10 +154,10 @@ class Bank:
             one.widen(layout.POSITION, position_m2)
             one.widen(layout.VELOCITY, velocity_m2_s2)
 
-    def doubt(self, slot: int) -> None:
-        """This constant of `calibration` may have changed."""
-        for one in self.filters:
-            one.covariance[slot, slot] += calibration.WIDE_SIGMAS[slot] ** 2
+    def doubt(self, slot: int, sigma: float) -> None:
+        """This constant of `calibration`, if the filter has it, may have changed by about so much."""
+        for one in self.filters if slot in self._narrow else ():
+            one.covariance[slot, slot] += sigma**2
             one.doubted |= {slot}
 
     def recalibrate(self, target: Array) -> None:

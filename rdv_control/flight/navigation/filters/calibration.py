@@ -15,7 +15,9 @@ from rdv_control.flight.navigation.filters.dynamics import attitude_of, turned
 from rdv_control.flight.navigation.filters.kalman import follow_scale
 from rdv_control.maths.compiled import Array
 
-WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(range(layout.CLOCK, layout.THRUST), 0.3)}
+_CLOCKS = range(layout.CLOCK, layout.THRUST)
+WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(_CLOCKS, 0.3)}
+_TELLING = {layout.CAMERA_SCALE: 0.12, **dict.fromkeys(_CLOCKS, 0.03)}
 MISTAKE = 7.0
 """Minus the logarithm of the probability of the wide prior."""
 CREDIBLE = 2.5
@@ -46,9 +48,11 @@ def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> 
 def judge(mean: Array, covariance: Array, slot: int, narrow: float) -> Verdict:
     sigma = WIDE_SIGMAS[slot]
     value, variance, odds = wide_posterior(float(mean[slot]), float(covariance[slot, slot]), narrow, sigma**2)
+    # Where the readings say little, what they seem to say is mostly the filter's own error.
+    is_credible = abs(value) < CREDIBLE * sigma and variance < _TELLING[slot] ** 2
     # All that was learnt so far was linearised about no error, and may be off by as much as the error itself.
     variance += min(value**2, sigma**2)
-    return Verdict(odds - MISTAKE if abs(value) < CREDIBLE * sigma else -math.inf, slot, value, variance)
+    return Verdict(odds - MISTAKE if is_credible else -math.inf, slot, value, variance)
 
 
 def revise(

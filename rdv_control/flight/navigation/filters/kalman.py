@@ -9,6 +9,7 @@ import numpy as np
 
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, transition, turned
 from rdv_control.flight.navigation.filters.layout import (
+    ANSWERS,
     ATTITUDE,
     CAMERA_SCALE,
     COMMAND_DELAY,
@@ -27,6 +28,7 @@ from rdv_control.flight.navigation.filters.layout import (
     VELOCITY,
 )
 from rdv_control.flight.navigation.filters.noise import ACCEPTED_S, QUARANTINED, SCALE, note_innovation
+from rdv_control.flight.navigation.filters.pulses import UNHEARD
 from rdv_control.flight.navigation.filters.readings import (
     CHANNEL,
     REPEATS,
@@ -255,6 +257,7 @@ def _update(
         # A driver's timing step and delay are constants, so their evidence is kept for good.
         if evidence[SCORE, column] < _FORGOTTEN and column < 2 * len(hypothesis):
             evidence[MATCH, column] = evidence[ENERGY, column] = 0.0
+            mean[ANSWERS] += column == 2 * len(hypothesis) - 1 - hypothesis[-1] and hypothesis[-1] != UNHEARD
             for i in range(size):
                 covariance[i, size + column] = 0.0
     return ACCEPTED, innovation, likelihood

@@ -45,7 +45,9 @@ CLOCKED = ("star_tracker", "docking_camera", "motion_capture")
 THRUST = 48
 """A fraction for each thruster, up to the end of the covariance."""
 
-TAIL = 15
+TAIL = 16
+ANSWERS = -16
+"""How often the readings have shown thrust where this filter expected it, since its delay last leapt."""
 TIMING_STEP = -15
 """The step to which this filter takes the valves' driver to round on-times, s; zero for none."""
 TIMING = -14

@@ -8,6 +8,8 @@ from rdv_control.flight.navigation.filters import layout
 from rdv_control.flight.navigation.filters.vehicle import DELAYS
 from rdv_control.maths.compiled import Array
 
+_BORNE_OUT = 2  # Answers.
+
 
 @dataclass(slots=True, eq=False)
 class Filter:
@@ -28,8 +30,8 @@ class Filter:
     """The channels whose latest reading it did not take, and how many in a row."""
     doubted: frozenset[int] = frozenset()
     """The constants, by slot, that have their wide prior of `calibration`."""
-    guessed_s2: float = np.inf
-    """The variance of the command delay when it last leapt to another of those that are tried."""
+    leapt_from_s: float | None = None
+    """The command delay that was last borne out, if it has since leapt to another of those that are tried."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence for a change of its hypothesis."""
@@ -48,11 +50,11 @@ class Filter:
             self.glitches + glitches,
             self.reset_s,
             doubted=self.doubted,
-            guessed_s2=self.guessed_s2,
+            leapt_from_s=self.leapt_from_s,
         )
 
     def guesses_delay(self) -> bool:
-        return bool(self.covariance[layout.COMMAND_DELAY, layout.COMMAND_DELAY] > self.guessed_s2 / 2)
+        return self.leapt_from_s is not None and bool(self.mean[layout.ANSWERS] < _BORNE_OUT)
 
     def is_sound(self) -> bool:
         try:

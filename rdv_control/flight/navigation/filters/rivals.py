@@ -33,7 +33,7 @@ _KNOCK = 11.0  # A push that nothing asked for is far rarer than a pulse that go
 _RECOVERY = 6.0
 _DELIVERY_CHANGE = 7.0
 _TIMING_STEP = 8.0
-_DELAY = 4.0
+_DELAY, _DELAY_CHANGE = 4.0, 7.0  # Before any thrust has been seen, and after.
 _FAULT = 13.0
 _RESET = 35.0
 _RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
@@ -82,6 +82,7 @@ def suspects(vehicle: Vehicle, leader: Filter, now_s: float, sigma: Array) -> li
             rival.glitches += int(index == last and state != ON_TIME)
             if index == last and state == UNHEARD:
                 _expect_scatter(vehicle, rival)
+                _drop_guess(rival, sigma)
         rivals.append(rival)
         signature[:] = leader.evidence[: kalman.SCORE, column] = 0.0
     passed_over = len(scores) - DELAYS + np.flatnonzero(scores[-DELAYS:] > kalman.SUSPICION)
@@ -92,13 +93,23 @@ def suspects(vehicle: Vehicle, leader: Filter, now_s: float, sigma: Array) -> li
 def _take_delay(vehicle: Vehicle, rival: Filter, index: int, sigma: Array) -> None:
     """The true delay is somewhere between the neighbours of the one that was tried."""
     slot, delays_s = layout.COMMAND_DELAY, vehicle.delays_s
+    rival.weight -= _DELAY_CHANGE if rival.mean[layout.ANSWERS] and not rival.guesses_delay() else _DELAY
+    rival.leapt_from_s = rival.leapt_from_s if rival.guesses_delay() else float(rival.mean[slot])
     for forgotten in (slot, layout.DEAD_TIME):
         rival.covariance[forgotten] = rival.covariance[:, forgotten] = rival.mean[forgotten] = 0.0
         rival.covariance[forgotten, forgotten] = sigma[forgotten] ** 2
     rival.covariance[:, len(rival.covariance) :] = rival.evidence[:] = 0.0
-    rival.covariance[slot, slot] = rival.guessed_s2 = (np.gradient(delays_s)[index] / 2) ** 2
-    rival.mean[slot] = delays_s[index]
-    rival.weight -= _DELAY
+    rival.covariance[slot, slot] = (np.gradient(delays_s)[index] / 2) ** 2
+    rival.mean[slot], rival.mean[layout.ANSWERS] = delays_s[index], 0.0
+
+
+def _drop_guess(rival: Filter, sigma: Array) -> None:
+    """The thrust that a guessed delay promised has not come, so the delay is as it was."""
+    if rival.leapt_from_s is not None and rival.guesses_delay():
+        slot = layout.COMMAND_DELAY
+        rival.covariance[slot] = rival.covariance[:, slot] = 0.0
+        rival.mean[slot], rival.covariance[slot, slot] = rival.leapt_from_s, sigma[slot] ** 2
+        rival.leapt_from_s = None
 
 
 def rescaled(
@@ -167,6 +178,7 @@ def reset(
     cost = max(_RESET + 1 - leader.refused[reading[CHANNEL]], _RESET_AT_LAST)
     rival, kind = leader.offspring(now_s, cost), int(reading[KIND])
     rival.reset_s = now_s
+    _drop_guess(rival, sigma)
     rival.covariance[:, -DELAYS:] = rival.evidence[:, -DELAYS:] = 0.0
     turning = kind in (layout.ATTITUDE, layout.RATE, PORT_ATTITUDE)
     start, drift = (

@@ -100,8 +100,10 @@ def chaser_model(mission: Mission) -> tuple[Vehicle, Array]:
     if mission.sensors and mission.sensors.docking_camera:
         sigma[layout.CAMERA_MOUNT : layout.MASS] = _CAMERA_MOUNT_RAD
         sigma[layout.CAMERA_SCALE] = _CAMERA_SCALE
+    fitted = [name for name, spec in mission.sensors or () if spec]
     for slot, sensor in enumerate(layout.CLOCKED, layout.CLOCK):
-        sigma[slot] = _CLOCK_S * bool(getattr(mission.sensors, sensor, None))
+        # A lone sensor's offset is one with the command delay, which stands for both.
+        sigma[slot] = _CLOCK_S * (sensor in fitted and len(fitted) > 1)
     along_track, drag_m_s2 = layout.ACCELERATION + 1, _drag_sigma_m_s2(mission)
     sigma[along_track] = np.hypot(sigma[along_track], drag_m_s2)
     walk[along_track] = np.hypot(walk[along_track], drag_m_s2 / np.sqrt(_DENSITY_TIME_S))
