@@ -43,11 +43,12 @@ class PositionFix:
     def shrinkage(self, range_m: float, sigma_m: float, noise_scale: float) -> Array:
         """The share of each of the ports' sigmas that is gone by contact. `sigma_m` is the position's now.
 
-        A tracking filter's errors of position and speed go as its sensor's to the powers 3/4 and 1/4.
+        In a steady state, a tracking filter's errors of position and speed go as its sensor's to the powers
+        3/4 and 1/4. The first is taken as 1/2, since an approach leaves it no time to settle.
         """
         assert self._camera is not None
         finest_m = max(self._camera.position_sigma, FINEST)
         ratio = finest_m / (finest_m + self._camera.position_sigma_per_m * range_m)
         # Errors of attitude lose their lever too, so in the end the position is as good as one sample.
-        share = min(ratio**0.75, noise_scale * finest_m / max(sigma_m, FINEST))
+        share = min(ratio**0.5, noise_scale * finest_m / max(sigma_m, FINEST))
         return np.array([1 - share, 1 - ratio**0.25, 0.0, 0.0])

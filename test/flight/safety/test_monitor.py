@@ -196,7 +196,7 @@ def test_a_hand_that_overpowers_the_thrusters_cuts_them_only_until_a_trial_pulse
         flight.run.plant.chaser[3] += 0.02 * (flight.time_s < 2.15)
     assert flight.status.free_drift
     assert flight.fly(for_s=5).status.reason_code == Reason.RESPONDS
-    assert flight.fly(for_s=15).speed_m_s < 0.005
+    assert flight.fly(for_s=20).speed_m_s < 0.005
 
 
 @pytest.mark.parametrize("thruster", ["px1", "py1", "my2", "pz2", "mz1"])

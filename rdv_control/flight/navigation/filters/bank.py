@@ -89,7 +89,9 @@ class Bank:
     def measured_delay_s(self) -> float | None:
         """From a command to its thrust, unless the leader only guesses, as it has yet to see that thrust."""
         leader, slot = self.filters[0], layout.COMMAND_DELAY
-        if leader.guesses_delay() or leader.hypothesis[-1] == UNHEARD:
+        # The longest delays also fit thrust that never comes, so only thrust that has come bears them out.
+        is_usual = leader.mean[slot] < self.vehicle.delays_s[-1] / 4
+        if leader.guesses_delay(self.now_s if is_usual else -np.inf) or leader.hypothesis[-1] == UNHEARD:
             return None
         return float(max(leader.mean[slot], 0.0) + self.vehicle.period_s * (leader.hypothesis[-1] == LATE))
 

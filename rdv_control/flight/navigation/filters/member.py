@@ -32,6 +32,8 @@ class Filter:
     """The constants, by slot, that have their wide prior of `calibration`."""
     leapt_from_s: float | None = None
     """The command delay that was last borne out, if it has since leapt to another of those that are tried."""
+    guessed_until_s: float = -np.inf
+    """By then, pulses too faint to show would have come."""
 
     def offspring(self, now_s: float, cost: float, glitches: int = 0) -> "Filter":
         """A copy that has yet to gather evidence for a change of its hypothesis."""
@@ -51,10 +53,14 @@ class Filter:
             self.reset_s,
             doubted=self.doubted,
             leapt_from_s=self.leapt_from_s,
+            guessed_until_s=self.guessed_until_s,
         )
 
-    def guesses_delay(self) -> bool:
-        return self.leapt_from_s is not None and bool(self.mean[layout.ANSWERS] < _BORNE_OUT)
+    def guesses_delay(self, now_s: float = -np.inf) -> bool:
+        """Whether no thrust has yet borne its delay out. Given the time, a guess that stands long will do."""
+        return self.leapt_from_s is not None and bool(
+            self.mean[layout.ANSWERS] < _BORNE_OUT and now_s < self.guessed_until_s
+        )
 
     def is_sound(self) -> bool:
         try:

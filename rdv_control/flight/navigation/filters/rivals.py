@@ -38,6 +38,7 @@ _FAULT = 13.0
 _RESET = 35.0
 _RESET_AT_LAST = 15.0  # Each further reading refused takes one off, down to this, so no gate stays shut.
 _NOTABLE_SCALE = 0.1  # A smaller error is nearly linear, and `recalibrate` finds it.
+_GUESS_S = 2.0
 _PUSH_S = 0.05  # The briefest.
 _MOST_RIVALS = 6
 
@@ -77,7 +78,7 @@ def suspects(vehicle: Vehicle, leader: Filter, now_s: float, sigma: Array) -> li
                 _expect_scatter(vehicle, glitch)
             rival.hypothesis[index] = state
             rival.weight -= _cost(vehicle, rival.hypothesis, index)
-            if index < last and state and leader.guesses_delay():
+            if index < last and state and leader.guesses_delay(now_s):
                 rival.weight = -np.inf  # Thrust that has yet to come could explain anything.
             rival.glitches += int(index == last and state != ON_TIME)
             if index == last and state == UNHEARD:
@@ -101,6 +102,7 @@ def _take_delay(vehicle: Vehicle, rival: Filter, index: int, sigma: Array) -> No
     rival.covariance[:, len(rival.covariance) :] = rival.evidence[:] = 0.0
     rival.covariance[slot, slot] = (np.gradient(delays_s)[index] / 2) ** 2
     rival.mean[slot], rival.mean[layout.ANSWERS] = delays_s[index], 0.0
+    rival.guessed_until_s = rival.born_s + delays_s[index] + _GUESS_S
 
 
 def _drop_guess(rival: Filter, sigma: Array) -> None:
