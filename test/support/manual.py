@@ -29,6 +29,7 @@ EFFECTS = {
     Effect.FIRE: "thrust is allowed",
     Effect.REFUSE: "refused",
     Effect.PASS: "the hold point is passed",
+    Effect.NEXT: "the step is done",
 }
 
 
