@@ -2,6 +2,7 @@
 
 import argparse
 import textwrap
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from rdv_control.preflight.contact import SIGMA_MEANS
 from rdv_control.preflight.failures import unsafe_failures
 from rdv_control.preflight.single_failures import SENSOR_FAILURE, THRUSTER_FAILURE, failure_cautions
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.loading import key_lines
+from rdv_control.scenario.problems import KeyPath
 from rdv_control.signals import Level
 
 _VERDICTS = {Level.OK: "ok", Level.WARN: "caution", Level.ERROR: "NO"}
@@ -31,16 +34,22 @@ def run(args: argparse.Namespace) -> int:
         cautions, findings = failure_cautions(scenario, failures), assess(scenario, authority)
     print(*_authority_lines(scenario, authority), "", *_failure_lines(failures, cautions), sep="\n")
     print("\nThe job:")
+    lines = key_lines(args.scenario) if scenario.steps else {}
     for finding in findings:
-        print(f"  {_VERDICTS[finding.level]:8} {finding.topic:15} {finding.text}", flush=True)
+        print(f"  {_VERDICTS[finding.level]:8} {finding.topic:15} {_text(finding, lines)}", flush=True)
     try:
         require_no_error(findings)
     except ScenarioError as error:
         raise ScenarioError(f"{error}\n  ({ANYWAY})") from None
-    if scenario.approach:
+    if scenario.docks:
         print("", textwrap.fill(SIGMA_MEANS, _NOTE_WIDTH), sep="\n")
     print("", _verdict(sum(finding.level == Level.WARN for finding in findings), len(cautions)), sep="\n")
     return 0
+
+
+def _text(finding: Finding, lines: Mapping[KeyPath, int]) -> str:
+    line = lines.get(finding.path) or lines.get(finding.path[:-1])  # A bare dock is no key.
+    return f"line {line}, {finding.text}" if finding.path and line else finding.text
 
 
 def _verdict(of_job: int, of_failures: int) -> str:

@@ -2,7 +2,7 @@
 
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import budget, contact, job, route, sensing, start, thrusters
+from rdv_control.preflight import budget, contact, job, route, sensing, start, steps, thrusters
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario, scenario_warnings
 from rdv_control.signals import Level
@@ -10,6 +10,7 @@ from rdv_control.signals import Level
 __all__ = ["Finding", "assess", "require_feasible", "require_no_error"]
 
 _REGULATION = (job.overshoot, job.settling, sensing.view)
+_UNDOCKED = (start.start, sensing.view, route.free_drift)
 _DOCKING = (
     thrusters.impulse_bit,
     thrusters.tumble,
@@ -32,7 +33,8 @@ def assess(scenario: Scenario, authority: Authority) -> list[Finding]:
     findings = [Finding("scenario", Level.WARN, warning) for warning in scenario_warnings(scenario)]
     findings += _answers(scenario, authority)
     if scenario.approach and all(finding.level != Level.ERROR for finding in findings):
-        findings += [budget.delta_v(scenario, authority), *contact.expected(scenario, authority)]
+        findings += budget.delta_v(scenario, authority)
+        findings += contact.expected(scenario, authority) if scenario.docks else []
     return findings
 
 
@@ -42,8 +44,9 @@ def require_feasible(scenario: Scenario) -> None:
 
 
 def _answers(scenario: Scenario, authority: Authority) -> list[Finding]:
-    answers = (question(scenario, authority) for question in (_DOCKING if scenario.approach else _REGULATION))
-    return [finding for finding in answers if finding]
+    questions = _DOCKING if scenario.docks else _UNDOCKED if scenario.approach else _REGULATION
+    answers = (question(scenario, authority) for question in questions)
+    return [*filter(None, answers), *steps.doubts(scenario, authority)]
 
 
 def require_no_error(findings: list[Finding]) -> None:

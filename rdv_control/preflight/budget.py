@@ -5,32 +5,26 @@ import math
 import numpy as np
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.flight.guidance import GuidanceState, StateTransform
-from rdv_control.flight.guidance.corridor import Corridor
-from rdv_control.flight.guidance.geometry import locate
-from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.guidance.waypoints import Waypoint
-from rdv_control.flight.planning.budget import leaving_m_s, opposing_m_s, staying_m_s
-from rdv_control.flight.planning.forecast import Forecast
-from rdv_control.flight.planning.planner import Planner
-from rdv_control.flight.planning.work import finish
-from rdv_control.flight.tuning import Tuning
-from rdv_control.preflight.estimate import perfect_estimate
-from rdv_control.preflight.finding import Finding
-from rdv_control.rules import Rulebook
+from rdv_control.flight.mission.timetable import deadlines
+from rdv_control.preflight.finding import Finding, rounded_up
+from rdv_control.preflight.rehearsal import Flown, NoPath, Rehearsal
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.problems import KeyPath
+from rdv_control.scenario.steps import Step, unrolled
 from rdv_control.signals import Level
 
 _OVERHEAD = 1.5  # Attitude control and navigation errors, which the plan leaves out.
+_SPARE = 1.2  # Times what a step takes, for a `within` that leaves it a margin.
 _TRIES, _CLEAR = 3, 1.2  # Values of `beyond`, up to this many times the distance of the furthest place.
 
 
-def delta_v(scenario: Scenario, authority: Authority) -> Finding:
-    finding, is_in_time = _plan(scenario, authority)
+def delta_v(scenario: Scenario, authority: Authority) -> list[Finding]:
+    """Of each step, if the file has steps, and then of the job."""
+    findings, is_in_time = _plan(scenario, authority)
     if not is_in_time and (beyond_m := _beyond_that_helps_m(scenario, authority)):
         mend = f"passive safety is the cause: raise beyond to {beyond_m} m"
-        return finding._replace(text=f"{finding.text}; {mend}")
-    return finding
+        findings[-1] = findings[-1]._replace(text=f"{findings[-1].text}; {mend}")
+    return findings
 
 
 def _beyond_that_helps_m(scenario: Scenario, authority: Authority) -> int | None:
@@ -50,59 +44,58 @@ def _beyond_that_helps_m(scenario: Scenario, authority: Authority) -> int | None
     return None
 
 
-def _plan(scenario: Scenario, authority: Authority) -> tuple[Finding, bool]:
+def _plan(scenario: Scenario, authority: Authority) -> tuple[list[Finding], bool]:
     """And whether there is one that ends within the duration."""
-    corridor, rules, limits = (
-        Corridor(scenario),
-        Rulebook(scenario),
-        Limits(scenario, authority, authority),
-    )
-    planner = Planner(
-        scenario, corridor, rules, limits, Tuning(scenario, authority, scenario.controller.poles)
-    )
-    transform, planned_m_s, passed = StateTransform(scenario), 0.0, 0
-    now = transform(0.0, perfect_estimate(scenario))
-    while passed < len(planner.waypoints):
-        route = planner.route(now, planner.waypoints[passed:])
-        goal, end_s = route[0], now.time_s
-        if not planner.is_at(goal, now, locate(now, corridor, rules.zones, limits, planner.final_gap_m)):
-            if (plan := finish(planner.search(now, route, scenario.duration))) is None:
-                name = f"hold_points[{passed}]" if passed < len(corridor.rules.hold_points) else "the port"
-                text = f"guidance finds no path to {name} within the rules; expect an abort"
-                return Finding("plan", Level.WARN, text), False
-            planned_m_s, end_s = planned_m_s + plan.delta_v_m_s, plan.timing.end_s
-            planned_m_s += opposing_m_s(now, end_s, limits, planner.opposed)
-        planned_m_s += staying_m_s(now, goal, limits, planner.forces)
-        now = _at(scenario, transform, now, goal, end_s + goal.wait_s)
-        passed += goal in planner.waypoints
-    time_s, chaser = now.time_s + planner.final_s, scenario.chaser
-    impulse_n_s = float(f"{planned_m_s * chaser.mass:.3g}")
-    text = (
-        f"it takes {time_s:.0f} s and {planned_m_s:.3g} m/s ({impulse_n_s:,g} N s), before attitude control"
+    rehearsal, job, findings = Rehearsal(scenario, authority), scenario.job, list[Finding]()
+    paths = [path for path, _ in unrolled(scenario.steps)] if scenario.steps else [()]
+    known: dict[tuple[KeyPath, KeyPath], Flown] = {}
+    time_s = planned_m_s = 0.0
+    for index, (step, path) in enumerate(zip(job, paths, strict=True)):
+        # A step is planned once for each step that it follows, however often the pair is repeated.
+        if (flown := known.get(pair := (paths[index - 1] if index else (), path))) is None:
+            left_s = deadlines(scenario, job[index:], time_s, scenario.duration).paced_s - time_s
+            try:
+                flown = known[pair] = rehearsal.fly(job[index:], rehearsal.now.time_s + left_s)
+            except NoPath as place:
+                text = f"guidance finds no path to {place} within the rules"
+                if not path:
+                    return [Finding("plan", Level.WARN, f"{text}; expect an abort")], False
+                mend = "give it more room from the sphere, the walls and the obstacles, or more time"
+                return [*findings, Finding.of_step(path, Level.ERROR, f"{text}; {mend}")], False
+            if path and all(finding.path != path or finding.level == Level.OK for finding in findings):
+                findings.append(_of_step(scenario, step, path, flown, index))
+        time_s, planned_m_s = time_s + flown.time_s, planned_m_s + flown.delta_v_m_s
+    return [
+        *findings,
+        _of_job(scenario, time_s, planned_m_s, rehearsal.leaving_m_s),
+    ], time_s <= scenario.duration
+
+
+def _of_step(scenario: Scenario, step: Step, path: KeyPath, flown: Flown, index: int) -> Finding:
+    text = f"as step {index + 1}, it takes {_cost(scenario, *flown)}"
+    if step.within and flown.time_s > step.within:
+        mend = f"raise within to {rounded_up(_SPARE * flown.time_s):g} s"
+        return Finding.of_step(path, Level.ERROR, f"{text}, and within is {step.within:.3g} s; {mend}")
+    return Finding.of_step(path, Level.OK, text)
+
+
+def _cost(scenario: Scenario, time_s: float, delta_v_m_s: float) -> str:
+    impulse_n_s = float(f"{delta_v_m_s * scenario.chaser.mass:.3g}")
+    return f"{time_s:.0f} s and {delta_v_m_s:.3g} m/s ({impulse_n_s:,g} N s)"
+
+
+def _of_job(scenario: Scenario, time_s: float, planned_m_s: float, leaving_m_s: float) -> Finding:
+    text, chaser = (
+        f"it takes {_cost(scenario, time_s, planned_m_s)}, before attitude control",
+        scenario.chaser,
     )
     doubts = [f"that is past the duration of {scenario.duration:g} s"] if time_s > scenario.duration else []
     if tank := chaser.propellant:
-        here = locate(now, corridor, rules.zones, limits, planner.final_gap_m)
-        reserve_m_s = scenario.settings.propellant_reserve * leaving_m_s(
-            now, here, corridor, limits, planner.forces
-        )
+        reserve_m_s = scenario.settings.propellant_reserve * leaving_m_s
         planned_kg, reserve_kg = (tank.needed_kg(chaser.mass, each) for each in (planned_m_s, reserve_m_s))
         text += f"; that is {planned_kg:.3g} kg of {tank.mass:g}, and {reserve_kg:.3g} kg is kept for leaving"
         if _OVERHEAD * planned_kg + reserve_kg > tank.mass:
             doubts.append(
                 f"it {'will' if planned_kg + reserve_kg > tank.mass else 'may'} abort for want of propellant"
             )
-    finding = Finding("plan", Level.WARN if doubts else Level.OK, "; ".join([text, *doubts]))
-    return finding, time_s <= scenario.duration
-
-
-def _at(
-    scenario: Scenario, transform: StateTransform, now: GuidanceState, goal: Waypoint, time_s: float
-) -> GuidanceState:
-    """At the waypoint at that time, lined up."""
-    state = now.state
-    if time_s > now.time_s:
-        state = Forecast(now, time_s - now.time_s, scenario.target, goal.corridor).at_end()
-    position_m, velocity_m_s, _ = goal.step(transform(time_s, state))
-    lined_up = state._replace(attitude=goal.corridor.docked_attitude, rate_rad_s=np.zeros(3))
-    return transform(time_s, lined_up._replace(position_m=position_m, velocity_m_s=velocity_m_s))
+    return Finding("plan", Level.WARN if doubts else Level.OK, "; ".join([text, *doubts]))

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from rdv_control.scenario.problems import KeyPath, spell_path
 from rdv_control.signals import Level
 
 
@@ -11,6 +12,12 @@ class Finding(NamedTuple):
     level: Level
     """WARN: it will be flown, but may not succeed. ERROR: it cannot be done."""
     text: str
+    path: KeyPath = ()
+    """The keys of the step that it is about, if it is about one."""
+
+    @classmethod
+    def of_step(cls, path: KeyPath, level: Level, text: str) -> "Finding":
+        return cls("step", level, f"{spell_path(path)}: {text}", path)
 
 
 def rounded_up(value: float) -> float:

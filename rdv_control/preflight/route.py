@@ -141,7 +141,7 @@ def free_drift(scenario: Scenario, authority: Authority) -> Finding | None:
 def _drift_doubts(scenario: Scenario, authority: Authority, beyond_m: float) -> Doubts:
     axis = _Axis(scenario)
     corridor, rules = axis.corridor, axis.corridor.rules
-    if beyond_m < corridor.safe_radius_m:
+    if scenario.docks and beyond_m < corridor.safe_radius_m:
         docked_m = math.hypot(*corridor.port_m) + corridor.lever_m + rules.contact.lateral_offset
         must_cross = max(beyond_m, docked_m) < rules.keep_out_radius <= math.hypot(*scenario.start_position_m)
         text = (

@@ -11,7 +11,7 @@ THRUSTER_FAILURE, SENSOR_FAILURE = "thruster failure", "sensor failure"
 
 def failure_cautions(scenario: Scenario, failures: dict[str, list[str]]) -> list[Finding]:
     """`failures` are the scenario's `unsafe_failures`."""
-    if scenario.approach is None:
+    if not scenario.docks:
         return []
     texts, opened = [], failures["stuck open"]
     if opened or failures["stuck closed"]:

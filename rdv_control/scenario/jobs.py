@@ -8,7 +8,7 @@ from rdv_control.errors import ScenarioError
 from rdv_control.scenario.document import Document
 from rdv_control.scenario.messages import explain
 from rdv_control.scenario.model import Mission
-from rdv_control.scenario.problems import Problem
+from rdv_control.scenario.problems import Problem, spell_path
 from rdv_control.scenario.step_checks import step_problems
 from rdv_control.scenario.steps import Entries, Entry, Job, unrolled
 from rdv_control.scenario.values import Record
@@ -40,8 +40,4 @@ def job_of(mission: Mission, steps: Any, is_docked: bool) -> Job:
 
 
 def _refusal(problems: list[Problem]) -> ScenarioError:
-    def spell(problem: Problem) -> str:
-        keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in problem.path)
-        return f"{keys[1:]}: {problem.message}"
-
-    return ScenarioError("\n".join(map(spell, problems)))
+    return ScenarioError("\n".join(f"{spell_path(problem.path)}: {problem.message}" for problem in problems))

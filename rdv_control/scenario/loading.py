@@ -12,7 +12,7 @@ from rdv_control.scenario.document import Document
 from rdv_control.scenario.limits import MAX_FILE_BYTES
 from rdv_control.scenario.messages import DECIMAL_COMMA, explain
 from rdv_control.scenario.model import FORMAT, Scenario
-from rdv_control.scenario.problems import Problem, nearest, show
+from rdv_control.scenario.problems import KeyPath, Problem, nearest, show
 from rdv_control.scenario.text import decode
 
 
@@ -37,9 +37,7 @@ def load_scenario(source: str | Path) -> Scenario:
     """
     shipped = shipped_scenarios()
     try:
-        path = Path(source).expanduser()
-        if str(source).lower() in shipped and not path.is_file():
-            path = shipped[str(source).lower()]
+        path = _locate(source)
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
@@ -51,6 +49,17 @@ def load_scenario(source: str | Path) -> Scenario:
         raise ScenarioError(f"{source}: cannot be read ({cause}); give a scenario's YAML file") from None
     _check_size(len(content), str(path))
     return parse_scenario(decode(content), str(path))
+
+
+def _locate(source: str | Path) -> Path:
+    path = Path(source).expanduser()
+    return path if path.is_file() else shipped_scenarios().get(str(source).lower(), path)
+
+
+def key_lines(source: str | Path) -> dict[KeyPath, int]:
+    """The line of each key of a scenario that has been loaded. A pipe, which is then empty, gives none."""
+    path = _locate(source)
+    return Document(decode(path.read_bytes()), str(path)).lines if path.is_file() else {}
 
 
 def parse_scenario(text: str, origin: str = "scenario") -> Scenario:

@@ -271,6 +271,11 @@ class Mission(Record):
         """The steps, with every repeat written out."""
         return DOCKING if self.steps is None else tuple(step for _, step in unrolled(self.steps))
 
+    @property
+    def docks(self) -> bool:
+        """Whether the job has a docking in it."""
+        return self.approach is not None and any(isinstance(step, Dock) for step in self.job)
+
     def fixed_s(self, step: Step) -> float:
         """The part of a step's time that no haste can shorten: its waits, laps or orbits."""
         match step:

@@ -40,7 +40,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"did you mean {guess!r}?" if guess else f"choose from {', '.join(names)}"
 
 
-def _spell_path(path: KeyPath) -> str:
+def spell_path(path: KeyPath) -> str:
     def spell(key: str | int) -> str:
         if isinstance(key, int):
             return f"[{key}]"
@@ -58,7 +58,7 @@ def refusal(origin: str, problems: Iterable[Problem], lines: Mapping[KeyPath, in
 
     ordered = sorted(dict.fromkeys(problems), key=line_of)
     rows = [
-        ": ".join(filter(None, (f"{origin}:{line_of(problem)}", _spell_path(problem.path), problem.message)))
+        ": ".join(filter(None, (f"{origin}:{line_of(problem)}", spell_path(problem.path), problem.message)))
         for problem in ordered[:_MOST_LISTED]
     ]
     if len(ordered) > _MOST_LISTED:

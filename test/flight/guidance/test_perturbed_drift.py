@@ -101,7 +101,7 @@ def test_a_forecast_without_thrust_follows_the_drag():
 def test_the_plan_pays_for_opposing_drag():
     def planned(density):
         scenario = job(density, at=(0, -12, 0), approach={"hold_points": [{"range": 5, "wait": 1000}]})
-        text = budget.delta_v(scenario, Authority(scenario)).text
+        text = budget.delta_v(scenario, Authority(scenario))[-1].text
         return map(float, re.search(r"(\d+) s and ([\d.]+) m/s", text).groups())
 
     now, drift, _ = model(job(1e-9))
