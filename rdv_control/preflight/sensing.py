@@ -126,7 +126,7 @@ def view(scenario: Scenario, _: Authority) -> Finding | None:
             mends.append(f"turn initial.attitude towards it by at least {rounded_up(beyond_deg):g} deg")
         mend = "; and ".join(mends)
         return Finding("view", Level.ERROR if share > 1 else Level.WARN, f"{text}; {mend}")
-    if scenario.docks:
+    if scenario.approach and scenario.docks:
         cone = CorridorShape(scenario)
         beside_m = math.hypot(*cone.port_m) + cone.lever_m
         ranges_m = {"the corridor's mouth": cone.length_m}
