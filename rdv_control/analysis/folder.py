@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from rdv_control.analysis.record import CONDITION, MODE, Record
 from rdv_control.analysis.summary import Summary
+from rdv_control.analysis.table import Table
 from rdv_control.errors import RdvError
 from rdv_control.scenario import dump_scenario, load_scenario
 from rdv_control.signals import Event, Level, Mode
@@ -21,6 +22,7 @@ CHECKPOINT_SUFFIX = ".checkpoint.json"
 PARAMETERS, VIEW, SENSOR_FILE = "parameters.yaml", "view.rviz", "sensors.yaml"
 TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
 _LARGEST = 1e30  # Of any cell. The report multiplies them.
+_LATCHED = "latched"
 _MODES = frozenset(Mode)
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -105,7 +107,8 @@ def write_record(record: Record, folder: Path) -> None:
     for name, table in record.tables.items():
         if table or table is record.truth:
             with _writing_whole(folder / f"{name}.csv") as partial:
-                table.write_csv(partial)
+                has_latch = table is record.truth and record.latch_edges_s
+                table.write_csv(partial, {_LATCHED: record.is_latched} if has_latch else None)
     events = [
         _StoredEvent(t=e.stamp_ns / 1e9, source=e.source, level=e.level, text=e.text) for e in record.events
     ]
@@ -134,8 +137,21 @@ def read_record(folder: Path) -> Record:
     for name, table in record.tables.items():
         if (path := folder / f"{name}.csv").is_file():
             table.read_csv(path, _is_a_status if table is record.status else _is_physical)
+    if record.truth:
+        _read_latch(record, folder / TABLES[0])
     record.losses += _losses(record, log.rows)
     return record
+
+
+def _read_latch(record: Record, path: Path) -> None:
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        if _LATCHED not in file.readline().strip().split(","):
+            return
+    column = Table([_LATCHED])
+    column.read_csv(path, _is_physical)
+    for block in column.blocks():
+        for time_s, flag in block.tolist():
+            record.add_latch(time_s, flag > 0)
 
 
 def _is_physical(row: list[float]) -> bool:

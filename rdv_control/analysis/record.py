@@ -1,6 +1,7 @@
 """Everything that is known of one run, whether it came from a simulation, a folder or a bag."""
 
 import math
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable
 
@@ -60,6 +61,8 @@ class Record:
             optional=["hold_point", "planned_delta_v"],
         )
         self.commands = Table([f"command_{name}" for name in names])
+        self.latch_edges_s: list[float] = []
+        """The times of the rows of truth at which the latch closed and opened, by turns."""
         self.omitted_events = 0
         self._first_events: list[Event] = []
         self._last_events: deque[Event] = deque(maxlen=_KEPT_EVENTS)
@@ -97,7 +100,16 @@ class Record:
         steps = round((self.truth.end_s - self.truth.start_s) / self._period_s)
         return "where recorded" if self.losses or len(self.truth) < steps else None
 
+    def is_latched(self, time_s: float) -> bool:
+        return bisect_right(self.latch_edges_s, time_s) % 2 == 1
+
+    def add_latch(self, time_s: float, is_latched: bool) -> None:
+        edges_s = self.latch_edges_s
+        if is_latched != len(edges_s) % 2 and (not edges_s or time_s > edges_s[-1]):
+            edges_s.append(time_s)
+
     def add_truth(self, row: Truth) -> None:
+        self.add_latch(row.stamp_ns / 1e9, row.latched)
         self.truth.append_row(
             [row.stamp_ns / 1e9, *row.target.tolist(), *row.chaser.tolist(), *row.thrust_n.tolist()]
         )

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-SUCCESSES = ("docked", "converged")
+SUCCESSES = ("docked", "converged", "completed")
 _BLAMED = {"no_response": "the gas or the valves were blamed", "runaway": "the wiring was blamed"}
 
 
@@ -26,7 +26,7 @@ class Accusation(BaseModel):
 class Summary(BaseModel):
     format: Literal[1] = 1
     outcome: str
-    """docked, converged, aborted, timeout or violated; interrupted or error for a run that was cut short."""
+    """docked, completed, converged, aborted, timeout or violated; interrupted or error if cut short."""
     reason: str = ""
     time: float
     """s"""

@@ -5,7 +5,7 @@ import os
 import struct
 import weakref
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import Any
@@ -96,11 +96,15 @@ class Table:
             bisect_left(every, start_s, key=time_s) - 1, bisect_right(every, end_s, key=time_s) + 1
         )
 
-    def write_csv(self, path: Path) -> None:
+    def write_csv(self, path: Path, flags: Mapping[str, Callable[[float], bool]] | None = None) -> None:
+        """`flags` are further columns, of 0 or 1, each as a function of time."""
+        flags = flags or {}
         with path.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerow(self.columns)
+            csv.writer(file).writerow([*self.columns, *flags])
             for block in self.blocks():
-                file.writelines(",".join(map(repr, row.tolist())) + "\r\n" for row in block)
+                for row in block.tolist():
+                    row += [int(flag(row[0])) for flag in flags.values()]
+                    file.write(",".join(map(repr, row)) + "\r\n")
 
     def read_csv(self, path: Path, is_sound: Callable[[list[float]], bool] = lambda row: True) -> None:
         """Append a file's sound rows. Its columns may come in any order, and among others."""

@@ -10,6 +10,9 @@ from rdv_control.maths.rotations import between, unrotate
 from rdv_control.maths.vectors import cross, minus
 from rdv_control.scenario import Mission
 
+PORT_PLAY_M = 1e-3
+"""After a release, the ports count as together until they have moved this far along their axis."""
+
 
 class PortView(NamedTuple):
     motion: Array

@@ -48,11 +48,21 @@ class Period:
                 end_ns = start_ns
         return mean_n
 
+    def legs_from(self, from_ns: int) -> list[Leg]:
+        """Those of the rest of the period, timed from this instant."""
+        begun_ns, pulses = [leg for leg in self._legs if leg[0] <= from_ns][-1]
+        later = [Leg(start_ns - from_ns, each) for start_ns, each in self._legs if start_ns > from_ns]
+        return [Leg(0, remainder(pulses, (from_ns - begun_ns) / 1e9)), *later]
+
     def _fly(self, leg: int, until_ns: int) -> Array:
         start_ns, pulses = self._legs[leg]
         if self._masses_kg and hasattr(self._dynamics, "set_mass"):
             self._dynamics.set_mass(self._masses_kg[leg])
         return self._dynamics.advance(self._starts[leg], pulses, (until_ns - start_ns) / 1e9)
+
+
+def remainder(pulses: Pulses, after_s: float) -> Pulses:
+    return Pulses(pulses.force_n, np.maximum(pulses.on_time_s - after_s, 0.0))
 
 
 @kernel

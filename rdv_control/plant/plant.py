@@ -8,8 +8,9 @@ from rdv_control.plant.bodies import CHASER, TARGET, hold_in_lvlh, initial_state
 from rdv_control.plant.dynamics import Dynamics, RigidBodies
 from rdv_control.plant.environment import surroundings
 from rdv_control.plant.faults import Faults
-from rdv_control.plant.geometry import Ports, PortView
-from rdv_control.plant.period import Period
+from rdv_control.plant.geometry import PORT_PLAY_M, Ports, PortView
+from rdv_control.plant.latch import LatchedPair
+from rdv_control.plant.period import Leg, Period
 from rdv_control.plant.sensors import Sensors
 from rdv_control.plant.tank import Tank
 from rdv_control.plant.valves import Valves
@@ -32,6 +33,13 @@ class Plant:
     def __init__(self, scenario: Scenario, seed: int = 0, dynamics: str | Dynamics = "builtin") -> None:
         self.stamp_ns = 0
         self.touched = False
+        """Whether a contact has ended the run."""
+        self.latches = False
+        """Set it while a contact is to latch the bodies, and not end the run."""
+        self._scenario = scenario
+        self._pair: LatchedPair | None = None
+        self._was_released = self._is_parting = False
+        self._rest: tuple[list[Leg], int] | None = None  # Of a period that a capture has cut, and its length.
         self.journal = Journal("plant")
         self.end_ns = round(scenario.duration * 1e9)
         self._period_ns = scenario.controller.period_ns
@@ -67,13 +75,29 @@ class Plant:
         return self._tank.left_kg if self._tank else None
 
     @property
+    def latched(self) -> bool:
+        """From a touch that latches until `release`; and at the last touch of a run that has had one."""
+        return self._pair is not None or (self.touched and self._was_released)
+
+    @property
+    def is_mid_period(self) -> bool:
+        """After a touch that latches. The next step flies the rest of the period, on the same command."""
+        return self._rest is not None
+
+    def release(self) -> None:
+        """Open the latch, without a push. Nothing happens if it is open."""
+        if self._pair is not None:
+            self._pair, self._was_released, self._is_parting = None, True, True
+            self.journal.note(self.stamp_ns, Level.OK, "the latch has opened")
+
+    @property
     def ended(self) -> bool:
-        """At contact or at the scenario's duration. A further step changes nothing."""
+        """At a contact that does not latch, or at the scenario's duration. A further step changes nothing."""
         return self.touched or self.stamp_ns >= self.end_ns
 
     def truth(self) -> Truth:
         """The present row, with zero thrust."""
-        return Truth(self.stamp_ns, self.target, self.chaser, np.zeros(self._thruster_count))
+        return Truth(self.stamp_ns, self.target, self.chaser, np.zeros(self._thruster_count), self.latched)
 
     def sense(self) -> list[Measurement]:
         """Every measurement that has arrived by now, once."""
@@ -86,17 +110,19 @@ class Plant:
         """
         if self.ended:
             return self.truth()
-        start_ns, start = self.stamp_ns, self._states
-        period = Period(self._dynamics, start, self._valves.fire(start_ns, command), self._tank)
+        start_ns, start, was_latched = self.stamp_ns, self._states, self.latched
+        legs, whole_ns = self._rest or (self._valves.fire(start_ns, command), self._period_ns)
+        period, self._rest = Period(self._pair or self._dynamics, start, legs, self._tank), None
         left_ns = self.end_ns - start_ns
-        span_ns = self._period_ns if left_ns >= self._period_ns + SHORTEST_STEP_NS else left_ns
+        span_ns = whole_ns if left_ns >= whole_ns + SHORTEST_STEP_NS else left_ns
         end = self._after(period, span_ns)
         view = self._look(end)
-        if view.touches(self.view):
+        touches = not (was_latched or self._is_parting) and view.touches(self.view)
+        self._is_parting &= abs(view.gap_m) <= PORT_PLAY_M
+        if touches:
             span_ns = self._time_to_contact_ns(period, span_ns)
             end = self._after(period, span_ns)
             view = self._look(end)
-            self.touched = True
             self.journal.note(start_ns + span_ns, Level.OK, "contact")
 
         end_ns, force_n = start_ns + span_ns, period.mean_force_n(span_ns)
@@ -105,12 +131,20 @@ class Plant:
         self._faults.update(end_ns, view.range_m)
         self._sensors.sample(end_ns, lambda at: end if at == end_ns else self._after(period, at - start_ns))
         self.stamp_ns, self._states, self.view = end_ns, end, view
-        return Truth(start_ns, start[TARGET], start[CHASER], force_n)
+        # A plant that cannot stop inside a period cannot be put into a latched state either.
+        if touches and self.latches and not getattr(self._dynamics, "whole_periods", False):
+            self._pair = LatchedPair(self._dynamics, self._scenario, end)
+            self._rest = (period.legs_from(span_ns), whole_ns - span_ns) if span_ns < whole_ns else None
+        elif touches:
+            self.touched = True
+        return Truth(start_ns, start[TARGET], start[CHASER], force_n, was_latched)
 
     def _after(self, period: Period, span_ns: int) -> Array:
         states = period.states(span_ns)
         if self._held:
             hold_in_lvlh(states[TARGET], *self._hold)
+            if self._pair:
+                self._pair.carry(states)
         return states
 
     def _look(self, states: Array) -> PortView:

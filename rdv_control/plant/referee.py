@@ -4,7 +4,7 @@ import math
 
 from rdv_control.maths.rotations import between, unrotate
 from rdv_control.plant.bodies import ATTITUDE, POSITION
-from rdv_control.plant.geometry import Ports, PortView
+from rdv_control.plant.geometry import PORT_PLAY_M, Ports, PortView
 from rdv_control.plant.route import RouteReferee
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import Approach
@@ -30,6 +30,9 @@ class Referee:
         """The first approach rule or contact limit that was broken, in words."""
         self.contact: dict[str, float] | None = None
         """The figures at first touch."""
+        self.touches = False
+        """Whether the ports have met at the latest row, and were apart at the one before."""
+        self._is_mated = self._is_over = False
         self._approach = scenario.approach
         self._ports = Ports(scenario)
         self._route = RouteReferee(scenario) if scenario.approach else None
@@ -43,22 +46,24 @@ class Referee:
         self._expected = stamp_ns, view
 
     def see(self, row: Truth) -> None:
-        """Take the next `row` of truth. Those after contact are ignored."""
+        """Take the next `row` of truth. Those after a contact that does not latch are ignored."""
         self._row = row
-        if self._approach is None or self.contact is not None:
+        if self._approach is None or self._is_over:
             return
         before = self._view
         if self._expected and self._expected[0] == row.stamp_ns:
             self._view = self._expected[1]
         else:
             self._view = self._ports.view(row.target, row.chaser)
-        if before is not None and self._view.touches(before):
-            self.contact = contact_figures(self._view.motion)
-        if self._view.inside and self.violation is None:
+        self.touches = not self._is_mated and before is not None and self._view.touches(before)
+        self._is_mated = row.latched or (self._is_mated and abs(self._view.gap_m) <= PORT_PLAY_M)
+        if self.touches:
+            self.contact, self._is_over = contact_figures(self._view.motion), not row.latched
+        if self._view.inside and (self.touches or not self._is_mated) and self.violation is None:
             self.violation = self._broken_rule(self._approach, self._view)
         if self._route and self.violation is None:
             self.violation = self._route.broken_rule(row, self._view)
-            if self.contact is not None and not self.violation and (missed := self._route.missed_hold()):
+            if self.touches and not self.violation and (missed := self._route.missed_hold()):
                 self.violation = f"at contact, {missed}"
 
     @property
@@ -76,7 +81,7 @@ class Referee:
         )
 
     def _broken_rule(self, approach: Approach, view: PortView) -> str | None:
-        if self.contact is not None:
+        if self.touches and self.contact is not None:
             limits = contact_limits(approach.contact)
             breaches = [text for name, limit in limits.items() if (text := limit.breach(self.contact[name]))]
             if breaches:

@@ -133,3 +133,5 @@ class Truth(NamedTuple):
     chaser: Array
     thrust_n: Array
     """The mean force that each thruster gave from this row to the next."""
+    latched: bool = False
+    """Where a job goes on after a contact: from the row of the first touch until the release."""

@@ -4,8 +4,8 @@ from rdv_control.scenario import Scenario
 from rdv_control.scenario.limits import MAX_STEPS
 from rdv_control.signals import ControllerStatus, Mode, Reason
 
-_TAKING_OVER = (Reason.HOLD_REQUESTED, Reason.ABORT_REQUESTED)
-_GOING_ON = (Reason.DOCK_REQUESTED, Reason.RESUME_REQUESTED)
+_TAKING_OVER = (Reason.HOLD_REQUESTED, Reason.ABORT_REQUESTED, Reason.JOB_REQUESTED)
+_GOING_ON = (Reason.DOCK_REQUESTED, Reason.RESUME_REQUESTED, Reason.JOB_REQUESTED)
 
 
 class Deadline:
@@ -44,6 +44,8 @@ class Deadline:
             self._restart_ns = status.stamp_ns
 
     def awaits_operator(self, status: ControllerStatus) -> bool:
+        if status.reason_code == Reason.GOAL_REACHED:
+            return True
         waits = self._waits[status.hold_point - 1 : status.hold_point]
         return status.reason_code == Reason.HOLD_POINT_REACHED and waits == ["operator"]
 

@@ -41,7 +41,9 @@ class ClosedLoop:
         self.software = software or FlightSoftware(run.record.scenario.mission, *run.laws)
 
     def step(self) -> FlightStep:
-        """One control period."""
+        """One control period, with the report of the port's latch."""
+        if self.run.plant.latched:
+            self.software.request(Request.LATCH)
         output = self.compute(self.run.plant.stamp_ns, self.run.plant.sense())
         self.actuate(output.command)
         return output

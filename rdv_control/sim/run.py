@@ -33,8 +33,13 @@ class Run(Trial):
         """Fly one control period. None shuts the thrusters."""
         plant = self.plant
         plant.end_ns = max(self.deadline.end_ns, plant.stamp_ns)
+        plant.latches = self.goes_on
+        if self.status is not None and self.status.is_released:
+            plant.release()
         self.referee.expect(plant.stamp_ns, plant.view)
         self.see(plant.step(command))
+        if plant.is_mid_period and not (self.outcome or plant.ended):  # The touch gets a row of its own.
+            self.see(plant.step(command))
         if events := plant.journal.drain():
             self.note(events)
         if self.outcome or plant.ended:

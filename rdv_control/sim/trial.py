@@ -59,6 +59,12 @@ class Trial:
             self.status = status
             self.deadline.follow(status)
 
+    @property
+    def goes_on(self) -> bool:
+        """Whether the job has steps after a contact now. An estimate may have ended its `dock` already."""
+        status = self.status
+        return status is not None and (0 < status.step < status.step_count or status.step_name == "undock")
+
     def note(self, events: Iterable[Event]) -> None:
         self.record.add_events(events)
 
@@ -69,7 +75,7 @@ class Trial:
         self.referee.see(row)
         if self.referee.violation:
             self.outcome, self.reason = "violated", self.referee.violation
-        elif self.referee.contact is not None:
+        elif self.referee.touches and not (row.latched and self.goes_on):
             self.outcome, self.reason = "docked", "the ports met within every limit"
         else:
             self._standing = self._outcome_without_contact(row.stamp_ns)
@@ -79,6 +85,8 @@ class Trial:
     def _outcome_without_contact(self, stamp_ns: int) -> tuple[str, str] | None:
         if self.status and (self.status.parked or self.status.reason_code == Reason.SETUP_FAULT):
             return "aborted", self.status.reason
+        if self.status and self.status.reason_code == Reason.JOB_DONE:
+            return "completed", "every step was done"
         return self._outcome_at_duration() if stamp_ns >= self.deadline.due_ns else None
 
     def _outcome_at_duration(self) -> tuple[str, str]:

@@ -16,6 +16,7 @@ _ADDED = {
     "rdv_control/msg/RelativeState": ("command_delay_s", "sensor_health"),
     "rdv_control/msg/ThrusterCommand": ("is_latched",),
     "rdv_control/msg/TargetState": ("sensor_health",),
+    "rdv_control/msg/Truth": ("latched",),
 }
 _REQUESTS = {
     "asked to dock": Reason.DOCK_REQUESTED,

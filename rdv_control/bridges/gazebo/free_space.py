@@ -3,12 +3,20 @@
 from rdv_control.bridges.duty import require_limits
 from rdv_control.errors import ScenarioError
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.steps import Dock, SafetyEllipse
 from rdv_control.scenario.vehicles import why_impossible
 
 
 def in_free_space(scenario: Scenario) -> Scenario:
     """The same job without the orbit: LVLH becomes the world's frame. RdvError if Gazebo cannot fly it."""
     require_limits(scenario)
+    if any(isinstance(step, Dock) for step in scenario.job[:-1]):
+        raise ScenarioError(
+            "steps: Gazebo's world has no latch, so a job cannot go on after a contact; end the job at its "
+            "first dock, or use the builtin plant or Basilisk"
+        )
+    if any(isinstance(step, SafetyEllipse) for step in scenario.job):
+        raise ScenarioError("steps: Gazebo's world has no orbit, which a safety_ellipse needs")
     chaser = scenario.chaser
     for name, body in (("target", scenario.target), ("chaser", chaser)):
         if why := why_impossible(body.inertia_matrix, slack=1e-15):
