@@ -2,8 +2,8 @@
 
 python benchmarks/manoeuvres.py
 
-Navigation is perfect. The delta-v is that of the net force, so the thrust that only turns the chaser, or that
-cancels between thrusters, is counted apart.
+Navigation is perfect. The thrusters are throttled, so that thrust which only turns the chaser adds nothing to
+the net force, whose delta-v is the one that is compared. The last column is all that on/off valves spend.
 """
 
 import math
@@ -63,15 +63,16 @@ def cases() -> dict[str, tuple[Scenario, float]]:
 
 
 def main() -> None:
-    print(f"{'m/s':36}{'closed form':>12}{'flown':>10}{'ratio':>8}{'apart':>10}")
+    print(f"{'m/s':36}{'closed form':>12}{'flown':>10}{'ratio':>8}{'apart':>10}{'valves':>10}")
     for name, (scenario, closed_m_s) in cases().items():
-        run, chaser = simulate(scenario), scenario.chaser
+        run, chaser = simulate(vary(scenario, {"chaser.thrusters.*.min_on_time": None})), scenario.chaser
         if not run.succeeded:
             raise SystemExit(f"{name}: {run.reason}")
         spans_s, thrust_n = np.diff(run.arrays["time_s"]), run.arrays["thrust_n"][:-1]
         flown_m_s = np.linalg.norm(thrust_n @ chaser.wrench_matrix[:3].T, axis=1) @ spans_s / chaser.mass
         apart_m_s = run.impulse / chaser.mass - flown_m_s
-        print(f"{name:36}{closed_m_s:12.4f}{flown_m_s:10.4f}{flown_m_s / closed_m_s:8.2f}{apart_m_s:10.4f}")
+        figures = f"{closed_m_s:12.4f}{flown_m_s:10.4f}{flown_m_s / closed_m_s:8.2f}{apart_m_s:10.4f}"
+        print(f"{name:36}{figures}{simulate(scenario).impulse / chaser.mass:10.4f}")
 
 
 if __name__ == "__main__":

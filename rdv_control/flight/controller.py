@@ -17,7 +17,7 @@ from rdv_control.flight.mission import DockingSequencer, GuidanceReport, Regulat
 from rdv_control.flight.plugins import Guarded, Plugin
 from rdv_control.flight.safety import Cause, SafetyMonitor
 from rdv_control.flight.stamps import StampWatch
-from rdv_control.flight.tuning import Tuning
+from rdv_control.flight.tuning import NO_DEADBAND, Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.rules import Rulebook
 from rdv_control.scenario import Mission
@@ -46,7 +46,6 @@ _STATE_SHAPES = {
     "target_inertia": (3, 3),
 }
 _ALLOCATION_SHAPES = {"shortfall": (6,), "owed": (6,)}
-_NO_DEADBAND = np.full(6, 1e12)
 
 
 class Controller:
@@ -170,7 +169,7 @@ class Controller:
         if executive.state is not before:
             self._take_up(executive.state, before)
 
-        self._wrench, self._cause, deadband = None, None, _NO_DEADBAND
+        self._wrench, self._cause, deadband = None, None, NO_DEADBAND
         if not executive.may_fire:
             self._drift(now)
         elif now is not None:
@@ -180,7 +179,10 @@ class Controller:
             reference = self._sequencer.reference(now, self._task)
             owed = allocation.owed if allocation else np.zeros(6)
             self._wrench = self._assured(now, self._feedback.wrench(now, reference, owed), owed)
-            deadband = self._tuning.deadband if reference.is_fine else deadband
+            if reference.is_fine:
+                deadband = self._tuning.deadband
+            elif reference.tolerances:
+                deadband = self._tuning.deadband_for(reference.tolerances, reference.pole_scale)
         self._unanswered += self._allocation is not None
         wrench = np.zeros(6) if self._wrench is None else self._wrench
         return WrenchDemand(state.stamp_ns, wrench), self._status(state, deadband)

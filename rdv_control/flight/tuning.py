@@ -12,6 +12,8 @@ from rdv_control.scenario.rules import CONVERGED_ATTITUDE, CONVERGED_DISTANCE_M
 
 Pairs = NDArray[np.complex128]
 
+NO_DEADBAND = np.full(6, 1e12)
+
 _SHAPE = np.array([-0.7, -1.4])  # Real, so nothing rings, and an octave apart, so X is well conditioned.
 _SAMPLING = 0.1  # The most bandwidth, rad/s, for each hertz of control.
 _TIME_CONSTANTS = 30  # In the duration of a job like the paper's.
@@ -85,6 +87,16 @@ class Tuning:
         arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
         upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
         self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)
+
+    def deadband_for(self, tolerances: tuple[float, float], scales: tuple[float, float]) -> Array:
+        """An owed impulse is a standing error in a rate, which poles scaled so balance by one in position."""
+        chaser, speeds = (
+            self._mission.chaser,
+            _DEADBAND * np.multiply(tolerances, scales) * self.stiffness / self.damping,
+        )
+        return np.minimum(
+            np.r_[[chaser.mass * speeds[0]] * 3, chaser.inertia_matrix.diagonal() * speeds[1]], NO_DEADBAND
+        )
 
     def delayed(self, delay_s: float) -> float:
         """The largest factor on the poles that leaves the loop well damped, with this delay in it."""

@@ -30,7 +30,6 @@ class Aim(NamedTuple):
     """That attitude is in the target's body, and not in LVLH."""
     is_at_centre: bool = False
     """The chaser's port is to point at the target's centre."""
-    tolerance_rad: float = math.inf
 
 
 class PointingLaw:

@@ -19,3 +19,5 @@ class Reference(NamedTuple):
     """For translation, and for attitude."""
     is_fine: bool
     """Errors smaller than one pulse matter."""
+    tolerances: tuple[float, float] | None = None
+    """Of a step, m and rad. Pulses are trimmed as far as it takes to keep within them."""

@@ -23,7 +23,7 @@ class FlyAround(Looping):
         self._tolerance_rad = math.radians(step.tolerance_deg)
 
     def start(self, now: GuidanceState) -> None:
-        self._context.aim = Aim(is_at_centre=True, tolerance_rad=self._tolerance_rad)
+        self._context.aim = Aim(is_at_centre=True)
         self._swept_rad = self._circle.phase_rad(now.state.position_m, now.orbit)
         super().start(now)
 
@@ -37,6 +37,10 @@ class FlyAround(Looping):
     @property
     def needed(self) -> float:
         return 2 * math.pi * self._step.laps
+
+    @property
+    def tolerances(self) -> tuple[float, float]:
+        return self.tolerance_m, self._tolerance_rad
 
     def measure(self, now: GuidanceState) -> float:
         phase_rad = self._circle.phase_rad(now.state.position_m, now.orbit)

@@ -82,6 +82,11 @@ class StepManoeuvre(Manoeuvre):
         """Called once in each step."""
         return now.time_s
 
+    @property
+    def tolerances(self) -> tuple[float, float] | None:
+        """Of the position, m, and the attitude, rad, if the step has any."""
+        return None
+
     def may_end(self) -> bool:
         return True
 
@@ -95,6 +100,8 @@ class StepManoeuvre(Manoeuvre):
             is_met[how] = began is not None and measure - began >= self.needed
         self.met_s = min(self.met_s, now.time_s if is_met[POSSIBLY] else math.inf)
         late_s = max(progress.late_s, now.time_s - self._order.deadline_s)
+        if not progress.has_plan or self._began[POSSIBLY] is not None:  # It is there, or all but.
+            reference = reference._replace(tolerances=self.tolerances)
         return reference, progress._replace(is_done=is_met[SURELY] and self.may_end(), late_s=late_s)
 
     def predict(self, now: GuidanceState) -> Array | None:

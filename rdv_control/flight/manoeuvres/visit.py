@@ -84,7 +84,7 @@ class Visit(StepManoeuvre):
         self._step, self._has_arrived = step, False
         self._goal = context.step_goal = goal_of(context, now, self._order)
         attitude = step.attitude.quaternion if step.attitude else None
-        context.aim = Aim(attitude, step.frame == "target", tolerance_rad=math.radians(step.tolerance_deg))
+        context.aim = Aim(attitude, step.frame == "target")
         super().start(now)
 
     def legs(self) -> Iterator[Manoeuvre]:
@@ -100,6 +100,12 @@ class Visit(StepManoeuvre):
     @property
     def needed(self) -> float:
         return self._step.wait_s
+
+    @property
+    def tolerances(self) -> tuple[float, float]:
+        return self._step.tolerance_m, math.radians(
+            self._step.tolerance_deg
+        ) if self._step.attitude else math.inf
 
     def is_within(self, now: GuidanceState, how: int) -> bool:
         step, error_rad = self._step, now.sigmas * now.state.port_sigma[2]
