@@ -368,8 +368,10 @@ class ChaserEstimator(Estimator):
             bank.doubt(channel.clock, min(channel.period_s, self._vehicle.period_s) / 2)
         leader, before_s = bank.filters[0], bank.now_s
         was_doubted, before = layout.CAMERA_SCALE in leader.doubted, leader.mean[: layout.ATTITUDE].copy()
-        for one in bank.filters if self._is_latched else ():
-            hold_latched(one, self._vehicle.ports, self._target)
+        if self._is_latched:
+            fix.time_s = max(fix.time_s, bank.now_s)  # The latch is a fix, where a camera is too near to see.
+            for one in bank.filters:
+                hold_latched(one, self._vehicle.ports, self._target)
         refused, is_sighted = super()._follow(bank, readings, until_s), False
         if fixes := [r for r in readings if r[CHANNEL] == self._fix_channel and r not in refused]:
             if is_sighted := fix.take(fixes[0][TIME], fixes[-1][TIME]):

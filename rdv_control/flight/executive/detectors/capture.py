@@ -97,7 +97,10 @@ class CaptureDetector(Detector):
         if inputs.now is None:
             return "there is no estimate to confirm it"
         gap_m, y_m, z_m = inputs.now.ports[OFFSET].tolist()
-        if abs(gap_m) > self._settings.capture_range or math.hypot(y_m, z_m) > self._lateral_m:
+        # The estimate knows nothing of the stop, so it runs on through the port until the latch is believed.
+        overrun_m = self._fastest_m_s * (self._settings.latch_debounce + 2 * self._fix_period_s)
+        apart_m = max(gap_m, -gap_m - overrun_m)
+        if apart_m > self._settings.capture_range or math.hypot(y_m, z_m) > self._lateral_m:
             return f"the ports are {math.hypot(gap_m, y_m, z_m):.2g} m apart"
         if not findings.is_fresh and inputs.now.uncertainty_m > self._settings.capture_range:
             return "the estimate is too stale to confirm it"
