@@ -148,12 +148,14 @@ class Motion:
         )
 
 
-def motion_blocks(record: Record) -> Iterator[Motion]:
-    """The whole run, a block at a time: the truth, or estimates where the record has none."""
+def motion_blocks(record: Record, span_s: tuple[float, float] = (-np.inf, np.inf)) -> Iterator[Motion]:
+    """The run, a block at a time: the truth, or estimates where the record has none."""
+    table = record.truth or record.estimates
+    parts = (block[(block[:, 0] >= span_s[0]) & (block[:, 0] <= span_s[1])] for block in table.blocks())
     if record.truth:
-        blocks = (Motion.of_truth(block, record.true_scenario) for block in record.truth.blocks())
+        blocks = (Motion.of_truth(block, record.true_scenario) for block in parts)
     else:
-        blocks = (Motion.of_estimates(block, record.scenario) for block in record.estimates.blocks())
+        blocks = (Motion.of_estimates(block, record.scenario) for block in parts)
     return filter(len, blocks)
 
 

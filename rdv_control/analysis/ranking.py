@@ -80,7 +80,7 @@ def _figures(campaign: Campaign, baseline: Campaign) -> LawFigures:
     results, approach = campaign.results, campaign.scenario.approach
     good = [result for result in results if result.succeeded]
     limits = contact_limits(approach.contact) if approach else {}
-    contacts = [result.contact for result in good if result.contact]
+    contacts = [contact for result in good for contact in result.every_contact]
     return LawFigures(
         law=campaign.laws[0] or DEFAULT_LAW,
         folder=campaign.folder.name,

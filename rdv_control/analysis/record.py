@@ -26,6 +26,10 @@ TARGET, CHASER, THRUST = slice(1, 14), slice(14, 27), slice(27, None)
 RELATIVE, SIGMA = slice(1, 22), slice(22, 34)
 # Columns of Record.status.
 MODE, CONDITION, POLES, HOLD_POINT, PLANNED_DELTA_V = 1, 2, slice(3, 15), 15, 16
+JOB, STEP, STEP_KIND, STEP_PLANNED = 17, 18, 19, 20
+STEP_KINDS = ("go_to", "fly_around", "safety_ellipse", "dock", "undock", "drive")
+"""status.csv numbers them from one, so a new one goes last."""
+_KIND_NUMBERS = {name: number for number, name in enumerate(STEP_KINDS, 1)}
 
 
 class Record:
@@ -58,7 +62,7 @@ class Record:
         )
         self.status = Table(
             ["mode", "condition", *(f"pole_{n + 1}" for n in range(len(_NO_POLES)))],
-            optional=["hold_point", "planned_delta_v"],
+            optional=["hold_point", "planned_delta_v", "job", "step", "step_kind", "step_planned_time"],
         )
         self.commands = Table([f"command_{name}" for name in names])
         self.latch_edges_s: list[float] = []
@@ -138,7 +142,8 @@ class Record:
             self.add_events([Event(status.stamp_ns, MODE_SOURCE, level, text)])
         poles = status.poles.tolist() + _NO_POLES[len(status.poles) :]
         route = status.hold_point, status.planned_delta_v_m_s
-        self.status.append_row([status.stamp_ns / 1e9, status.mode, status.condition, *poles, *route])
+        step = status.job, status.step, _KIND_NUMBERS.get(status.step_name, 0), status.step_planned_s
+        self.status.append_row([status.stamp_ns / 1e9, status.mode, status.condition, *poles, *route, *step])
 
     def add_command(self, command: ThrusterCommand) -> None:
         """Kept as each thruster's mean force over the period."""

@@ -58,7 +58,9 @@ def _distance_m(motion: Motion, place_m: Array) -> Array:
     return norm((motion.position_m - place_m)[:, : 2 if motion.mission.planar else 3])
 
 
-def route_margins(record: Record, approach: Approach) -> RouteMargins:
+def route_margins(
+    record: Record, approach: Approach, span_s: tuple[float, float] = (-np.inf, np.inf)
+) -> RouteMargins:
     box, axes = approach.keep_in, 2 if record.scenario.planar else 3
     stays = [
         Stay(
@@ -68,7 +70,7 @@ def route_margins(record: Record, approach: Approach) -> RouteMargins:
         for point in approach.hold_points
     ]
     inside_m, clear_m = np.inf, [np.inf] * len(approach.obstacles)
-    for motion in motion_blocks(record) if box or clear_m or stays else ():
+    for motion in motion_blocks(record, span_s) if box or clear_m or stays else ():
         if box:
             to_walls_m = np.minimum(motion.position_m - box.min, np.array(box.max) - motion.position_m)
             inside_m = min(inside_m, float(to_walls_m[:, :axes].min()))

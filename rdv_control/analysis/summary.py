@@ -23,6 +23,40 @@ class Accusation(BaseModel):
         return f"{charge} at {self.time:.1f} s, and the simulation had no such fault"
 
 
+class StepResult(BaseModel):
+    job: int
+    """Counts the jobs that the flight side began."""
+    step: int
+    """From one, with repeats written out."""
+    name: str
+    start: float | None = None
+    """s, from the start of the run. Like the next four, by the flight side's account; None if not flown."""
+    time: float | None = None
+    """s"""
+    planned_time: float | None = None
+    delta_v: float | None = None
+    """m/s, with attitude control."""
+    planned_delta_v: float | None = None
+    verdict: str = "not checked"
+    """The referee's: done, broken, interrupted (done, with an excused flaw), not done or not reached."""
+    done_after: float | None = None
+    """s, by the referee, since the step before was done."""
+    within: float | None = None
+    """s, the limit of that."""
+    flaw: str | None = None
+
+    @property
+    def verdict_text(self) -> str:
+        return f"{self.verdict}: {self.flaw}" if self.flaw else self.verdict
+
+
+class ContactResult(BaseModel):
+    time: float
+    """s, from the start of the run."""
+    figures: Mapping[str, float | None]
+    """Named as in the scenario's limits."""
+
+
 class Summary(BaseModel):
     format: Literal[1] = 1
     outcome: str
@@ -55,6 +89,14 @@ class Summary(BaseModel):
     guidance: str | None = None
     false_accusations: list[Accusation] | None = None
     """None where the true faults are not known, as for a bag."""
+    steps: list[StepResult] | None = None
+    """None for a plain docking, like the next."""
+    contacts: list[ContactResult] | None = None
+
+    @property
+    def every_contact(self) -> list[Mapping[str, float | None]]:
+        """The figures of each, whatever the job."""
+        return [each.figures for each in self.contacts or ()] or ([self.contact] if self.contact else [])
 
     @property
     def succeeded(self) -> bool:

@@ -34,7 +34,7 @@ class FlownCampaign:
     Attributes:
         runs: Each run's summary, in the order of the seeds, with the fields of a run's `summary.json`.
         outcomes: How many runs had each outcome.
-        success_rate: The share that docked or converged.
+        success_rate: The share that docked, completed their steps or converged.
         success_interval: Its 95 % interval, by Clopper and Pearson.
     """
 

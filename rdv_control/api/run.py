@@ -32,12 +32,14 @@ class FlownRun:
     """One run. In a notebook it shows its report.
 
     Attributes:
-        outcome: `docked`, `converged`, `aborted`, `timeout` or `violated`.
-        succeeded: Whether it is one of the first two.
+        outcome: `docked`, `completed`, `converged`, `aborted`, `timeout` or `violated`.
+        succeeded: Whether it is one of the first three.
         reason: Why, in words.
         time: Of the flight, s.
         impulse: Over all thrusters, N s.
         contact: The figures at first touch, under the keys of the scenario's limits. None without a touch.
+        contacts: The same for every touch.
+        steps: A mapping for each step, as in `summary.json`. Empty for a plain docking.
         figures: All of `summary.json`, such as `delta_v` and `peak_force`.
         events: The time (s) and the text of each.
         scenario: As the flight side was told it.
@@ -53,6 +55,8 @@ class FlownRun:
         self.impulse: float = np.nan if summary.impulse is None else summary.impulse
         self.contact: Mapping[str, float | None] | None = summary.contact
         self.figures: dict[str, Any] = summary.model_dump()
+        self.contacts: list[Mapping[str, float | None]] = summary.every_contact
+        self.steps: list[dict[str, Any]] = self.figures["steps"] or []
         self.events: list[tuple[float, str]] = [(e.stamp_ns / 1e9, e.text) for e in trial.record.events]
         self.scenario: Scenario = trial.record.scenario
 

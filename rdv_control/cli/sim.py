@@ -109,7 +109,11 @@ def _fly(flight: Run, interrupted: threading.Event) -> None:
 
         def progress(_: Run) -> None:
             if bar.update(period_s) and flight.status:
-                bar.set_description_str(f"{mode_name(flight.status.mode)}, {flight.status.range_m:.2f} m")
+                status = flight.status
+                step = f"step {status.step} of {status.step_count}, " * (
+                    status.step > 0 and status.step_count > 1
+                )
+                bar.set_description_str(f"{step}{mode_name(status.mode)}, {status.range_m:.2f} m")
             if interrupted.is_set():
                 flight.stop()
 

@@ -84,7 +84,10 @@ class LatchedPair(Dynamics):
 
     def _joined(self, states: Array, attitude: Array) -> Array:
         """The pair with the target at this attitude, and the centre of mass and momenta of `states`."""
-        share, rate = self._masses_kg[CHASER] / self._masses_kg.sum(), self._rate(attitude, self._spin(states))
+        share, rate = (
+            self._masses_kg[CHASER] / self._masses_kg.sum(),
+            self._rate(attitude, self._spin(states)),
+        )
         joined, apart = states.copy(), states[CHASER] - states[TARGET]
         target = joined[TARGET]
         target[POSITION] += share * (apart[POSITION] - rotate(attitude, self._arm_m))

@@ -5,7 +5,9 @@ import math
 from rdv_control.maths.rotations import between, unrotate
 from rdv_control.plant.bodies import ATTITUDE, POSITION
 from rdv_control.plant.geometry import PORT_PLAY_M, Ports, PortView
+from rdv_control.plant.job import JobReferee
 from rdv_control.plant.route import RouteReferee
+from rdv_control.plant.step_judges import Sight
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import (
@@ -27,12 +29,17 @@ class Referee:
 
     def __init__(self, scenario: Mission) -> None:
         self.violation: str | None = None
-        """The first approach rule or contact limit that was broken, in words."""
+        """The first approach rule, contact limit or limit of a step that was broken, in words."""
         self.contact: dict[str, float] | None = None
         """The figures at first touch."""
         self.touches = False
         """Whether the ports have met at the latest row, and were apart at the one before."""
-        self._is_mated = self._is_over = False
+        self.contacts: list[tuple[int, dict[str, float]]] = []
+        """The stamp and the figures of every touch."""
+        self.job = JobReferee(scenario) if scenario.steps else None
+        """Of the scenario's steps. None without any, or while another job is flown."""
+        self._is_latched = self._is_mated = self._is_over = False
+        self._mission = scenario
         self._approach = scenario.approach
         self._ports = Ports(scenario)
         self._route = RouteReferee(scenario) if scenario.approach else None
@@ -55,16 +62,39 @@ class Referee:
             self._view = self._expected[1]
         else:
             self._view = self._ports.view(row.target, row.chaser)
-        self.touches = not self._is_mated and before is not None and self._view.touches(before)
-        self._is_mated = row.latched or (self._is_mated and abs(self._view.gap_m) <= PORT_PLAY_M)
+        view, is_caught = self._view, row.latched and not self._is_latched
+        self.touches = before is not None and (is_caught or (not self._is_mated and view.touches(before)))
+        if self._route and self._is_latched and not row.latched:
+            self._route.begin_docking()
+        self._is_latched = row.latched
+        self._is_mated = row.latched or (self._is_mated and abs(view.gap_m) <= PORT_PLAY_M)
         if self.touches:
-            self.contact, self._is_over = contact_figures(self._view.motion), not row.latched
-        if self._view.inside and (self.touches or not self._is_mated) and self.violation is None:
-            self.violation = self._broken_rule(self._approach, self._view)
+            self.contacts.append((row.stamp_ns, contact_figures(view.motion)))
+            self.contact, self._is_over = self.contacts[0][1], not row.latched
+        if view.inside and self.violation is None:
+            self.violation = self._broken_rule(self._approach, view)
         if self._route and self.violation is None:
-            self.violation = self._route.broken_rule(row, self._view)
+            self.violation = self._route.broken_rule(row, view)
             if self.touches and not self.violation and (missed := self._route.missed_hold()):
-                self.violation = f"at contact, {missed}"
+                self.violation = f"at {self._contact_name}, {missed}"
+        if self.job and self._route and self.violation is None:
+            done = len(self.job.verdicts)
+            self.violation = self.job.broken_rule(Sight(row, view, self.touches))
+            if len(self.job.verdicts) > done:  # A stay during an earlier step does not count.
+                self._route.begin_docking()
+                self._route.follow_holds(row, view)
+
+    def begin_steps(self, stamp_ns: int) -> None:
+        """Judge the scenario's steps, if it has any, afresh from this stamp."""
+        self.job = JobReferee(self._mission, stamp_ns) if self._mission.steps else None
+
+    def set_steps_aside(self) -> None:
+        """Another job is being flown. The rules still hold."""
+        self.job = None
+
+    @property
+    def _contact_name(self) -> str:
+        return f"contact {len(self.contacts)}" if len(self.contacts) > 1 else "contact"
 
     @property
     def converged(self) -> bool:
@@ -81,11 +111,16 @@ class Referee:
         )
 
     def _broken_rule(self, approach: Approach, view: PortView) -> str | None:
-        if self.touches and self.contact is not None:
-            limits = contact_limits(approach.contact)
-            breaches = [text for name, limit in limits.items() if (text := limit.breach(self.contact[name]))]
+        if not approach.has_corridor:
+            return "inside the keep-out sphere, which has no corridor"
+        if self.touches:
+            limits, figures = contact_limits(approach.contact), self.contacts[-1][1]
+            breaches = [text for name, limit in limits.items() if (text := limit.breach(figures[name]))]
             if breaches:
-                return "at contact, " + "; ".join(breaches)
+                return f"at {self._contact_name}, " + "; ".join(breaches)
+        elif self._is_mated:
+            is_apart = self._is_latched and view.range_m > approach.contact.lateral_offset + PORT_PLAY_M
+            return f"the ports are {view.range_m:.3g} m apart while latched" if is_apart else None
         elif view.gap_m < 0.0:
             return "inside the keep-out sphere, behind the target's port"
         if view.lateral_m > (allowed_m := corridor_radius_m(approach, view.gap_m)):

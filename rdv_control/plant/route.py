@@ -17,6 +17,10 @@ class RouteReferee:
         self._zones = Zones(mission)
         self._has_zones = bool(self._zones)
         self._drift = DriftWatch(mission) if self._rules.passive_safety else None
+        self.begin_docking()
+
+    def begin_docking(self) -> None:
+        """Each docking must keep the hold points afresh."""
         self._held = 0  # How many hold points are done.
         self._arrived_ns: int | None = None
         self._longest_stay_s: float | None = None
@@ -29,6 +33,12 @@ class RouteReferee:
             if breach := self._zones.breach(position_m):
                 return breach
         return self._drift.broken_rule(row) if self._drift else None
+
+    def follow_holds(self, row: Truth, view: PortView) -> None:
+        """Take a row again, as the first of a docking."""
+        self._follow_holds(
+            row.stamp_ns, lvlh_position_m(row.target, row.chaser, self._in_orbit).tolist(), view
+        )
 
     def missed_hold(self) -> str | None:
         """The first hold point that has not been kept so far, in words."""

@@ -11,12 +11,13 @@ from rdv_control.analysis.fuel import planned_delta_v_m_s, spending
 from rdv_control.analysis.motion import overshoot
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.limits import limit_text
-from rdv_control.analysis.summary import Summary
+from rdv_control.analysis.summary import ContactResult, StepResult, Summary
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import contact_limits
 from rdv_control.signals import ControllerStatus, Event, Reason, RelativeState, Truth
 from rdv_control.sim.deadline import Deadline
+from rdv_control.sim.jobs import Jobs
 from rdv_control.sim.laws import BUILT_IN, Laws
 
 
@@ -45,6 +46,7 @@ class Trial:
         self._accusations = Accusations(scenario)
         self.status: ControllerStatus | None = None
         self.deadline = Deadline(scenario, has_operator)
+        self._has_operator, self._jobs = has_operator, Jobs(scenario, self.referee)
         self._standing: tuple[str, str] | None = None
         """The outcome and its reason, should the operator end the run now."""
 
@@ -58,12 +60,14 @@ class Trial:
             self._accusations.see_status(status)
             self.status = status
             self.deadline.follow(status)
+            self._jobs.follow(status, self._has_operator and self.deadline.awaits_operator(status))
 
     @property
     def goes_on(self) -> bool:
         """Whether the job has steps after a contact now. An estimate may have ended its `dock` already."""
-        status = self.status
-        return status is not None and (0 < status.step < status.step_count or status.step_name == "undock")
+        if (status := self.status) is None or not status.step_count:
+            return self.referee.job is not None and self.referee.job.goes_on
+        return 0 < status.step < status.step_count or status.step_name == "undock"
 
     def note(self, events: Iterable[Event]) -> None:
         self.record.add_events(events)
@@ -76,7 +80,9 @@ class Trial:
         if self.referee.violation:
             self.outcome, self.reason = "violated", self.referee.violation
         elif self.referee.touches and not (row.latched and self.goes_on):
-            self.outcome, self.reason = "docked", "the ports met within every limit"
+            undone = self.referee.job and self.referee.job.undone
+            self.outcome = "violated" if undone else "docked"
+            self.reason = undone or "the ports met within every limit"
         else:
             self._standing = self._outcome_without_contact(row.stamp_ns)
             if self._standing and (not self.deadline.stands_by or row.stamp_ns >= self.deadline.end_ns):
@@ -85,8 +91,11 @@ class Trial:
     def _outcome_without_contact(self, stamp_ns: int) -> tuple[str, str] | None:
         if self.status and (self.status.parked or self.status.reason_code == Reason.SETUP_FAULT):
             return "aborted", self.status.reason
-        if self.status and self.status.reason_code == Reason.JOB_DONE:
-            return "completed", "every step was done"
+        job, done_ns = self.referee.job, self._jobs.done_ns
+        if (done_ns is not None and done_ns <= stamp_ns) or (job and not self.status and not job.current):
+            if job is None:
+                return "completed", "the steps given in flight are over; only the rules were judged"
+            return ("violated", job.undone) if job.undone else ("completed", "every step was done")
         return self._outcome_at_duration() if stamp_ns >= self.deadline.due_ns else None
 
     def _outcome_at_duration(self) -> tuple[str, str]:
@@ -95,6 +104,10 @@ class Trial:
                 return "converged", "position and attitude reached the target's"
             return "timeout", "the duration ran out before position and attitude reached the target's"
         reason = "the duration ran out before contact"
+        if self.referee.job and self.referee.job.undone:
+            return "timeout", f"the duration ran out, and {self.referee.job.undone}"
+        if self.referee.job or self._jobs.is_assigned:
+            reason = "the duration ran out before the flight side had ended its job"
         if self.status is not None:
             mode = self.status.mode.label
             reason += f", {self.status.range_m:.3g} m away in mode {mode} ({self.status.reason})"
@@ -110,6 +123,11 @@ class Trial:
         self.stop()
         assert self.outcome is not None
         truth, spent, drifts = self.record.truth, spending(self.record), free_drifts(self.record)
+        steps = self._jobs.results(self.record)
+        contacts = [
+            ContactResult(time=stamp_ns / 1e9 - truth.start_s, figures=figures)
+            for stamp_ns, figures in self.referee.contacts
+        ]
         self.record.summary = Summary(
             outcome=self.outcome,
             reason=self.reason,
@@ -128,6 +146,8 @@ class Trial:
             law=self.laws.names[0],
             guidance=self.laws.names[1],
             false_accusations=self._accusations.false_ones(self.record) if self._plant_name else None,
+            steps=steps or None,
+            contacts=contacts if steps or len(contacts) > 1 else None,
         )
         return self.record.summary
 
@@ -151,15 +171,29 @@ class Trial:
             lines.append(f"  {'propellant':15} {summary.propellant_used:.4g} kg of {tank.mass:.4g} kg")
         if summary.closest_drift is not None:
             lines.append(f"  {'closest drift':15} {summary.closest_drift:.4g} m, had all thrust been lost")
-        approach, contact = self.record.scenario.approach, self.referee.contact
+        lines += map(_step_line, summary.steps or ())
+        approach, contacts = self.record.scenario.approach, [figures for _, figures in self.referee.contacts]
         if approach is None:
             lines.append(f"  {'overshoot':15} {overshoot(self.record)['position']:.3g} m")
-        elif contact:
+        elif contacts:
+            lines += [f"  the worst of {len(contacts)} contacts:"] * (len(contacts) > 1)
             for key, limit in contact_limits(approach.contact).items():
-                value = f"{contact[key]:.3g} {limit.unit}"
-                broken = "  BROKEN" if limit.breach(contact[key]) else ""
+                worst = max((contact[key] for contact in contacts), key=limit.share)
+                value = f"{worst:.3g} {limit.unit}"
+                broken = "  BROKEN" if limit.breach(worst) else ""
                 lines.append(f"  {limit.label:15} {value:15} ({limit_text(limit)}){broken}")
         return lines + [f"  false accusation: {each.text}" for each in summary.false_accusations or ()]
+
+
+def _step_line(step: StepResult) -> str:
+    parts = [step.verdict_text]
+    for flown, planned, unit, form in (
+        (step.time, step.planned_time, "s", ".1f"),
+        (step.delta_v, step.planned_delta_v, "m/s", ".3g"),
+    ):
+        if flown is not None:
+            parts.append(f"{flown:{form}} {unit}" + (f" ({planned:{form}} planned)" if planned else ""))
+    return f"  step {step.step:<3} {step.name:15} {', '.join(parts)}"
 
 
 def save_run(record: Record, folder: Path) -> None:

@@ -2,10 +2,11 @@
 
 import shlex
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
-from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult
+from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult, over
 from rdv_control.analysis.folder import SCENARIO
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels, svg
@@ -13,6 +14,7 @@ from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.report.vehicles import vehicles_section
+from rdv_control.analysis.summary import StepResult
 from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
 from rdv_control.preflight import require_feasible
@@ -32,13 +34,17 @@ _TITLES = {
 
 def write_campaign_report(campaign: Campaign, path: Path) -> None:
     name, approach = campaign.folder.resolve().name, campaign.scenario.approach
-    results, limits = campaign.results, contact_limits(approach.contact) if approach else {}
+    results, limits = (
+        campaign.results,
+        contact_limits(approach.contact) if approach and approach.has_corridor else {},
+    )
     check = Check(campaign.scenario)
     with drawing.style():
         parts = [
             _banner(campaign.summary(), name, check),
             _false_accusations(results),
             _spread(results, limits),
+            _steps(results),
             _scatter(results, limits),
             _envelopes(results),
             _worst_runs(campaign, limits),
@@ -106,8 +112,33 @@ def _false_accusations(results: list[RunResult]) -> Html | None:
     return section("False accusations", listed, caption(" ".join(notes)) if notes else None)
 
 
-def _contact(results: list[RunResult], key: str) -> Array:
-    return np.array([result.contact[key] for result in results if result.contact], float)
+def _contact(results: list[RunResult], key: str, limit: Limit) -> Array:
+    """Of each run that touched, the worst of its contacts."""
+    values = ([contact[key] for contact in result.every_contact] for result in results)
+    return np.array([max(each, key=limit.share) for each in values if each], float)
+
+
+def _steps(results: list[RunResult]) -> Html | None:
+    flights: dict[tuple[int, str], list[StepResult]] = {}
+    for step in (step for result in results for step in result.steps or ()):
+        flights.setdefault((step.step, step.name), []).append(step)
+    rows = []
+    for (index, name), steps in sorted(flights.items()):
+        done = [step for step in steps if step.verdict == "done"]
+        figures = [
+            over(median, [step.done_after for step in done]),
+            over(max, [step.done_after for step in steps]),
+            steps[0].within,
+            over(median, [step.planned_delta_v for step in done]),
+            over(median, [step.delta_v for step in done]),
+        ]
+        verdict = badge(
+            f"done in {len(done)} of {len(results)}", "good" if len(done) == len(results) else "warn"
+        )
+        rows.append([f"{index}. {name}", *("" if x is None else number(x) for x in figures), verdict])
+    header = ["Step", "Median, s", "Longest, s", "Within, s", "Planned, m/s", "Flown, m/s", ""]
+    note = "The times are the referee's. Medians, also of delta-v, are over the runs that did the step."
+    return section("Steps", table(header, rows), caption(note)) if rows else None
 
 
 def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
@@ -125,7 +156,7 @@ def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
             rows.append([label, *figures, "", ""])
 
     for key, limit in limits.items():
-        add(limit.label.capitalize(), limit.unit, _contact(results, key), limit)
+        add(limit.label.capitalize(), limit.unit, _contact(results, key, limit), limit)
     flown = [result for result in results if result.outcome != "error"]
     add("Position overshoot", "m", [r.overshoot["position"] for r in flown if r.overshoot])
     add("Attitude overshoot", "", [r.overshoot["attitude"] for r in flown if r.overshoot])
@@ -166,11 +197,13 @@ def _scatter(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
     for axes, keys in zip(grid, _SCATTERS, strict=True):
         x, y = (limits[key] for key in keys)
         axes.fill_between([x.lowest, x.highest], y.lowest, y.highest, **ALLOWED)
-        across, up = (_contact(results, key) for key in keys)
+        across, up = (_contact(results, key, limits[key]) for key in keys)
         axes.scatter(across, up, s=12, c=colours, alpha=0.7, linewidths=0)
         axes.locator_params("x", nbins=5)
         axes.set(xlabel=f"{x.label}, {x.unit}", title=f"{y.label.capitalize()}, {y.unit}")
     note = "A dot for each run that touched, red if it broke any rule. The limits are the green box."
+    if any(len(result.every_contact) > 1 for result in results):
+        note += " Each figure of a run is the worst of its contacts."
     return section("Scatter at contact", svg(grid[0]), caption(note))
 
 
@@ -185,9 +218,9 @@ def _envelopes(results: list[RunResult]) -> Html | None:
         curves = [
             np.interp(time_s, np.linspace(0, r.time, len(r.response[name])), r.response[name]) for r in flown
         ]
-        least, low, median, high, greatest = np.percentile(curves, [0, 5, 50, 95, 100], axis=0)
+        least, low, middle, high, greatest = np.percentile(curves, [0, 5, 50, 95, 100], axis=0)
         handles = [
-            axes.plot(time_s, median, color=BLUE)[0],
+            axes.plot(time_s, middle, color=BLUE)[0],
             axes.fill_between(time_s, low, high, color=BLUE, alpha=0.3, linewidth=0),
             axes.fill_between(time_s, least, greatest, color=BLUE, alpha=0.15, linewidth=0),
         ]
@@ -203,7 +236,7 @@ def _closest_call(result: RunResult, limits: dict[str, Limit]) -> tuple[float, s
         return result.overshoot["position"], f"overshoot {number(result.overshoot['position'], 'm')}"
     calls = []
     for key, limit in limits.items() if result.contact else ():
-        value = (result.contact or {}).get(key)
+        value = max((contact.get(key) for contact in result.every_contact), key=limit.share)
         used = limit.share(value)
         calls.append(
             (used, f"{limit.label} {number(value, limit.unit)}: {100 * used:.0f} % of its allowance")

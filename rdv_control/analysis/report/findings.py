@@ -21,6 +21,7 @@ class Check:
     def __init__(self, scenario: Scenario) -> None:
         self._findings: list[preflight.Finding] = []
         self._failure, self._docks = "", scenario.approach is not None
+        self._has_corridor = scenario.approach is not None and scenario.approach.has_corridor
         try:
             self._findings += preflight.assess(scenario, Authority(scenario))
             if self._docks:
@@ -42,7 +43,7 @@ class Check:
             for finding in sorted(self._findings, key=lambda finding: -finding.level)
         ]
         note = "The findings of rdv check on the nominal scenario, by the version that wrote this report."
-        if self._docks and all(finding.level != Level.ERROR for finding in self._findings):
+        if self._has_corridor and all(finding.level != Level.ERROR for finding in self._findings):
             note += f" {SIGMA_MEANS}"
         return section(
             _TITLE, table(["Topic", "", "Finding"], rows) if rows else None, caption(self._failure or note)

@@ -3,30 +3,24 @@
 import math
 from collections.abc import Iterable
 
-import numpy as np
-
-from rdv_control.analysis import series
+from rdv_control.analysis.contacts import Touch, touches
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.motion import Motion, motion_blocks, norm, overshoot
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.margins import margins_table
 from rdv_control.analysis.report.page import Html, badge, caption, limit_badge, number, section, table, tag
 from rdv_control.analysis.shapes import target_centre_m
-from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.rules import (
     CONVERGED_ATTITUDE,
     CONVERGED_DISTANCE_M,
     Limit,
-    contact_figures,
     contact_limits,
     corridor_radius_m,
 )
-from rdv_control.signals import Mode
 
 _GAUGE_SPAN = 1.25  # Of the upper limit.
-_NEAR = 5  # Lateral limits. Further off the axis, a port that comes level with the other has missed it.
 
 
 def limit_text(limit: Limit) -> str:
@@ -86,43 +80,66 @@ def _approach_figures(record: Record, approach: Approach) -> list[tuple[Limit, f
     ]
 
 
-def _first_touch(record: Record, approach: Approach) -> Array | None:
-    """`port_motion` just before the ports met or the latch closed. A laboratory's record goes on."""
-    latched_s = next((t for t, mode in series.mode_changes(record) if mode == Mode.DOCKED), math.inf)
-    before = None
-    for motion in motion_blocks(record):
-        offset_m = motion.ports[OFFSET]
-        met = (offset_m[:, 0] <= 0) & (norm(offset_m) < _NEAR * approach.contact.lateral_offset)
-        if (rows := np.flatnonzero(met | (motion.time_s >= latched_s))).size:
-            return before if before is not None and not rows[0] else motion.ports[:, max(rows[0] - 1, 0)]
-        before = motion.ports[:, -1]
-    return before if record.summary or latched_s < math.inf else None
-
-
 def limits_section(record: Record, path: Motion | None, drifts: Drifts | None) -> Html | None:
-    approach, summary = record.scenario.approach, record.summary
-    if approach is None:
+    if (approach := record.scenario.approach) is None:
         return _regulation_section(record, path) if path else None
-    contact: dict[str, float | None] = dict(summary.contact or {}) if summary else {}
-    note = contact_doubt = None
-    if path and not contact:
-        is_open = summary is None or summary.outcome == "docked"
-        if is_open and (touch := _first_touch(record, approach)) is not None:
-            contact = dict(contact_figures(touch))
-            contact_doubt = "just before" if record.truth else record.doubt
-            source, gap = "truth" if record.truth else "estimate", number(touch[OFFSET, 0], "m")
-            note = caption(f"No contact figures were recorded. These are the {source}'s, at a gap of {gap}.")
-        else:
-            nearest_m = min(norm(motion.ports[OFFSET]).min() for motion in motion_blocks(record))
-            seen = "No contact was recorded. The ports" if record.doubt else "The ports did not touch. They"
-            note = caption(f"{seen} came within {number(nearest_m, 'm')}.")
-    rows = [
-        _row(limit, contact[key], contact_doubt) if key in contact else _unchecked_row(limit)
-        for key, limit in contact_limits(approach.contact).items()
-    ]
+    found = touches(record, approach)
+    route = margins_table(record, approach, drifts, [touch.time_s for touch in found]) if path else None
+    if not approach.has_corridor:
+        return section("Approach limits", _sphere_table(record, approach) if path else None, route)
+    notes, doubt = [], None
+    if found and found[0].gap_m is not None:
+        doubt = "just before" if record.truth else record.doubt
+        source, gap = "truth" if record.truth else "estimate", number(found[0].gap_m, "m")
+        where = f"at a gap of {gap}" if len(found) == 1 else "just before each"
+        notes.append(f"No contact figures were recorded. These are the {source}'s, {where}.")
+    elif path and not found:
+        nearest_m = min(norm(motion.ports[OFFSET]).min() for motion in motion_blocks(record))
+        seen = "No contact was recorded. The ports" if record.doubt else "The ports did not touch. They"
+        notes.append(f"{seen} came within {number(nearest_m, 'm')}.")
+    if len(found) > 1:
+        notes.append(f"Each figure at contact is the worst of {len(found)} contacts, which are listed below.")
+    limits, rows = contact_limits(approach.contact), []
+    for key, limit in limits.items():
+        values = [touch.figures[key] for touch in found if key in touch.figures]
+        rows.append(_row(limit, max(values, key=limit.share), doubt) if values else _unchecked_row(limit))
     rows += [_row(*figure, record.doubt) for figure in _approach_figures(record, approach)]
-    route = margins_table(record, approach, drifts) if path else None
-    return section("Contact and approach limits", note, _table(rows) if path or contact else None, route)
+    is_listed = len(found) > 1 or (found and record.scenario.steps)
+    return section(
+        "Contact and approach limits",
+        caption(" ".join(notes)) if notes else None,
+        _table(rows) if path or found else None,
+        _contacts_table(record, found, limits, doubt) if is_listed else None,
+        route,
+    )
+
+
+def _contacts_table(record: Record, found: list[Touch], limits: dict[str, Limit], doubt: str | None) -> Html:
+    rows = []
+    for index, touch in enumerate(found, 1):
+        values = {limit: touch.figures.get(key) for key, limit in limits.items()}
+        is_kept = all(value is not None and not limit.breach(value) for limit, value in values.items())
+        time = f"{touch.time_s - record.span_s[0]:.1f}"
+        rows.append([str(index), time, *map(number, values.values()), limit_badge(is_kept, doubt)])
+    names = [f"{limit.label.capitalize()}, {limit.unit}" for limit in limits.values()]
+    return table(["Contact", "Time, s", *names, ""], rows)
+
+
+def _sphere_table(record: Record, approach: Approach) -> Html:
+    """Without a corridor, the chaser's port may never be in the sphere."""
+    nearest_m = min(
+        float(norm(motion.ports[OFFSET] - target_centre_m(motion.mission)).min())
+        for motion in motion_blocks(record)
+    )
+    margin_m = nearest_m - approach.keep_out_radius
+    row = [
+        "Keep-out sphere",
+        f"{number(nearest_m, 'm')} from its centre",
+        f"at least {approach.keep_out_radius:g} m",
+        number(margin_m, "m"),
+        limit_badge(margin_m >= 0, record.doubt),
+    ]
+    return table(["Rule", "Value", "Limit", "Margin", ""], [row])
 
 
 def _regulation_section(record: Record, path: Motion) -> Html | None:

@@ -1,5 +1,8 @@
 """The table of the route's rules, each with the margin that was kept."""
 
+import math
+from itertools import pairwise
+
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.page import Html, badge, limit_badge, number, table
@@ -8,7 +11,9 @@ from rdv_control.scenario.model import Approach
 from rdv_control.scenario.route import HoldPoint
 
 
-def margins_table(record: Record, approach: Approach, drifts: Drifts | None) -> Html | None:
+def margins_table(
+    record: Record, approach: Approach, drifts: Drifts | None, touches_s: list[float]
+) -> Html | None:
     margins, rows = route_margins(record, approach), []
     if approach.passive_safety and drifts and (least_m := drifts.least_m) is not None:
         value = f"drifts to {number(least_m, 'm')}"
@@ -33,8 +38,13 @@ def margins_table(record: Record, approach: Approach, drifts: Drifts | None) -> 
     for index, (obstacle, clear_m) in enumerate(zip(approach.obstacles, margins.obstacles_m, strict=True), 1):
         value = f"{number(clear_m + obstacle.radius, 'm')} from its centre"
         rows.append(_at_least(record, f"Obstacle {index}", value, obstacle.radius, clear_m))
-    for index, (point, stay) in enumerate(zip(approach.hold_points, margins.stays, strict=True), 1):
-        rows.append([f"Hold point {index}", *_hold_cells(record, point, stay)])
+    dockings = {"": margins.stays}
+    if approach.hold_points and touches_s and (len(touches_s) > 1 or record.latch_edges_s):
+        spans_s = enumerate(pairwise([-math.inf, *touches_s]), 1)
+        dockings = {f", docking {n}": route_margins(record, approach, span_s).stays for n, span_s in spans_s}
+    for docking, stays in dockings.items():
+        for index, (point, stay) in enumerate(zip(approach.hold_points, stays, strict=True), 1):
+            rows.append([f"Hold point {index}{docking}", *_hold_cells(record, point, stay)])
     return table(["Route", "Value", "Limit", "Margin", ""], rows) if rows else None
 
 

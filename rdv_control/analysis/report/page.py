@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 from rdv_control.analysis.folder import write_whole
+from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.analysis.version import VERSION
 from rdv_control.scenario import Scenario, dump_scenario
 
@@ -61,7 +62,7 @@ def limit_badge(is_kept: bool, doubt: str | None = None) -> Html:
 
 
 def outcome_tone(outcome: str) -> str:
-    return {"docked": "good", "converged": "good", "violated": "bad", "error": "bad"}.get(outcome, "warn")
+    return "good" if outcome in SUCCESSES else "bad" if outcome in ("violated", "error") else "warn"
 
 
 def number(value: float | None, unit: str = "") -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
+from scipy.linalg import null_space
 from scipy.spatial import ConvexHull
 
 from rdv_control.analysis.drift import Drifts
@@ -28,6 +29,7 @@ from rdv_control.maths.scipy_rotations import to_rotation
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.route import HoldPoint
 from rdv_control.scenario.rules import hold_tolerance_m
+from rdv_control.scenario.steps import FlyAround, GoTo
 
 _DRIFTS, _DRIFT_POINTS = 10, 600
 _FAR = 4  # Keep-out radii. A flight from further out gets a close view too.
@@ -53,7 +55,7 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
     for axes, view in zip(grid, views, strict=True):
         key = _draw_path(axes, view.axes, path, coasts)
         if approach:
-            key |= _draw_rules(axes, view.axes, path, approach)
+            key |= _draw_rules(axes, view.axes, path, approach) | _draw_steps(axes, view.axes, path)
         _frame(axes, view)
         names = _ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
         axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
@@ -64,7 +66,9 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
         note += " It orbits to the right, and the central body is below."
     if coasts and drifts:
         note += f" Each free drift lasts {number(drifts.horizon_s, 's')}, and may leave the picture."
-    if approach:
+    if mission.steps:
+        note += " Goals and circles have their first step's number. Goals on the target lie as at the end."
+    if approach and approach.has_corridor:
         note += " The corridor is for the chaser's port, and is drawn as it lay at the end."
     return section("R-bar and V-bar" if mission.in_orbit else "Plan view", svg(grid[0]), caption(note))
 
@@ -77,6 +81,7 @@ def _views(path: Motion) -> list[_View]:
     if approach:
         wanted += [levelled_m(mission, o.position) + o.radius * corners for o in approach.obstacles]
         wanted += [_hold_centre_m(path, point)[None] for point in approach.hold_points]
+        wanted += _step_shapes_m(path).values()
         if box := approach.keep_in:  # A distant wall would shrink the rest to nothing.
             wanted.append(np.clip([box.min, box.max], -2 * reach_m, 2 * reach_m))
     views = [_View("", plane, np.vstack(wanted))]
@@ -125,9 +130,10 @@ def _draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) 
     key["keep-out sphere"] = axes.add_patch(
         Circle((0, 0), approach.keep_out_radius, fill=False, ec=RED, ls="--")
     )
-    rims_m = path.target_attitude[-1].apply(corridor_rims_m(mission, 24).reshape(-1, 3))[:, shown]
-    hull = ConvexHull(rims_m, qhull_options="QJ")  # QJ: a corridor without length may be seen edge on.
-    key["corridor"] = axes.add_patch(Polygon(rims_m[hull.vertices], color=GREEN, alpha=0.25, linewidth=0))
+    if approach.has_corridor:
+        rims_m = path.target_attitude[-1].apply(corridor_rims_m(mission, 24).reshape(-1, 3))[:, shown]
+        hull = ConvexHull(rims_m, qhull_options="QJ")  # QJ: a corridor without length may be seen edge on.
+        key["corridor"] = axes.add_patch(Polygon(rims_m[hull.vertices], color=GREEN, alpha=0.25, linewidth=0))
     if box := approach.keep_in:
         (left, bottom), (width, height) = np.array(box.min)[shown], np.subtract(box.max, box.min)[shown]
         key["keep-in box"] = axes.add_patch(Rectangle((left, bottom), width, height, fill=False, ec=GREEN))
@@ -148,6 +154,32 @@ def _draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) 
         )
         key["hold points"] = axes.plot(x, y, "D", color=PURPLE, markersize=4, zorder=5)[0]
         axes.annotate(str(index), (x, y), (4, 5), textcoords="offset points", color=PURPLE, zorder=5)
+    return key
+
+
+def _step_shapes_m(path: Motion) -> dict[int, Array]:
+    """In LVLH, by step: a goal's one point or a circle's many. A repeated one comes once."""
+    mission, shapes_m, seen = path.mission, {}, set()
+    for index, step in enumerate(mission.job, 1):
+        if id(step) in seen:
+            continue
+        seen.add(id(step))
+        if isinstance(step, GoTo):
+            place_m = levelled_m(mission, step.position)[None]
+            shapes_m[index] = path.target_attitude[-1].apply(place_m) if step.frame == "target" else place_m
+        elif isinstance(step, FlyAround):
+            angles, plane = np.linspace(0, 2 * np.pi, 91), null_space([step.normal]).T
+            shapes_m[index] = step.radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
+    return shapes_m
+
+
+def _draw_steps(axes: Axes, shown: list[int], path: Motion) -> dict[str, Any]:
+    key = {}
+    for index, shape_m in _step_shapes_m(path).items():
+        name, form = ("goals", "s") if len(shape_m) == 1 else ("circles", ":")
+        key[name] = axes.plot(*shape_m[:, shown].T, form, color=PURPLE, ms=7, mfc="none", zorder=5)[0]
+        x, y = shape_m[len(shape_m) // 8, shown]
+        axes.annotate(str(index), (x, y), (6, 6), textcoords="offset points", color=PURPLE, zorder=5)
     return key
 
 

@@ -88,7 +88,13 @@ def _spread(ranking: Ranking, campaigns: Sequence[Campaign]) -> Html | None:
         "Impulse, N s": lambda r: r.impulse,
         "Peak force, N": lambda r: r.peak_force,
     }
-    if campaigns[0].scenario.approach:
+    if (
+        (approach := campaigns[0].scenario.approach)
+        and not any(r.contact for c in campaigns for r in c.results)
+        and campaigns[0].scenario.steps
+    ):
+        figures["Time, s"] = lambda r: r.time
+    elif approach:
         figures["Lateral offset at contact, m"] = lambda r: (r.contact or {}).get("lateral_offset")
         figures["Closing speed, m/s"] = lambda r: (r.contact or {}).get("closing_speed")
     else:

@@ -16,6 +16,7 @@ from rdv_control.analysis.report.plots import TimePlots
 from rdv_control.analysis.report.propulsion import burns_section, valves_section
 from rdv_control.analysis.report.safety import drift_section
 from rdv_control.analysis.report.scene import scene_section
+from rdv_control.analysis.report.steps import steps_section
 from rdv_control.analysis.report.timeline import timeline_section
 from rdv_control.analysis.report.vehicles import vehicles_section
 
@@ -28,6 +29,7 @@ def write_report(record: Record, path: Path, name: str) -> None:
     with drawing.style():
         parts = [
             _banner(record, name, spent, drifts, check),
+            steps_section(record),
             limits_section(record, outline, drifts),
             _gaps(record),
         ]
@@ -35,17 +37,21 @@ def write_report(record: Record, path: Path, name: str) -> None:
             parts += [scene_section(record, outline), plan_section(outline, drifts)]
         if drifts:
             parts.append(drift_section(record, drifts))
-        if outline and approach:
+        if outline and approach and approach.has_corridor:
             parts += [corridor_section(outline, approach), speed_section(outline, approach)]
         parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
         parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
     is_dispersed = record.true_scenario is not record.scenario
     parts += [check.section(), vehicles_section(record.scenario, is_dispersed)]
-    page.write(path, f"{name}: docking run", parts, record.scenario)
+    page.write(path, f"{name}: {_kind(record)}", parts, record.scenario)
+
+
+def _kind(record: Record) -> str:
+    return "mission" if record.scenario.steps else "docking run"
 
 
 def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, check: Check) -> Html:
-    title, summary, (start_s, end_s) = f"Docking run · {name}", record.summary, record.span_s
+    title, summary, (start_s, end_s) = f"{_kind(record).capitalize()} · {name}", record.summary, record.span_s
     facts = {"Time": f"{summary.time if summary else end_s - start_s:.1f} s"}
     if record.truth or record.commands:
         facts["Delta-v flown"] = number(spent.delta_v_m_s, "m/s")
@@ -77,6 +83,8 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, c
         return page.banner(title, "Incomplete", "warn", reason, facts)
     tone, reason = page.outcome_tone(summary.outcome), summary.reason
     doubts = [f"False accusation: {accusation.text}" for accusation in (summary.false_accusations or ())[:1]]
+    if summary.succeeded and any(step.verdict == "not checked" for step in summary.steps or ()):
+        doubts.append("Steps that were given in flight were not checked")
     if record.doubt:
         doubts.append("The truth has gaps, in which no rule was checked")
     if doubts:

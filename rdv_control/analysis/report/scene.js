@@ -108,6 +108,7 @@
       line(ring.map(([u, v]) => now.target(times([u * c, u * s, v], radius))), "#f078781c");
       line(ring.map(([u, v]) => now.target(times([u * s, v * s, c], radius))), "#f078781c");
     }
+    if (corridorLength === null) return;
     const wall = (share, [c, s]) => {
       const width = throat + share * (mouth - throat);
       const inPort = [share * corridorLength, width * c, width * s];
@@ -169,7 +170,8 @@
     trace([end, add(end, [-metres * pixelsPerMetre, 0])], "#9fb0c3", null, 2);
     write(`${Number(metres.toPrecision(1))} m`, add(end, [0, -8]), undefined, "right");
     const key = [["chaser", "#ffc266"], ["target", "#8cc0f2"]];
-    if (data.rules) key.push(["corridor", "#4fd69c"], ["keep-out sphere", "#f07878"]);
+    if (data.rules && data.rules.corridorLength !== null) key.push(["corridor", "#4fd69c"]);
+    if (data.rules) key.push(["keep-out sphere", "#f07878"]);
     if (data.rules?.holdPoints.length) key.push(["hold points", "#c3a1ff"]);
     if (data.rules?.keepIn.length) key.push(["keep-in box", "#5fd0e0"]);
     if (data.rules?.obstacles.length) key.push(["obstacles", "#ff8fc8"]);

@@ -36,7 +36,7 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
         radii_m = [corridor_radius_m(approach, gap_m) for gap_m in (0, length_m)]
         rules = {
             "keepOutRadius": approach.keep_out_radius,
-            "corridorLength": length_m,
+            "corridorLength": length_m if approach.has_corridor else None,
             "corridorRadii": radii_m,
             "keepIn": _rounded(box_edges_m(mission, approach.keep_in)) if approach.keep_in else [],
             "obstacles": [
@@ -71,7 +71,11 @@ def scene_section(record: Record, path: Motion) -> Html | None:
     outer, inner = "LVLH" if path.mission.in_orbit else "World", "Target's body"
     frames = [tag("option", outer, value="outer"), tag("option", inner, value="target")]
     # The corridor stands still in the target's frame, but a box and obstacles do in the outer one.
-    if (approach := path.mission.approach) and not (approach.keep_in or approach.obstacles):
+    if (
+        (approach := path.mission.approach)
+        and approach.has_corridor
+        and not (approach.keep_in or approach.obstacles)
+    ):
         frames.reverse()
     controls = tag(
         "div",

@@ -45,7 +45,11 @@ def _chart(record: Record, events: list[Event]) -> Html | None:
     names = [mode_name(mode) for mode in modes] + ["warnings"] * bool(alarms)
     (axes,) = panels(height_in=0.24 * len(names), left_in=1.1)
     # The controller only believes that it has docked.
-    has_docked = record.summary is not None and record.summary.outcome == "docked"
+    has_docked = (
+        record.summary is not None
+        and record.summary.succeeded
+        and bool(record.summary.contact or record.summary.outcome == "docked")
+    )
     colours = _MODE_COLOURS | {Mode.DOCKED: GREEN if has_docked else BLUE}
     ends_s = [time_s for time_s, _ in changes[1:]] + [end_s]
     for lane, mode in enumerate(modes):
