@@ -1,6 +1,7 @@
 """A latched pair against the conservation laws."""
 
 import importlib.util
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -86,7 +87,7 @@ def test_a_pulse_that_a_capture_cuts_is_given_whole():
     assert plant.is_mid_period
     rows += [plant.step(None), plant.truth()]
     whole = Plant(about_to_touch(1.0, orbit="none")).step(command)
-    impulse = sum(a.thrust_n[4] * (b.stamp_ns - a.stamp_ns) for a, b in zip(rows, rows[1:], strict=False))
+    impulse = sum(a.thrust_n[4] * (b.stamp_ns - a.stamp_ns) for a, b in pairwise(rows))
     assert [row.latched for row in rows] == [False, True, True]
     assert impulse == pytest.approx(whole.thrust_n[4] * scenario.controller.period_ns)
 
