@@ -44,7 +44,7 @@ class JobReferee:
     @property
     def undone(self) -> str | None:
         """The first step that is not done, and why, in words."""
-        return self.current and f"{self._label} was not done: {self._judge.lack}"
+        return f"{self._label} was not done: {self._judge.lack}" if self.current else None
 
     def excuse(self) -> None:
         """A hold or an abort has interrupted the present step, so its times are no longer binding."""

@@ -80,7 +80,7 @@ class LatchedPair(Dynamics):
         """Of the pair, in the target's axes."""
         arm = self._arm_m
         inertia = self._own_inertia + self._reduced_kg * (arm @ arm * np.eye(3) - np.outer(arm, arm))
-        return np.linalg.solve(inertia, unrotate(attitude, spin_n_m_s))
+        return np.asarray(np.linalg.solve(inertia, unrotate(attitude, spin_n_m_s)), float)
 
     def _joined(self, states: Array, attitude: Array) -> Array:
         """The pair with the target at this attitude, and the centre of mass and momenta of `states`."""
