@@ -47,6 +47,8 @@ class Run(Trial):
 
     def latched_stamps_ns(self) -> Iterator[int]:
         """After contact, the steps in which to report the latch: until it is believed, or cannot be."""
+        if self.outcome == "completed":  # It ended without one.
+            return
         scenario = self.record.scenario
         period_ns = scenario.controller.period_ns
         for step in range(math.ceil(scenario.settings.latch_debounce * 1e9 / period_ns) + 2):

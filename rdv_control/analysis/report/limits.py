@@ -121,7 +121,9 @@ def _contacts_table(record: Record, found: list[Touch], limits: dict[str, Limit]
         is_kept = all(value is not None and not limit.breach(value) for limit, value in values.items())
         time = f"{touch.time_s - record.span_s[0]:.1f}"
         rows.append([str(index), time, *map(number, values.values()), limit_badge(is_kept, doubt)])
-    names = [f"{limit.label.capitalize()}, {limit.unit}" for limit in limits.values()]
+    names = [
+        tag("span", f"{limit.label.capitalize()},\n{limit.unit}", class_="lines") for limit in limits.values()
+    ]
     return table(["Contact", "Time, s", *names, ""], rows)
 
 

@@ -27,7 +27,7 @@ def steps_section(record: Record) -> Html | None:
     note = (
         "Start and flown time are the flight side's own account. Flown delta-v includes attitude control, "
         "and planned is translation alone. Done after is the referee's time, from the truth: it counts from "
-        "the end of the step before, and it is what within limits."
+        "the end of the step before, and must not exceed the step's within."
     )
     if any(step.verdict == "not checked" for step in steps):
         note += " The referee checks only the scenario's own steps, in their order, and only with the truth."
