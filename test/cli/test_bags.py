@@ -11,8 +11,8 @@ import pytest
 from mcap.writer import CompressionType, Writer
 
 from rdv_control.analysis.bags.bag import Bag
-from rdv_control.analysis.bags.definitions import typestore
 from rdv_control.analysis.bags.layout import Channel
+from rdv_control.analysis.bags.migration import earlier_typestores
 from rdv_control.analysis.bags.writer import BagWriter
 from rdv_control.analysis.folder import read_record
 from rdv_control.analysis.version import VERSION
@@ -241,7 +241,8 @@ def test_a_killed_runs_folder_is_reported_from_its_bag_without_ros(tmp_path):
 
 @pytest.mark.parametrize("absent", [[], ["manifest"], ["manifest", "tick"]])
 def test_when_the_clock_goes_back_both_passes_are_compared(tmp_path, absent):
-    store, span_ns = typestore(), 30 * RUN.scenario.controller.period_ns
+    *_, store = earlier_typestores("rdv_control/msg/ThrusterCommand")  # As the stored bag has it.
+    span_ns = 30 * RUN.scenario.controller.period_ns
     first = [message for message in MESSAGES if message[1] < span_ns]
 
     def again(source, time_ns, data):
