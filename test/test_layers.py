@@ -11,7 +11,7 @@ LAYERS = [
     {"errors", "resources", "stopping"},
     {"dependencies", "maths"},
     {"scenario"},
-    {"signals", "rules"},
+    {"signals", "rules", "steps"},
     {"flight", "plant"},
     {"preflight"},
     {"analysis"},

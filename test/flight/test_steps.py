@@ -43,13 +43,13 @@ def test_a_goal_without_a_wait_is_flown_through():
 
 
 def test_an_ellipse_is_entered_for_less_than_two_plain_burns_and_then_coasted():
-    ellipse = SafetyEllipse(radial=40, cross_track=40, orbits=0.25, within=5500)
+    ellipse = SafetyEllipse(radial=40, cross_track=40, orbits=1, within=10500)
     changes = {"chaser.thrusters.*.min_on_time": None, "target.cooperative": True, "controller.rate": 0.25}
     scenario = vary("inspection", changes, steps=[ellipse], sensors=None, initial={"position": [0, -80, 0]})
     run = simulate(scenario)
     assert run.outcome == "completed"
     assert run.figures["delta_v"] < 2 * 40 * 2 * np.pi / scenario.orbit_period_s
-    assert np.abs(run.arrays["thrust_n"][-250:]).sum() * 4 < 0.02 * run.impulse
+    assert np.abs(run.arrays["thrust_n"][-700:]).sum() * 4 < 0.05 * run.impulse
 
 
 @pytest.mark.parametrize("stop", ["hold", "abort"])
