@@ -45,6 +45,9 @@ law:
   law:
     default: ""
     description: The control law, as --law takes it. Empty for pole assignment.
+  guidance:
+    default: ""
+    description: The guidance law, as --guidance takes it. Empty for the scenario's controller.guidance, or else the built-in planner.
 
 checkpoint:
   checkpoint:
@@ -57,7 +60,7 @@ plant_end:
     description: The run's folder, which must hold no finished run. Empty for a new one under runs/.
   dock:
     default: true
-    description: Send the Dock goal before the clock starts.
+    description: Start the scenario's job before the clock starts.
   wait_for:
     default: [target_estimator, chaser_estimator, controller, allocator]
     description: The nodes that must be on /diagnostics before the clock starts.
@@ -110,12 +113,14 @@ view:
   publish_tf:
     default: true
     description: Publish the estimated frames on /tf, where tf2_msgs is installed. Turn it off if another node publishes them.
-  tf_prefix:
-    default: ""
-    description: Put before each frame id on /tf and in the markers, but for the inertial frame's, such as rdv/.
   y_up_frame:
     default: ""
     description: A tracker's frame with y up, which is to be the inertial frame's parent on /tf. Empty for none.
+
+tf_prefix:
+  tf_prefix:
+    default: ""
+    description: Put before each frame id on /tf and in the markers, but for the inertial frame's, such as rdv/. A goal_pose may have it too.
 
 player:
   play_arguments:
@@ -125,7 +130,7 @@ player:
   requests:
     default: []
     type: str
-    description: The operator's, in order, each as its step's stamp in ns and its name, such as "5000000000 hold". A stamp of 0 is before playing.
+    description: The operator's, in order, each as its step's stamp in ns and its text in the manifest, such as "5000000000 hold". A stamp of 0 is before playing.
 
 driver:
   wiring:

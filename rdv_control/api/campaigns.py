@@ -105,7 +105,8 @@ def run_campaign(
         ("jobs", 1 if jobs is None else jobs, 1),
     ):
         require_whole_number(name, value, least)
-    scenario, laws = as_scenario(scenario), Laws.of(law, guidance)
+    scenario = as_scenario(scenario)
+    laws = Laws.of(law, guidance, scenario)
     laws.check(scenario.mission)
     version = None if mix_versions else laws.version
     with in_python_words():

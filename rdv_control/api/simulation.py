@@ -38,7 +38,7 @@ def simulate(
         seed: Of the noise. The same arguments give the same run.
         law: The control law. A `ControlLaw` class or a function that makes one; an instance, which is copied;
             or text as `--law` takes it, such as `"lqr"`. None for pole assignment.
-        guidance: A `GuidanceLaw`, given in the same ways. None for the least-fuel planner.
+        guidance: A `GuidanceLaw`, given in the same ways. None for the scenario's, or else the planner.
         plant: What integrates the motion: `builtin`, `basilisk`, or `gazebo`, which flies in free space.
         dispersed: Fly this seed's draw of the dispersions, as a campaign does.
         anyway: Fly a job that `rdv check` refuses.
@@ -61,7 +61,7 @@ def simulate(
         flown = fitted(as_scenario(scenario), plant)
         if not anyway:
             require_feasible(flown)
-        with started(flown, int(seed), plant, dispersed, Laws.of(law, guidance)) as run:
+        with started(flown, int(seed), plant, dispersed, Laws.of(law, guidance, flown)) as run:
             close_loop(run)
         return FlownRun(run, name)
 

@@ -63,8 +63,8 @@ def take_up(folder: Path, scenario: Scenario, laws: Laws, args: argparse.Namespa
 def run(args: argparse.Namespace) -> int:
     with announcing_compilation():
         scenario = load_feasible(args.scenario, args.anyway)
-        laws = checked_laws(args.law, scenario)
-        folder = args.out or default_folder(args, scenario, "campaign", laws.names[0])
+        laws = checked_laws(args.law, scenario, args.guidance)
+        folder = args.out or default_folder(args, scenario, "campaign", " ".join(filter(None, laws.names)))
         campaign = take_up(folder, scenario, laws, args)
         if campaign.seeds_left and not args.scheduler:
             warm_up(scenario)  # While Ctrl-C can still cut it short.

@@ -84,7 +84,7 @@ def describe(args: argparse.Namespace) -> Graph:
     with announcing_compilation():
         scenario = load_feasible(args.scenario, args.anyway)
         _require_laboratory(scenario, args.check)
-        checked_laws(args.law, scenario)
+        checked_laws(args.law, scenario, args.guidance)
         text = read_sensor_file(args.sensors) if args.sensors else None
         sources = Sources({}, args.frame) if text is None else _sources(args, text, scenario, remappings)
         common = {"pacing": "timer", "frames.inertial": sources.world}
@@ -100,7 +100,7 @@ def describe(args: argparse.Namespace) -> Graph:
             members = [Member("thruster_check", listening | check, remappings=remappings), *drivers]
         else:
             warm_up(scenario)
-            flying = listening | {"law": args.law}
+            flying = listening | {"law": args.law, "guidance": args.guidance, "tf_prefix": args.tf_prefix}
             flight = [Member(name, flying, restarts=True, remappings=remappings) for name in FLIGHT_NODES]
             members = [*drivers, *flight]
     folder = claim_folder(args.out, scenario_name(args.scenario), force=None)
@@ -111,7 +111,8 @@ def describe(args: argparse.Namespace) -> Graph:
     direct = {name: MESSAGE_TYPES[args.motion_capture_type] for own, name in remappings if name != own}
     members += observers(folder, remappings, direct | sources.inputs, **listening, **view)
     graph = write_graph(members, scenario, folder, namespace, domain)
-    job, steps = ("Checking", "arm") if args.check else ("Flying", "arm, then a Dock goal")
+    goal = "a Dock goal" if scenario.steps is None else "a FlySteps goal"
+    job, steps = ("Checking", "arm") if args.check else ("Flying", f"arm, then {goal}")
     print(f"{job} {args.scenario}, into {folder}\nIt waits for {steps}. Ctrl-C ends it.", flush=True)
     return graph
 

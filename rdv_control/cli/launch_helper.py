@@ -124,7 +124,9 @@ def _replay(values: dict[str, str]) -> Graph:
     if not 0 < args.speed < math.inf:
         raise RdvError(f"speed must be a positive number, not {args.speed}")
     bag = open_bag(Path(values["bag"]), args)
-    return replay_graph(bag, bag.scenario(args.scenario), args.speed, args.out, values["law"])
+    scenario = bag.scenario(args.scenario)
+    guidance = values["guidance"] or (args.scenario and scenario.controller.guidance) or ""
+    return replay_graph(bag, scenario, args.speed, args.out, values["law"], guidance)
 
 
 def _bridged_gazebo(graph: Graph, gui: bool) -> list[dict[str, Any]]:

@@ -31,7 +31,8 @@ def run(args: argparse.Namespace) -> int:
     if out:
         _check_out(out, bag.path, args.force)
     with announcing_compilation():
-        replay = Replay(bag, bag.scenario(args.scenario), Laws.of(args.law))
+        scenario = bag.scenario(args.scenario)
+        replay = Replay(bag, scenario, Laws.of(args.law, args.guidance, scenario if args.scenario else None))
         with tqdm(unit=" steps", leave=False, disable=None) as bar:
             replay.fly(bar.update)
     for gap in replay.record.gaps:

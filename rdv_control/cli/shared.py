@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from rdv_control.dependencies import require_dependencies
 from rdv_control.errors import RdvError, ScenarioError
 from rdv_control.flight.plugins import SHIPPED_LAWS
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.preflight import require_feasible
 from rdv_control.scenario import Scenario, load_scenario, scenario_warnings, shipped_scenarios
 from rdv_control.sim.compiling import announcing_compilation as announcing_compilation
@@ -34,10 +35,12 @@ def add_law_argument(parser: argparse.ArgumentParser) -> None:
     names = ", ".join(SHIPPED_LAWS)
     meaning = f"{names}, an installed law's name, module:Class or file.py:Class; then any ,KEY=VALUE"
     parser.add_argument("--law", default="", metavar="LAW", help=f"the control law: {meaning}")
+    meaning = f"named likewise, or {DEFAULT_GUIDANCE} for the built-in one; it wins over the scenario's"
+    parser.add_argument("--guidance", default="", metavar="LAW", help=f"the guidance law: {meaning}")
 
 
-def checked_laws(law: str, scenario: Scenario) -> Laws:
-    laws = Laws.of(law)
+def checked_laws(law: str, scenario: Scenario, guidance: str = "") -> Laws:
+    laws = Laws.of(law, guidance, scenario)
     laws.check(scenario.mission)
     return laws
 

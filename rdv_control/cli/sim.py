@@ -74,9 +74,10 @@ def run(args: argparse.Namespace) -> int:
             if any(signalled.is_set() for signalled in flying):
                 raise _Interrupted
 
+        laws = Laws.of(args.law, args.guidance, scenario)
         # Started before a folder is claimed, so that a failure leaves none.
         flight = simulator.enter_context(
-            started(scenario, args.seed, args.plant, args.dispersed, Laws.of(args.law), args.gui, waiting)
+            started(scenario, args.seed, args.plant, args.dispersed, laws, args.gui, waiting)
         )
         folder = stack.enter_context(claimed(args.out, scenario_name(args.scenario), args.force))
         if in_gazebo:

@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gui", action="store_true", help="with --plant gazebo, open its window")
     add("--namespace", default="/", metavar="NAME", help="of the nodes, topics and services")
     add_tf_arguments(parser)
-    add("--no-dock", dest="dock", action="store_false", help="stay idle until a Dock goal comes")
+    add("--no-dock", dest="dock", action="store_false", help="stay idle until a goal comes")
 
 
 def _speed(text: str) -> float:
@@ -91,7 +91,7 @@ def describe(args: argparse.Namespace, link: str = "transport", fastest: str = "
         else:  # Refuses a plant that is not installed, or cannot fly this.
             Run(scenario, args.seed, args.plant)
         require_flyable(scenario, args.anyway)
-        checked_laws(args.law, scenario)
+        checked_laws(args.law, scenario, args.guidance)
         domain = claim_domain()
         warm_up(scenario)
     folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
@@ -104,12 +104,13 @@ def describe(args: argparse.Namespace, link: str = "transport", fastest: str = "
 
     pacing = "lockstep" if args.speed == math.inf else "tick"
     world = {"out": str(folder.absolute()), "seed": args.seed, "dock": args.dock, "wait_for": AWAITED}
-    world |= {"law": args.law}
+    world |= (laws := {"law": args.law, "guidance": args.guidance})
     world |= {"pacing": pacing} if pacing == "lockstep" else {"pacing": pacing, "speed": args.speed}
     world |= {"link": link, "gui": args.gui} if in_gazebo else {"plant": args.plant}
+    flying = {"pacing": pacing, "tf_prefix": args.tf_prefix, **laws}
     members = [
         Member("gazebo_bridge" if in_gazebo else "plant", world, grace_s=_SAVING_S),
-        *(Member(name, {"pacing": pacing, "law": args.law}, restarts=True) for name in FLIGHT_NODES),
+        *(Member(name, flying, restarts=True) for name in FLIGHT_NODES),
         *observers(folder, pacing=pacing, **tf_parameters(args)),
     ]
     return write_graph(members, scenario, folder, namespace, domain)
@@ -124,7 +125,7 @@ def _outlook(scenario: Scenario, args: argparse.Namespace, fastest: str) -> Iter
         wall = f"{wall_s / 60:.0f} min" if wall_s >= 120 else f"{wall_s:.0f} s"
         yield f"{text}: {wall} at speed {args.speed:g}. {fastest} is quicker."
     if not args.dock:
-        yield "That counts from the Dock goal, for which it waits. Ctrl-C ends the run."
+        yield "That counts from the Dock goal or other job, for which it waits. Ctrl-C ends the run."
 
 
 def run(args: argparse.Namespace) -> int:

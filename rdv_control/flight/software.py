@@ -43,7 +43,7 @@ class FlightSoftware:
         scenario: From `load_scenario`. Only its mission is kept: never the start, the environment, the
             faults or the dispersions.
         law: The control law, as `simulate` takes it. None for pole assignment.
-        guidance: A guidance law, likewise. None for the least-fuel planner.
+        guidance: A guidance law, likewise. None for the scenario's, or else the least-fuel planner.
 
     Raises:
         RdvError: It is not a scenario, or a law cannot be found or made.
@@ -55,7 +55,7 @@ class FlightSoftware:
         mission = scenario.mission
         self.target_estimator = TargetEstimator(mission)
         self.chaser_estimator = ChaserEstimator(mission)
-        self.controller = Controller(mission, Plugin.of(law), Plugin.of(guidance, "path"))
+        self.controller = Controller(mission, Plugin.of(law), Plugin.of_guidance(guidance, mission))
         self.allocator = Allocator(mission)
 
     def request(self, name: str | Request) -> tuple[bool, str]:

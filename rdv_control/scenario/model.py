@@ -106,6 +106,8 @@ class Controller(Record):
     """Control steps a second, Hz."""
     poles: Annotated[tuple[Pole, ...], list_of("poles, two for each free axis", 0, 100)] | None = None
     """12 closed-loop poles (6 if planar), such as -0.2 or -0.2+0.1j, 1/s; chosen to suit if left out."""
+    guidance: str | None = None
+    """A guidance law of your own, such as my_law.py:Cubic, which a flight imports; the planner if left out."""
 
     @property
     def period_ns(self) -> int:
@@ -212,7 +214,7 @@ class Mission(Record):
     chaser: Chaser
     """The active vehicle: its mass, inertia, thrusters and port."""
     controller: Controller = Controller()
-    """The control rate and the poles."""
+    """The control rate, the poles and the guidance law."""
     approach: Approach | None = None
     """The rules of a docking; if left out, the job is to bring relative position and attitude to zero."""
     steps: Entries | None = None

@@ -16,7 +16,7 @@ class Manifest(NamedTuple):
     """One entry for each message since the last step, in order. A flight node leaves out its trigger."""
     stamps_ns: tuple[int, ...]
     requests: tuple[str, ...] = ()
-    """The controller's: the value of each `Request` since the last step, granted or not."""
+    """The controller's: each since the last step, granted or not, as sim/requests.py spells it."""
     poles_real: Array | tuple[()] = ()
     """The controller's new poles, if they were changed since the last step."""
     poles_imag: Array | tuple[()] = ()

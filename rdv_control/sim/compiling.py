@@ -113,7 +113,7 @@ def compile_later_kernels() -> None:
 
 
 def _rehearse_control(scenario: Scenario) -> None:
-    flight, target = FlightSoftware(scenario), initial_states(scenario)[TARGET]
+    flight, target = BUILT_IN.software(scenario), initial_states(scenario)[TARGET]
     state = flight.step(0, []).relative._replace(
         valid=True,
         position_m=scenario.start_position_m,

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from rdv_control.analysis.version import VERSION
 from rdv_control.flight.plugins import Plugin
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.scenario import Mission
 
 
@@ -14,8 +16,13 @@ class Laws(NamedTuple):
     guidance: Plugin | None = None
 
     @classmethod
-    def of(cls, law: object = None, guidance: object = None) -> "Laws":
-        return cls(Plugin.of(law), Plugin.of(guidance, "path"))
+    def of(cls, law: object = None, guidance: object = None, mission: Mission | None = None) -> "Laws":
+        """With a `mission`, its guidance law is the default. Never give one that came out of a bag."""
+        return cls(Plugin.of(law), Plugin.of_guidance(guidance, mission))
+
+    def software(self, mission: Mission) -> FlightSoftware:
+        """With just these laws, whatever the mission names."""
+        return FlightSoftware(mission, self.control, self.guidance or DEFAULT_GUIDANCE)
 
     def check(self, mission: Mission) -> None:
         """Raises RdvError unless each can be found and made."""

@@ -38,7 +38,7 @@ class ClosedLoop:
 
     def __init__(self, run: Run, software: FlightSoftware | None = None) -> None:
         self.run = run
-        self.software = software or FlightSoftware(run.record.scenario.mission, *run.laws)
+        self.software = software or run.laws.software(run.record.scenario.mission)
 
     def step(self) -> FlightStep:
         """One control period."""

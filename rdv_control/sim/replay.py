@@ -11,16 +11,16 @@ from rdv_control.analysis.comparison import Comparison
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.version import VERSION
 from rdv_control.errors import RdvError
-from rdv_control.flight.software import FlightSoftware
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.scenario import Scenario
-from rdv_control.signals import Request, sensor_topics
+from rdv_control.signals import sensor_topics
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.laws import BUILT_IN, Laws
+from rdv_control.sim.requests import obey
 from rdv_control.sim.steps import MANIFESTS, Recent, Steps
 
 _REMEMBERED_ANSWERS = 256
-_REQUESTS = {request.value: request for request in Request}
 
 
 class Replay:
@@ -32,7 +32,7 @@ class Replay:
         self.record, self.comparison = Record(scenario), Comparison(scenario)
         self._bag, self._mission = bag, scenario.mission
         self._steps = Steps(bag, sensor_topics(scenario))
-        self._flight = FlightSoftware(self._mission, *laws)
+        self._flight = laws.software(self._mission)
         self._answers = Recent(_REMEMBERED_ANSWERS)
         self._statuses_heard: deque[tuple[str, int]] = deque(maxlen=4)  # As in the allocator's node.
         self._counts: dict[str, int] = {}
@@ -63,7 +63,7 @@ class Replay:
             expected = self._counts.get(node, manifest.step)
             if manifest.step < expected:
                 old = getattr(self._flight, node)
-                setattr(self._flight, node, new := getattr(FlightSoftware(self._mission, *self._laws), node))
+                setattr(self._flight, node, new := getattr(self._laws.software(self._mission), node))
                 if hasattr(old, "checkpoint"):
                     new.restore(old.checkpoint())
                 expected = 0
@@ -120,9 +120,8 @@ class Replay:
                 controller.allocated(allocation)
         if len(manifest.poles_real) and not self._keeps_poles:
             controller.set_poles(np.array(manifest.poles_real) + 1j * np.array(manifest.poles_imag))
-        for name in manifest.requests:
-            if name in _REQUESTS:
-                controller.request(_REQUESTS[name])
+        for request in manifest.requests:
+            obey(controller, request)
 
     def _gaps(self) -> Iterator[str]:
         if absent := self._bag.lacks(*sensor_topics(self._mission)):
@@ -132,6 +131,8 @@ class Replay:
                 f"The bag has no {', '.join(self._bag.lacks(*MANIFESTS))}, so the order of the messages and "
                 "the operator's requests were inferred."
             )
+        if (flown := self._bag.guidance) != self._laws.names[1]:
+            yield f"The bag was flown with another --guidance, {flown or DEFAULT_GUIDANCE!r}."
         if self._joined_late:
             yield "The bag starts in the middle of the run, so the flight code lacks its earlier state."
         for topic, count in self._lost.items():

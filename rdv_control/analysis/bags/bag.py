@@ -121,6 +121,12 @@ class Bag:
         message = self._firsts.get("law")
         return str(message.data) if message else None
 
+    @property
+    def guidance(self) -> str | None:
+        """Likewise, of the guidance law."""
+        message = self._firsts.get("guidance")
+        return str(message.data) if message else None
+
     def own_scenario(self) -> Scenario | None:
         """The one in the bag, or else the one of the run that it lies in."""
         if message := self._firsts.get("scenario"):

@@ -15,6 +15,7 @@ from rdv_control.flight.plugins.fingerprint import digest
 
 ENTRY_POINTS = "rdv_control.laws"
 DEFAULT_LAW = "pole_assignment"
+DEFAULT_GUIDANCE = "least_fuel"
 SHIPPED_LAWS = {
     DEFAULT_LAW: "rdv_control.flight.control.pole_assignment:PoleAssignment",
     "lqr": "rdv_control.flight.control.lqr:Lqr",

@@ -9,7 +9,7 @@ from typing import Any
 
 from rdv_control.errors import RdvError
 from rdv_control.flight.plugins.fingerprint import digest, is_importable, of_imported_code, of_value
-from rdv_control.flight.plugins.loading import DEFAULT_LAW, SHIPPED_LAWS, describe, load
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE, DEFAULT_LAW, SHIPPED_LAWS, describe, load
 from rdv_control.scenario import Mission
 
 
@@ -27,6 +27,14 @@ class Plugin:
         if source is None or (isinstance(source, str) and source.lower() in ("", DEFAULT_LAW)):
             return None
         return source if isinstance(source, Plugin) else cls(source, method)
+
+    @classmethod
+    def of_guidance(cls, source: Any, mission: Mission | None = None) -> "Plugin | None":
+        """If no `source` is given, the one that `mission` names."""
+        if mission and (source is None or (isinstance(source, str) and not source)):
+            source = mission.controller.guidance
+        is_built_in = isinstance(source, str) and source.lower() == DEFAULT_GUIDANCE
+        return None if is_built_in else cls.of(source, "path")
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process loads the code for itself, so that its fingerprint shows what it has."""

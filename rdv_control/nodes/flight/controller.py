@@ -13,18 +13,22 @@ from std_srvs.srv import Trigger
 
 from rdv_control.errors import RdvError
 from rdv_control.flight.controller import Controller
-from rdv_control.flight.plugins import Plugin
 from rdv_control.nodes.flight.checkpoint import Checkpoint
 from rdv_control.nodes.flight.dock_server import DockServer
 from rdv_control.nodes.flight.flight_node import FlightNode
 from rdv_control.nodes.flight.gate import REMEMBERED, Arrival
+from rdv_control.nodes.flight.steps_server import StepsServer
+from rdv_control.nodes.flight.teleoperation import Teleoperation
 from rdv_control.nodes.runtime.base import BEST_EFFORT, KEPT, LATCH_SAMPLES, RELIABLE
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario.poles import spell_pole
 from rdv_control.signals import ControllerStatus, Level, Mode, RelativeState, Request, WrenchDemand
 from rdv_control.signals.manifest import Manifest
+from rdv_control.sim.laws import Laws
+from rdv_control.sim.requests import STEPS, obey
 
 _FAREWELL_S = 0.2
+_RELEASE_PERIOD_S = 0.2
 
 
 class ControllerNode(FlightNode):
@@ -36,13 +40,18 @@ class ControllerNode(FlightNode):
             "controller",
             "checkpoint",
             "law",
+            "tf_prefix",
         )
-        self._controller = Controller(self.mission, law := Plugin.of(self.settings["law"]))
-        if law:
-            self.create_publisher(String, "law", KEPT).publish(String(data=law.name))
+        laws = Laws.of(self.settings["law"], self.settings["guidance"], self.mission)
+        self._controller = Controller(self.mission, *laws)
+        for topic, name in zip(("law", "guidance"), laws.names, strict=True):
+            if name:
+                self.create_publisher(String, topic, KEPT).publish(String(data=name))
         self.journal = self._controller.journal
         self._checkpoint = Checkpoint(self.settings["checkpoint"], self._controller)
+        self.status: ControllerStatus | None = None
         self._reason = ""
+        self._is_released: bool | None = None
         self._is_armed: bool | None = None
         self._requests: deque[str] = deque(maxlen=REMEMBERED)
         self._new_poles = np.empty(0, complex)
@@ -52,7 +61,10 @@ class ControllerNode(FlightNode):
             self.set_parameters([Parameter("poles", value=_as_parameter(self._controller.poles))])
         self.add_on_set_parameters_callback(self._on_parameters)
 
-        self._dock = DockServer(self, self._request, lambda: self._controller.mode)
+        self._servers = DockServer(self, self, self.mission.steps is not None), StepsServer(self, self)
+        Teleoperation(self, self, self.mission)
+        self._release = self.create_publisher(Bool, "latch_release", 1)
+        self.every(_RELEASE_PERIOD_S, self._publish_release)
         for request in (Request.HOLD, Request.RESUME, Request.ABORT, Request.RELEASE):
             self.create_service(Trigger, request.value, partial(self._on_service, request))
         self.create_subscription(Bool, "latch", self._on_latch, RELIABLE if self.lockstep else BEST_EFFORT)
@@ -60,6 +72,23 @@ class ControllerNode(FlightNode):
         self.create_subscription(String, "restarted", self._on_restarted, KEPT)
         self.consume("allocation", self._controller.allocated)
         self.await_trigger()
+
+    @property
+    def mode(self) -> Mode:
+        return self._controller.mode
+
+    def ask(self, request: str) -> tuple[bool, str]:
+        """Every request comes through here, so that the manifest has it."""
+        self._requests.append(request)
+        granted, text = obey(self._controller, request)
+        if granted and request.startswith(STEPS):
+            self.status = None
+        self._checkpoint.save(self.stamp_ns)
+        return granted, text
+
+    def end_goals(self, reason: str) -> None:
+        for server in self._servers:
+            server.end("abort", reason)
 
     def required(self, stamp_ns: int) -> list[Arrival]:
         return self.feedback("allocation", stamp_ns)
@@ -70,8 +99,12 @@ class ControllerNode(FlightNode):
             return None
         demand, status = result
         self._checkpoint.save(status.stamp_ns)
-        self._reason = status.reason
-        self._dock.follow(status)
+        self.status, self._reason = status, status.reason
+        for server in self._servers:
+            server.follow(status)
+        if status.is_released != self._is_released:
+            self._is_released = status.is_released
+            self._publish_release()
         return status, demand
 
     def take_manifest(self) -> Manifest:
@@ -87,29 +120,29 @@ class ControllerNode(FlightNode):
 
     def run(self) -> int:
         status = super().run()
-        if self._dock.close():
+        self.end_goals("the controller was stopped")
+        if any(server.was_used for server in self._servers):
             # A client that hears nothing would wait for ever.
             for _ in range(4):
                 self.loop.serve()
                 time.sleep(_FAREWELL_S / 4)
         return status
 
-    def _request(self, request: Request) -> tuple[bool, str]:
-        self._requests.append(request.value)
-        answer = self._controller.request(request)
-        self._checkpoint.save(self.stamp_ns)
-        return answer
+    def _publish_release(self) -> None:
+        """Not before the first step: a restarted node must not close a latch that it had opened."""
+        if self._is_released is not None:
+            self._release.publish(Bool(data=bool(self._is_released)))
 
     def _on_service(self, request: Request, _: Any, response: Any) -> Any:
-        accepted, response.message = self._request(request)
+        accepted, response.message = self.ask(request.value)
         response.success = bool(accepted)
         return response
 
     def _on_latch(self, message: Any) -> None:
         if not message.data:
             return
-        self._request(Request.LATCH)
-        if self._controller.mode != Mode.DOCKED:
+        self.ask(Request.LATCH.value)
+        if self.lockstep or self.mode != Mode.DOCKED:
             self.journal.counts[LATCH_SAMPLES] += 1
             if self.settings["pacing"] != "timer":  # A plant waits for this before its next tick.
                 self.publish_health()
@@ -117,12 +150,12 @@ class ControllerNode(FlightNode):
     def _on_armed(self, message: Any) -> None:
         if message.data != self._is_armed:
             self._is_armed = message.data
-            self._request(Request.ARM if message.data else Request.DISARM)
+            self.ask((Request.ARM if message.data else Request.DISARM).value)
 
     def _on_restarted(self, message: Any) -> None:
         """A node can be back too soon for its silence to show, but it has lost what it knew."""
         if message.data != self.get_name():
-            self._request(Request.RESTART)
+            self.ask(Request.RESTART.value)
 
     def _on_parameters(self, parameters: list[Any]) -> Any:
         try:

@@ -60,7 +60,8 @@ class Markers:
                 self._add(name, f"{name}_port", Marker.LINE_LIST, 3 * self._line_m, [np.zeros(3), port[:3]])
         if mission.approach:
             self._add("target", "keep_out", Marker.SPHERE, 2 * mission.approach.keep_out_radius)
-            self._add("target", "corridor", Marker.LINE_LIST, self._line_m, _corridor_edges(mission))
+            if mission.approach.has_corridor:
+                self._add("target", "corridor", Marker.LINE_LIST, self._line_m, _corridor_edges(mission))
             self._add_route(mission)
         self._plumes = self._add("chaser", "plumes", Marker.LINE_LIST, 2 * self._line_m)
         self._path = self._add(None, "path", Marker.LINE_STRIP, self._line_m)
@@ -112,6 +113,8 @@ class Markers:
         self._plumes.points = self._plume_ends(command) if command else []
         self._label.pose.position = point(chaser_m + np.array([0, 0, 3 * self._size_m]))
         self._label.text = f"{status.mode.label}\n{status.range_m:.2f} m" if status else ""
+        if status and status.step and (status.step_count > 1 or status.step_name != "dock"):
+            self._label.text += f"\nstep {status.step} of {status.step_count}, {status.step_name}"
         if status and status.hold_point:
             self._label.text += f"\nhold point {status.hold_point}"
         for body, marker in self._by_body:

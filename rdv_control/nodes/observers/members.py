@@ -23,7 +23,7 @@ def observers(
 
     `raw_topics` has the type of each driver's topic that is to be recorded too.
     """
-    views = declarations(["view"])
+    views = declarations(["view", "tf_prefix"])
     recording = {name: value for name, value in parameters.items() if name not in views}
     recording["bag"] = str(folder.absolute() / BAG)
     if raw_topics:  # ROS cannot read an empty list.

@@ -70,9 +70,9 @@ class RecorderNode(RdvNode):
         # A driver may offer no more than best effort.
         from_driver = TOPICS[topic].signal is Measurement or topic in ("latch", "armed", "/clock", "/tf")
         qos = QoSProfile(depth=_DEPTH)
-        if from_driver and not self._ticked:
+        if (from_driver and not self._ticked) or topic == "cmd_vel":
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
-        if topic in ("events", "law", "/tf_static"):
+        if topic in ("events", "law", "guidance", "/tf_static"):
             qos.durability = KEPT.durability
         subscription = self.create_subscription(kind, topic, lambda _: None, qos, raw=True)
         self._sources.append((channel, subscription))

@@ -25,7 +25,7 @@ class ViewNode(RdvNode):
     """Looks at the latest messages `rate` times a second, and so costs no more in a fast run."""
 
     def __init__(self) -> None:
-        super().__init__("view", "view")
+        super().__init__("view", "view", "tf_prefix")
         mission = load_scenario(self.settings["scenario"]).mission
         self._markers = Markers(mission, tf_frames(self.settings)["lvlh"])
         self._marker_publisher = self.create_publisher(MarkerArray, "markers", 1)

@@ -87,7 +87,7 @@ class _PublishedRun(Run):
             node.settings["seed"],
             node.dynamics(),
             has_operator=True,
-            laws=Laws.of(node.settings["law"]),
+            laws=Laws.of(node.settings["law"], node.settings["guidance"], node.scenario),
         )
         self._node = node
 

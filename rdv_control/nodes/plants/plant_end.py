@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.action import ActionClient
 from std_msgs.msg import Bool
 
-from rdv_control.action import Dock
+from rdv_control.action import FlySteps
 from rdv_control.analysis.claiming import claim_folder, is_staged
 from rdv_control.analysis.folder import SUMMARY, make_folder
 from rdv_control.analysis.summary import SUCCESSES
@@ -18,7 +18,7 @@ from rdv_control.nodes.drivers.inbox import CommandInbox
 from rdv_control.nodes.runtime.base import KEPT, LATCH_SAMPLES, RdvNode
 from rdv_control.nodes.runtime.process import load_warm
 from rdv_control.scenario import scenario_name
-from rdv_control.signals import Event, Level, Measurement, ThrusterCommand, sensor_topics
+from rdv_control.signals import Event, Measurement, ThrusterCommand, sensor_topics
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.trial import Trial
@@ -47,7 +47,7 @@ class PlantEnd(RdvNode):
         self._send_sensor = {topic: self.sender(topic) for topic in sensor_topics(self.scenario)}
         self._send_tick = self.sender("tick")
         self._latch = self.create_publisher(Bool, "latch", 1)
-        self._dock = ActionClient(self, Dock, "dock")
+        self._job = ActionClient(self, FlySteps, "fly_steps")
         self._ticks = 0
         self._observed_ns: dict[str, int] = {}
         self._heard: dict[str, tuple[float, dict[str, str]]] = {}
@@ -108,8 +108,10 @@ class PlantEnd(RdvNode):
             resend()
         raise Stalled(f"no answer for {timeout_s:g} s from {', '.join(self._silent()) or 'the flight nodes'}")
 
-    def latch(self) -> None:
-        """Close the port's contact switch, and wait until the controller has heard it."""
+    def latch(self, waits: bool = True) -> None:
+        """Report the port's contact switch closed. With `waits`, until the controller has heard it."""
+        if not waits:
+            return self._latch.publish(Bool(data=True))
         deadline_s, before = time.monotonic() + _LATCH_TIMEOUT_S, self._latches_heard()
         while time.monotonic() < deadline_s and not self.stopping.is_set():
             self._latch.publish(Bool(data=True))
@@ -144,16 +146,14 @@ class PlantEnd(RdvNode):
         if used := [node for node in FLIGHT_NODES if self._health(node)[1].get("steps", "0") != "0"]:
             raise Stalled(f"{', '.join(used)} flew with an earlier plant: start the flight nodes afresh")
         if self.settings["dock"]:
-            self._ask_to_dock()
+            self._start_job()
         return not self.stopping.is_set()
 
-    def _ask_to_dock(self) -> None:
-        self.insist(self._dock.server_is_ready, lambda: None)
-        reply = self._dock.send_goal_async(Dock.Goal())
+    def _start_job(self) -> None:
+        self.insist(self._job.server_is_ready, lambda: None)
+        reply = self._job.send_goal_async(FlySteps.Goal())
         # The reply can be lost while the two sides discover each other, but the mode shows it too.
         self.insist(lambda: reply.done() or self._mode() != "idle", lambda: None)
-        if reply.done() and not reply.result().accepted:
-            self.journal.note(self.stamp_ns, Level.WARN, "the controller refused to dock")
 
     def _health(self, node: str) -> tuple[float, dict[str, str]]:
         return self._heard.get(f"{self.get_namespace().rstrip('/')}/{node}", (-float("inf"), {}))
@@ -185,6 +185,8 @@ class PlantEnd(RdvNode):
     def _log_progress(self) -> None:
         if status := self.trial.status:
             mode = status.mode.label
+            if status.step and status.step_count > 1:
+                mode += f", step {status.step} of {status.step_count} ({status.step_name})"
             text = f"{status.stamp_ns / 1e9:.1f} s: {mode}, {status.range_m:.2f} m to go"
             if self.trial.deadline.stands_by and self.trial.outcome is None:
                 text += "; the run stays up for the operator, and Ctrl-C ends it"

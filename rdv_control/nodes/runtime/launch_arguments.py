@@ -14,7 +14,10 @@ _OF_LAUNCH_ITSELF = (
 )
 _SCENARIO = "A scenario file, or the name of a shipped one."
 _RVIZ = {"rviz": ("false", "true to watch in RViz.")}
-_LAW = {"law": ("", "The control law, such as lqr or module:Class. Empty for pole assignment.")}
+_LAW = {
+    "law": ("", "The control law, such as lqr or module:Class. Empty for pole assignment."),
+    "guidance": ("", "The guidance law, such as module:Class or least_fuel. It wins over the scenario's."),
+}
 _FLYING = {
     **_LAW,
     "out": ("", "The run's folder. Empty for a new one under runs/."),
@@ -28,7 +31,7 @@ _SIMULATING = {
     "scenario": ("smallsat", _SCENARIO),
     "seed": ("0", "The seed of the noise."),
     "speed": ("1", "The multiple of real time, or max for as fast as the machine can."),
-    "dock": ("true", "false to stay idle until a Dock goal comes."),
+    "dock": ("true", "false to stay idle until a goal comes."),
     "force": ("false", "true to replace an earlier run in out."),
     **_FLYING,
 }

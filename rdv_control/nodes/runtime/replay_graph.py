@@ -6,6 +6,7 @@ from typing import Any
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.claiming import check_folder, claim_folder
 from rdv_control.flight.executive.table import REQUEST_EVENTS
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.nodes.observers.members import observers
 from rdv_control.nodes.runtime.domain import claim_domain
 from rdv_control.nodes.runtime.graph import Graph, Member
@@ -16,6 +17,7 @@ from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY
 from rdv_control.sim.laws import Laws
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.replay import check_replayable
+from rdv_control.sim.requests import DRIVE, STEPS
 from rdv_control.sim.steps import Steps
 
 NAMESPACE = "/replay"
@@ -25,8 +27,10 @@ _RECORDED_COMMAND = "recorded_command"
 _DISCOVERY_S = 2
 
 
-def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None, law: str = "") -> Graph:
-    Laws.of(law).check(scenario.mission)
+def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None, law: str = "", guidance: str = "") -> Graph:
+    """No law is loaded but those given here, whatever the scenario names."""
+    laws = {"law": law, "guidance": guidance or DEFAULT_GUIDANCE}
+    Laws.of(law, guidance).check(scenario.mission)
     check_replayable(bag, scenario)
     played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "armed", "truth")}
     played["thruster_command"] = _RECORDED_COMMAND
@@ -58,7 +62,7 @@ def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None, l
     # The sensors show what the recorded commands did, so the estimator is told those.
     remappings = {"chaser_estimator": [("thruster_command", _RECORDED_COMMAND)]}
     flight = [
-        Member(name, shared | {"law": law}, remappings=remappings.get(name, ())) for name in FLIGHT_NODES
+        Member(name, shared | laws, remappings=remappings.get(name, ())) for name in FLIGHT_NODES
     ]
     members = [Member("player", player), *flight, *observers(folder, **shared)]
     return write_graph(members, scenario, folder, NAMESPACE, domain)
@@ -70,5 +74,5 @@ def _requests(bag: Bag, scenario: Scenario) -> list[str]:
         f"{stamp_ns if index else 0} {name}"
         for index, (stamp_ns, manifests) in enumerate(Steps(bag, sensor_topics(scenario)))
         for name in (manifests["controller"].requests if manifests["controller"] else ())
-        if name in {request.value for request in REQUEST_EVENTS}
+        if name.partition(" ")[0] in {STEPS, DRIVE, *(request.value for request in REQUEST_EVENTS)}
     ]
