@@ -107,7 +107,7 @@ class Controller(Record):
     poles: Annotated[tuple[Pole, ...], list_of("poles, two for each free axis", 0, 100)] | None = None
     """12 closed-loop poles (6 if planar), such as -0.2 or -0.2+0.1j, 1/s; chosen to suit if left out."""
     guidance: str | None = None
-    """A guidance law of your own, such as my_law.py:Cubic, which a flight imports; the planner if left out."""
+    """A guidance law of your own, such as my_law.py:Cubic, which a flight imports; else the planner."""
 
     @property
     def period_ns(self) -> int:

@@ -17,13 +17,13 @@ from tqdm import tqdm
 from rdv_control.flight.navigation.filters.layout import TAIL, TARGET_SIZE
 from rdv_control.flight.navigation.filters.relative import GAINS, relative_state
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
-from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.compiled import kernels
 from rdv_control.maths.orbits import polar_motion
 from rdv_control.maths.placement import PolePlacer
 from rdv_control.plant.bodies import POSITION, TARGET, VELOCITY, initial_states
 from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.signals import Request
+from rdv_control.sim.laws import BUILT_IN
 
 _LINE_SHARE = 0.25  # Without a terminal, a line each time that this much more is done.
 _REHEARSED_STEPS = 30

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from rdv_control.scenario import load_scenario
 from support.records import on_a_route, status
 
 markers = pytest.importorskip("rdv_control.nodes.observers.markers")
@@ -26,3 +27,10 @@ def test_the_route_stays_put_but_for_a_hold_point_on_the_ports_axis():
     assert places_m("hold_points", 2)[0] == pytest.approx([0, 1.25, 0])
     assert (drawn["obstacles", 1].scale.z, drawn["hold_points", 2].scale.z) == (0.5, 0.1)
     assert drawn["status", 0].text.endswith("hold point 2")
+
+
+@pytest.mark.parametrize(("scenario", "has_corridor"), [("lab_trials", True), ("inspection", False)])
+def test_a_corridor_is_drawn_only_if_there_is_one(scenario, has_corridor):
+    poses = dict.fromkeys(("target", "chaser"), (np.zeros(3), Rotation.identity()))
+    message = markers.Markers(load_scenario(scenario), "lvlh").message(0, poses, None, None)
+    assert ("corridor" in {marker.ns for marker in message.markers}) == has_corridor

@@ -23,7 +23,10 @@ class DockServer(GoalServer):
             return self._ask(Request.DOCK.value, *_MOVING)
         status, mode = self._controller.status, self._controller.mode
         is_docking = status and status.step_name == "dock" and status.step == status.step_count
-        if is_docking and mode in (*_MOVING, Mode.HOLD):  # It goes on from the hold points that it has passed.
+        if is_docking and mode in (
+            *_MOVING,
+            Mode.HOLD,
+        ):  # It goes on from the hold points that it has passed.
             return self._ask(Request.RESUME.value, *_MOVING)
         return self._ask(steps_request("[dock]"))
 

@@ -26,7 +26,9 @@ class Teleoperation:
     def __init__(self, node: RdvNode, controller: Commandable, mission: Mission) -> None:
         self._node, self._controller, self._mission = node, controller, mission
         frames = {node.settings[f"frames.{role}"]: role for role in ROLES}
-        on_tf = {node.settings["tf_prefix"] + name: role for name, role in frames.items() if role != "inertial"}
+        on_tf = {
+            node.settings["tf_prefix"] + name: role for name, role in frames.items() if role != "inertial"
+        }
         self._roles = frames | on_tf
         self._target = b""
         # Left serialised, as it comes at every step and only a goal needs it.

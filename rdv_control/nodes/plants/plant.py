@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 
 from rosgraph_msgs.msg import Clock
 
-from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
 from rdv_control.nodes.plants.plant_end import PlantEnd
 from rdv_control.nodes.runtime.process import run_node
@@ -15,6 +14,7 @@ from rdv_control.signals.messages import write_stamp
 from rdv_control.sim.laws import Laws
 from rdv_control.sim.run import Run
 
+_MATED = ("docked", "converged")
 _LAST_ANSWER_S = 1.0
 _LAPSES_TOLD = 20
 
@@ -37,6 +37,8 @@ class PlantNode(PlantEnd):
     def fly(self) -> None:
         due_s = None
         while self._run.outcome is None:
+            if self._run.plant.latched:
+                self.latch(waits=self.lockstep)
             resend = self._tick(self._run.plant.stamp_ns)
             if self.lockstep or due_s is None:  # The first step proves that every topic is connected.
                 self.insist(self.answered, resend)
@@ -49,7 +51,7 @@ class PlantNode(PlantEnd):
             if self.stopping.is_set():
                 return
             self._advance()
-        for stamp_ns in self._run.latched_stamps_ns() if self._run.outcome in SUCCESSES else ():
+        for stamp_ns in self._run.latched_stamps_ns() if self._run.outcome in _MATED else ():
             self.latch()
             self._tick(stamp_ns)
             if not self.spin_until(self.answered, time.monotonic() + _LAST_ANSWER_S):

@@ -27,7 +27,9 @@ _RECORDED_COMMAND = "recorded_command"
 _DISCOVERY_S = 2
 
 
-def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None, law: str = "", guidance: str = "") -> Graph:
+def replay_graph(
+    bag: Bag, scenario: Scenario, speed: float, out: Path | None, law: str = "", guidance: str = ""
+) -> Graph:
     """No law is loaded but those given here, whatever the scenario names."""
     laws = {"law": law, "guidance": guidance or DEFAULT_GUIDANCE}
     Laws.of(law, guidance).check(scenario.mission)
@@ -61,9 +63,7 @@ def replay_graph(bag: Bag, scenario: Scenario, speed: float, out: Path | None, l
     folder = claim_folder(out, "replay", force=None)
     # The sensors show what the recorded commands did, so the estimator is told those.
     remappings = {"chaser_estimator": [("thruster_command", _RECORDED_COMMAND)]}
-    flight = [
-        Member(name, shared | laws, remappings=remappings.get(name, ())) for name in FLIGHT_NODES
-    ]
+    flight = [Member(name, shared | laws, remappings=remappings.get(name, ())) for name in FLIGHT_NODES]
     members = [Member("player", player), *flight, *observers(folder, **shared)]
     return write_graph(members, scenario, folder, NAMESPACE, domain)
 
