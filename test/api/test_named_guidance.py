@@ -9,7 +9,7 @@ from rdv_control.errors import RdvError
 ABSENT = vary("paper", {"controller.guidance": "nowhere.py:Law", "duration": 1})
 
 
-@pytest.mark.parametrize("fly", [simulate, run_campaign, FlightSoftware])
+@pytest.mark.parametrize("fly", [simulate, lambda scenario: run_campaign(scenario, 1), FlightSoftware])
 def test_whatever_flies_loads_it(fly):
     with pytest.raises(RdvError, match=r"nowhere\.py:Law cannot be loaded"):
         fly(ABSENT)
