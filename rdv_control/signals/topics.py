@@ -11,6 +11,10 @@ from rdv_control.signals.states import RelativeState, TargetState, Truth
 FLIGHT_NODES = ("target_estimator", "chaser_estimator", "controller", "allocator")
 """In the order in which they step."""
 
+HEARD_GOALS = "controller/goal_pose"
+"""Each goal_pose again, for the recorder. `ros2 topic pub --once` sends as soon as it has found one
+subscriber, so a second one on goal_pose itself would often take the goal from the controller."""
+
 ODOMETRY = "nav_msgs/msg/Odometry"
 
 

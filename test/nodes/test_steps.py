@@ -58,7 +58,7 @@ def test_an_operator_s_steps_goal_and_twist_are_flown_and_replayed(tmp_path):
             client, feedback, released = ActionClient(probe.node, FlySteps, "fly_steps"), [], []
             probe.node.create_subscription(Bool, "latch_release", lambda m: released.append(m.data), 100)
             goals, twists = probe.publisher("goal_pose"), probe.publisher("cmd_vel")
-            probe.until(lambda: client.server_is_ready() and goals.get_subscription_count() == 2)
+            probe.until(lambda: client.server_is_ready() and goals.get_subscription_count())
 
             def fly(steps):
                 goal = FlySteps.Goal(steps=steps)
@@ -87,6 +87,7 @@ def test_an_operator_s_steps_goal_and_twist_are_flown_and_replayed(tmp_path):
             assert any(0 < each.step_progress < 1 for each in feedback)
             probe.until(lambda: True in released and not released[-1])
 
+            assert goals.get_subscription_count() == 1  # Or `ros2 topic pub --once` may miss the controller.
             send_goal("map")
             probe.until(lambda: any("its frame is 'map'" in event.text for event in probe.heard["events"]))
             send_goal("one/lvlh")

@@ -17,6 +17,7 @@ from rdv_control.nodes.runtime.base import RdvNode
 from rdv_control.scenario import Mission
 from rdv_control.signals import Level
 from rdv_control.signals.messages import decode, read_stamp
+from rdv_control.signals.topics import HEARD_GOALS
 from rdv_control.sim.requests import drive_request, steps_request
 
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -31,6 +32,7 @@ class Teleoperation:
         }
         self._roles = frames | on_tf
         self._target = b""
+        self._heard = node.create_publisher(PoseStamped, HEARD_GOALS, 10)
         # Left serialised, as it comes at every step and only a goal needs it.
         node.create_subscription(msg.TargetState, "target_state", self._on_target, _LATEST, raw=True)
         node.create_subscription(PoseStamped, "goal_pose", self._on_goal, 1)
@@ -40,6 +42,7 @@ class Teleoperation:
         self._target = data
 
     def _on_goal(self, message: Any) -> None:
+        self._heard.publish(message)
         try:
             text = yaml.safe_dump([self._step(message)], default_flow_style=True, width=math.inf).strip()
             granted, cause = self._controller.ask(steps_request(text))

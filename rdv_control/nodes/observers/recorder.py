@@ -19,7 +19,7 @@ from rdv_control.nodes.runtime.base import KEPT, RdvNode, message_class
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import dump_scenario, load_scenario
 from rdv_control.signals import Level, Measurement, sensor_topics
-from rdv_control.signals.topics import ODOMETRY, TOPICS
+from rdv_control.signals.topics import HEARD_GOALS, ODOMETRY, TOPICS
 
 _DEPTH = 5000  # Messages of one topic that can wait while the disk is slow.
 _POLL_S = 0.05
@@ -74,7 +74,8 @@ class RecorderNode(RdvNode):
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
         if topic in ("events", "law", "guidance", "/tf_static"):
             qos.durability = KEPT.durability
-        subscription = self.create_subscription(kind, topic, lambda _: None, qos, raw=True)
+        source = HEARD_GOALS if topic == "goal_pose" else topic
+        subscription = self.create_subscription(kind, source, lambda _: None, qos, raw=True)
         self._sources.append((channel, subscription))
 
     def _subscribe_raw(self, topic: str, type_name: str) -> None:
