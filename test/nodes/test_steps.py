@@ -26,7 +26,8 @@ NEAR = {
     "initial.position": [0.7, 0, 0],
     "initial.attitude": {"rpy_deg": [0, 0, 180]},
     "approach.keep_out_radius": 0.6,
-    "sensors.motion_capture.rate": 10,
+    "sensors.motion_capture.rate": 5,
+    "controller.rate": 5,
 }
 
 
