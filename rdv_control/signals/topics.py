@@ -11,6 +11,10 @@ from rdv_control.signals.states import RelativeState, TargetState, Truth
 FLIGHT_NODES = ("target_estimator", "chaser_estimator", "controller", "allocator")
 """In the order in which they step."""
 
+HEARD_GOALS = "controller/goal_pose"
+"""Each goal_pose again, for the recorder. `ros2 topic pub --once` sends as soon as it has found one
+subscriber, so a second one on goal_pose itself would often take the goal from the controller."""
+
 ODOMETRY = "nav_msgs/msg/Odometry"
 
 
@@ -55,9 +59,13 @@ TOPICS = {
     "truth": Topic("rdv_control/msg/Truth", Truth, "inertial"),
     "events": Topic("diagnostic_msgs/msg/DiagnosticArray", Event),
     "latch": Topic("std_msgs/msg/Bool"),
+    "latch_release": Topic("std_msgs/msg/Bool"),
+    "goal_pose": Topic("geometry_msgs/msg/PoseStamped"),
+    "cmd_vel": Topic("geometry_msgs/msg/Twist"),
     "armed": Topic("std_msgs/msg/Bool"),
     "restarted": Topic("std_msgs/msg/String"),
     "law": Topic("std_msgs/msg/String"),
+    "guidance": Topic("std_msgs/msg/String"),
     "scenario": Topic("std_msgs/msg/String"),
     "markers": Topic("visualization_msgs/msg/MarkerArray"),
     "/tf": Topic("tf2_msgs/msg/TFMessage"),

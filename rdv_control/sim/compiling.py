@@ -17,13 +17,13 @@ from tqdm import tqdm
 from rdv_control.flight.navigation.filters.layout import TAIL, TARGET_SIZE
 from rdv_control.flight.navigation.filters.relative import GAINS, relative_state
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
-from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.compiled import kernels
 from rdv_control.maths.orbits import polar_motion
 from rdv_control.maths.placement import PolePlacer
 from rdv_control.plant.bodies import POSITION, TARGET, VELOCITY, initial_states
 from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.signals import Request
+from rdv_control.sim.laws import BUILT_IN
 
 _LINE_SHARE = 0.25  # Without a terminal, a line each time that this much more is done.
 _REHEARSED_STEPS = 30
@@ -113,7 +113,7 @@ def compile_later_kernels() -> None:
 
 
 def _rehearse_control(scenario: Scenario) -> None:
-    flight, target = FlightSoftware(scenario), initial_states(scenario)[TARGET]
+    flight, target = BUILT_IN.software(scenario), initial_states(scenario)[TARGET]
     state = flight.step(0, []).relative._replace(
         valid=True,
         position_m=scenario.start_position_m,
