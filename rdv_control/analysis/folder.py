@@ -10,8 +10,9 @@ from typing import Literal, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from rdv_control.analysis.record import CONDITION, MODE, Record
-from rdv_control.analysis.summary import Summary
+from rdv_control.analysis.summary import MotionSource, Summary
 from rdv_control.analysis.table import Table
+from rdv_control.analysis.trials import csv_text, rows_of
 from rdv_control.errors import RdvError
 from rdv_control.scenario import dump_scenario, load_scenario
 from rdv_control.signals import Event, Level, Mode
@@ -20,6 +21,7 @@ SUMMARY, SCENARIO, TRUE_SCENARIO = "summary.json", "scenario.yaml", "true_scenar
 EVENTS, REPORT, REPLAY, BAG = "events.json", "report.html", "replay.json", "bag"
 CHECKPOINT_SUFFIX = ".checkpoint.json"
 PARAMETERS, VIEW, SENSOR_FILE = "parameters.yaml", "view.rviz", "sensors.yaml"
+TRIALS = "trials.csv"
 TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
 _LARGEST = 1e30  # Of any cell. The report multiplies them.
 _LATCHED = "latched"
@@ -47,6 +49,7 @@ class _Log(BaseModel):
     gaps: list[str] = []
     rows: dict[str, int] = {}
     """How many each table was written with. Older folders do not say."""
+    motion_from: MotionSource = "truth"
 
 
 def make_folder(folder: Path) -> None:
@@ -99,9 +102,21 @@ def read_json(path: Path, model: type[_Model]) -> _Model:
         raise RdvError(": ".join([str(path), *map(str, first["loc"]), first["msg"]])) from error
 
 
-def write_record(record: Record, folder: Path) -> None:
+def add_record(record: Record, folder: Path) -> None:
+    """Write it into a folder that has other files, such as its bag. Raises RdvError rather than replace one."""
+    names = (SUMMARY, EVENTS, TRIALS, TRUE_SCENARIO, *TABLES)
+    if taken := [name for name in names if (folder / name).exists()]:
+        raise RdvError(f"{folder / taken[0]} exists")
+    if (folder / SCENARIO).exists() and load_scenario(folder / SCENARIO) != record.scenario:
+        raise RdvError(f"{folder / SCENARIO} is another scenario")
+    make_folder(folder)
+    write_record(record, folder, keeps_scenario=True)
+
+
+def write_record(record: Record, folder: Path, keeps_scenario: bool = False) -> None:
     """Every file but the report. The summary comes last, so a folder that has one is complete."""
-    write_whole(folder / SCENARIO, dump_scenario(record.scenario))
+    if not (keeps_scenario and (folder / SCENARIO).exists()):
+        write_whole(folder / SCENARIO, dump_scenario(record.scenario))
     if record.true_scenario is not record.scenario:
         write_whole(folder / TRUE_SCENARIO, dump_scenario(record.true_scenario))
     for name, table in record.tables.items():
@@ -113,8 +128,10 @@ def write_record(record: Record, folder: Path) -> None:
         _StoredEvent(t=e.stamp_ns / 1e9, source=e.source, level=e.level, text=e.text) for e in record.events
     ]
     rows = {name: len(table) for name, table in record.tables.items()}
-    log = _Log(events=events, omitted=record.omitted_events, gaps=record.gaps, rows=rows)
+    log = _Log(events=events, omitted=record.omitted_events, gaps=record.gaps, rows=rows, motion_from=record.motion_from)
     write_whole(folder / EVENTS, log.model_dump_json(indent=1) + "\n")
+    if len(trials := rows_of(record, folder.resolve().name)) > 1:
+        write_whole(folder / TRIALS, csv_text(trials))
     if record.summary:
         write_whole(folder / SUMMARY, record.summary.model_dump_json(indent=2) + "\n")
 
@@ -132,6 +149,7 @@ def read_record(folder: Path) -> Record:
     record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)
     record.omitted_events += log.omitted
     record.gaps += log.gaps
+    record.motion_from = record.summary.judged_from if record.summary else log.motion_from
     if not has_tables(folder):
         raise RdvError(f"{folder} is not a run's folder: it has no trajectory.csv")
     for name, table in record.tables.items():
@@ -168,7 +186,7 @@ def _losses(record: Record, rows_written: dict[str, int]) -> Iterator[str]:
     for name, table in record.tables.items():
         if (written := rows_written.get(name, len(table) + table.dropped)) > len(table):
             yield f"Only {len(table)} of the {written} rows of {name}.csv could be read."
-    flown_s = record.summary.time if record.summary else 0.0
+    flown_s = record.summary.time if record.summary and not record.is_sensed else 0.0
     covered_s = record.truth.end_s - record.truth.start_s if record.truth else 0.0
     if flown_s - covered_s > record.scenario.controller.period_s / 2:
         yield f"trajectory.csv covers {covered_s:.1f} s of a flight of {flown_s:.1f} s."

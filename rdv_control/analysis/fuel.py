@@ -23,10 +23,10 @@ class Spending(NamedTuple):
 
 def thrust_blocks(record: Record) -> Iterator[tuple[Array, Array, Array]]:
     """Each step's start, length and forces: as given, or as commanded where the record has no truth."""
-    table, forces = (record.truth, THRUST) if record.truth else (record.commands, slice(1, None))
+    table, forces = (record.truth, THRUST) if record.has_true_thrust else (record.commands, slice(1, None))
     for block in table.blocks(overlap=1):
         step_s = np.diff(block[:, 0])
-        if not record.truth:  # A command lasts one period, however late the next one is.
+        if not record.has_true_thrust:  # A command lasts one period, however late the next one is.
             step_s = np.minimum(step_s, record.scenario.controller.period_s)
         yield block[:-1, 0], step_s, block[:-1, forces]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from rdv_control.analysis.record import CHASER, RELATIVE, TARGET, Record
+from rdv_control.analysis.record import CHASER, RELATIVE, TARGET, Record, are_within
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.scipy_rotations import quaternions, to_rotation
 from rdv_control.scenario import Mission
@@ -159,10 +159,18 @@ def motion_blocks(record: Record, span_s: tuple[float, float] = (-np.inf, np.inf
     return filter(len, blocks)
 
 
+def judged_blocks(record: Record, span_s: tuple[float, float] = (-np.inf, np.inf)) -> Iterator[Motion]:
+    """The same, of the times when the rules counted."""
+    judged_s = record.judged_s
+    for motion in motion_blocks(record, span_s):
+        if (counts := are_within(motion.time_s, judged_s)).any():
+            yield motion if counts.all() else Motion(motion.rows[counts], motion.mission)
+
+
 def overshoot(record: Record) -> dict[str, float]:
     """How far past zero the worst axis went: position in metres, attitude in units of the quaternion."""
     worst, side = np.zeros(6), None
-    for motion in motion_blocks(record):
+    for motion in judged_blocks(record):
         state = motion.paper_state
         if side is None:  # An axis that starts at zero, but for rounding, has no side to stay on.
             side = np.sign(state[0].round(6))

@@ -3,17 +3,24 @@
 import math
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rdv_control.analysis.summary import MotionSource as MotionSource
 from rdv_control.analysis.summary import Summary
 from rdv_control.analysis.table import Table
+from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Scenario
 from rdv_control.signals import ControllerStatus, Event, Level, Mode, RelativeState, ThrusterCommand, Truth
 
 MODE_SOURCE = "mode"
 """The source of the events that the record itself makes, one for each change of mode."""
+
+UNSEEN = "nothing was measured"
+"""How the doubt about a gap in the poses begins."""
+Spans = Sequence[tuple[float, float]]
 
 _KEPT_EVENTS = 1000  # From the start, and as many from the end.
 _NO_POLES = [np.nan] * 12
@@ -41,7 +48,9 @@ class Record:
         self.true_scenario = true_scenario or scenario
         """As the plant flew it: another one in a dispersed run."""
         self.summary: Summary | None = None
-        """None when nothing has judged the run, as on hardware."""
+        """None when nothing has judged the run."""
+        self.motion_from: MotionSource = "truth"
+        """What the table `truth` holds. On hardware it is the motion as measured, and the thrust as commanded."""
         self.version: str | None = None
         """Of the software that flew it, if that was stored."""
         self.gaps: list[str] = []
@@ -99,10 +108,32 @@ class Record:
     @property
     def doubt(self) -> str | None:
         """Why the motion here cannot show that a rule was kept, in a few words. None if it can."""
-        if not self.truth:
+        if not self.truth or self.motion_from == "estimates":
             return "as estimated"
+        if self.is_sensed:
+            return "where recorded" if self.losses or self.has_unseen_spans else None
         steps = round((self.truth.end_s - self.truth.start_s) / self._period_s)
         return "where recorded" if self.losses or len(self.truth) < steps else None
+
+    @property
+    def is_sensed(self) -> bool:
+        return self.motion_from != "truth"
+
+    @property
+    def has_true_thrust(self) -> bool:
+        return bool(self.truth) and not self.is_sensed
+
+    @property
+    def judged_s(self) -> Spans:
+        """When the rules counted, on the record's clock."""
+        if not self.is_sensed:
+            return [(-math.inf, math.inf)]
+        start_s, spans_s = self.span_s[0], (self.summary and self.summary.judged_spans) or ()
+        return [(start_s + first_s, start_s + last_s) for first_s, last_s in spans_s]
+
+    @property
+    def has_unseen_spans(self) -> bool:
+        return any(each.startswith(UNSEEN) for each in (self.summary and self.summary.doubts) or ())
 
     def is_latched(self, time_s: float) -> bool:
         return bisect_right(self.latch_edges_s, time_s) % 2 == 1
@@ -157,6 +188,13 @@ class Record:
             else:
                 self.omitted_events += len(self._last_events) == _KEPT_EVENTS
                 self._last_events.append(event)
+
+
+def are_within(time_s: Array, spans_s: Spans | Array) -> NDArray[np.bool_]:
+    """Whether each time lies in a span, ends included. The spans may overlap."""
+    first_s, last_s = np.reshape(spans_s, (-1, 2)).T
+    first_s, last_s = np.sort(first_s[first_s <= last_s]), np.sort(last_s[first_s <= last_s])
+    return np.asarray(np.searchsorted(first_s, time_s, side="right") > np.searchsorted(last_s, time_s))
 
 
 def mode_name(mode: int) -> str:

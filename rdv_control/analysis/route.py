@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rdv_control.analysis.motion import Motion, motion_blocks, norm
+from rdv_control.analysis.motion import Motion, judged_blocks, norm
 from rdv_control.analysis.record import Record
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET
@@ -70,7 +70,7 @@ def route_margins(
         for point in approach.hold_points
     ]
     inside_m, clear_m = np.inf, [np.inf] * len(approach.obstacles)
-    for motion in motion_blocks(record, span_s) if box or clear_m or stays else ():
+    for motion in judged_blocks(record, span_s) if box or clear_m or stays else ():
         if box:
             to_walls_m = np.minimum(motion.position_m - box.min, np.array(box.max) - motion.position_m)
             inside_m = min(inside_m, float(to_walls_m[:, :axes].min()))

@@ -26,7 +26,7 @@ def flown_steps(record: Record) -> list[StepResult]:
         return []
     start_s, end_s = record.span_s
     edges_s = np.array([*(first[0] for first, _ in spells), end_s])
-    spent_m_s = np.diff(delta_v_m_s(record.true_scenario.chaser, _impulse_n_s(record, edges_s)))
+    spent_m_s = np.diff(delta_v_m_s(record.true_scenario.chaser, impulse_before_n_s(record, edges_s)))
     steps, before = [], None
     for index, (first, last) in enumerate(spells):
         # The total is of one job's steps so far.
@@ -67,7 +67,7 @@ def _spells(record: Record) -> Iterator[tuple[Array, Array]]:
         yield spell
 
 
-def _impulse_n_s(record: Record, times_s: Array) -> Array:
+def impulse_before_n_s(record: Record, times_s: Array) -> Array:
     """Spent before each of these times."""
     total_n_s = np.zeros(len(times_s))
     for time_s, step_s, force_n in thrust_blocks(record):

@@ -1,11 +1,13 @@
 """summary.json: how a run ended."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
 SUCCESSES = ("docked", "converged", "completed")
+MotionSource = Literal["truth", "sensors", "estimates"]
+"""A plant's, a tracker's poses as smoothed after the flight, or the flight software's own."""
 _BLAMED = {"no_response": "the gas or the valves were blamed", "runaway": "the wiring was blamed"}
 
 
@@ -38,7 +40,7 @@ class StepResult(BaseModel):
     """m/s, with attitude control."""
     planned_delta_v: float | None = None
     verdict: str = "not checked"
-    """The referee's: done, broken, interrupted (done, with an excused flaw), not done or not reached."""
+    """The referee's: done, broken, interrupted (done, with an excused flaw), not done, not reached or inconclusive."""
     done_after: float | None = None
     """s, by the referee, since the step before was done."""
     within: float | None = None
@@ -55,12 +57,33 @@ class ContactResult(BaseModel):
     """s, from the start of the run."""
     figures: Mapping[str, float | None]
     """Named as in the scenario's limits."""
+    sigmas: Mapping[str, float] | None = None
+    """One sigma of each, where they were measured."""
+
+
+class TrialResult(BaseModel):
+    job: int
+    outcome: str
+    reason: str = ""
+    start: float
+    """s, from the start of the run: of the first step that led to the docking."""
+    end: float
+    """s, likewise: of the docking."""
+    time: float
+    """s. This and the next two are of the docking step alone, or without one of all the steps."""
+    impulse: float | None = None
+    delta_v: float | None = None
+    contact: ContactResult | None = None
+    steps: list[dict[str, Any]] | None = None
+    """From `start` to `end`, as in a scenario. None if they are not known."""
 
 
 class Summary(BaseModel):
     format: Literal[1] = 1
     outcome: str
-    """docked, completed, converged, aborted, timeout or violated; interrupted or error if cut short."""
+    """docked, completed, converged, aborted, timeout or violated; interrupted or error if cut short.
+
+    Without the truth, inconclusive if the sensors cannot tell."""
     reason: str = ""
     time: float
     """s"""
@@ -92,6 +115,14 @@ class Summary(BaseModel):
     steps: list[StepResult] | None = None
     """None for a plain docking, like the next."""
     contacts: list[ContactResult] | None = None
+    judged_from: MotionSource = "truth"
+    # Only a flight without the truth has the rest.
+    judged_spans: list[tuple[float, float]] | None = None
+    """s, from the start of the run: when the vehicle flew a job, so that the rules counted."""
+    path_sigmas: Mapping[str, float] | None = None
+    """The largest sigma in those spans, of position (m), speed (m/s) and attitude_deg."""
+    doubts: list[str] | None = None
+    trials: list[TrialResult] | None = None
 
     @property
     def every_contact(self) -> list[Mapping[str, float | None]]:

@@ -25,7 +25,7 @@ def valve_use(record: Record) -> ValveUse:
     """A pulse starts with its period, so each period with thrust is a cycle, unless the last one was full."""
     scenario = record.true_scenario if record.truth else record.scenario
     full_n, is_valve = scenario.chaser.max_forces, np.isfinite(scenario.chaser.min_on_times)
-    has_flaws = record.truth and scenario.environment.valves
+    has_flaws = record.has_true_thrust and scenario.environment.valves
     held_n = full_n * (_HELD_OPEN_WITH_FLAWS if has_flaws else _HELD_OPEN)
     cycles, impulse_n_s, last_n = np.zeros((3, len(full_n)))
     for _, step_s, force_n in thrust_blocks(record):

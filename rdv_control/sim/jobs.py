@@ -30,7 +30,7 @@ class Jobs:
             self.done_ns = None
         elif self.done_ns is None:
             self.done_ns = status.stamp_ns
-        if self._referee.job and (waits_for_operator or _is_interrupted(status)):
+        if self._referee.job and (waits_for_operator or is_interrupted(status)):
             self._referee.job.excuse()
 
     def _begin(self, status: ControllerStatus) -> None:
@@ -56,7 +56,7 @@ class Jobs:
         return steps
 
 
-def _is_interrupted(status: ControllerStatus) -> bool:
+def is_interrupted(status: ControllerStatus) -> bool:
     if status.mode == Mode.DOCKED:
         return status.reason_code in (Reason.HOLD_REQUESTED, Reason.ABORT_REQUESTED)
     return status.mode == Mode.ABORT or (

@@ -4,19 +4,25 @@ from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.record import Record
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Event, Truth
+from rdv_control.sim.sensing import Sensing
 from rdv_control.sim.trial import Trial
 
 _TOPICS = ("truth", "relative_state", "controller_status", "thruster_command", "events")
 
 
 def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
-    """A bag with truth is judged again, by the same referee as in flight."""
+    """A bag with truth is judged again, by the same referee as in flight. One without, from its sensors."""
     trial = Trial(scenario or bag.scenario(), seed=None, plant=None, has_operator=True)
     record = trial.record
     latest_ns: dict[str, int] = {}
     row: Truth | None = None
     lost_rows, period_ns = 0, record.scenario.controller.period_ns
-    for topic, signal in bag.signals(_TOPICS):
+    sensing = Sensing(record) if bag.lacks("truth") and not record.scenario.in_orbit else None
+    for topic, signal in bag.signals((*_TOPICS, *(Sensing.TOPICS if sensing else ()))):
+        if sensing:
+            sensing.see(topic, signal)
+        if topic not in _TOPICS:
+            continue
         if isinstance(signal, Event):
             trial.note([signal])
             continue
@@ -39,9 +45,12 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
     if record.truth:
         trial.stop(reason="the bag ends before the run had an outcome")
         trial.conclude()
+    elif sensing:
+        record.version = bag.version
+        sensing.conclude(bag.law, bag.guidance)
     record.gaps += bag.gaps
     if lost_rows:
         record.gaps.append(f"The truth skips {lost_rows} steps, so the verdict and the impulse are in doubt.")
-    if absent := bag.lacks(*_TOPICS[:-1]):
+    if absent := bag.lacks(*_TOPICS[record.is_sensed : -1]):
         record.gaps.append(f"The bag has no topic {', '.join(absent)}.")
     return record

@@ -1,7 +1,9 @@
 """The flight code on a bag's sensors and requests, step for step as the nodes ran it."""
 
+import json
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,14 +15,15 @@ from rdv_control.analysis.version import VERSION
 from rdv_control.errors import RdvError
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.scenario import Scenario
-from rdv_control.signals import sensor_topics
+from rdv_control.signals import RelativeState, TargetState, sensor_topics
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.laws import BUILT_IN, Laws
-from rdv_control.sim.requests import obey
+from rdv_control.sim.requests import RESTORE, obey
 from rdv_control.sim.steps import MANIFESTS, Recent, Steps
 
-_REMEMBERED_ANSWERS = 256
+_REMEMBERED_ANSWERS = 4096
+_FEEDERS = {node: feeder for feeder, node in pairwise(FLIGHT_NODES)}
 
 
 class Replay:
@@ -38,13 +41,19 @@ class Replay:
         self._counts: dict[str, int] = {}
         self._lost: Counter[str] = Counter()
         self._joined_late = False
+        self._unfit: set[str] = set()
         own = bag.own_scenario()
         # Another scenario's poles are what is being tried, so those set in flight do not replace them.
         self._keeps_poles = own is not None and own.controller.poles != scenario.controller.poles
 
     def fly(self, progress: Callable[[], object] = lambda: None) -> None:
-        for stamp_ns, manifests in self._steps:
-            self._step(stamp_ns, *(self._begin(node, manifests[node]) for node in FLIGHT_NODES))
+        for _, turns in self._steps:
+            outputs: dict[str, Any] = {}
+            for _, node, manifest in turns:
+                self._begin(node, manifest)
+                feeder = _FEEDERS.get(node)
+                if feeder is None or outputs.get(feeder):  # A node that was behind skipped the step.
+                    outputs[node] = getattr(self, f"_step_{node}")(manifest, outputs.get(feeder or ""))
             self.record.add_events(self._flight.events())
             progress()
         summary = self.comparison.summary
@@ -56,64 +65,41 @@ class Replay:
         if not self.comparison.steps:
             raise RdvError(" ".join([f"{self._bag.path} has no whole control step.", *self.record.gaps]))
 
-    def _begin(self, node: str, manifest: Manifest | None) -> Manifest | None:
-        """A node that was restarted keeps only its checkpoint here, too."""
-        if manifest is not None:
-            self._joined_late |= node not in self._counts and manifest.step > 0
-            expected = self._counts.get(node, manifest.step)
-            if manifest.step < expected:
-                old = getattr(self._flight, node)
-                setattr(self._flight, node, new := getattr(self._laws.software(self._mission), node))
-                if hasattr(old, "checkpoint"):
-                    new.restore(old.checkpoint())
-                expected = 0
-            if manifest.step > expected:
-                self._lost[f"{node}/manifest"] += manifest.step - expected
-            self._counts[node] = manifest.step + 1
-        return manifest
+    def _begin(self, node: str, manifest: Manifest) -> None:
+        self._joined_late |= node not in self._counts and manifest.step > 0
+        expected, old = self._counts.get(node, manifest.step), getattr(self._flight, node)
+        word, _, stored = "".join(manifest.requests[:1]).partition(" ")
+        if manifest.step < expected:  # It was restarted.
+            setattr(self._flight, node, new := getattr(self._laws.software(self._mission), node))
+            self.record.add_events(old.journal.drain())
+            if word != RESTORE and hasattr(old, "checkpoint"):  # An older bag does not say what it took up.
+                new.restore(old.checkpoint())
+            if node == "allocator":
+                self._statuses_heard.clear()
+            expected = 0
+        if word == RESTORE and stored:
+            try:
+                getattr(self._flight, node).restore(json.loads(stored))
+            except (AttributeError, ValueError, KeyError, TypeError):
+                self._unfit.add(node)
+        if manifest.step > expected:
+            self._lost[f"{node}/manifest"] += manifest.step - expected
+        self._counts[node] = manifest.step + 1
 
-    def _step(self, stamp_ns: int, *manifests: Manifest | None) -> None:
-        """As far down the chain as the nodes went: one that was behind skipped the step."""
-        flight, (first, second, third, fourth) = self._flight, manifests
-        assert first is not None
-        for _, sample in self._inputs(first, *flight.target_estimator.topics):
-            flight.target_estimator.measure(sample)
-        target = flight.target_estimator.step(stamp_ns)
-        if second is None:
-            return
-        for topic, signal in self._inputs(second, "thruster_command", *flight.chaser_estimator.topics):
-            estimator = flight.chaser_estimator
+    def _step_target_estimator(self, manifest: Manifest, _: None) -> TargetState:
+        estimator = self._flight.target_estimator
+        for _topic, sample in self._inputs(manifest, *estimator.topics):
+            estimator.measure(sample)
+        return estimator.step(manifest.stamp_ns)
+
+    def _step_chaser_estimator(self, manifest: Manifest, target: TargetState) -> RelativeState:
+        estimator = self._flight.chaser_estimator
+        for topic, signal in self._inputs(manifest, "thruster_command", *estimator.topics):
             (estimator.commanded if topic == "thruster_command" else estimator.measure)(signal)
-        relative = flight.chaser_estimator.step(target)
-        self.record.add_estimate(relative)
-        if third is None:
-            return
-        self._operate(third)
-        if (controlled := flight.controller.step(relative)) is None:
-            return
-        demand, status = controlled
-        self.record.add_status(status)
-        if fourth is None:
-            return
-        self._statuses_heard.extend(fourth.among(["controller_status"]))
-        in_time = ("controller_status", stamp_ns) in self._statuses_heard
-        if (allocated := flight.allocator.step(demand, status if in_time else None)) is None:
-            return
-        command, allocation = allocated
-        self._answers.position += 1
-        self._answers.add("allocation", allocation, self._answers.position)
-        self.record.add_command(command)
-        if recorded := self._steps.recorded.get("thruster_command", stamp_ns):
-            self.comparison.add(recorded, command)
+        self.record.add_estimate(relative := estimator.step(target))
+        return relative
 
-    def _inputs(self, manifest: Manifest, *topics: str) -> Iterator[tuple[str, Any]]:
-        for topic, stamp_ns in manifest.among(topics):
-            if signal := self._steps.recorded.get(topic, stamp_ns):
-                yield topic, signal
-            else:
-                self._lost[topic] += 1
-
-    def _operate(self, manifest: Manifest) -> None:
+    def _step_controller(self, manifest: Manifest, relative: RelativeState) -> Any:
         controller = self._flight.controller
         for topic, stamp_ns in manifest.among(["allocation"]):
             if allocation := self._answers.get(topic, stamp_ns):
@@ -122,6 +108,31 @@ class Replay:
             controller.set_poles(np.array(manifest.poles_real) + 1j * np.array(manifest.poles_imag))
         for request in manifest.requests:
             obey(controller, request)
+        if controlled := controller.step(relative):
+            self.record.add_status(controlled[1])
+        return controlled
+
+    def _step_allocator(self, manifest: Manifest, controlled: Any) -> None:
+        demand, status = controlled
+        self._statuses_heard.extend(manifest.among(["controller_status"]))
+        in_time = ("controller_status", manifest.stamp_ns) in self._statuses_heard
+        if (allocated := self._flight.allocator.step(demand, status if in_time else None)) is None:
+            return
+        command, allocation = allocated
+        self._answers.position += 1
+        self._answers.add("allocation", allocation, self._answers.position)
+        self._answers.add("thruster_command", command, self._answers.position)
+        self.record.add_command(command)
+        if recorded := self._steps.recorded.get("thruster_command", manifest.stamp_ns):
+            self.comparison.add(recorded, command)
+
+    def _inputs(self, manifest: Manifest, *topics: str) -> Iterator[tuple[str, Any]]:
+        """The recorder may miss a restarted allocator's first commands, for which the replayed ones stand in."""
+        for topic, stamp_ns in manifest.among(topics):
+            if not (signal := self._steps.recorded.get(topic, stamp_ns)):
+                self._lost[topic] += 1
+            if signal := signal or self._answers.get(topic, stamp_ns):
+                yield topic, signal
 
     def _gaps(self) -> Iterator[str]:
         if absent := self._bag.lacks(*sensor_topics(self._mission)):
@@ -135,6 +146,8 @@ class Replay:
             yield f"The bag was flown with another --guidance, {flown or DEFAULT_GUIDANCE!r}."
         if self._joined_late:
             yield "The bag starts in the middle of the run, so the flight code lacks its earlier state."
+        for node in sorted(self._unfit):
+            yield f"The checkpoint that the {node} took up does not fit, so it started afresh."
         for topic, count in self._lost.items():
             yield f"Messages on {topic} that the flight had and the bag has not: {count}."
         if count := self.record.commands.dropped:

@@ -10,6 +10,8 @@ from rdv_control.signals import Request
 
 STEPS, DRIVE = "steps", "drive"
 """The first word of a request that goes on with YAML, or with six numbers."""
+RESTORE = "restore"
+"""The first word of a node's first request, which goes on with the JSON of the checkpoint that it took up."""
 
 
 def steps_request(steps_yaml: str) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections import OrderedDict, deque
 from collections.abc import Collection, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.flight.executive.table import REQUEST_EVENTS
@@ -18,6 +18,22 @@ _REQUESTS = {event: request.value for request, event in REQUEST_EVENTS.items()} 
 }
 _REACH = 4096  # How many messages before or after a step's first one its others may lie.
 _MOST_PASSES = 64
+
+
+class Turn(NamedTuple):
+    """One node's part in a step."""
+
+    position: int
+    """In the bag."""
+    node: str
+    manifest: Manifest
+
+
+class _Turns(NamedTuple):
+    """A node's at one stamp. There are several if it was restarted while the plant waited at that stamp."""
+
+    stamp_ns: int
+    turns: list[Turn]
 
 
 class Recent:
@@ -48,7 +64,7 @@ class Recent:
 
 
 class Steps:
-    """Yields each step's stamp and its manifests by node. Meanwhile `recorded` has the signals around it.
+    """Yields each step's stamp and its nodes' turns, in order. Meanwhile `recorded` has the signals around it.
 
     Where the bag has no manifests, they are inferred, as if no message had been late.
     """
@@ -63,11 +79,12 @@ class Steps:
         self._unused: deque[tuple[int, str, int]] = deque(maxlen=2 * _REACH)
         self._pass_ends: deque[int] = deque()
         """The positions of the last steps before the clock went back."""
+        self._latest: dict[str, _Turns] = {}
         self._count = 0
         self._previous_ns: int | None = None
         self._status: ControllerStatus | None = None
 
-    def __iter__(self) -> Iterator[tuple[int, dict[str, Manifest | None]]]:
+    def __iter__(self) -> Iterator[tuple[int, list[Turn]]]:
         if self.inferred:
             leader, others = "tick" if self._ticked else "thruster_command", ("controller_status",)
             topics = {*self._sensors, "thruster_command", leader, *others}
@@ -76,6 +93,8 @@ class Steps:
         infers_samples = self.inferred and not self._ticked
         waiting: deque[tuple[int, int]] = deque()
         for position, (topic, signal) in enumerate(self._bag.signals(topics)):
+            if topic in MANIFESTS:
+                signal = self._gather(Turn(position, topic.partition("/")[0], signal))
             if self.recorded.add(topic, signal, position):
                 self.commands += topic == "thruster_command"
                 if topic == leader:
@@ -88,11 +107,24 @@ class Steps:
                 yield self._step(*waiting.popleft())
         yield from (self._step(*step) for step in waiting)
 
-    def _step(self, position: int, stamp_ns: int) -> tuple[int, dict[str, Manifest | None]]:
+    def _gather(self, turn: Turn) -> _Turns:
+        latest = self._latest.get(turn.node)
+        if latest is None or latest.stamp_ns != turn.manifest.stamp_ns:
+            latest = self._latest[turn.node] = _Turns(turn.manifest.stamp_ns, [turn])
+        elif turn.manifest.step == 0 < latest.turns[-1].manifest.step:
+            latest.turns.append(turn)
+        return latest
+
+    def _step(self, position: int, stamp_ns: int) -> tuple[int, list[Turn]]:
         self.recorded.position = position
         if self.inferred:
-            return stamp_ns, dict.fromkeys(FLIGHT_NODES, self._infer(stamp_ns))
-        return stamp_ns, {node: self.recorded.get(f"{node}/manifest", stamp_ns) for node in FLIGHT_NODES}
+            manifest = self._infer(stamp_ns)
+            return stamp_ns, [Turn(position, node, manifest) for node in FLIGHT_NODES]
+        turns: list[Turn] = []
+        for found in filter(None, (self.recorded.get(topic, stamp_ns) for topic in MANIFESTS)):
+            position = max(position, found.turns[0].position)  # No node steps before the one that feeds it.
+            turns += [turn._replace(position=max(turn.position, position)) for turn in found.turns]
+        return stamp_ns, sorted(turns, key=lambda turn: turn.position)
 
     def _infer(self, stamp_ns: int) -> Manifest:
         """One for all the nodes: each takes from it the topics that it would have subscribed to."""

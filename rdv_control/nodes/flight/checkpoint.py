@@ -22,9 +22,12 @@ class Checkpoint:
 
     def __init__(self, file: str, part: Restorable) -> None:
         self._path, self._part = Path(file) if file else None, part
+        self.restored = ""
+        """The text that it was restored from, if any."""
         if self._path and self._path.exists():
             try:
-                part.restore(json.loads(self._path.read_text(encoding="utf-8")))
+                self.restored = self._path.read_text(encoding="utf-8")
+                part.restore(json.loads(self.restored))
             except (OSError, ValueError, KeyError, TypeError) as error:
                 raise RdvError(
                     f"{file} is no checkpoint of this node ({error}): remove it to start afresh"

@@ -10,6 +10,7 @@ from typing import Any
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
+from rdv_control.nodes.flight.checkpoint import Checkpoint
 from rdv_control.nodes.flight.gate import REMEMBERED, Arrival, Gate
 from rdv_control.nodes.flight.recording import await_recorder
 from rdv_control.nodes.runtime.base import BEST_EFFORT, KEPT, NEWEST, RELIABLE, RdvNode
@@ -18,6 +19,7 @@ from rdv_control.nodes.runtime.process import load_warm
 from rdv_control.signals import Level, Measurement
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import ODOMETRY
+from rdv_control.sim.requests import RESTORE
 
 _PATIENCE_PERIODS = 0.25
 _IDLE_S = 1.0
@@ -26,6 +28,9 @@ _IDLE_S = 1.0
 class FlightNode(RdvNode):
     """A subclass gives `step` and `required`. `outputs` are the topics of what `step` returns, in order."""
 
+    _checkpoint: Checkpoint
+    """Only of a node that keeps one."""
+
     def __init__(self, name: str, trigger: str, outputs: Iterable[str], *sections: str) -> None:
         super().__init__(name, *sections)
         self.mission = load_warm(self).mission
@@ -33,7 +38,8 @@ class FlightNode(RdvNode):
         patience_s = math.inf if self.lockstep else _PATIENCE_PERIODS * self.mission.controller.period_s
         self.gate = Gate(self._step, self.required, patience_s)
         self._senders = [self.sender(topic) for topic in outputs]
-        self._send_manifest = self.sender(f"{name}/manifest")
+        # Kept, as a restarted node may step before the recorder has found it.
+        self._send_manifest = self.sender(f"{name}/manifest", KEPT)
         self._sent: tuple[Any, ...] = ()
         self._consumed: deque[Arrival] = deque(maxlen=REMEMBERED)
         self._stepped_s = -math.inf
@@ -101,8 +107,12 @@ class FlightNode(RdvNode):
         self.stamp_ns, self._sent, self._stepped_s = trigger.stamp_ns, outputs, time.monotonic()
         if self.gate.steps == 0 and os.environ.get(RESTART_VARIABLE):
             self.journal.note(self.stamp_ns, Level.WARN, "rejoined after a restart")
+        manifest = self.take_manifest()
+        if self.gate.steps == 0 and hasattr(self, "_checkpoint"):
+            restore = f"{RESTORE} {self._checkpoint.restored}".strip()
+            manifest = manifest._replace(requests=(restore, *manifest.requests))
+        self._send_manifest(manifest)  # First, so that a kill leaves no output without its manifest.
         self._send()
-        self._send_manifest(self.take_manifest())
         return True
 
     def _send(self) -> None:

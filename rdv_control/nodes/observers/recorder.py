@@ -1,6 +1,7 @@
 """The `recorder` node: every topic of the graph into a bag."""
 
 import math
+import os
 import time
 from operator import itemgetter
 from pathlib import Path
@@ -16,6 +17,7 @@ from rdv_control.analysis.bags.timing import RunClock
 from rdv_control.analysis.bags.writer import BagWriter
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.base import KEPT, RdvNode, message_class
+from rdv_control.nodes.runtime.graph import RESTART_VARIABLE
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import dump_scenario, load_scenario
 from rdv_control.signals import Level, Measurement, sensor_topics
@@ -43,7 +45,7 @@ class RecorderNode(RdvNode):
         self.create_publisher(String, "scenario", KEPT).publish(text)  # For `ros2 bag record`.
         preface = Channel(self._name("scenario"), TOPICS["scenario"].type), serialize_message(text)
         self._writer: BagWriter | None = BagWriter(
-            Path(self.settings["bag"]), preface, (self._name("events"), "/tf_static")
+            Path(self.settings["bag"]), preface, (self._name("events"), self._name("restarted"), "/tf_static")
         )
         self._ticked = self.settings["pacing"] != "timer"
         self._simulated = self._ticked or self.get_parameter("use_sim_time").value
@@ -72,7 +74,9 @@ class RecorderNode(RdvNode):
         qos = QoSProfile(depth=_DEPTH)
         if (from_driver and not self._ticked) or topic == "cmd_vel":
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
-        if topic in ("events", "law", "guidance", "/tf_static"):
+        # What a restarted node sent before it was found. A restarted recorder has stored that already.
+        catches_up = topic.endswith(("/manifest", "restarted")) and not os.environ.get(RESTART_VARIABLE)
+        if catches_up or topic in ("events", "law", "guidance", "/tf_static"):
             qos.durability = KEPT.durability
         source = HEARD_GOALS if topic == "goal_pose" else topic
         subscription = self.create_subscription(kind, source, lambda _: None, qos, raw=True)

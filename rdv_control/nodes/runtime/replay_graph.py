@@ -12,12 +12,12 @@ from rdv_control.nodes.runtime.domain import claim_domain
 from rdv_control.nodes.runtime.graph import Graph, Member
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.scenario import Scenario
-from rdv_control.signals import sensor_topics
+from rdv_control.signals import Request, sensor_topics
 from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY
 from rdv_control.sim.laws import Laws
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.replay import check_replayable
-from rdv_control.sim.requests import DRIVE, STEPS
+from rdv_control.sim.requests import DRIVE, RESTORE, STEPS
 from rdv_control.sim.steps import Steps
 
 NAMESPACE = "/replay"
@@ -34,7 +34,7 @@ def replay_graph(
     laws = {"law": law, "guidance": guidance or DEFAULT_GUIDANCE}
     Laws.of(law, guidance).check(scenario.mission)
     check_replayable(bag, scenario)
-    played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "armed", "truth")}
+    played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "armed", "restarted", "truth")}
     played["thruster_command"] = _RECORDED_COMMAND
     # On hardware no plant ticked, but the first node said when it stepped.
     tick = next((topic for topic in ("tick", "target_estimator/manifest") if not bag.lacks(topic)), None)
@@ -69,10 +69,13 @@ def replay_graph(
 
 
 def _requests(bag: Bag, scenario: Scenario) -> list[str]:
-    """The operator's alone: the equipment's reports are topics."""
-    return [
-        f"{stamp_ns if index else 0} {name}"
-        for index, (stamp_ns, manifests) in enumerate(Steps(bag, sensor_topics(scenario)))
-        for name in (manifests["controller"].requests if manifests["controller"] else ())
-        if name.partition(" ")[0] in {STEPS, DRIVE, *(request.value for request in REQUEST_EVENTS)}
-    ]
+    """The operator's alone: the equipment's reports are topics. A hold stands for the controller's restart."""
+    spoken = {STEPS, DRIVE, *(request.value for request in REQUEST_EVENTS)}
+    requests, is_under_way = [], False
+    for index, (stamp_ns, turns) in enumerate(Steps(bag, sensor_topics(scenario))):
+        for name in (name for turn in turns if turn.node == "controller" for name in turn.manifest.requests):
+            word = name.partition(" ")[0]
+            if word in spoken or (name != word == RESTORE and is_under_way):
+                requests.append(f"{stamp_ns if index else 0} {name if word in spoken else Request.HOLD.value}")
+                is_under_way = True
+    return requests

@@ -1,0 +1,1 @@
+"""The motion of a flight that has no truth, from its own sensors."""

@@ -1,0 +1,159 @@
+"""A run's trials: one for each docking that it tried, or else for each job; and their table as CSV."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rdv_control.analysis.fuel import delta_v_m_s
+from rdv_control.analysis.record import Record
+from rdv_control.analysis.steps import impulse_before_n_s
+from rdv_control.analysis.summary import SUCCESSES, ContactResult, Summary, TrialResult
+from rdv_control.scenario.model import Contact
+from rdv_control.scenario.steps import Dock, Step, Undock
+
+DONE = "done"
+_WORST_FIRST = ("error", "violated", "aborted", "timeout", "inconclusive", "interrupted")
+_OWN_FIGURES = ("time", "impulse", "delta_v")
+FIGURES = (*_OWN_FIGURES, *Contact.model_fields)
+HEADER = ("run", "trial", "outcome", "judged_from", "start", *FIGURES, "reason")
+
+
+class Stretch(NamedTuple):
+    """A step as it was flown. Times are on the record's clock."""
+
+    job: int
+    name: str
+    step: Step | None
+    start_s: float
+    end_s: float
+    outcome: str = DONE
+    """Or any of a run's."""
+    reason: str = ""
+    contact: ContactResult | None = None
+
+
+class Row(NamedTuple):
+    run: str
+    number: int
+    judged_from: str
+    trial: TrialResult
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        found = {name: getattr(self.trial, name) for name in _OWN_FIGURES}
+        found |= self.trial.contact.figures if self.trial.contact else {}
+        return {name: found.get(name) for name in FIGURES}
+
+
+def severity(outcome: str) -> int:
+    return len(_WORST_FIRST) - _WORST_FIRST.index(outcome) if outcome in _WORST_FIRST else 0
+
+
+def group_trials(record: Record, stretches: Sequence[Stretch]) -> list[TrialResult]:
+    """A docking's trial has the steps that led to it, and the undocking after it.
+
+    Beside dockings, other steps only move the vehicle about, and are listed only if they went wrong.
+    """
+    groups: list[list[Stretch]] = []
+    for stretch in stretches:
+        group = groups[-1] if groups else []
+        has_docked = any(each.name == Dock.key for each in group)
+        goes_on = group and group[-1].job == stretch.job and group[-1].outcome not in ("aborted", "interrupted")
+        if goes_on and (not has_docked or (group[-1].name, stretch.name) == (Dock.key, Undock.key)):
+            group.append(stretch)
+        else:
+            groups.append([stretch])
+    docks = any(stretch.name == Dock.key for stretch in stretches)
+    return [
+        trial
+        for group in groups
+        if severity((trial := _trial(record, group)).outcome) > severity("interrupted")
+        or not docks
+        or any(each.name == Dock.key for each in group)
+    ]
+
+
+def _trial(record: Record, group: list[Stretch]) -> TrialResult:
+    docking = next((each for each in group if each.name == Dock.key), None)
+    if docking:  # A recording that ends while the vehicle backs out takes nothing from the docking.
+        group = [each for each in group if each.start_s <= docking.start_s or each.outcome != "interrupted"]
+    worst = max([docking or group[-1], *group], key=lambda each: severity(each.outcome))
+    first, last = docking or group[0], docking or group[-1]
+    end_s = last.end_s
+    spent_n_s = impulse_before_n_s(record, np.array([first.start_s, end_s]))
+    steps = [each.step for each in group if each.start_s <= last.start_s]
+    has_thrust = bool(record.commands or record.motion_from == "truth")
+    return TrialResult(
+        job=first.job,
+        outcome=worst.outcome if worst.outcome != DONE else "docked" if docking else "completed",
+        reason=worst.reason,
+        start=group[0].start_s - record.span_s[0],
+        end=end_s - record.span_s[0],
+        time=end_s - first.start_s,
+        impulse=float(np.ptp(spent_n_s)) if has_thrust else None,
+        delta_v=float(np.ptp(delta_v_m_s(record.true_scenario.chaser, spent_n_s))) if has_thrust else None,
+        contact=docking.contact if docking else None,
+        steps=[{step.key: step.model_dump(mode="json", exclude_none=True)} for step in steps if step]
+        if all(steps)
+        else None,
+    )
+
+
+def trials_of(record: Record) -> list[TrialResult]:
+    """Empty for a run that was not judged."""
+    if (summary := record.summary) is None:
+        return []
+    return summary.trials if summary.trials is not None else group_trials(record, [*_stretches(record, summary)])
+
+
+def _stretches(record: Record, summary: Summary) -> Iterator[Stretch]:
+    """Of a simulation. It ends at the first thing that goes wrong, so its last step has its outcome."""
+    start_s, job, period_s = record.span_s[0], record.scenario.job, record.scenario.controller.period_s
+    contacts = summary.contacts or [ContactResult(time=summary.time, figures=f) for f in summary.every_contact]
+    flown = [step for step in summary.steps or () if step.start is not None]
+    if not flown:
+        span_s, contact = (start_s, start_s + summary.time), next(iter(contacts), None)
+        yield Stretch(1, Dock.key, job[0] if len(job) == 1 else None, *span_s, summary.outcome, summary.reason, contact)
+    for each in flown:
+        since_s, until_s = each.start or 0.0, (each.start or 0.0) + (each.time or 0.0)
+        contact = next((c for c in contacts if since_s <= c.time <= until_s + period_s), None)
+        is_done = bool(contact) if each.name == Dock.key else each.verdict != "not done"
+        outcome, reason = DONE if is_done else "interrupted", ""
+        if each is flown[-1] and summary.outcome not in SUCCESSES:
+            outcome, reason = summary.outcome, summary.reason
+        step = job[each.step - 1] if each.verdict != "not checked" and each.step <= len(job) else None
+        step = step or (Dock() if each.name == Dock.key else None)
+        yield Stretch(each.job, each.name, step, start_s + since_s, start_s + until_s, outcome, reason, contact)
+
+
+def rows_of(record: Record, run: str) -> list[Row]:
+    return [Row(run, n, record.motion_from, trial) for n, trial in enumerate(trials_of(record), 1)]
+
+
+def statistics(rows: Sequence[Row]) -> dict[str, dict[str, float | None]]:
+    """Of each figure, over the trials that were flown to their end: to contact, or to success."""
+    ended = [row.figures for row in rows if row.trial.contact or row.trial.outcome in SUCCESSES]
+    columns = {name: [value for each in ended if (value := each[name]) is not None] for name in FIGURES}
+    return {
+        "mean": {name: float(np.mean(v)) if v else None for name, v in columns.items()},
+        "standard deviation": {name: float(np.std(v, ddof=1)) if len(v) > 1 else None for name, v in columns.items()},
+    }
+
+
+def csv_text(rows: Sequence[Row]) -> str:
+    writer = csv.DictWriter(text := io.StringIO(), HEADER, lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        words = {"run": row.run, "outcome": row.trial.outcome, "reason": row.trial.reason}
+        about = {"trial": row.number, "judged_from": row.judged_from, "start": row.trial.start}
+        writer.writerow({key: _as_text(value) for key, value in words.items()} | about | row.figures)
+    writer.writerows({"trial": name, **figures} for name, figures in statistics(rows).items())
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
