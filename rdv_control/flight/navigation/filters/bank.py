@@ -166,13 +166,14 @@ class Bank:
         """Give the wide prior to each constant whose narrow one the readings have ruled out."""
         scales, ports, has_changed = self._screen.table[:, noise.SCALE], self.vehicle.ports, False
         if (scales > self._usual_scales).any():  # So far, a sensor has been trusted too much.
+            growth = float((_NOISIER * scales / self._usual_scales).max()) ** 2
             self._usual_scales = np.maximum(self._usual_scales, _NOISIER * scales)
             self._proven_s = self.now_s + _PROVING * self._trial_s
             for one in self.filters:
                 self._forget_suspicions(one)
                 for slot in one.doubted:
-                    wide = one.mean[slot], one.covariance[slot, slot] + calibration.WIDE_SIGMAS[slot] ** 2
-                    calibration.revise(ports, one.mean, one.covariance, target, slot, *wide)
+                    variance = min(growth * one.covariance[slot, slot], calibration.WIDE_SIGMAS[slot] ** 2)
+                    calibration.revise(ports, one.mean, one.covariance, target, slot, one.mean[slot], variance)
         for one in self.filters if self.now_s > self._proven_s else ():
             suspects = self._narrow.keys() - one.doubted
             judged = (
