@@ -1,6 +1,6 @@
 """The parts of the manual that are made from the code, and the running of its examples.
 
-`python test/support/manual.py` rewrites the tables; with the argument `tutorial`, the tutorial's output.
+`python test/support/manual.py` rewrites the tables; given a page's name, such as `tutorial`, its output.
 """
 
 import io
@@ -113,10 +113,11 @@ def followed(page, commands=()):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["tutorial"]:
+    if sys.argv[1:]:
         with TemporaryDirectory() as folder:
             os.chdir(folder)
-            TUTORIAL.write_text(followed(TUTORIAL, ("sim", "check", "campaign")), encoding="utf-8")
+            lesson = DOCS / f"{sys.argv[1]}.md"
+            lesson.write_text(followed(lesson, ("sim", "check", "campaign")), encoding="utf-8")
     else:
         for page in PARTS:
             (DOCS / page).write_text(remade(page), encoding="utf-8")

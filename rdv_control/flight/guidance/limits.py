@@ -61,7 +61,8 @@ class Limits:
     def surest_axis(self, direction: Array) -> Array:
         """Square to this direction in the body, the axis about which the chaser still turns best."""
         across = np.eye(3) - np.outer(direction, direction)
-        axis = across[np.argmax(self._turning_rad_s2 * across.diagonal())]
+        lengths = across.diagonal()
+        axis = across[np.argmax(np.where(lengths > 1e-9, self._turning_rad_s2 * lengths, -np.inf))]
         return axis / np.linalg.norm(axis)
 
     def stopping_m(self, speed_m_s: float, braking_m_s2: float = 0.0) -> float:
