@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 from rdv_control.nodes.runtime.parameters import declarations
 from rdv_control.signals import Mode
 from rdv_control.signals.messages import read_stamp
-from rdv_control.signals.topics import FLIGHT_NODES, TOPICS
+from rdv_control.signals.topics import FLIGHT_NODES, HEARD_GOALS, TOPICS
 from support.graph import probing, up
 
 
@@ -60,7 +60,7 @@ def test_the_plant_owns_the_clock(probe):
 
 def test_every_topic_is_a_known_one_in_the_namespace_and_the_flight_side_sees_no_truth(probe):
     probe.until(lambda: all(f"/lab/{node}" in probe.health for node in ("plant", *FLIGHT_NODES)))
-    known = {probe.node.resolve_topic_name(topic) for topic in (*TOPICS, "/rosout", "/parameter_events")}
+    known = set(map(probe.node.resolve_topic_name, (*TOPICS, HEARD_GOALS, "/rosout", "/parameter_events")))
     for node in FLIGHT_NODES:
         heard = dict(probe.node.get_subscriber_names_and_types_by_node(node, "/lab"))
         said = dict(probe.node.get_publisher_names_and_types_by_node(node, "/lab"))

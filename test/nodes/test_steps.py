@@ -53,7 +53,7 @@ def test_two_dockings_under_the_file_s_guidance_law_in_lockstep(tmp_path, capsys
 
 
 def test_an_operator_s_steps_goal_and_twist_are_flown_and_replayed(tmp_path):
-    scenario = written(tmp_path, {"steps": [{"go_to": {"position": [1.5, 0, 0]}}]})
+    scenario = written(tmp_path, {"steps": [{"go_to": {"position": [1.5, 0, 0]}}], "duration": 100})
     with up(tmp_path / "run", scenario, "--speed", "max", "--no-dock", "--tf-prefix", "one") as flight:
         with probing(flight) as probe:
             client, feedback, released = ActionClient(probe.node, FlySteps, "fly_steps"), [], []
@@ -77,7 +77,7 @@ def test_an_operator_s_steps_goal_and_twist_are_flown_and_replayed(tmp_path):
             def x_m():
                 return probe.heard["truth"][-1].chaser[0]
 
-            goal = fly("[dock, undock, {go_to: {position: [0.9, 0, 0], wait: operator}}]")
+            goal = fly("[dock, undock, {go_to: {position: [0.95, 0, 0], wait: operator}}]")
             status, result = ending(fly("[undock]"))
             assert status == GoalStatus.STATUS_ABORTED
             assert "steps[0].undock: the chaser is not docked" in result.reason
