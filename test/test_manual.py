@@ -71,7 +71,9 @@ def without_numbers(text):
 
 @pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page not in (TUTORIAL, DRIVER)], ids=named)
 def test_the_python_runs_and_prints_what_is_shown(page, empty_folder):
-    assert without_numbers(followed(page, ("sim", "check"))) == without_numbers(page.read_text(encoding="utf-8"))
+    assert without_numbers(followed(page, ("sim", "check"))) == without_numbers(
+        page.read_text(encoding="utf-8")
+    )
 
 
 def test_the_tutorial_gives_the_output_that_it_shows(empty_folder):

@@ -24,7 +24,9 @@ def draw_path(axes, run, across, up):
     for label, rows in spells(run):
         axes.plot(position_m[rows, across], position_m[rows, up], label=label)
     axes.plot(*position_m[0, [across, up]], "ko", markersize=4)
-    axes.add_patch(Circle((0, 0), run.scenario.approach.keep_out_radius, fc=(SPHERE, 0.05), ec=SPHERE, ls="--"))
+    axes.add_patch(
+        Circle((0, 0), run.scenario.approach.keep_out_radius, fc=(SPHERE, 0.05), ec=SPHERE, ls="--")
+    )
     axes.plot(0, 0, "s", color=TARGET)
     axes.set_aspect("equal")
 

@@ -52,7 +52,9 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[list[Finding], bool
     time_s = planned_m_s = 0.0
     for index, (step, path) in enumerate(zip(job, paths, strict=True)):
         # A step is planned once for each step that it follows, however often the pair is repeated.
-        if (flown := known.get(pair := (paths[index - 1] if index else (), path))) is None:
+        if flown := known.get(pair := (paths[index - 1] if index else (), path)):
+            rehearsal.repeat(flown)
+        else:
             left_s = deadlines(scenario, job[index:], time_s, scenario.duration).paced_s - time_s
             try:
                 flown = known[pair] = rehearsal.fly(job[index:], rehearsal.now.time_s + left_s)
@@ -72,7 +74,7 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[list[Finding], bool
 
 
 def _of_step(scenario: Scenario, step: Step, path: KeyPath, flown: Flown, index: int) -> Finding:
-    text = f"as step {index + 1}, it takes {_cost(scenario, *flown)}"
+    text = f"as step {index + 1}, it takes {_cost(scenario, flown.time_s, flown.delta_v_m_s)}"
     if step.within and flown.time_s > step.within:
         mend = f"raise within to {rounded_up(_SPARE * flown.time_s):g} s"
         return Finding.of_step(path, Level.ERROR, f"{text}, and within is {step.within:.3g} s; {mend}")

@@ -8,6 +8,7 @@ import numpy as np
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.guidance import GuidanceState, StateTransform
 from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.pointing import Aim
 from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres import Context
@@ -16,13 +17,14 @@ from rdv_control.flight.manoeuvres.go_to import planned_m_s
 from rdv_control.flight.manoeuvres.looping import Looping
 from rdv_control.flight.manoeuvres.step import Order
 from rdv_control.flight.manoeuvres.undock import pace_m_s
-from rdv_control.flight.manoeuvres.visit import goal_of
+from rdv_control.flight.manoeuvres.visit import Visit
 from rdv_control.flight.mission.docking import STEPS
 from rdv_control.flight.planning.budget import backing_out_m_s, leaving_m_s, staying_m_s
 from rdv_control.flight.planning.entry import LoopEntry
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.work import finish
 from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.rotations import from_rotation_vector, multiply
 from rdv_control.preflight.estimate import perfect_estimate
 from rdv_control.rules import Rulebook
 from rdv_control.scenario import Scenario
@@ -36,6 +38,7 @@ class NoPath(Exception):
 class Flown(NamedTuple):
     time_s: float
     delta_v_m_s: float
+    end: GuidanceState
 
 
 class Rehearsal:
@@ -49,6 +52,7 @@ class Rehearsal:
             StateTransform(scenario),
         )
         self._context.observe(self._transform(0.0, perfect_estimate(scenario)))
+        self._aim: Aim | None = None
         self.leaving_m_s = 0.0
         """What an abort would take from the end of the latest plan."""
 
@@ -59,16 +63,22 @@ class Rehearsal:
     def fly(self, steps: Job, deadline_s: float) -> Flown:
         """The first of these steps. Raises NoPath."""
         context, step, began_s = self._context, steps[0], self.now.time_s
-        order = Order(steps, deadline_s, Coast(context), None)
+        order, self._aim = Order(steps, deadline_s, Coast(context), None), None
         if isinstance(step, Dock):
             delta_v_m_s = self._dock(deadline_s)
         elif isinstance(step, Undock):
             delta_v_m_s = self._undock(order, step.after)
         elif isinstance(step, GoTo):
-            delta_v_m_s = self._go([goal_of(context, self.now, order)], deadline_s, "its position")
+            visit = Visit(context, order)
+            self._aim = visit.aim
+            delta_v_m_s = self._go([visit.goal(self.now)], deadline_s, "its position")
         else:
             delta_v_m_s = self._loop(order)
-        return Flown(self.now.time_s - began_s, delta_v_m_s)
+        return Flown(self.now.time_s - began_s, delta_v_m_s, self.now)
+
+    def repeat(self, flown: Flown) -> None:
+        """Go on from where that step ended."""
+        self._context.observe(flown.end)
 
     def _dock(self, deadline_s: float) -> float:
         planner, delta_v_m_s = self._context.planner, 0.0
@@ -107,6 +117,7 @@ class Rehearsal:
         context, planner = self._context, self._context.planner
         looping = STEPS[type(order.steps[0])](context, order)
         assert isinstance(looping, Looping)
+        self._aim = looping.aim
         mouth, *rest = planner.route(self.now, [looping.nearest(self.now)])
         delta_v_m_s = self._go([mouth], order.deadline_s, "the corridor's mouth") if rest else 0.0
         entry, end_s = looping.nearest(self.now), self.now.time_s
@@ -134,11 +145,14 @@ class Rehearsal:
             context.observe(self._transform(time_s, state))
 
     def _put(self, path: Kinematics) -> None:
-        """There, lined up."""
-        context, now = self._context, self.now
-        lined_up = now.state._replace(attitude=context.corridor.docked_attitude, rate_rad_s=np.zeros(3))
+        """There, facing as the step aims, or else lined up to dock."""
+        context, now, attitude = self._context, self.now, self._context.corridor.docked_attitude
+        if self._aim:
+            turn = context.pointing.turn_for(self._aim, now.attitude, now, path[0])
+            attitude = multiply(now.state.attitude, from_rotation_vector(turn))
+        turned = now.state._replace(attitude=attitude, rate_rad_s=np.zeros(3))
         context.observe(
-            self._transform(now.time_s, lined_up._replace(position_m=path[0], velocity_m_s=path[1]))
+            self._transform(now.time_s, turned._replace(position_m=path[0], velocity_m_s=path[1]))
         )
         forces = context.planner.forces
         self.leaving_m_s = leaving_m_s(self.now, context.here, context.corridor, context.limits, forces)

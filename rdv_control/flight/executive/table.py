@@ -129,6 +129,7 @@ def _stay(
 
 _REQUESTS = (
     Transition((APPROACH,), DOCK, Guard.OTHER_JOB, APPROACH),
+    Transition((FINAL,), DOCK, Guard.OTHER_JOB, None, Effect.REFUSE),
     Transition(MOVING, DOCK + RESUME, None, None),
     Transition((IDLE, HOLD, ABORT), DOCK + JOB, Guard.POSES_UNFIT, None, Effect.REFUSE),
     Transition((HOLD, ABORT), DOCK + RESUME + JOB, Guard.DISARMED, None, Effect.REFUSE),

@@ -67,6 +67,16 @@ class PointingLaw:
         """In the body's axes, the shortest that points the chaser's port along this direction in LVLH."""
         return swing(self._boresight, unrotate(attitude, direction))
 
+    def turn_for(self, aim: Aim, attitude: Array, now: GuidanceState, position_m: Array) -> Array:
+        """In the body's axes, the turn from this attitude in LVLH to the one that the aim asks for there."""
+        theirs = now.state.target_attitude
+        if aim.attitude is not None:
+            wanted = multiply(theirs, aim.attitude) if aim.is_carried else aim.attitude
+            return to_rotation_vector(between(attitude, wanted))
+        if aim.is_at_centre or self.needs_sight:
+            return self.turn_to(attitude, rotate(theirs, self._port_m) * (not aim.is_at_centre) - position_m)
+        return np.zeros(3)
+
     def as_aimed(
         self,
         pointing: AttitudeReference,
@@ -78,21 +88,16 @@ class PointingLaw:
     ) -> None:
         """Turn at the steady rate that is done `in_s`, or that has a camera on the port in `see_in_s`."""
         state, (position_m, velocity_m_s, _) = now.state, path
+        turn = self.turn_for(aim, pointing.attitude, now, position_m)
         carried = np.array([0.0, 0.0, state.orbit[2]])
         if aim.attitude is not None:
-            attitude = multiply(state.target_attitude, aim.attitude) if aim.is_carried else aim.attitude
             carried = rotate(state.target_attitude, state.target_rate_rad_s) if aim.is_carried else carried
-            turn = to_rotation_vector(between(pointing.attitude, attitude))
         elif aim.is_at_centre or self.needs_sight:
-            point_m = rotate(state.target_attitude, self._port_m) * (not aim.is_at_centre)
-            turn = self.turn_to(pointing.attitude, point_m - position_m)
             carried += cross(position_m, velocity_m_s) / dot(position_m, position_m)
             if self.needs_sight and (unseen_rad := norm(turn) - _KEPT_WITHIN * self._half_fov_rad) > 0:
                 in_s = min(
                     in_s, max(see_in_s * (not self._must_see), self._soonest_s) * norm(turn) / unseen_rad
                 )
-        else:
-            turn = np.zeros(3)
         pointing.steer(carried, (turn, max(in_s, self._soonest_s)))
 
     def docked(self, pointing: AttitudeReference, now: GuidanceState, keeps_roll: bool = False) -> None:

@@ -32,8 +32,8 @@ class Waypoint:
     """With which to pass a place in LVLH."""
     turn_rad: float | None = None
     """How far the chaser has to turn on the way; None for as far as its docking attitude."""
-    is_paced: bool = False
-    """The way there is to take the time that it is given, however long."""
+    leisure: float = 8.0
+    """How many times the least time the way there may take to save fuel, if there is as much."""
 
     @classmethod
     def at_gap(cls, corridor: Corridor, gap_m: float, closing_m_s: float = 0.0) -> "Waypoint":

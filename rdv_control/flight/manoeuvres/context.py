@@ -98,7 +98,7 @@ class Context:
 
     def _may_aim(self, aim: Aim, path: Kinematics) -> bool:
         """In the corridor, and on the way in, the chaser lines up unless it is told an attitude there."""
-        if self.goal.needs_corridor:
+        if self.step_goal and self.step_goal.needs_corridor:
             return aim.attitude is not None
         return norm(path[0]) > self.corridor.touching_radius_m
 

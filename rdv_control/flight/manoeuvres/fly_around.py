@@ -15,6 +15,8 @@ from rdv_control.scenario import steps
 
 
 class FlyAround(Looping):
+    aim = Aim(is_at_centre=True)
+
     def __init__(self, context: Context, order: Order) -> None:
         super().__init__(context, order)
         step = order.steps[0]
@@ -23,7 +25,6 @@ class FlyAround(Looping):
         self._tolerance_rad = math.radians(step.tolerance_deg)
 
     def start(self, now: GuidanceState) -> None:
-        self._context.aim = Aim(is_at_centre=True)
         self._swept_rad = self._circle.phase_rad(now.state.position_m, now.orbit)
         super().start(now)
 

@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from rdv_control.flight.guidance import GuidanceState, Reference
@@ -40,8 +39,7 @@ class Looping(StepManoeuvre):
             LoopEntry.at(corridor, loop, loop.phase_rad(state.position_m, now.orbit), now.orbit, self.stay_s)
             for loop in self.loops()
         ]
-        nearest = min(entries, key=partial(_miss_m, now))
-        return replace(nearest, is_paced=self._order.steps[0].within is not None, turn_rad=math.pi)
+        return self.paced(min(entries, key=partial(_miss_m, now)), now)
 
     def is_on(self, now: GuidanceState, entry: LoopEntry) -> bool:
         return _miss_m(now, entry) < _JOINED * self.tolerance_m

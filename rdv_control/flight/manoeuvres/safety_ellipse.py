@@ -5,7 +5,6 @@ from itertools import product
 
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.loops import Ellipse, Loop
-from rdv_control.flight.guidance.pointing import Aim
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.flight.manoeuvres.looping import Looping
 from rdv_control.flight.manoeuvres.step import Order, allowed
@@ -22,10 +21,6 @@ class SafetyEllipse(Looping):
         step = order.steps[0]
         assert isinstance(step, steps.SafetyEllipse)
         self._step = step
-
-    def start(self, now: GuidanceState) -> None:
-        self._context.aim = Aim()
-        super().start(now)
 
     def loops(self) -> list[Loop]:
         radial_m, across_m = self._step.radial, self._step.cross_track

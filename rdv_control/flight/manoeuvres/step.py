@@ -3,9 +3,11 @@
 import math
 from abc import abstractmethod
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.pointing import Aim
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress, Sequence
 from rdv_control.flight.manoeuvres.context import Context
@@ -13,11 +15,15 @@ from rdv_control.flight.manoeuvres.go_to import GoTo
 from rdv_control.flight.manoeuvres.station_keep import StayAt
 from rdv_control.flight.plugins import Guarded
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.vectors import norm
 from rdv_control.scenario.steps import Job
 
 SURELY, POSSIBLY = 0, 1
 """Whether a step is done despite the estimate's error, or may be done because of it."""
 _SHARES = 0.9, 1.0  # Of a tolerance.
+_LEISURE = 2.0  # Times the least time, for a step without `within`.
+
+_Goal = TypeVar("_Goal", bound=Waypoint)
 
 
 class Order(NamedTuple):
@@ -55,16 +61,23 @@ class StepManoeuvre(Manoeuvre):
 
     lingers = False
     """Once it is done, to go on with it is the best way to wait."""
+    aim = Aim()
 
     def __init__(self, context: Context, order: Order) -> None:
         self._context, self._order = context, order
 
     def start(self, now: GuidanceState) -> None:
-        self.met_s = math.inf
+        self.met_s, self._context.aim = math.inf, self.aim
         self._began: list[float | None] = [None, None]
         """For each way of judging, the `measure` at which the present spell within the tolerances began."""
         self._legs = Sequence(self.legs())
         self._legs.start(now)
+
+    def paced(self, goal: _Goal, now: GuidanceState) -> _Goal:
+        """With time to turn, and at the pace that the step sets."""
+        turn = self._context.pointing.turn_for(self.aim, now.attitude, now, goal.step(now)[0])
+        leisure = math.inf if self._order.steps[0].within else _LEISURE
+        return replace(goal, turn_rad=norm(turn), leisure=leisure)
 
     @abstractmethod
     def legs(self) -> Iterator[Manoeuvre]:

@@ -15,29 +15,12 @@ from rdv_control.flight.manoeuvres.go_to import GoTo, OwnGoTo
 from rdv_control.flight.manoeuvres.station_keep import StayAt
 from rdv_control.flight.manoeuvres.step import Order, StepManoeuvre, allowed, by_the_mouth
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.rotations import between, to_rotation_vector, unrotate
+from rdv_control.maths.rotations import unrotate
 from rdv_control.maths.vectors import norm
 from rdv_control.scenario import steps
 
 _SAMPLES_WITHIN = 4  # Control periods that a pass spends within the tolerance, at the least.
 _USED = 0.8  # Of a step's time, that its plan takes.
-
-
-def goal_of(context: Context, now: GuidanceState, order: Order) -> Waypoint:
-    """Where a plan for this step ends: at rest, unless the next step is better served by flying on."""
-    step, corridor = order.steps[0], context.corridor
-    assert isinstance(step, steps.GoTo)
-    place_m, is_carried = np.array(step.position) * context.limits.free[:3], step.frame == "target"
-    if is_carried:
-        place_m = unrotate(corridor.frame, place_m) - corridor.docked_m
-    turn_rad = off_rad(step, now) if step.attitude else math.pi * context.pointing.needs_sight
-    goal = Waypoint(
-        corridor, place_m, is_carried, 0.0, step.wait_s, step.tolerance_m, False, turn_rad=turn_rad
-    )
-    goal = replace(goal, is_paced=step.within is not None)
-    if step.wait or is_carried or goal.needs_corridor or len(order.steps) == 1:
-        return goal
-    return replace(goal, velocity_m_s=_passing_m_s(context, now, order, goal))
 
 
 def _passing_m_s(context: Context, now: GuidanceState, order: Order, goal: Waypoint) -> Array:
@@ -68,23 +51,32 @@ def _passing_m_s(context: Context, now: GuidanceState, order: Order, goal: Waypo
     return speed_m_s * (inward_m / norm(inward_m) + onward_m / norm(onward_m)) / 2
 
 
-def off_rad(step: steps.GoTo, now: GuidanceState) -> float:
-    """From the step's attitude."""
-    assert step.attitude is not None
-    ours = now.attitude if step.frame == "lvlh" else now.state.attitude
-    return norm(to_rotation_vector(between(step.attitude.quaternion, ours)))
-
-
 class Visit(StepManoeuvre):
     lingers = True
 
-    def start(self, now: GuidanceState) -> None:
-        context, step = self._context, self._order.steps[0]
+    def __init__(self, context: Context, order: Order) -> None:
+        super().__init__(context, order)
+        step = order.steps[0]
         assert isinstance(step, steps.GoTo)
-        self._step, self._has_arrived = step, False
-        self._goal = context.step_goal = goal_of(context, now, self._order)
-        attitude = step.attitude.quaternion if step.attitude else None
-        context.aim = Aim(attitude, step.frame == "target")
+        self._step = step
+        self.aim = Aim(step.attitude.quaternion if step.attitude else None, step.frame == "target")
+
+    def goal(self, now: GuidanceState) -> Waypoint:
+        """Where a plan for this step ends: at rest, unless the next step is better served by flying on."""
+        context, step, corridor = self._context, self._step, self._context.corridor
+        place_m, is_carried = np.array(step.position) * context.limits.free[:3], step.frame == "target"
+        if is_carried:
+            place_m = unrotate(corridor.frame, place_m) - corridor.docked_m
+        goal = self.paced(
+            Waypoint(corridor, place_m, is_carried, 0.0, step.wait_s, step.tolerance_m, False), now
+        )
+        if step.wait or is_carried or goal.needs_corridor or len(self._order.steps) == 1:
+            return goal
+        return replace(goal, velocity_m_s=_passing_m_s(context, now, self._order, goal))
+
+    def start(self, now: GuidanceState) -> None:
+        self._goal = self._context.step_goal = self.goal(now)
+        self._has_arrived = False
         super().start(now)
 
     def legs(self) -> Iterator[Manoeuvre]:
@@ -111,9 +103,8 @@ class Visit(StepManoeuvre):
         step, error_rad = self._step, now.sigmas * now.state.port_sigma[2]
         if self._goal.distance_m(now) > allowed(step.tolerance_m, now.uncertainty_m, how):
             return False
-        return not step.attitude or off_rad(step, now) <= allowed(
-            math.radians(step.tolerance_deg), error_rad, how
-        )
+        turn = self._context.pointing.turn_for(self.aim, now.attitude, now, now.state.position_m)
+        return not step.attitude or norm(turn) <= allowed(math.radians(step.tolerance_deg), error_rad, how)
 
     def may_end(self) -> bool:
         """Where a wait of unknown length follows, it first comes to rest."""

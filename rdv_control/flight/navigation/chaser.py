@@ -200,7 +200,7 @@ class ChaserEstimator(Estimator):
             self._target_health = tuple(health)
         estimate = self._estimate(stamp_ns, ready=usable)
         if self._bank:
-            self._isolation.review(stamp_ns, self._bank)
+            self._isolation.review(stamp_ns, self._bank, self._log.rows)
             if (delay_s := self._bank.measured_delay_s()) is not None:
                 self._delay_s = delay_s
         if estimate is None or not usable:

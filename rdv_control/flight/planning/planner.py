@@ -139,8 +139,8 @@ class Planner:
         # For moves of 2 d / t, the least fuel gives each leg spare time as the root of its length.
         weights = np.sqrt([leg.outside_m + leg.inside_m + 1e-9 for leg in legs])
         spare_s = max(left_s - _MARGIN * (left_s + others_s) - least_s, 0.0) * weights[0] / weights.sum()
-        leisurely_s = max(8 * least_s, 4 * first.outside_m / self._corridor.rules.max_speed)
-        longest_s = min(least_s + spare_s, math.inf if route[0].is_paced else leisurely_s)
+        leisurely_s = max(route[0].leisure * least_s, 4 * first.outside_m / self._corridor.rules.max_speed)
+        longest_s = min(least_s + spare_s, leisurely_s)
         # A tumbling port passes by, and so do the orbit's cheap transfers, so that the timing matters more.
         half_turns = np.array([norm(now.target_spin_rad_s), now.orbit[2]]) * longest_s / np.pi
         count = 3 + min(math.ceil(2 * half_turns[0]) + int(2 * half_turns[1]), 7)

@@ -36,6 +36,7 @@ _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
 _NOISIER, _PROVING = 1.4, 2.5  # A factor on a noise level, and a time in trials.
+_BY_CHANCE = 2.0  # The learnt level of a sound sensor's noise may rise this far for a moment.
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
@@ -171,9 +172,11 @@ class Bank:
             self._proven_s = self.now_s + _PROVING * self._trial_s
             for one in self.filters:
                 self._forget_suspicions(one)
-                for slot in one.doubted:
+                for slot in one.doubted if growth > _BY_CHANCE**2 else ():
                     variance = min(growth * one.covariance[slot, slot], calibration.WIDE_SIGMAS[slot] ** 2)
-                    calibration.revise(ports, one.mean, one.covariance, target, slot, one.mean[slot], variance)
+                    calibration.revise(
+                        ports, one.mean, one.covariance, target, slot, one.mean[slot], variance
+                    )
         for one in self.filters if self.now_s > self._proven_s else ():
             suspects = self._narrow.keys() - one.doubted
             judged = (
