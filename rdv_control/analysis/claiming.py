@@ -23,7 +23,16 @@ _GRAPH_FILES = (
     "gui.config",
     "ros_gz_bridge.yaml",
 )
-_RUN_FILES = (SUMMARY, REPORT, *names.TABLES, SCENARIO, names.TRUE_SCENARIO, names.EVENTS, names.REPLAY, names.TRIALS)
+_RUN_FILES = (
+    SUMMARY,
+    REPORT,
+    *names.TABLES,
+    SCENARIO,
+    names.TRUE_SCENARIO,
+    names.EVENTS,
+    names.REPLAY,
+    names.TRIALS,
+)
 
 
 def check_folder(out: Path | None, force: bool | None = False) -> None:

@@ -12,7 +12,7 @@ from rdv_control.analysis.motion import motion_blocks, norm
 from rdv_control.analysis.record import Record
 from rdv_control.maths.ports import OFFSET
 from rdv_control.scenario.model import Approach
-from rdv_control.scenario.rules import contact_figures
+from rdv_control.scenario.rules import Limit, contact_figures
 from rdv_control.signals import Mode
 
 _NEAR = 5  # Lateral limits. Further off the axis, a port that comes level with the other has missed it.
@@ -24,19 +24,41 @@ class Touch(NamedTuple):
     figures: Mapping[str, float | None]
     gap_m: float | None = None
     """Where the figures are those of a row just before the touch."""
+    sigmas: Mapping[str, float] = {}
+    """Where they were measured."""
 
 
 def touches(record: Record, approach: Approach) -> list[Touch]:
     summary = record.summary
     if summary and summary.contacts:
         start_s = record.truth.start_s if record.truth else record.span_s[0]
-        return [Touch(start_s + each.time, each.figures) for each in summary.contacts]
+        return [
+            Touch(start_s + each.time, each.figures, sigmas=each.sigmas or {}) for each in summary.contacts
+        ]
     if summary and summary.contact:
         return [Touch(record.span_s[1], summary.contact)]
-    if not approach.has_corridor or (summary and summary.outcome != "docked"):
+    if record.is_sensed or not approach.has_corridor or (summary and summary.outcome != "docked"):
         return []
     found = (_touch(record, approach, *span_s) for span_s in _dockings_s(record))
     return [touch for touch in found if touch]
+
+
+def is_close(limit: Limit, value: float, allowance: float) -> bool:
+    """Whether a figure that may be off by `allowance` could lie on either side of its limit."""
+    bounds = (limit.lowest, limit.highest) if limit.lowest else (limit.highest,)
+    return any(abs(value - bound) < allowance for bound in bounds)
+
+
+def worst_figure(found: list[Touch], key: str, limit: Limit, sigmas: float) -> tuple[float, float]:
+    """With its allowance of this many sigmas. One that is surely broken comes first, then one that may be."""
+
+    def rank(figure: tuple[float, float]) -> tuple[bool, bool, float]:
+        is_near = is_close(limit, *figure)
+        return bool(limit.breach(figure[0])) and not is_near, is_near, limit.share(figure[0])
+
+    values = (touch.figures.get(key) for touch in found)
+    allowances = (sigmas * touch.sigmas.get(key, 0.0) for touch in found)
+    return max(zip((math.inf if v is None else v for v in values), allowances, strict=True), key=rank)
 
 
 def _dockings_s(record: Record) -> list[tuple[float, float]]:

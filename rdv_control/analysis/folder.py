@@ -67,6 +67,15 @@ def has_tables(folder: Path) -> bool:
     return any((folder / name).is_file() for name in TABLES)
 
 
+def has_truth(folder: Path) -> bool:
+    """Whether its tables are a plant's, and not made from a bag's sensors."""
+    return has_tables(folder) and _read_log(folder).motion_from == "truth"
+
+
+def _read_log(folder: Path) -> _Log:
+    return read_json(folder / EVENTS, _Log) if (folder / EVENTS).is_file() else _Log(events=[])
+
+
 @contextmanager
 def _writing_whole(path: Path) -> Iterator[Path]:
     """Whoever reads `path` finds the old file or the new, never a part."""
@@ -103,7 +112,7 @@ def read_json(path: Path, model: type[_Model]) -> _Model:
 
 
 def add_record(record: Record, folder: Path) -> None:
-    """Write it into a folder that has other files, such as its bag. Raises RdvError rather than replace one."""
+    """Write it beside other files, such as its bag. Raises RdvError rather than replace one."""
     names = (SUMMARY, EVENTS, TRIALS, TRUE_SCENARIO, *TABLES)
     if taken := [name for name in names if (folder / name).exists()]:
         raise RdvError(f"{folder / taken[0]} exists")
@@ -128,7 +137,13 @@ def write_record(record: Record, folder: Path, keeps_scenario: bool = False) -> 
         _StoredEvent(t=e.stamp_ns / 1e9, source=e.source, level=e.level, text=e.text) for e in record.events
     ]
     rows = {name: len(table) for name, table in record.tables.items()}
-    log = _Log(events=events, omitted=record.omitted_events, gaps=record.gaps, rows=rows, motion_from=record.motion_from)
+    log = _Log(
+        events=events,
+        omitted=record.omitted_events,
+        gaps=record.gaps,
+        rows=rows,
+        motion_from=record.motion_from,
+    )
     write_whole(folder / EVENTS, log.model_dump_json(indent=1) + "\n")
     if len(trials := rows_of(record, folder.resolve().name)) > 1:
         write_whole(folder / TRIALS, csv_text(trials))
@@ -145,7 +160,7 @@ def read_record(folder: Path) -> Record:
     if (folder / SUMMARY).is_file():
         record.summary = read_json(folder / SUMMARY, Summary)
         record.version = record.summary.version
-    log = read_json(folder / EVENTS, _Log) if (folder / EVENTS).is_file() else _Log(events=[])
+    log = _read_log(folder)
     record.add_events(Event(round(e.t * 1e9), e.source, e.level, e.text) for e in log.events)
     record.omitted_events += log.omitted
     record.gaps += log.gaps

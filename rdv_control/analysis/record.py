@@ -18,8 +18,6 @@ from rdv_control.signals import ControllerStatus, Event, Level, Mode, RelativeSt
 MODE_SOURCE = "mode"
 """The source of the events that the record itself makes, one for each change of mode."""
 
-UNSEEN = "nothing was measured"
-"""How the doubt about a gap in the poses begins."""
 Spans = Sequence[tuple[float, float]]
 
 _KEPT_EVENTS = 1000  # From the start, and as many from the end.
@@ -50,7 +48,7 @@ class Record:
         self.summary: Summary | None = None
         """None when nothing has judged the run."""
         self.motion_from: MotionSource = "truth"
-        """What the table `truth` holds. On hardware it is the motion as measured, and the thrust as commanded."""
+        """What the table `truth` holds. On hardware, the motion as measured and the thrust as commanded."""
         self.version: str | None = None
         """Of the software that flew it, if that was stored."""
         self.gaps: list[str] = []
@@ -111,7 +109,7 @@ class Record:
         if not self.truth or self.motion_from == "estimates":
             return "as estimated"
         if self.is_sensed:
-            return "where recorded" if self.losses or self.has_unseen_spans else None
+            return "as measured" if self.losses or self.summary is None or self.summary.doubts else None
         steps = round((self.truth.end_s - self.truth.start_s) / self._period_s)
         return "where recorded" if self.losses or len(self.truth) < steps else None
 
@@ -131,9 +129,12 @@ class Record:
         start_s, spans_s = self.span_s[0], (self.summary and self.summary.judged_spans) or ()
         return [(start_s + first_s, start_s + last_s) for first_s, last_s in spans_s]
 
-    @property
-    def has_unseen_spans(self) -> bool:
-        return any(each.startswith(UNSEEN) for each in (self.summary and self.summary.doubts) or ())
+    def allowance(self, quantity: str) -> float:
+        """For a key of `path_sigmas`: a smaller margin is in doubt. Zero if the referee found none to be."""
+        summary = self.summary
+        if not (summary and summary.path_sigmas) or (summary.succeeded and not summary.doubts):
+            return 0.0
+        return self.scenario.settings.confidence_sigmas * summary.path_sigmas.get(quantity, 0.0)
 
     def is_latched(self, time_s: float) -> bool:
         return bisect_right(self.latch_edges_s, time_s) % 2 == 1

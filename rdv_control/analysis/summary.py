@@ -8,6 +8,8 @@ from pydantic import BaseModel
 SUCCESSES = ("docked", "converged", "completed")
 MotionSource = Literal["truth", "sensors", "estimates"]
 """A plant's, a tracker's poses as smoothed after the flight, or the flight software's own."""
+JUDGED_BY = {"sensors": "by its own sensors", "estimates": "by its own estimates"}
+NO_JOB = "No job was seen being flown, with both vehicles tracked, so no rule counts"
 _BLAMED = {"no_response": "the gas or the valves were blamed", "runaway": "the wiring was blamed"}
 
 
@@ -40,7 +42,7 @@ class StepResult(BaseModel):
     """m/s, with attitude control."""
     planned_delta_v: float | None = None
     verdict: str = "not checked"
-    """The referee's: done, broken, interrupted (done, with an excused flaw), not done, not reached or inconclusive."""
+    """Done, broken, interrupted (done, with an excused flaw), not done, not reached or inconclusive."""
     done_after: float | None = None
     """s, by the referee, since the step before was done."""
     within: float | None = None
@@ -120,7 +122,7 @@ class Summary(BaseModel):
     judged_spans: list[tuple[float, float]] | None = None
     """s, from the start of the run: when the vehicle flew a job, so that the rules counted."""
     path_sigmas: Mapping[str, float] | None = None
-    """The largest sigma in those spans, of position (m), speed (m/s) and attitude_deg."""
+    """The largest sigma in those spans, of position (m), speed (m/s), attitude_deg and rate_deg."""
     doubts: list[str] | None = None
     trials: list[TrialResult] | None = None
 
@@ -128,6 +130,11 @@ class Summary(BaseModel):
     def every_contact(self) -> list[Mapping[str, float | None]]:
         """The figures of each, whatever the job."""
         return [each.figures for each in self.contacts or ()] or ([self.contact] if self.contact else [])
+
+    @property
+    def verdict(self) -> str:
+        """The outcome, and what it rests on if that is not the truth."""
+        return ", ".join(filter(None, [self.outcome, JUDGED_BY.get(self.judged_from)]))
 
     @property
     def succeeded(self) -> bool:

@@ -40,6 +40,8 @@ class Row(NamedTuple):
     number: int
     judged_from: str
     trial: TrialResult
+    is_checked: bool = True
+    """Against the whole of the truth, or of the poses."""
 
     @property
     def figures(self) -> dict[str, float | None]:
@@ -61,8 +63,10 @@ def group_trials(record: Record, stretches: Sequence[Stretch]) -> list[TrialResu
     for stretch in stretches:
         group = groups[-1] if groups else []
         has_docked = any(each.name == Dock.key for each in group)
-        goes_on = group and group[-1].job == stretch.job and group[-1].outcome not in ("aborted", "interrupted")
-        if goes_on and (not has_docked or (group[-1].name, stretch.name) == (Dock.key, Undock.key)):
+        goes_on = (
+            group and group[-1].job == stretch.job and group[-1].outcome not in ("aborted", "interrupted")
+        )
+        if goes_on and group[-1].name != Undock.key and (not has_docked or stretch.name == Undock.key):
             group.append(stretch)
         else:
             groups.append([stretch])
@@ -106,17 +110,23 @@ def trials_of(record: Record) -> list[TrialResult]:
     """Empty for a run that was not judged."""
     if (summary := record.summary) is None:
         return []
-    return summary.trials if summary.trials is not None else group_trials(record, [*_stretches(record, summary)])
+    return (
+        summary.trials if summary.trials is not None else group_trials(record, [*_stretches(record, summary)])
+    )
 
 
 def _stretches(record: Record, summary: Summary) -> Iterator[Stretch]:
     """Of a simulation. It ends at the first thing that goes wrong, so its last step has its outcome."""
     start_s, job, period_s = record.span_s[0], record.scenario.job, record.scenario.controller.period_s
-    contacts = summary.contacts or [ContactResult(time=summary.time, figures=f) for f in summary.every_contact]
+    contacts = summary.contacts or [
+        ContactResult(time=summary.time, figures=f) for f in summary.every_contact
+    ]
     flown = [step for step in summary.steps or () if step.start is not None]
     if not flown:
         span_s, contact = (start_s, start_s + summary.time), next(iter(contacts), None)
-        yield Stretch(1, Dock.key, job[0] if len(job) == 1 else None, *span_s, summary.outcome, summary.reason, contact)
+        yield Stretch(
+            1, Dock.key, job[0] if len(job) == 1 else None, *span_s, summary.outcome, summary.reason, contact
+        )
     for each in flown:
         since_s, until_s = each.start or 0.0, (each.start or 0.0) + (each.time or 0.0)
         contact = next((c for c in contacts if since_s <= c.time <= until_s + period_s), None)
@@ -126,11 +136,17 @@ def _stretches(record: Record, summary: Summary) -> Iterator[Stretch]:
             outcome, reason = summary.outcome, summary.reason
         step = job[each.step - 1] if each.verdict != "not checked" and each.step <= len(job) else None
         step = step or (Dock() if each.name == Dock.key else None)
-        yield Stretch(each.job, each.name, step, start_s + since_s, start_s + until_s, outcome, reason, contact)
+        yield Stretch(
+            each.job, each.name, step, start_s + since_s, start_s + until_s, outcome, reason, contact
+        )
 
 
 def rows_of(record: Record, run: str) -> list[Row]:
-    return [Row(run, n, record.motion_from, trial) for n, trial in enumerate(trials_of(record), 1)]
+    is_whole = not record.losses if record.motion_from == "sensors" else not record.doubt
+    return [
+        Row(run, number, record.motion_from, trial, is_whole and trial.steps is not None)
+        for number, trial in enumerate(trials_of(record), 1)
+    ]
 
 
 def statistics(rows: Sequence[Row]) -> dict[str, dict[str, float | None]]:
@@ -139,7 +155,9 @@ def statistics(rows: Sequence[Row]) -> dict[str, dict[str, float | None]]:
     columns = {name: [value for each in ended if (value := each[name]) is not None] for name in FIGURES}
     return {
         "mean": {name: float(np.mean(v)) if v else None for name, v in columns.items()},
-        "standard deviation": {name: float(np.std(v, ddof=1)) if len(v) > 1 else None for name, v in columns.items()},
+        "standard deviation": {
+            name: float(np.std(v, ddof=1)) if len(v) > 1 else None for name, v in columns.items()
+        },
     }
 
 

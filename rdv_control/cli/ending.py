@@ -6,7 +6,7 @@ from pathlib import Path
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.bags.files import BagFiles, bag_folder
 from rdv_control.analysis.claiming import destination, discard_start, is_staged, settle
-from rdv_control.analysis.folder import REPORT, has_tables
+from rdv_control.analysis.folder import REPORT, has_tables, has_truth, write_record
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.graph import BAD_INPUT
 
@@ -21,18 +21,30 @@ def conclude(folder: Path, status: int) -> None:
             )
         if not folder.is_dir():
             return
-    elif not (folder / REPORT).is_file():
+    elif not (folder / REPORT).is_file() or not has_truth(folder):  # One made in mid flight is out of date.
         if status and not has_tables(folder) and not _has_flown(folder, status):
             discard_start(folder)
             return
-        from rdv_control.cli.report import report_bag  # Matplotlib is slow to import.
-
         try:
-            report_bag(Bag(folder), None, folder / REPORT)
+            _report_bag(folder)
         except RdvError as error:
             print(f"warning: there is no {REPORT}: {error}", file=sys.stderr)
             return
     print(f"Report: {folder / REPORT}", flush=True)
+
+
+def _report_bag(folder: Path) -> None:
+    # Matplotlib is slow to import.
+    from rdv_control.analysis.report.run import write_report
+    from rdv_control.sim.playback import read_bag
+    from rdv_control.sim.trial import describe
+
+    record = read_bag(Bag(folder))
+    if record.is_sensed:
+        write_record(record, folder, keeps_scenario=True)
+        if record.status:  # A thruster check has none, and has given its own verdict.
+            print(*describe(record), sep="\n", flush=True)
+    write_report(record, folder / REPORT, folder.resolve().name)
 
 
 def _has_flown(folder: Path, status: int) -> bool:

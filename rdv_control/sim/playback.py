@@ -46,8 +46,10 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
         trial.stop(reason="the bag ends before the run had an outcome")
         trial.conclude()
     elif sensing:
-        record.version = bag.version
-        sensing.conclude(bag.law, bag.guidance)
+        sensing.conclude()
+    record.version = bag.version  # This program only judges it again.
+    if summary := record.summary:
+        summary.version, summary.law, summary.guidance = bag.version, bag.law, bag.guidance
     record.gaps += bag.gaps
     if lost_rows:
         record.gaps.append(f"The truth skips {lost_rows} steps, so the verdict and the impulse are in doubt.")

@@ -127,7 +127,7 @@ class Replay:
             self.comparison.add(recorded, command)
 
     def _inputs(self, manifest: Manifest, *topics: str) -> Iterator[tuple[str, Any]]:
-        """The recorder may miss a restarted allocator's first commands, for which the replayed ones stand in."""
+        """The recorder may miss a restarted allocator's first commands. The replayed ones stand in."""
         for topic, stamp_ns in manifest.among(topics):
             if not (signal := self._steps.recorded.get(topic, stamp_ns)):
                 self._lost[topic] += 1

@@ -1,4 +1,4 @@
-"""What a bag without the truth has in its place: poses, estimates, and the controller's account of its jobs."""
+"""What a bag without the truth has in its place: poses, estimates, and the controller's statuses."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ class Sensing:
                 elif word == Request.DISARM.value:
                     self._logbook.disarm()
 
-    def conclude(self, law: str | None, guidance: str | None) -> None:
+    def conclude(self) -> None:
         """Put the motion in the record and, if a job was flown, a summary."""
         record, attempts = self._record, self._logbook.attempts()
         flying_s = [(first_s, last_s - _LATCHING_S) for each in attempts for first_s, last_s in each.spans_s]
@@ -53,7 +53,6 @@ class Sensing:
         measured = measure(record, source, attempts, self._logbook.docked_s)
         if attempts:
             record.summary = judge(record, measured, attempts)
-            record.summary.law, record.summary.guidance = law, guidance
 
     def _poses(self, topic: str) -> Poses | None:
         mission, name = self._record.scenario, topic.partition("/")[0]
@@ -63,7 +62,9 @@ class Sensing:
             return None
         poses = Poses(rows, getattr(mission, name), tracker, may_repeat=name == "target")
         if poses.left_out:
-            self._record.gaps.append(f"Poses of the {name} left out as outliers or repeats: {poses.left_out}.")
+            self._record.gaps.append(
+                f"Poses of the {name} left out as outliers or repeats: {poses.left_out}."
+            )
         return poses
 
     def _source(self, chaser: Poses | None, target: Poses | None, flying_s: Spans) -> Source | None:

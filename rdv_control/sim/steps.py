@@ -64,7 +64,7 @@ class Recent:
 
 
 class Steps:
-    """Yields each step's stamp and its nodes' turns, in order. Meanwhile `recorded` has the signals around it.
+    """Yields each step's stamp and its nodes' turns, in order. `recorded` then has the signals around it.
 
     Where the bag has no manifests, they are inferred, as if no message had been late.
     """

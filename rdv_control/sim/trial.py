@@ -1,17 +1,19 @@
 """Judging and recording a run, whichever plant supplies the truth."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from rdv_control.analysis.accusations import Accusations
+from rdv_control.analysis.contacts import Touch, is_close, touches, worst_figure
 from rdv_control.analysis.drift import free_drifts
 from rdv_control.analysis.folder import REPORT, write_record
 from rdv_control.analysis.fuel import planned_delta_v_m_s, spending
 from rdv_control.analysis.motion import overshoot
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.limits import limit_text
-from rdv_control.analysis.summary import ContactResult, StepResult, Summary
+from rdv_control.analysis.summary import NO_JOB, SUCCESSES, ContactResult, StepResult, Summary
+from rdv_control.analysis.trials import Row, rows_of
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import contact_limits
@@ -159,30 +161,61 @@ class Trial:
 
     def describe(self) -> list[str]:
         """The lines to print at the end."""
-        summary = self.conclude()
-        planned = f"{summary.planned_delta_v:.4g} m/s" if summary.planned_delta_v else "none"
-        lines = [
-            f"{summary.outcome} after {summary.time:.1f} s: {summary.reason}",
+        self.conclude()
+        return describe(self.record)
+
+
+def describe(record: Record) -> list[str]:
+    """A run's summary, for a terminal."""
+    if (summary := record.summary) is None:
+        return [f"not judged: {NO_JOB[0].lower()}{NO_JOB[1:]}"]
+    planned = f"{summary.planned_delta_v:.4g} m/s" if summary.planned_delta_v else "none"
+    when, how = (", in", "commanded") if record.is_sensed else (" after", "flown")
+    lines = [f"{summary.verdict}{when} {summary.time:.1f} s: {summary.reason}"]
+    if summary.impulse is not None:
+        lines += [
             f"  {'impulse':15} {summary.impulse:.6g} N s",
-            f"  {'delta-v':15} {summary.delta_v:.4g} m/s flown, with attitude control; {planned} planned",
+            f"  {'delta-v':15} {summary.delta_v:.4g} m/s {how}, with attitude control; {planned} planned",
             f"  {'peak force':15} {summary.peak_force:.4g} N, as a mean over a control period",
         ]
-        if tank := self.record.true_scenario.chaser.propellant:
-            lines.append(f"  {'propellant':15} {summary.propellant_used:.4g} kg of {tank.mass:.4g} kg")
-        if summary.closest_drift is not None:
-            lines.append(f"  {'closest drift':15} {summary.closest_drift:.4g} m, had all thrust been lost")
-        lines += map(_step_line, summary.steps or ())
-        approach, contacts = self.record.scenario.approach, [figures for _, figures in self.referee.contacts]
-        if approach is None:
-            lines.append(f"  {'overshoot':15} {overshoot(self.record)['position']:.3g} m")
-        elif contacts:
-            lines += [f"  the worst of {len(contacts)} contacts:"] * (len(contacts) > 1)
-            for key, limit in contact_limits(approach.contact).items():
-                worst = max((contact[key] for contact in contacts), key=limit.share)
-                value = f"{worst:.3g} {limit.unit}"
-                broken = "  BROKEN" if limit.breach(worst) else ""
-                lines.append(f"  {limit.label:15} {value:15} ({limit_text(limit)}){broken}")
-        return lines + [f"  false accusation: {each.text}" for each in summary.false_accusations or ()]
+    if (tank := record.true_scenario.chaser.propellant) and summary.propellant_used is not None:
+        lines.append(f"  {'propellant':15} {summary.propellant_used:.4g} kg of {tank.mass:.4g} kg")
+    if summary.closest_drift is not None:
+        lines.append(f"  {'closest drift':15} {summary.closest_drift:.4g} m, had all thrust been lost")
+    lines += map(_step_line, summary.steps or ())
+    if len(summary.trials or ()) > 1:
+        lines += trial_lines(rows_of(record, ""))
+    if (approach := record.scenario.approach) is None:
+        lines.append(f"  {'overshoot':15} {overshoot(record)['position']:.3g} m")
+    elif summary.every_contact:
+        lines += _contact_lines(touches(record, approach), record.scenario)
+    lines += [f"  in doubt: {doubt}" for doubt in summary.doubts or () if doubt not in summary.reason]
+    return lines + [f"  false accusation: {each.text}" for each in summary.false_accusations or ()]
+
+
+def _contact_lines(found: list[Touch], scenario: Scenario) -> list[str]:
+    assert scenario.approach
+    lines = [f"  the worst of {len(found)} contacts:"] * (len(found) > 1)
+    for key, limit in contact_limits(scenario.approach.contact).items():
+        worst, allowance = worst_figure(found, key, limit, scenario.settings.confidence_sigmas)
+        value = f"{worst:.3g} " + f"± {allowance:.2g} " * bool(allowance) + limit.unit
+        mark = (
+            "  TOO CLOSE TO CALL"
+            if is_close(limit, worst, allowance)
+            else "  BROKEN" * bool(limit.breach(worst))
+        )
+        lines.append(f"  {limit.label:15} {value:{26 if allowance else 15}} ({limit_text(limit)}){mark}")
+    return lines
+
+
+def trial_lines(rows: Sequence[Row]) -> list[str]:
+    lines = []
+    for row in rows:
+        trial, name = row.trial, f"{row.run} trial {row.number}".lstrip()
+        spent = f", {trial.impulse:.3g} N s" if trial.impulse is not None else ""
+        why = f": {trial.reason}" * bool(trial.outcome not in SUCCESSES and trial.reason)
+        lines.append(f"  {name:15} {trial.outcome}, {trial.time:.1f} s{spent}{why}")
+    return lines
 
 
 def _step_line(step: StepResult) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from rdv_control.analysis.fuel import delta_v_m_s, planned_delta_v_m_s, propellant_kg, spending
-from rdv_control.analysis.record import CHASER, TARGET, THRUST, UNSEEN, Record, are_within
+from rdv_control.analysis.record import CHASER, TARGET, THRUST, Record, are_within
 from rdv_control.analysis.sensed.logbook import Attempt
 from rdv_control.analysis.sensed.measuring import Measured
 from rdv_control.analysis.sensed.smoother import Flags
@@ -57,7 +57,11 @@ def judge(record: Record, measured: Measured, attempts: list[Attempt]) -> Summar
     cases: list[_Case] = []
     for attempt in attempts:
         since_s = attempt.start_s
-        if cases and (last := cases[-1]).attempt.end_s == since_s and last.attempt.first.job == attempt.first.job:
+        if (
+            cases
+            and (last := cases[-1]).attempt.end_s == since_s
+            and last.attempt.first.job == attempt.first.job
+        ):
             since_s = last.ruling.done_s or since_s
         cases.append(_try(record, measured, attempt, since_s))
     return _summary(record, measured, cases)
@@ -78,18 +82,24 @@ def _try(record: Record, measured: Measured, attempt: Attempt, since_s: float) -
     for first_s, last_s in blind_s[:1]:
         if not (is_violated and ruling.time_s <= first_s):
             more = f", and in {len(blind_s) - 1} more gaps" * (len(blind_s) > 1)
-            doubts.append(f"{UNSEEN} from {first_s - start_s:.1f} to {last_s - start_s:.1f} s{more}")
+            doubts.append(
+                f"nothing was measured from {first_s - start_s:.1f} to {last_s - start_s:.1f} s{more}"
+            )
     if len(jumps_s) and not (is_violated and ruling.time_s <= jumps_s[0]):
         doubts.append(f"the poses jump at {jumps_s[0] - start_s:.1f} s")
     sigmas = mission.settings.confidence_sigmas
     for error in _ERRORS if len(rows) else ():
-        other = _rule(mission, attempt, _with_error(mission, rows, sigmas * measured.sigmas[shown], error), latched)
+        other = _rule(
+            mission, attempt, _with_error(mission, rows, sigmas * measured.sigmas[shown], error), latched
+        )
         if other.outcome != ruling.outcome:
             could = "no rule was broken" if is_violated else other.reason
             doubts.append(f"within {sigmas:g} sigma of what was measured, {could}")
             break
     if doubts and ruling.outcome in (DONE, "converged", "violated"):
-        ruling = ruling._replace(outcome="inconclusive", reason=f"as measured, {ruling.reason}; but {doubts[0]}")
+        ruling = ruling._replace(
+            outcome="inconclusive", reason=f"as measured, {ruling.reason}; but {doubts[0]}"
+        )
     return _Case(attempt, since_s, ruling, doubts)
 
 
@@ -146,7 +156,9 @@ def _rule(mission: Mission, attempt: Attempt, rows: Array, latched: Flags) -> _R
         if referee.converged:
             return _Ruling("converged", "position and attitude reached the target's")
         is_late = attempt.end_s - attempt.start_s >= mission.duration
-        return _Ruling("timeout" if is_late else "interrupted", "position and attitude did not reach the target's")
+        return _Ruling(
+            "timeout" if is_late else "interrupted", "position and attitude did not reach the target's"
+        )
     if attempt.ending != DONE:
         met = "the ports met within every limit, but no latch was reported: " * bool(contact)
         return _Ruling(attempt.ending, met + attempt.reason, contact=contact)
@@ -154,7 +166,13 @@ def _rule(mission: Mission, attempt: Attempt, rows: Array, latched: Flags) -> _R
         if isinstance(step, Dock):
             return _Ruling("inconclusive", "the latch closed, but the sensors do not show the ports meeting")
         return _Ruling("violated", numbered(job.undone))
-    reason = "the ports met within every limit" if contact else "every step was done" if job else "the rules were kept"
+    reason = (
+        "the ports met within every limit"
+        if contact
+        else "every step was done"
+        if job
+        else "the rules were kept"
+    )
     return _Ruling(DONE, reason, contact=contact, done_s=done_s, flaw=flaw)
 
 
@@ -169,7 +187,7 @@ def _summary(record: Record, measured: Measured, cases: list[_Case]) -> Summary:
     outcome, reason = _verdict(trials, stretches)
     if any(len(case.attempt.spans_s) > 1 for case in cases):
         reason += "; no rule counted while the driver was disarmed"
-    worst = measured.sigmas[judged].max(axis=0, initial=0.0).tolist()
+    worst = measured.sigmas[judged].max(axis=0, initial=0.0) * [1, 1, math.degrees(1), math.degrees(1)]
     has_thrust = bool(record.commands)
     return Summary(
         outcome=outcome,
@@ -180,13 +198,14 @@ def _summary(record: Record, measured: Measured, cases: list[_Case]) -> Summary:
         contact=contacts[0].figures if contacts else None,
         delta_v=float(delta_v_m_s(chaser, impulse_n_s)) if has_thrust else None,
         planned_delta_v=planned_delta_v_m_s(record),
-        propellant_used=float(propellant_kg(chaser, impulse_n_s)) if chaser.propellant and has_thrust else None,
-        version=record.version,
+        propellant_used=float(propellant_kg(chaser, impulse_n_s))
+        if chaser.propellant and has_thrust
+        else None,
         steps=_steps(record, cases) or None,
         contacts=contacts,
         judged_from=record.motion_from,
         judged_spans=[(since_s - start_s, end_s - start_s) for since_s, end_s in spans_s],
-        path_sigmas={"position": worst[0], "speed": worst[1], "attitude_deg": math.degrees(worst[2])},
+        path_sigmas=dict(zip(("position", "speed", "attitude_deg", "rate_deg"), worst.tolist(), strict=True)),
         doubts=[doubt for case in cases for doubt in case.doubts],
         trials=trials,
     )
@@ -233,7 +252,9 @@ def _steps(record: Record, cases: list[_Case]) -> list[StepResult]:
         flown = {
             "start": attempt.start_s - record.span_s[0],
             "time": attempt.end_s - attempt.start_s,
-            "delta_v": float(np.ptp(delta_v_m_s(record.scenario.chaser, spent_n_s))) if record.commands else None,
+            "delta_v": float(np.ptp(delta_v_m_s(record.scenario.chaser, spent_n_s)))
+            if record.commands
+            else None,
             "verdict": verdict,
             "done_after": None if ruling.done_s is None else float(ruling.done_s - since_s),
             "within": attempt.step.within if attempt.step else None,

@@ -114,7 +114,7 @@ def test_without_manifests_the_steps_are_inferred(absent, tmp_path, commands):
     assert "were inferred" in replay.record.gaps[0]
 
 
-def test_a_bag_from_hardware_is_reported_from_its_estimates(tmp_path, capsys):
+def test_a_bag_whose_poses_are_not_found_is_judged_by_its_estimates(tmp_path, capsys):
     def rename(topic):
         return {"/chaser/motion_capture": "/mocap/pose"}.get(topic, without("truth", "scenario")(topic))
 
@@ -123,9 +123,10 @@ def test_a_bag_from_hardware_is_reported_from_its_estimates(tmp_path, capsys):
     assert "name one with --scenario" in capsys.readouterr().err
     scenario = ["--scenario", str(RECORDING.parent / "scenario.yaml")]
     assert main(["report", bag, *scenario]) == 0
-    assert "no topic truth" in capsys.readouterr().err
+    assert capsys.readouterr().out.startswith("docked, by its own estimates")
     page = (tmp_path / "bag" / "report.html").read_text(encoding="utf-8")
-    assert all(text in page for text in ("Not judged", "own estimate", "Commanded force", "Closing speed"))
+    assert all(text in page for text in ("within, as estimated", "Commanded force", "Closing speed"))
+    assert '"badge good"' not in page and '<header class="warn">' in page
 
     main(["replay", bag, *scenario])
     assert "has no chaser/motion_capture" in capsys.readouterr().err

@@ -60,7 +60,9 @@ class Session:
         command, was_latched = flown.command._replace(stamp_ns=plant.stamp_ns), plant.latched
         self.truth.append(plant.step(command))
         if plant.latched and not was_latched:
-            self.contacts.append(contact_figures(Ports(self._scenario).view(plant.target, plant.chaser).motion))
+            self.contacts.append(
+                contact_figures(Ports(self._scenario).view(plant.target, plant.chaser).motion)
+            )
         if plant.is_mid_period:
             plant.step(command)
         return self
@@ -71,7 +73,7 @@ class Session:
         return self
 
     def until(self, condition):
-        for _ in range(10_000):
+        for _ in range(2000):
             if condition(self.step().status):
                 return self
         raise AssertionError(self.status)
@@ -79,7 +81,7 @@ class Session:
     def dock(self):
         return self.ask("dock").until(lambda status: status.mode == Mode.DOCKED).wait(1)
 
-    def carry(self, *places_m, leg_s=2.0):
+    def carry(self, *places_m, leg_s=8.0):
         """By hand, by way of these places, to rest at the last."""
         self.plant.release()
         count = round(leg_s / self._scenario.controller.period_s)

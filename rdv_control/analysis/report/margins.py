@@ -49,7 +49,7 @@ def margins_table(
 
 
 def _verdict(record: Record, margin: float) -> Html:
-    return limit_badge(margin >= 0, record.doubt)
+    return limit_badge(margin >= 0, record.doubt, abs(margin) < record.allowance("position"))
 
 
 def _at_least(record: Record, rule: str, value: str, limit_m: float, margin_m: float) -> list[str]:
@@ -66,6 +66,8 @@ def _hold_cells(record: Record, point: HoldPoint, stay: Stay) -> list[str]:
         missed_m = stay.tolerance_m - stay.nearest_m
         return [f"came within {number(stay.nearest_m, 'm')}", limit, number(missed_m, "m"), verdict]
     spare_s = round(stay.longest_s - stay.wait_s, 6)
-    verdict = _verdict(record, spare_s) if has_touched or spare_s >= 0 else badge("cut short", "warn")
+    verdict = (
+        limit_badge(spare_s >= 0, record.doubt) if has_touched or spare_s >= 0 else badge("cut short", "warn")
+    )
     margin = "" if point.wait == "operator" else number(spare_s, "s")
     return [f"stayed {number(stay.longest_s, 's')}", limit, margin, verdict]

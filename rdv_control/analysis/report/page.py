@@ -55,8 +55,10 @@ def badge(text: str, tone: str) -> Html:
     return tag("span", text, class_=f"badge {tone}")
 
 
-def limit_badge(is_kept: bool, doubt: str | None = None) -> Html:
-    """Green only for what was checked in full, against the truth."""
+def limit_badge(is_kept: bool, doubt: str | None = None, is_close: bool = False) -> Html:
+    """Green only for what was checked in full. `is_close` is nearer the limit than its uncertainty."""
+    if is_close:
+        return badge("too close to call", "warn")
     word, tone = ("within", "plain" if doubt else "good") if is_kept else ("broken", "bad")
     return badge(f"{word}, {doubt}" if doubt else word, tone)
 

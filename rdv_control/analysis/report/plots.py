@@ -83,7 +83,7 @@ class TimePlots:
             return None
         thrusters = self._record.scenario.chaser.thrusters
         names = [shorten(thruster.name) for thruster in thrusters]
-        title = "Force, N" if self._record.truth else "Commanded force, N"
+        title = "Force, N" if self._record.has_true_thrust else "Commanded force, N"
         note = "Each force is the mean over a control period."
         if len(names) <= _MOST_LINES and all(thruster.min_on_time is None for thruster in thrusters):
             (axes,) = panels()
@@ -154,6 +154,7 @@ class TimePlots:
         if self._record.scenario.sensors is None or bounds is None:
             return None
         errors, within = series.estimation_error(self._record)
+        errors = None if self._record.motion_from == "estimates" else errors
         grid = panels(2, 2, height_in=1.7)
         for index, (axes, (title, scale)) in enumerate(zip(grid, _ERRORS, strict=True)):
             which = self._linear if index < 2 else self._angular
@@ -171,7 +172,8 @@ class TimePlots:
                 log_scale(axes, "y")
                 axes.set_ylim(bottom=sizes.min() / 30)
         note = "The peaks on each axis. Dashed: the filter's 3 sigma. "
-        note += "Solid: the true error." if errors else "Without the truth, the error is unknown."
+        solid = "the difference from the smoothed poses" if self._record.is_sensed else "the true error"
+        note += f"Solid: {solid}." if errors else "Without the truth, the error is unknown."
         return section("Estimation error", svg(grid[0]), caption(note))
 
     def poles(self) -> Html | None:

@@ -1,5 +1,6 @@
 """The report of one run."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from rdv_control.analysis import series
@@ -18,20 +19,29 @@ from rdv_control.analysis.report.safety import drift_section
 from rdv_control.analysis.report.scene import scene_section
 from rdv_control.analysis.report.steps import steps_section
 from rdv_control.analysis.report.timeline import timeline_section
+from rdv_control.analysis.report.trials import trials_section
 from rdv_control.analysis.report.vehicles import vehicles_section
+from rdv_control.analysis.summary import NO_JOB
+from rdv_control.analysis.trials import rows_of
 
 
-def write_report(record: Record, path: Path, name: str) -> None:
-    """`name` heads the page. What the record lacks is named, and what does not apply is left out."""
+def write_report(record: Record, path: Path, name: str, extras: Sequence[str | None] = ()) -> None:
+    """`name` heads the page. What the record lacks is named, and what does not apply is left out.
+
+    `extras` are further sections, which follow the tables.
+    """
+    trials = rows_of(record, name)
     outline, approach, plots = series.outline(record), record.scenario.approach, TimePlots(record)
     spent, drifts = spending(record), free_drifts(record)
     check = Check(record.scenario)
     with drawing.style():
         parts = [
             _banner(record, name, spent, drifts, check),
+            trials_section(trials) if len(trials) > 1 else None,
             steps_section(record),
             limits_section(record, outline, drifts),
             _gaps(record),
+            *extras,
         ]
         if outline:
             parts += [scene_section(record, outline), plan_section(outline, drifts)]
@@ -53,11 +63,13 @@ def _kind(record: Record) -> str:
 def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, check: Check) -> Html:
     title, summary, (start_s, end_s) = f"{_kind(record).capitalize()} · {name}", record.summary, record.span_s
     facts = {"Time": f"{summary.time if summary else end_s - start_s:.1f} s"}
-    if record.truth or record.commands:
+    if record.is_sensed and summary:  # Of its jobs alone.
+        facts = {"Time in jobs": facts["Time"], "Delta-v commanded": number(summary.delta_v, "m/s")}
+    elif record.has_true_thrust or record.commands:
         facts["Delta-v flown"] = number(spent.delta_v_m_s, "m/s")
     if planned_m_s := planned_delta_v_m_s(record):
         facts["Delta-v planned"] = number(planned_m_s, "m/s")
-    if (tank := record.true_scenario.chaser.propellant) and (record.truth or record.commands):
+    if (tank := record.true_scenario.chaser.propellant) and (record.has_true_thrust or record.commands):
         facts["Propellant"] = f"{number(spent.propellant_kg)} of {number(tank.mass, 'kg')}"
     if drifts and drifts.least_m is not None:
         facts["Closest free drift"] = number(drifts.least_m, "m")
@@ -74,7 +86,7 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, c
     facts |= check.facts
     facts["Software version"] = record.version or "unknown"
     if summary is None:
-        reason = "No verdict was recorded."
+        reason = f"{NO_JOB}." if record.is_sensed else "No verdict was recorded."
         if changes := series.mode_changes(record):
             reason += f" The controller's last mode was {mode_name(changes[-1][1])}."
         return page.banner(title, "Not judged", "plain", reason, facts)
@@ -85,22 +97,29 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, c
     doubts = [f"False accusation: {accusation.text}" for accusation in (summary.false_accusations or ())[:1]]
     if summary.succeeded and any(step.verdict == "not checked" for step in summary.steps or ()):
         doubts.append("Steps that were given in flight were not checked")
-    if record.doubt:
+    if record.motion_from == "estimates":
+        doubts.append("The motion is the flight software's own estimate, which nothing has checked")
+    elif record.doubt and not record.is_sensed:
         doubts.append("The truth has gaps, in which no rule was checked")
+    doubts += [f"In doubt: {doubt}" for doubt in summary.doubts or () if doubt not in reason][:3]
     if doubts:
         tone, reason = "warn" if tone == "good" else tone, ". ".join([reason, *doubts]) + "."
-    return page.banner(title, summary.outcome.capitalize(), tone, reason, facts)
+    return page.banner(title, summary.verdict.capitalize(), tone, reason, facts)
 
 
 def _gaps(record: Record) -> Html | None:
     gaps = [*record.losses, *record.gaps]
-    if not record.truth and record.estimates:
+    if record.motion_from == "sensors":
+        gaps.append(
+            "Without the truth, the motion shown is the tracker's, smoothed. Forces are as commanded."
+        )
+    elif record.motion_from == "estimates" or (not record.truth and record.estimates):
         gaps.append("Without the truth, the motion shown is the flight side's own estimate.")
     elif not record.truth:
         gaps.append("There is no truth and no estimate, so no motion is shown.")
     elif not record.estimates:
         gaps.append("There are no estimates, so no estimation error is shown.")
-    if not record.truth and not record.commands:
+    if not record.has_true_thrust and not record.commands:
         gaps.append("There are no thruster commands, so no forces or fuel are shown.")
     if not record.status:
         gaps.append("There is no controller status, so no modes or poles are shown.")

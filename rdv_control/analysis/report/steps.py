@@ -5,7 +5,7 @@ from rdv_control.analysis.report.page import Html, badge, caption, number, secti
 from rdv_control.analysis.steps import flown_steps
 from rdv_control.analysis.summary import StepResult
 
-_TONES = {"done": "good", "interrupted": "warn", "not done": "warn", "broken": "bad"}
+_TONES = {"done": "good", "interrupted": "warn", "not done": "warn", "inconclusive": "warn", "broken": "bad"}
 _HEADER = [
     "Step",
     "Start, s",
@@ -24,14 +24,23 @@ def steps_section(record: Record) -> Html | None:
     if not steps:
         return None
     has_several = len({step.job for step in steps}) > 1
+    source = f"the {record.motion_from}"
     note = (
         "Start and flown time are the flight side's own account. Flown delta-v includes attitude control, "
-        "and planned is translation alone. Done after is the referee's time, from the truth: it counts from "
+        f"and planned is translation alone. Done after is the referee's time, from {source}: it counts from "
         "the end of the step before, and must not exceed the step's within."
     )
     if any(step.verdict == "not checked" for step in steps):
-        note += " The referee checks only the scenario's own steps, in their order, and only with the truth."
-    rows = [_row(step, has_several, record.doubt) for step in steps]
+        known = (
+            "steps whose goals were recorded"
+            if record.is_sensed
+            else "the scenario's own steps, in their order"
+        )
+        note += f" The referee checks only {known}."
+    doubt = (
+        None if record.motion_from == "sensors" and not record.losses else record.doubt
+    )  # Each has its own.
+    rows = [_row(step, has_several, doubt) for step in steps]
     return section("Steps", table(_HEADER, rows), caption(note))
 
 

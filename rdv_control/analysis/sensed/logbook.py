@@ -133,4 +133,6 @@ def _numbered(status: ControllerStatus, before: ControllerStatus | None) -> Cont
     was_resting = before is None or before.mode in (Mode.IDLE, Mode.ABORT) or not step
     if was_resting and status.mode in (Mode.APPROACH, Mode.FINAL_APPROACH):
         job, step = job + 1, 1
-    return status._replace(job=job, step=step * (status.mode != Mode.DOCKED), step_count=1, step_name=Dock.key)
+    return status._replace(
+        job=job, step=step * (status.mode != Mode.DOCKED), step_count=1, step_name=Dock.key
+    )

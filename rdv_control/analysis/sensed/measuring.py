@@ -95,7 +95,9 @@ def _impact(motion: Motion, attempt: Attempt, noise_m: float) -> _Impact | None:
     mission, time_s, offset_m = motion.mission, motion.time_s, motion.ports[OFFSET]
     assert mission.approach
     reach_m = mission.settings.capture_range + 2 * noise_m
-    is_near = (np.abs(offset_m[:, 0]) < reach_m) & (norm(offset_m[:, 1:]) < 5 * mission.approach.contact.lateral_offset)
+    is_near = (np.abs(offset_m[:, 0]) < reach_m) & (
+        norm(offset_m[:, 1:]) < 5 * mission.approach.contact.lateral_offset
+    )
     is_near &= are_within(time_s, attempt.spans_s)
     time_s, gap_m = time_s[is_near], offset_m[is_near, 0]
     latched_s = attempt.end_s if attempt.ending == "done" else -math.inf

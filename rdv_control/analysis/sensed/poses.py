@@ -47,10 +47,10 @@ class PoseLog:
 
 
 class Poses:
-    """Of the centre of mass. The six `coordinates` are its position, and the sum of its turns in world axes."""
+    """Of the centre of mass. The six `coordinates` are its position and its summed turns, in world axes."""
 
     def __init__(self, rows: Array, body: Body, tracker: MotionCapture | None, may_repeat: bool) -> None:
-        """A pose that repeats exactly is a frozen tracker's, unless it `may_repeat`, as a fixed target's does."""
+        """An exact repeat is a frozen tracker's, unless it `may_repeat`, as a fixed target's pose does."""
         is_new = np.r_[True, np.diff(rows[:, 1:], axis=0).any(axis=1)]
         self._rows = rows if may_repeat or is_new.sum() < _FEWEST else rows[is_new]
         stated = (tracker.position_sigma, math.radians(tracker.attitude_sigma_deg)) if tracker else (0, 0)

@@ -60,7 +60,9 @@ class Smoother:
     def _fit(self, time_s: Array, values: Array, starts: Flags) -> _Model:
         def cost(model: _Model) -> float:
             rows = _forward(time_s, values, self._variance, starts, *self._inputs(model, time_s))
-            return float((np.minimum(rows[:, 9] ** 2 / rows[:, 10], _SURPRISE**2) + np.log(rows[:, 10])).sum())
+            return float(
+                (np.minimum(rows[:, 9] ** 2 / rows[:, 10], _SURPRISE**2) + np.log(rows[:, 10])).sum()
+            )
 
         model, choices = _Model(), (_COMMAND_CHOICES if self._pushes.change.any() else {}) | _OWN_CHOICES
         for name, options in [*choices.items()] * 2:
@@ -123,7 +125,7 @@ def _surprised(rows: Array, starts: Flags) -> Flags:
 def _forward(
     time_s: Array, values: Array, variance: float, starts: Flags, change: Array, kicks: Array, wander: Array
 ) -> Array:
-    """Rows of the mean (3), the covariance (6), the innovation and its variance, which without a sample is inf."""
+    """Rows of the mean (3), the covariance (6), the innovation and its variance (inf without a sample)."""
     rows = np.empty((len(time_s), 11))
     x = v = a = xx = xv = xa = vv = va = aa = 0.0
     for k in range(len(time_s)):
@@ -154,7 +156,7 @@ def _forward(
 
 @kernel
 def _backward(time_s: Array, variance: float, starts: Flags, rows: Array) -> Array:
-    """Rows of the value, its rate and the variance of each. `r` is the adjoint state, and `n` its covariance."""
+    """Rows of the value, its rate and the variance of each. `r` is the adjoint, and `n` its covariance."""
     out = np.empty((len(time_s), 4))
     r0 = r1 = r2 = n00 = n01 = n02 = n11 = n12 = n22 = 0.0
     for k in range(len(time_s) - 1, -1, -1):

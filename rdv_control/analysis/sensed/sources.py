@@ -36,7 +36,7 @@ class Source(Protocol):
     def covers(self, time_s: Array) -> Flags: ...
 
     def states(self, time_s: Array, impacts_s: Array) -> States:
-        """Each row of `impacts_s` is the last time that is surely before an impact, and that of the impact."""
+        """Each row of `impacts_s` is a time just before an impact, and that of the impact."""
         ...
 
 
@@ -74,7 +74,9 @@ class SmoothedPoses:
             breaks_s = np.vstack([impacts_s, np.column_stack([poses.jumps_s] * 2)])
             values, rates, *sigmas = np.array([each.at(time_s, breaks_s) for each in smoothers]).T
             near = poses.nearest(time_s)
-            attitude = Rotation.from_rotvec(values[:, 3:] - poses.coordinates[near, 3:]) * poses.attitudes[near]
+            attitude = (
+                Rotation.from_rotvec(values[:, 3:] - poses.coordinates[near, 3:]) * poses.attitudes[near]
+            )
             turning = attitude.apply(rates[:, 3:], inverse=True)
             bodies.append(np.hstack([values[:, :3], rates[:, :3], quaternions(attitude), turning]))
             for index, each in enumerate(sigmas):
@@ -103,7 +105,9 @@ def _pushes(record: Record, poses: Poses) -> list[Pushes]:
     if not len(steps):
         return [NO_PUSHES] * 6
     start_s, mean_n = commands[steps, 0], commands[steps, 1 + thrusters]
-    duty = np.where(np.isfinite(chaser.min_on_times[thrusters]), np.abs(mean_n) / chaser.max_forces[thrusters], 1)
+    duty = np.where(
+        np.isfinite(chaser.min_on_times[thrusters]), np.abs(mean_n) / chaser.max_forces[thrusters], 1
+    )
     length_s = period_s * np.clip(duty, 0.01, 1.0)
     impulses = chaser.wrench_matrix.T[thrusters] * (mean_n * period_s)[:, None]
     to_world = poses.attitudes[poses.nearest(start_s)]
@@ -132,7 +136,9 @@ class OwnEstimates:
         self.noise_m = float(self._sigmas(self._motion)[:, 0].min(initial=np.inf))
 
     def covers(self, time_s: Array) -> Flags:
-        return are_covered(time_s, self.time_s, max(LONGEST_GAP_S, 3 * self._mission.controller.period_s), 0.0)
+        return are_covered(
+            time_s, self.time_s, max(LONGEST_GAP_S, 3 * self._mission.controller.period_s), 0.0
+        )
 
     def _sigmas(self, motion: Motion) -> Array:
         free = self._mission.is_free.reshape(2, 3).repeat(2, axis=0)

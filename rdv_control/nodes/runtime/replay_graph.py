@@ -69,13 +69,15 @@ def replay_graph(
 
 
 def _requests(bag: Bag, scenario: Scenario) -> list[str]:
-    """The operator's alone: the equipment's reports are topics. A hold stands for the controller's restart."""
+    """The operator's alone, as equipment reports on topics. A hold stands for the controller's restart."""
     spoken = {STEPS, DRIVE, *(request.value for request in REQUEST_EVENTS)}
     requests, is_under_way = [], False
     for index, (stamp_ns, turns) in enumerate(Steps(bag, sensor_topics(scenario))):
         for name in (name for turn in turns if turn.node == "controller" for name in turn.manifest.requests):
             word = name.partition(" ")[0]
             if word in spoken or (name != word == RESTORE and is_under_way):
-                requests.append(f"{stamp_ns if index else 0} {name if word in spoken else Request.HOLD.value}")
+                requests.append(
+                    f"{stamp_ns if index else 0} {name if word in spoken else Request.HOLD.value}"
+                )
                 is_under_way = True
     return requests
