@@ -76,8 +76,10 @@ class TrialResult(BaseModel):
     impulse: float | None = None
     delta_v: float | None = None
     contact: ContactResult | None = None
-    steps: list[dict[str, Any]] | None = None
-    """From `start` to `end`, as in a scenario. None if they are not known."""
+    origin: tuple[float, int]
+    """The time and the step from which its job led to it without a break."""
+    is_checked: bool = True
+    """False if the referee did not know what a step was to do."""
 
 
 class Summary(BaseModel):
@@ -125,6 +127,8 @@ class Summary(BaseModel):
     """The largest sigma in those spans, of position (m), speed (m/s), attitude_deg and rate_deg."""
     doubts: list[str] | None = None
     trials: list[TrialResult] | None = None
+    jobs: dict[int, list[dict[str, Any]]] | None = None
+    """The steps of each, as in a scenario, where they are known."""
 
     @property
     def every_contact(self) -> list[Mapping[str, float | None]]:

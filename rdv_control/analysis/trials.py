@@ -12,7 +12,7 @@ from rdv_control.analysis.record import Record
 from rdv_control.analysis.steps import impulse_before_n_s
 from rdv_control.analysis.summary import SUCCESSES, ContactResult, Summary, TrialResult
 from rdv_control.scenario.model import Contact
-from rdv_control.scenario.steps import Dock, Step, Undock
+from rdv_control.scenario.steps import Dock, Undock
 
 DONE = "done"
 _WORST_FIRST = ("error", "violated", "aborted", "timeout", "inconclusive", "interrupted")
@@ -25,8 +25,9 @@ class Stretch(NamedTuple):
     """A step as it was flown. Times are on the record's clock."""
 
     job: int
+    number: int
     name: str
-    step: Step | None
+    is_checked: bool
     start_s: float
     end_s: float
     outcome: str = DONE
@@ -60,49 +61,45 @@ def group_trials(record: Record, stretches: Sequence[Stretch]) -> list[TrialResu
     Beside dockings, other steps only move the vehicle about, and are listed only if they went wrong.
     """
     groups: list[list[Stretch]] = []
+    origins: list[Stretch] = []
     for stretch in stretches:
         group = groups[-1] if groups else []
-        has_docked = any(each.name == Dock.key for each in group)
-        goes_on = (
-            group and group[-1].job == stretch.job and group[-1].outcome not in ("aborted", "interrupted")
-        )
+        last, has_docked = group[-1] if group else None, any(each.name == Dock.key for each in group)
+        goes_on = last and last.job == stretch.job and last.outcome not in ("aborted", "interrupted")
         if goes_on and group[-1].name != Undock.key and (not has_docked or stretch.name == Undock.key):
             group.append(stretch)
         else:
             groups.append([stretch])
-    docks = any(stretch.name == Dock.key for stretch in stretches)
+            origins.append(origins[-1] if goes_on else stretch)
+    trials = [_trial(record, *pair) for pair in zip(groups, origins, strict=True)]
+    docks = [any(each.name == Dock.key for each in group) for group in groups]
     return [
         trial
-        for group in groups
-        if severity((trial := _trial(record, group)).outcome) > severity("interrupted")
-        or not docks
-        or any(each.name == Dock.key for each in group)
+        for trial, is_docking in zip(trials, docks, strict=True)
+        if is_docking or not any(docks) or severity(trial.outcome) > severity("interrupted")
     ]
 
 
-def _trial(record: Record, group: list[Stretch]) -> TrialResult:
+def _trial(record: Record, group: list[Stretch], origin: Stretch) -> TrialResult:
     docking = next((each for each in group if each.name == Dock.key), None)
     if docking:  # A recording that ends while the vehicle backs out takes nothing from the docking.
         group = [each for each in group if each.start_s <= docking.start_s or each.outcome != "interrupted"]
-    worst = max([docking or group[-1], *group], key=lambda each: severity(each.outcome))
-    first, last = docking or group[0], docking or group[-1]
-    end_s = last.end_s
-    spent_n_s = impulse_before_n_s(record, np.array([first.start_s, end_s]))
-    steps = [each.step for each in group if each.start_s <= last.start_s]
-    has_thrust = bool(record.commands or record.motion_from == "truth")
+    first, last, start_s = docking or group[0], docking or group[-1], record.span_s[0]
+    worst = max([last, *group], key=lambda each: severity(each.outcome))
+    spent_n_s = impulse_before_n_s(record, np.array([first.start_s, last.end_s]))
+    has_thrust = bool(record.commands or record.has_true_thrust)
     return TrialResult(
         job=first.job,
         outcome=worst.outcome if worst.outcome != DONE else "docked" if docking else "completed",
         reason=worst.reason,
-        start=group[0].start_s - record.span_s[0],
-        end=end_s - record.span_s[0],
-        time=end_s - first.start_s,
+        start=group[0].start_s - start_s,
+        end=last.end_s - start_s,
+        time=last.end_s - first.start_s,
         impulse=float(np.ptp(spent_n_s)) if has_thrust else None,
         delta_v=float(np.ptp(delta_v_m_s(record.true_scenario.chaser, spent_n_s))) if has_thrust else None,
-        contact=docking.contact if docking else None,
-        steps=[{step.key: step.model_dump(mode="json", exclude_none=True)} for step in steps if step]
-        if all(steps)
-        else None,
+        contact=last.contact,
+        origin=(origin.start_s - start_s, origin.number),
+        is_checked=all(each.is_checked for each in group),
     )
 
 
@@ -117,34 +114,29 @@ def trials_of(record: Record) -> list[TrialResult]:
 
 def _stretches(record: Record, summary: Summary) -> Iterator[Stretch]:
     """Of a simulation. It ends at the first thing that goes wrong, so its last step has its outcome."""
-    start_s, job, period_s = record.span_s[0], record.scenario.job, record.scenario.controller.period_s
-    contacts = summary.contacts or [
-        ContactResult(time=summary.time, figures=f) for f in summary.every_contact
-    ]
+    start_s, period_s = record.span_s[0], record.scenario.controller.period_s
+    only = [ContactResult(time=summary.time, figures=figures) for figures in summary.every_contact]
+    contacts, verdict = summary.contacts or only, (summary.outcome, summary.reason)
     flown = [step for step in summary.steps or () if step.start is not None]
     if not flown:
-        span_s, contact = (start_s, start_s + summary.time), next(iter(contacts), None)
         yield Stretch(
-            1, Dock.key, job[0] if len(job) == 1 else None, *span_s, summary.outcome, summary.reason, contact
+            1, 1, Dock.key, True, start_s, start_s + summary.time, *verdict, next(iter(contacts), None)
         )
     for each in flown:
         since_s, until_s = each.start or 0.0, (each.start or 0.0) + (each.time or 0.0)
-        contact = next((c for c in contacts if since_s <= c.time <= until_s + period_s), None)
-        is_done = bool(contact) if each.name == Dock.key else each.verdict != "not done"
-        outcome, reason = DONE if is_done else "interrupted", ""
-        if each is flown[-1] and summary.outcome not in SUCCESSES:
-            outcome, reason = summary.outcome, summary.reason
-        step = job[each.step - 1] if each.verdict != "not checked" and each.step <= len(job) else None
-        step = step or (Dock() if each.name == Dock.key else None)
-        yield Stretch(
-            each.job, each.name, step, start_s + since_s, start_s + until_s, outcome, reason, contact
-        )
+        is_docking = each.name == Dock.key
+        met = [one for one in contacts if is_docking and since_s <= one.time <= until_s + period_s]
+        is_done = bool(met) if is_docking else each.verdict != "not done"
+        is_decisive = each is flown[-1] and summary.outcome not in SUCCESSES
+        outcome, reason = verdict if is_decisive else (DONE if is_done else "interrupted", "")
+        step = each.job, each.step, each.name, each.verdict != "not checked"
+        yield Stretch(*step, start_s + since_s, start_s + until_s, outcome, reason, next(iter(met), None))
 
 
 def rows_of(record: Record, run: str) -> list[Row]:
     is_whole = not record.losses if record.motion_from == "sensors" else not record.doubt
     return [
-        Row(run, number, record.motion_from, trial, is_whole and trial.steps is not None)
+        Row(run, number, record.motion_from, trial, is_whole and trial.is_checked)
         for number, trial in enumerate(trials_of(record), 1)
     ]
 

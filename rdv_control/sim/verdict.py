@@ -208,6 +208,11 @@ def _summary(record: Record, measured: Measured, cases: list[_Case]) -> Summary:
         path_sigmas=dict(zip(("position", "speed", "attitude_deg", "rate_deg"), worst.tolist(), strict=True)),
         doubts=[doubt for case in cases for doubt in case.doubts],
         trials=trials,
+        jobs={
+            number: [{step.key: step.model_dump(mode="json", exclude_none=True)} for step in job]
+            for number, job in {case.attempt.first.job: case.attempt.job for case in cases}.items()
+            if job
+        },
     )
 
 
@@ -222,8 +227,8 @@ def _stretch(record: Record, measured: Measured, case: _Case) -> Stretch:
             figures=figures,
             sigmas={name: abs(sigma) for name, sigma in on_each_axis.items()},
         )
-    first, span_s = attempt.first, (attempt.start_s, attempt.end_s)
-    return Stretch(first.job, first.step_name, attempt.step, *span_s, ruling.outcome, ruling.reason, contact)
+    step = attempt.first.job, attempt.first.step, attempt.first.step_name, attempt.step is not None
+    return Stretch(*step, attempt.start_s, attempt.end_s, ruling.outcome, ruling.reason, contact)
 
 
 def _verdict(trials: list[TrialResult], stretches: list[Stretch]) -> tuple[str, str]:

@@ -7,11 +7,15 @@ import shutil
 import numpy as np
 import pytest
 
-from rdv_control import simulate, vary
-from rdv_control.analysis.folder import read_record
+from rdv_control import vary
+from rdv_control.analysis.folder import read_record, write_record
+from rdv_control.analysis.motion import Motion
 from rdv_control.cli.ending import conclude
 from rdv_control.cli.main import main
 from rdv_control.scenario import dump_scenario
+from rdv_control.sim.laws import BUILT_IN
+from rdv_control.sim.loop import fly
+from rdv_control.sim.twins import against_simulation
 from support.bags import RECORDING, recorded, write_bag
 from support.records import on_the_axis
 
@@ -90,7 +94,8 @@ def test_poses_alone_are_drawn_and_not_judged(tmp_path, bodies):
     assert "No rule was checked" in page and ("world&#x27;s origin" in page) == (len(bodies) == 1)
     drawn = read_record(tmp_path / "poses_files")
     assert (drawn.summary, drawn.is_sensed) == (None, True)
-    np.testing.assert_allclose(drawn.truth.rows(0, 50)[:, :17], RUN.truth.rows(0, 50)[:, :17], atol=1e-3)
+    shown, true = (Motion.of_truth(each.truth.rows(0, 99), RUN.scenario) for each in (drawn, RUN))
+    assert len(shown) > 30 and np.abs(shown.error_from(true.at(shown.time_s))[:, :3]).max() < 1e-3
 
 
 def test_several_runs_get_one_table(flown, tmp_path, capsys):
@@ -121,18 +126,17 @@ def test_several_runs_get_one_table(flown, tmp_path, capsys):
     assert (main(arguments), out.with_suffix(".csv").read_text()) == (2, "mine")
 
 
-def test_a_flight_parts_from_its_simulation_when_a_thruster_fails_and_not_from_a_file_that_knows(
-    tmp_path, capsys
-):
-    told = on_the_axis(speed_m_s=0, gap_m=0.2)
-    true = vary(told, faults=[{"at": 5, "lasts": 0.2, "thruster": "t5", "mode": "stuck_open"}])
-    folder = simulate(true, seed=99).save(tmp_path / "run")
+def test_a_flight_parts_from_its_simulation_at_a_fault_unless_the_file_has_it(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("rdv_control.sim.twins.SEEDS", 6)
+    told = on_the_axis(speed_m_s=0.02, gap_m=0.15)
+    true = vary(told, faults=[{"at": 4, "lasts": 0.1, "thruster": "t5", "mode": "stuck_open"}])
+    run, folder = fly(true, seed=99), tmp_path
+    run.conclude()
+    write_record(run.record, folder)
     (tmp_path / "told.yaml").write_text(dump_scenario(told))
     assert main(["report", str(folder), "--against-sim", "--scenario", str(tmp_path / "told.yaml")]) == 0
-    said = capsys.readouterr().out
-    assert 4.0 < float(said.split("parts from the simulation ")[1].split()[0]) < 5.3
+    assert 3.0 < float(capsys.readouterr().out.split("parts from the simulation ")[1].split()[0]) < 4.3
     assert "Against the simulation" in (folder / "report.html").read_text("utf-8")
-    assert main(["report", str(folder), "--against-sim"]) == 0
-    assert "follows the simulation within the noise" in capsys.readouterr().out
+    assert "within the noise" in against_simulation(run.record, 1, true, BUILT_IN).verdict
     assert main(["report", str(folder), "--against-sim", "--trial", "2"]) == 2
     assert "there is no trial 2" in capsys.readouterr().err

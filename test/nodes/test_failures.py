@@ -13,6 +13,7 @@ pytest.importorskip("rdv_control.msg")
 
 from std_msgs.msg import Bool
 
+from rdv_control.cli.main import main
 from rdv_control.nodes.runtime.base import BEST_EFFORT, RELIABLE
 from rdv_control.signals import Mode, Reason
 from rdv_control.signals.messages import read_stamp, write_stamp
@@ -66,6 +67,9 @@ def test_a_node_freezes_and_then_dies(flight, probe, name):
     await_safety(probe)
     assert said(probe, "plant", "the thrusters are shut")
     assert flight.node(name).pid != node.pid
+    flight.press_ctrl_c()
+    flight.wait()
+    assert main(["replay", str(flight.folder)]) == 0
 
 
 def spoil(path, value):

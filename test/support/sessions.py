@@ -1,5 +1,7 @@
 """A day in a laboratory, simulated: what its bag would hold, and beside that the truth that it would not."""
 
+import json
+
 import numpy as np
 
 from rdv_control.flight.software import FlightSoftware
@@ -8,6 +10,7 @@ from rdv_control.plant.geometry import Ports
 from rdv_control.scenario.rules import contact_figures
 from rdv_control.signals import Mode
 from rdv_control.signals.manifest import Manifest
+from rdv_control.signals.topics import FLIGHT_NODES
 
 EPOCH_NS = 1_800_000_000 * 10**9
 
@@ -16,7 +19,7 @@ class Session:
     """Reads as a `Bag` does. `true` is what the plant flies, if that is not what the software is told."""
 
     version = law = guidance = None
-    gaps = ()
+    gaps, is_damaged = (), False
 
     def __init__(self, scenario, seed=0, true=None):
         self._scenario, self.software = scenario, FlightSoftware(scenario)
@@ -24,9 +27,12 @@ class Session:
         self.plant.latches, self.plant.end_ns = True, 10**15
         self.tape, self.truth, self.contacts = [], [], []
         self.status, self.has_switch, self._requests = None, True, []
+        self._answers, self._counts = [], dict.fromkeys(FLIGHT_NODES, 0)
 
     def scenario(self):
         return self._scenario
+
+    own_scenario = scenario
 
     def lacks(self, *topics):
         return [topic for topic in topics if all(topic != taped for taped, _ in self.tape)]
@@ -45,12 +51,19 @@ class Session:
         plant = self.plant
         if plant.latched and self.has_switch:
             self.software.request("latch")
+            self._requests.append("latch")
         samples = [sample._replace(stamp_ns=sample.stamp_ns + EPOCH_NS) for sample in plant.sense()]
         flown = self.software.step(stamp_ns := plant.stamp_ns + EPOCH_NS, samples)
         self.tape += [(sample.topic, sample) for sample in samples]
+        heard = [(sample.topic, sample.stamp_ns) for sample in samples] + self._answers
+        topics, stamps_ns = zip(*heard, ("controller_status", stamp_ns), strict=True)
+        for node, count in self._counts.items():
+            requests = tuple(self._requests) * (node == "controller")
+            self.tape.append((f"{node}/manifest", Manifest(stamp_ns, count, topics, stamps_ns, requests)))
+            self._counts[node] += 1
+        self._answers = [("thruster_command", stamp_ns), ("allocation", stamp_ns)]
         self.tape += [
             ("relative_state", flown.relative),
-            ("controller/manifest", Manifest(stamp_ns, 1, (), (), tuple(self._requests))),
             ("controller_status", flown.status),
             ("thruster_command", flown.command),
         ]
@@ -59,12 +72,21 @@ class Session:
             plant.release()
         command, was_latched = flown.command._replace(stamp_ns=plant.stamp_ns), plant.latched
         self.truth.append(plant.step(command))
-        if plant.latched and not was_latched:
+        if plant.latched and not was_latched and self.status.mode == Mode.FINAL_APPROACH:
             self.contacts.append(
                 contact_figures(Ports(self._scenario).view(plant.target, plant.chaser).motion)
             )
         if plant.is_mid_period:
             plant.step(command)
+        return self
+
+    def restart_controller(self):
+        """Its checkpoint has any request since its last step, and no manifest does."""
+        stored = json.dumps(self.software.controller.checkpoint())
+        self.software.controller = FlightSoftware(self._scenario).controller
+        self.software.controller.restore(json.loads(stored))
+        self._counts["controller"], self._requests = 0, [f"restore {stored}"]
+        self._answers = self._answers[:1]
         return self
 
     def wait(self, time_s):

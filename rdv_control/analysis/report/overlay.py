@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rdv_control.analysis.divergence import NOISE_FACTOR, QUANTITIES, Divergence
-from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, panels, svg
+from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, panels, style, svg
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.trials import Row, statistics
 from rdv_control.maths.compiled import Array
@@ -28,18 +28,20 @@ def overlay_section(found: Divergence, trial: int, notes: list[str]) -> Html | N
         for each in found.partings
     ]
     note = (
-        f"Trial {trial} against {len(found.simulations)} simulations from the same start, which differ by "
+        f"Trial {trial} against {len(found.simulations)} simulations from its job's start, which differ by "
         "their seeds alone. Each clock starts at the first pulse. The difference is from the most typical "
         f"simulation. Noise is {NOISE_FACTOR:g} times the furthest that another strays from it about then, "
         "with the sensors' error and a control period's change. A quantity parts when it stays above that "
         "for a second."
     )
+    with style():
+        plots = _plots(found)
     return section(
         "Against the simulation",
         tag("p", f"{found.verdict[0].upper()}{found.verdict[1:]}.", *(f" {each}" for each in notes)),
         table(["Quantity", "Parts at, s", "Worst at, s", "Difference", "Noise alone", ""], rows),
         caption(note),
-        _plots(found),
+        plots,
         _figures_table(found),
     )
 

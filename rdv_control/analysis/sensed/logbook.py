@@ -22,8 +22,14 @@ class Attempt:
     """Or done, or aborted."""
     reason: str = "the recording ends"
     was_held_up: bool = False
-    step: Step | None = None
-    """None if the bag does not say what it was."""
+    job: Job = ()
+    """Empty if the bag does not say what it was."""
+
+    @property
+    def step(self) -> Step | None:
+        """A docking needs no more than its name."""
+        step = next(iter(self.job[self.first.step - 1 :]), Dock())
+        return step if step.key == self.first.step_name else None
 
     @property
     def start_s(self) -> float:
@@ -105,12 +111,10 @@ class Logbook:
         self._open = None
 
     def attempts(self) -> list[Attempt]:
-        """Those that were flown at all, each with its step if that is known."""
+        """Those that were flown at all, each with its job if that is known."""
         jobs = {number: self._job(first) for number, first in self._starts.items()}
         for attempt in self._attempts:
-            first = attempt.first
-            step = next(iter(jobs[first.job][first.step - 1 :]), Dock())
-            attempt.step = step if step.key == first.step_name else None
+            attempt.job = jobs[attempt.first.job]
         return [attempt for attempt in self._attempts if attempt.end_s > attempt.start_s]
 
     def _job(self, first: ControllerStatus) -> Job:

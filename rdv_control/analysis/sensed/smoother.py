@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from rdv_control.analysis.record import are_within
 from rdv_control.maths.compiled import Array, kernel
 
 Flags = NDArray[np.bool_]
 
 _SURPRISE = 5.0  # Sigmas. A larger innovation, or sum of them, shows a force that the model lacks.
+_RINGING_S = 0.5  # After a break, which says nothing of usual flight.
 _WINDOWS = (4, 16, 64)  # Samples, over which they are summed.
 _AGILE_MEMORIES = np.geomspace(32, 0.5, 9)  # Samples: the ever shorter memories that are tried there.
 _COMMAND_CHOICES = {
@@ -54,10 +56,15 @@ class Smoother:
     def __init__(self, time_s: Array, values: Array, sigma: float, usual: Flags, pushes: Pushes) -> None:
         self._time_s, self._values, self._variance, self._pushes = time_s, values, sigma**2, pushes
         self._period_s = float(np.median(np.diff(time_s)))
-        starts = ~np.r_[False, usual[:-1]]
-        self._model = self._fit(time_s[usual], values[usual], starts[usual])
+        self._usual, self._model = usual, _Model()
+        self._fitted_breaks: int | None = None
 
-    def _fit(self, time_s: Array, values: Array, starts: Flags) -> _Model:
+    def _fit(self, breaks_s: Array) -> _Model:
+        usual = self._usual & ~are_within(self._time_s, breaks_s + np.array([0.0, _RINGING_S]))
+        time_s, values, starts = self._time_s[usual], self._values[usual], ~np.r_[False, usual[:-1]][usual]
+        if not len(time_s):
+            return _Model()
+
         def cost(model: _Model) -> float:
             rows = _forward(time_s, values, self._variance, starts, *self._inputs(model, time_s))
             return float(
@@ -87,6 +94,8 @@ class Smoother:
 
         Each row of `breaks_s` is a span whose samples are left out, and after which all starts afresh.
         """
+        if len(breaks_s) != self._fitted_breaks:
+            self._model, self._fitted_breaks = self._fit(breaks_s), len(breaks_s)
         all_s = np.union1d(self._time_s, time_s)
         values, starts = np.full(len(all_s), np.nan), np.arange(len(all_s)) == 0
         values[np.searchsorted(all_s, self._time_s)] = self._values
