@@ -14,6 +14,7 @@ from rdv_control.sim.requests import STEPS
 from rdv_control.sim.verdict import judge
 
 _TRACKED = ("chaser/motion_capture", "target/motion_capture")
+_FEW = 0.01  # Of the poses. A sharp change of speed costs a fine tracker some, which is no news.
 _LATCHING_S = 1.0  # The end of a step, which may hold an impact.
 
 
@@ -61,7 +62,7 @@ class Sensing:
         if not Poses.are_enough(rows):
             return None
         poses = Poses(rows, getattr(mission, name), tracker, may_repeat=name == "target")
-        if poses.left_out:
+        if poses.left_out > _FEW * len(rows):
             self._record.gaps.append(
                 f"Poses of the {name} left out as outliers or repeats: {poses.left_out}."
             )

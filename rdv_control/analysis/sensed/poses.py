@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.spatial.transform import Rotation
 
 from rdv_control.analysis.sensed.smoother import Flags
@@ -64,7 +64,7 @@ class Poses:
                 self._derive()
         self.left_out = len(rows) - len(self._rows)
         step_s = np.diff(self.time_s, prepend=self.time_s[0])
-        allowed = _JUMP_SIGMAS * self.sigmas + 3 * np.abs(self._rates()) * self.period_s
+        allowed = _JUMP_SIGMAS * self.sigmas + 3 * np.abs(self._rates()) * self.period_s + self._bends()
         jumps = (np.abs(self._surprises()) > allowed).any(axis=1) & (step_s < 5 * self.period_s)
         self.jumps_s: Array = self.time_s[np.flatnonzero(jumps) - 1]
         """The last sample before each sudden shift."""
@@ -96,6 +96,11 @@ class Poses:
         step_s = np.diff(self.time_s, prepend=self.time_s[0])[:, None]
         change = np.diff(self.coordinates, axis=0, prepend=self.coordinates[:1])
         return np.asarray(change - self._rates() * step_s)
+
+    def _bends(self) -> Array:
+        """How far a real change of rate may take a sample off its line. Unlike a jump, it lasts."""
+        lasting = np.abs(_running_median(self._surprises(), 5))
+        return np.asarray(3 * maximum_filter1d(lasting, 3, axis=0))
 
     def nearest(self, time_s: Array) -> Array:
         """The index of a sample beside each time."""
