@@ -13,7 +13,7 @@ class Manifest(NamedTuple):
     step: int
     """How many steps the node made before this one: 0 shows a start or a restart."""
     topics: tuple[str, ...]
-    """One entry for each message since the last step, in order. A flight node leaves out its trigger."""
+    """One entry for each message since the last step, in order. A trigger is listed only if dropped."""
     stamps_ns: tuple[int, ...]
     requests: tuple[str, ...] = ()
     """The controller's: each since the last step, granted or not, as sim/requests.py spells it."""

@@ -97,34 +97,48 @@ class Replay:
         for topic, signal in self._inputs(manifest, "thruster_command", *estimator.topics):
             (estimator.commanded if topic == "thruster_command" else estimator.measure)(signal)
         self.record.add_estimate(relative := estimator.step(target))
+        self._keep("relative_state", relative)
         return relative
 
     def _step_controller(self, manifest: Manifest, relative: RelativeState) -> Any:
         controller = self._flight.controller
-        for topic, stamp_ns in manifest.among(["allocation"]):
-            if allocation := self._answers.get(topic, stamp_ns):
-                controller.allocated(allocation)
+        for allocation in self._kept(manifest, "allocation"):
+            controller.allocated(allocation)
+        for dropped in self._kept(manifest, "relative_state"):
+            controller.step(dropped)
         if len(manifest.poles_real) and not self._keeps_poles:
             controller.set_poles(np.array(manifest.poles_real) + 1j * np.array(manifest.poles_imag))
         for request in manifest.requests:
             obey(controller, request)
         if controlled := controller.step(relative):
+            self._keep("wrench_demand", controlled[0])
             self.record.add_status(controlled[1])
         return controlled
 
     def _step_allocator(self, manifest: Manifest, controlled: Any) -> None:
         demand, status = controlled
+        for dropped in self._kept(manifest, "wrench_demand"):
+            self._flight.allocator.step(dropped, None)
         self._statuses_heard.extend(manifest.among(["controller_status"]))
         in_time = ("controller_status", manifest.stamp_ns) in self._statuses_heard
         if (allocated := self._flight.allocator.step(demand, status if in_time else None)) is None:
             return
         command, allocation = allocated
-        self._answers.position += 1
-        self._answers.add("allocation", allocation, self._answers.position)
-        self._answers.add("thruster_command", command, self._answers.position)
+        if self._answers.is_latest("thruster_command", command):  # Made again after a restart, and dropped.
+            return
+        self._keep("allocation", allocation)
+        self._keep("thruster_command", command)
         self.record.add_command(command)
         if recorded := self._steps.recorded.get("thruster_command", manifest.stamp_ns):
             self.comparison.add(recorded, command)
+
+    def _keep(self, topic: str, signal: Any) -> None:
+        self._answers.position += 1
+        self._answers.add(topic, signal, self._answers.position)
+
+    def _kept(self, manifest: Manifest, topic: str) -> Iterator[Any]:
+        """The replayed signals that stand for those that it lists."""
+        return filter(None, (self._answers.get(*listed) for listed in manifest.among([topic])))
 
     def _inputs(self, manifest: Manifest, *topics: str) -> Iterator[tuple[str, Any]]:
         """The recorder may miss a restarted allocator's first commands. The replayed ones stand in."""

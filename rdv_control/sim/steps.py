@@ -48,7 +48,7 @@ class Recent:
 
     def add(self, topic: str, signal: Any, position: int) -> bool:
         """False for a repeat of the topic's last stamp, which a node drops too."""
-        if self._last_ns.get(topic) == signal.stamp_ns:
+        if self.is_latest(topic, signal):
             return False
         self._last_ns[topic], key = signal.stamp_ns, (topic, signal.stamp_ns)
         self._signals.setdefault(key, deque(maxlen=_MOST_PASSES)).append((position, signal))
@@ -56,6 +56,10 @@ class Recent:
         if len(self._signals) > self._size:
             self._signals.popitem(last=False)
         return True
+
+    def is_latest(self, topic: str, signal: Any) -> bool:
+        """Whether its stamp is the topic's last."""
+        return bool(self._last_ns.get(topic) == signal.stamp_ns)
 
     def get(self, topic: str, stamp_ns: int) -> Any:
         """The nearest to `position`, or None."""

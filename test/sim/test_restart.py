@@ -46,6 +46,14 @@ def test_a_step_that_was_made_again_after_the_restart_counts(session):
     assert replayed(session) == (0, [])
 
 
+def test_a_state_that_was_dropped_after_a_long_silence_counts():
+    session = Session(NEAR).ask("dock").wait(2)
+    for _ in range(60):
+        session.plant.step(None)
+    assert replayed(session.wait(1)) == (0, [])
+    assert sum(topic == "thruster_command" for topic, _ in session.tape) == 29
+
+
 def test_an_older_bag_is_restarted_from_the_state_at_the_last_step():
     session = Session(NEAR).ask("dock").wait(2).restart_controller().wait(1)
     assert replayed(with_first_manifests(session, lambda m: [m._replace(requests=())])) == (0, [])

@@ -13,6 +13,7 @@ from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 
 EPOCH_NS = 1_800_000_000 * 10**9
+TRIGGERS = ("tick", "target_state", "relative_state", "wrench_demand")
 
 
 class Session:
@@ -27,7 +28,7 @@ class Session:
         self.plant.latches, self.plant.end_ns = True, 10**15
         self.tape, self.truth, self.contacts = [], [], []
         self.status, self.has_switch, self._requests = None, True, []
-        self._answers, self._counts = [], dict.fromkeys(FLIGHT_NODES, 0)
+        self._heard, self._counts = {}, dict.fromkeys(FLIGHT_NODES, 0)
 
     def scenario(self):
         return self._scenario
@@ -54,23 +55,13 @@ class Session:
             self._requests.append("latch")
         samples = [sample._replace(stamp_ns=sample.stamp_ns + EPOCH_NS) for sample in plant.sense()]
         flown = self.software.step(stamp_ns := plant.stamp_ns + EPOCH_NS, samples)
-        self.tape += [(sample.topic, sample) for sample in samples]
-        heard = [(sample.topic, sample.stamp_ns) for sample in samples] + self._answers
-        topics, stamps_ns = zip(*heard, ("controller_status", stamp_ns), strict=True)
-        for node, count in self._counts.items():
-            requests = tuple(self._requests) * (node == "controller")
-            self.tape.append((f"{node}/manifest", Manifest(stamp_ns, count, topics, stamps_ns, requests)))
-            self._counts[node] += 1
-        self._answers = [("thruster_command", stamp_ns), ("allocation", stamp_ns)]
-        self.tape += [
-            ("relative_state", flown.relative),
-            ("controller_status", flown.status),
-            ("thruster_command", flown.command),
-        ]
-        self.status, self._requests = flown.status, []
+        self._record(samples, flown, stamp_ns)
         if self.status.is_released or self.status.mode == Mode.ABORT:
             plant.release()
-        command, was_latched = flown.command._replace(stamp_ns=plant.stamp_ns), plant.latched
+        command, was_latched = (
+            flown.command and flown.command._replace(stamp_ns=plant.stamp_ns),
+            plant.latched,
+        )
         self.truth.append(plant.step(command))
         if plant.latched and not was_latched and self.status.mode == Mode.FINAL_APPROACH:
             self.contacts.append(
@@ -80,13 +71,42 @@ class Session:
             plant.step(command)
         return self
 
+    def _record(self, samples, flown, stamp_ns):
+        """As the nodes do: one that drops its trigger lists it in its next manifest, and the chain ends there."""
+        self.tape += [(sample.topic, sample) for sample in samples]
+        for sample in samples:
+            self._hear(sample.topic, sample.stamp_ns, "target_estimator", "chaser_estimator")
+        chain = zip(
+            FLIGHT_NODES, TRIGGERS, (flown.target, flown.relative, flown.status, flown.command), strict=True
+        )
+        for node, trigger, output in chain:
+            if output is None:
+                return self._hear(trigger, stamp_ns, node)
+            heard, requests = self._heard.pop(node, []), self._requests if node == "controller" else []
+            listed = tuple(topic for topic, _ in heard), tuple(stamp for _, stamp in heard)
+            self.tape.append(
+                (f"{node}/manifest", Manifest(stamp_ns, self._counts[node], *listed, tuple(requests)))
+            )
+            self._counts[node] += 1
+            if node == "controller":
+                self.status, self._requests = output, []
+                self.tape += [("relative_state", flown.relative), ("controller_status", output)]
+                self._hear("controller_status", stamp_ns, "allocator")
+        self.tape.append(("thruster_command", flown.command))
+        self._hear("thruster_command", stamp_ns, "chaser_estimator")
+        return self._hear("allocation", stamp_ns, "controller")
+
+    def _hear(self, topic, stamp_ns, *nodes):
+        for node in nodes:
+            self._heard.setdefault(node, []).append((topic, stamp_ns))
+
     def restart_controller(self):
         """Its checkpoint has any request since its last step, and no manifest does."""
         stored = json.dumps(self.software.controller.checkpoint())
         self.software.controller = FlightSoftware(self._scenario).controller
         self.software.controller.restore(json.loads(stored))
         self._counts["controller"], self._requests = 0, [f"restore {stored}"]
-        self._answers = self._answers[:1]
+        self._heard["controller"] = []
         return self
 
     def wait(self, time_s):

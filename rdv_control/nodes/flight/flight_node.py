@@ -102,7 +102,8 @@ class FlightNode(RdvNode):
 
     def _step(self, trigger: Any) -> bool:
         outputs = self.step(trigger)
-        if outputs is None:
+        if outputs is None:  # It still counts: after a long silence, only the second stamp is believed.
+            self._consumed.append((self._trigger, trigger.stamp_ns))
             return False
         self.stamp_ns, self._sent, self._stepped_s = trigger.stamp_ns, outputs, time.monotonic()
         if self.gate.steps == 0 and os.environ.get(RESTART_VARIABLE):
