@@ -4,6 +4,7 @@ import math
 
 from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.layout import TIMING_STEP
+from rdv_control.flight.navigation.filters.member import Filter
 from rdv_control.flight.navigation.filters.pulses import IMPULSE, LATE, ON_TIME, UNHEARD, commanded
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
@@ -13,7 +14,7 @@ _FEWEST_MISSES = 3
 _FAINTEST_M_S2 = 1e-4  # A throttle that is asked for less is lost among the disturbances, and misses nothing.
 _COINCIDENCE = 1e-6  # The chance that lost commands alone make so many misses in a row.
 _WORST_LOSS = 0.3
-_IDLE_PERIODS = 2
+_BURN_PERIODS = 2
 _FIT_S = 2.0  # A hypothesis fits if its filter has gone this long without being reset.
 _TRIAL_S = 0.1  # And it must have predicted the readings for this long, not only explained one.
 _HEALTH = ("works again", "is stuck closed", "is stuck open")
@@ -72,23 +73,19 @@ class FaultIsolation:
             began_s = self._leading_since_s[index, state] = since_s.get((index, state), bank.now_s)
             is_proven = fits and not leader.refused and bank.now_s - began_s > _TRIAL_S - 1e-6
             is_unrivalled = all(other[index] == state for other in close)
-            if is_unrivalled and (is_proven or not state) and self._has_disobeyed(index, bank, log):
+            if index < len(self._names) and state == ThrusterHealth.STUCK_OPEN and _burns(index, bank, log):
+                continue
+            if is_unrivalled and (is_proven or not state) and self._has_missed_enough(index, leader):
                 self._declare(stamp_ns, index, state)
             elif declared and all(other[index] != declared for other in close):
                 self._declare(stamp_ns, index, 0)
             elif state and fits and index < len(self._names):
                 self.suspects[index] = state
 
-    def _has_disobeyed(self, index: int, bank: Bank, log: Array) -> bool:
-        leader, vehicle = bank.filters[0], bank.vehicle
-        if index == len(self._names) or not leader.hypothesis[index]:
+    def _has_missed_enough(self, index: int, leader: Filter) -> bool:
+        """One called closed is never fired again, so the more commands go astray, the more it must miss."""
+        if index == len(self._names) or leader.hypothesis[index] != ThrusterHealth.STUCK_CLOSED:
             return True
-        if leader.hypothesis[index] == ThrusterHealth.STUCK_OPEN:
-            # In the middle of its own burn, one that is a little strong looks just the same.
-            span_s = _IDLE_PERIODS * vehicle.period_s
-            asked = commanded(vehicle, leader.mean, log, bank.now_s - span_s, bank.now_s)[ON_TIME, index]
-            return bool(asked[IMPULSE] < vehicle.open_force_n[index] * span_s / 2)
-        # One called closed is never fired again, so the more commands go astray, the more it must miss.
         loss = min(leader.glitches / max(self._firings, 1), _WORST_LOSS)
         needed = max(_FEWEST_MISSES, math.log(_COINCIDENCE, loss) if loss else 0.0)
         return self._missed.setdefault(index, 1) >= needed
@@ -101,3 +98,10 @@ class FaultIsolation:
             self._journal.note(stamp_ns, Level.ERROR if state else Level.OK, text)
         elif state:
             self._journal.count(stamp_ns, _DELIVERY[state])
+
+
+def _burns(thruster: int, bank: Bank, log: Array) -> bool:
+    """In the middle of its own burn, one that is a little strong looks just like one that is stuck open."""
+    vehicle, span_s = bank.vehicle, _BURN_PERIODS * bank.vehicle.period_s
+    asked = commanded(vehicle, bank.filters[0].mean, log, bank.now_s - span_s, bank.now_s)[ON_TIME, thruster]
+    return bool(asked[IMPULSE] > vehicle.open_force_n[thruster] * span_s / 2)
