@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rdv_control.flight.guards import LARGEST, record_flaw
+from rdv_control.flight.navigation.driven import is_moving
 from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.fault_isolation import FaultIsolation
 from rdv_control.flight.navigation.filters import layout, noise
@@ -65,6 +66,7 @@ _LONGEST_WITHOUT_TARGET_S = 10.0
 _MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
 _OTHERS_FIRING = 3  # Beside each thruster, in a hard burn.
 _PUSHED = 2.0  # The variance of a velocity grows so much in one step only when its filter is reset.
+_STEADY = 4.0  # A driven target's velocity changes alike in many steps, so each change counts this often.
 _SHARED_ERROR = 10.0  # The target's estimate errs alike in many samples, so its variance counts this often.
 
 
@@ -275,10 +277,10 @@ class ChaserEstimator(Estimator):
         if not flaw and target.valid:
             motion = target.position_m, target.velocity_m_s, target.attitude, target.rate_rad_s
             packed = np.empty(layout.TARGET_SIZE)
-            least_variance, is_moving = pack_target(packed, *motion, now_s, target.covariance)
+            least_variance, has_orbit = pack_target(packed, *motion, now_s, target.covariance)
             if least_variance < 0.0:
                 flaw = "covariance is negative"
-            elif self._vehicle.mu_m3_s2 and not is_moving:
+            elif self._vehicle.mu_m3_s2 and not has_orbit:
                 flaw = "it is in no orbit"
             else:
                 self._follow_push(packed)
@@ -291,7 +293,10 @@ class ChaserEstimator(Estimator):
         return False
 
     def _follow_push(self, target: Array) -> None:
-        """A target whose filter has lost its grip on the velocity was moved, and so was the offset."""
+        """A target whose filter has lost its grip on the velocity was moved, and so was the offset.
+
+        One that is driven changes the offset's velocity all the time.
+        """
         slot = layout.TARGET_VARIANCES + layout.VELOCITY
         if self._bank and target[slot] > _PUSHED * self._target[slot] > 0.0:
             shifts = [
@@ -303,6 +308,8 @@ class ChaserEstimator(Estimator):
             for channel in self._partner_of.values():
                 if self._channels[channel].kind == layout.POSITION:
                     self._screen.pardon(channel)
+        elif self._bank and not self._vehicle.mu_m3_s2 and is_moving(target[3:6], target[slot]):
+            self._bank.expect_shift(0.0, _STEADY * math.dist(target[3:6], self._target[3:6]) ** 2)
 
     def _readings(self, samples: list[Measurement]) -> list[Reading]:
         if self._setup_check and samples:

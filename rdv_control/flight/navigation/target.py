@@ -3,6 +3,7 @@
 import numpy as np
 
 from rdv_control.flight.guards import LARGEST
+from rdv_control.flight.navigation.driven import DriveWatch
 from rdv_control.flight.navigation.estimator import Estimator
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, inertia_error, inertial_rate
 from rdv_control.flight.navigation.filters.layout import ATTITUDE, MOTION
@@ -35,6 +36,7 @@ class TargetEstimator(Estimator):
             "target_estimator", mission, topics, target_reach(mission), *target_model(mission), read
         )
         self._reacquire_s = mission.settings.target_reacquire_time
+        self._drive = None if mission.in_orbit or self._tracker else DriveWatch(self._vehicle)
         self._last = _unknown(0)
 
     def step(self, stamp_ns: int) -> TargetState:
@@ -50,6 +52,8 @@ class TargetEstimator(Estimator):
     def _state(self, stamp_ns: int) -> TargetState:
         if (estimate := self._estimate(stamp_ns)) is None:
             return _unknown(stamp_ns, self._health())
+        if self._drive and self._bank:
+            self._drive.review(self._bank)
         (mean, covariance), out = estimate, np.empty(13 + MOTION**2)
         if not _publish(out, mean, covariance, self._vehicle.follows_lvlh and not self._is_exact) < LARGEST:
             self._restart(stamp_ns, "its state was not finite")
