@@ -15,8 +15,9 @@ from rdv_control import simulate
 def spells(run):
     """The label and the rows of each step."""
     time_s = run.arrays["time_s"]
-    for number, step in enumerate(run.steps, 1):
-        yield f"{number}. {step['kind']}", (time_s >= step["start_time"]) & (time_s <= step["end_time"])
+    for step in run.steps:
+        since_s = time_s - step["start"]
+        yield f"{step['step']}. {step['name']}", (since_s >= 0) & (since_s <= step["time"])
 
 
 def draw_path(axes, run, across, up):
@@ -40,7 +41,8 @@ def draw_tour():
     draw_path(axes, run, 0, 1)
     rules, port_m = run.scenario.approach, run.scenario.target.port.position[0]
     along_m = np.array([0, rules.keep_out_radius - port_m])
-    wall_m = np.c_[port_m + along_m, rules.contact.lateral_offset + along_m * np.tan(np.radians(10))]
+    widening = np.tan(np.radians(rules.corridor_half_angle_deg))
+    wall_m = np.c_[port_m + along_m, rules.contact.lateral_offset + along_m * widening]
     axes.add_patch(Polygon([*wall_m, *wall_m[::-1] * [1, -1]], fc=(CORRIDOR, 0.15), ec=CORRIDOR))
     axes.set(xlabel="x, m", ylabel="y, m")
     figure.legend(loc="outside right center", frameon=False)

@@ -223,3 +223,16 @@ def test_a_vehicle_that_is_moved_by_hand_while_idle_is_followed():
 def test_an_unknown_request_names_those_that_exist():
     with pytest.raises(RdvError, match="no request 'land'; choose from dock, hold"):
         FlightSoftware(variant("air_bearing")).request("land")
+
+
+@pytest.mark.parametrize("motion", ["lvlh", "free"])
+def test_it_docks_with_a_target_that_starts_stops_and_turns(motion):
+    flight = Flight(lined_up("air_bearing", 0.7, duration=60, target={"motion": motion}))
+    while flight.run.outcome is None:
+        time_s, target = flight.time_s, flight.run.plant.target
+        target[3:5] = np.array([0.006, 0.012]) * np.clip(3 * np.sin(time_s / 6), 0, 1)
+        if motion == "free":
+            target[12] = np.radians(0.3) * np.sin(time_s / 20)
+        flight.step()
+    assert flight.run.outcome == "docked" and target[1] > 0.15
+    assert not flight.said("thruster") and not flight.said("after its command")

@@ -34,6 +34,13 @@ def test_it_goes_to_a_mark_and_circles_at_its_pace():
     assert np.cross(position_m, velocity_m_s)[2] == pytest.approx(2**2 * 2 * np.pi / 160, rel=0.05)
 
 
+def test_a_goal_without_within_is_paced_by_the_way_and_not_by_the_duration():
+    step = GoTo(position=(2, 1.2, 0), attitude={"rpy_deg": [0, 0, 170]})
+    flights = [Flight(on_the_floor(step, duration=s)).fly(for_s=8) for s in (750, 7500)]
+    short_s, long_s = (flight.status.step_planned_s for flight in flights)
+    assert short_s == pytest.approx(long_s, rel=0.1) and long_s < 90
+
+
 def test_a_goal_without_a_wait_is_flown_through():
     run = simulate(
         on_the_floor(GoTo(position=(2.5, 0.2, 0), within=40), GoTo(position=(2.4, -0.8, 0), within=40))
@@ -125,6 +132,7 @@ def test_driven_by_hand_it_stops_short_of_a_wall_and_of_the_sphere(way, axis, li
         furthest_m.append(limit_m - place_m(flight)[0] if axis == 0 else np.hypot(*place_m(flight)) - limit_m)
     assert 0 < min(furthest_m) < 0.2 and not flight.said("safety monitor")
     assert flight.fly(for_s=6).status.reason_code == Reason.JOB_DONE and flight.speed_m_s < 0.005
+    assert abs(flight.fly(for_s=10).run.plant.chaser[9]) < 0.02, "it keeps the operator's attitude"
 
 
 def test_a_guidance_law_is_told_the_target_s_attitude_and_the_deadline():

@@ -52,7 +52,7 @@ class FaultIsolation:
     def review(self, stamp_ns: int, bank: Bank, log: Array) -> None:
         filters, leader = bank.filters, bank.filters[0]
         hypothesis, since_s = leader.hypothesis.tolist(), self._leading_since_s
-        self.suspects, self._leading_since_s = {}, {}
+        suspected, self.suspects, self._leading_since_s = self.suspects, {}, {}
         if len(filters) > 1 or self._missed:
             healths = (enumerate(one.hypothesis[:-1].tolist()) for one in filters)
             closed = {i for health in healths for i, state in health if state == ThrusterHealth.STUCK_CLOSED}
@@ -73,7 +73,8 @@ class FaultIsolation:
             began_s = self._leading_since_s[index, state] = since_s.get((index, state), bank.now_s)
             is_proven = fits and not leader.refused and bank.now_s - began_s > _TRIAL_S - 1e-6
             is_unrivalled = all(other[index] == state for other in close)
-            if index < len(self._names) and state == ThrusterHealth.STUCK_OPEN and _burns(index, bank, log):
+            is_open = index < len(self._names) and state == ThrusterHealth.STUCK_OPEN
+            if is_open and index not in suspected and _burns(index, bank, log):  # A suspect is made to burn.
                 continue
             if is_unrivalled and (is_proven or not state) and self._has_missed_enough(index, leader):
                 self._declare(stamp_ns, index, state)

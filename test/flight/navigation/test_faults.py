@@ -1,11 +1,14 @@
 """Thruster faults, found from measurements and commands alone."""
 
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from rdv_control import load_scenario
 from rdv_control.signals import ThrusterHealth
+from support.flights import Flight as ClosedFlight
 from support.navigation import Flight, Navigator, facing, record, variant
 
 FAULT_AT_S = 4.0
@@ -108,3 +111,11 @@ def test_a_bad_link_to_the_valves_is_not_blamed_on_a_thruster(name, link):
     rows = Navigator(scenario).play(record(scenario, 30.0, flown=link()))
     assert not verdicts(rows)
     assert abs(rows[-1].error).max() < 0.01
+
+
+@pytest.mark.parametrize("seed", [7, 17])
+def test_a_strong_thruster_in_a_long_burn_is_not_taken_for_one_that_is_stuck_open(seed):
+    run = ClosedFlight(load_scenario(Path(__file__).with_name("cubesat.yaml")), seed, dispersed=True)
+    steps = run.fly(for_s=160).steps
+    assert max(step.command.on_time_s.max() for step in steps) == pytest.approx(0.5)
+    assert not any(any(step.relative.thruster_health) or step.relative.suspected_open for step in steps)
