@@ -22,6 +22,7 @@ _DEADBAND = 0.3  # Of what contact allows.
 _MISMATCH = 0.05  # Between thrusters that should balance, as a fraction of their force.
 _LAG_RAD = 0.7  # Of a phase margin of about 1.3.
 _LOOSE_RAD = math.radians(4)
+_LOOSEST = 0.4  # Of the slowest attitude poles, where a swing does no harm.
 
 
 def pair_up(poles: ArrayLike) -> Pairs:
@@ -84,6 +85,8 @@ class Tuning:
         """One pulse alone would break a contact limit."""
         self.ripple_m = float(np.dot(steps, self.damping / self.stiffness))
         """How far the port wanders if pulses are not trimmed."""
+        self._swing_rad = float(np.abs(turns @ bits[3:]).max() * self.damping[1] / self.stiffness[1])
+        """How far the attitude then swings."""
         arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
         upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
         self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)
@@ -102,16 +105,19 @@ class Tuning:
         """The largest factor on the poles that leaves the loop well damped, with this delay in it."""
         return 1.0 if self.is_given else _LAG_RAD / max(self._crossover_rad_s * delay_s, _LAG_RAD)
 
-    def relaxed(self, room: float, thrust_m_s2: float) -> tuple[float, float]:
+    def relaxed(self, room: float, thrust_m_s2: float, swing_rad: float = 0.0) -> tuple[float, float]:
         """The factors on the translation and the attitude poles, with `room` times the tolerance at contact.
 
         An error as large as the room always asks for the same force. Attitude stays stiff enough for the
-        torque of an unbalanced burn.
+        torque of an unbalanced burn. If it may swing by `swing_rad`, its limit cycle takes fewer pulses.
         """
         if self.is_given:
             return 1.0, 1.0
         scale, steady = 1 / math.sqrt(room), math.sqrt(thrust_m_s2 / self._upsetting_m_s2)
-        return max(scale, self._least_scale[0]), min(1.0, max(scale, steady, self._least_scale[1]))
+        least = self._least_scale[1]
+        if swing_rad:
+            least = min(least, max(self._swing_rad / swing_rad, _LOOSEST * least))
+        return max(scale, self._least_scale[0]), min(1.0, max(scale, steady, least))
 
 
 def _tolerances(mission: Mission) -> tuple[Array, Array]:

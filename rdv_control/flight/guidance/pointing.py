@@ -18,6 +18,7 @@ from rdv_control.scenario import Mission
 _USUAL_HALF_FOV_DEG = 30.0
 _KEPT_WITHIN, _ACQUIRED_WITHIN = 0.5, 0.8  # Of the half field of view.
 _TRACKED_WITHIN = 0.55  # Likewise, for a target that nothing but the camera can find.
+_SWING = 0.45  # Likewise, so that two axes together stay in view.
 _SWEEP, _HASTY_SWEEP = 0.3, 0.6  # Of the speed limit.
 _ANY_WAY_ROUND_RAD = math.radians(150)
 
@@ -66,6 +67,10 @@ class PointingLaw:
     def turn_to(self, attitude: Array, direction: Array) -> Array:
         """In the body's axes, the shortest that points the chaser's port along this direction in LVLH."""
         return swing(self._boresight, unrotate(attitude, direction))
+
+    def swing_rad(self, aim: Aim) -> float:
+        """How far the attitude may stray on each axis, if only a camera's view limits it."""
+        return 0.0 if aim.attitude is not None or aim.is_at_centre else _SWING * self._half_fov_rad
 
     def turn_for(self, aim: Aim, attitude: Array, now: GuidanceState, position_m: Array) -> Array:
         """In the body's axes, the turn from this attitude in LVLH to the one that the aim asks for there."""

@@ -21,13 +21,19 @@ class PoleSchedule:
         self._time_s = -math.inf
 
     def step(
-        self, now: GuidanceState, tuning: Tuning, path: Kinematics, room_m: float, is_urgent: bool
+        self,
+        now: GuidanceState,
+        tuning: Tuning,
+        path: Kinematics,
+        room_m: float,
+        swing_rad: float,
+        is_urgent: bool,
     ) -> None:
-        """`room_m` is the error in position that would do no harm here."""
+        """`room_m` and `swing_rad` are the errors in position and attitude that would do no harm here."""
         room = max(room_m / self._narrowest_m, 1.0)
         drift_m_s2 = relative_acceleration(path[0], path[1], now.orbit)
         thrust_m_s2 = math.dist(path[2].tolist(), drift_m_s2.tolist())
-        wanted = tuning.relaxed(min(room, _URGENT_ROOM) if is_urgent else room, thrust_m_s2)
+        wanted = tuning.relaxed(min(room, _URGENT_ROOM) if is_urgent else room, thrust_m_s2, swing_rad)
         most = tuning.delayed(now.state.command_delay_s)
         wanted = min(wanted[0], most), min(wanted[1], most)
         step_s, self._time_s = now.time_s - self._time_s, now.time_s

@@ -108,7 +108,8 @@ class Context:
         """With poles that suit the room here, or `room_m` if that is less. An urgent one keeps them stiff."""
         corridor, here, attitude, self.path = self.corridor, self.here, self.attitude, path
         is_urgent |= not self.limits.is_complete
-        self.schedule.step(now, self.tuning, path, min(self._room_m(now, path), room_m), is_urgent)
+        swing_rad = self.pointing.swing_rad(self.aim) if self.aim and not is_urgent else 0.0
+        self.schedule.step(now, self.tuning, path, min(self._room_m(now, path), room_m), swing_rad, is_urgent)
         is_fine = (
             here.range_m < _FINE * self.planner.final_gap_m
             or corridor.radius_m(here.range_m) < _RIPPLES * self.tuning.ripple_m

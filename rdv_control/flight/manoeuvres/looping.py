@@ -20,6 +20,9 @@ _JOINED = 0.5  # Of the tolerance, and of that times the loop's rate.
 
 
 class Looping(StepManoeuvre):
+    room = 0.5
+    """The share of the tolerance to which the poles are scaled."""
+
     @abstractmethod
     def loops(self) -> list[Loop]:
         """Any of these will do."""
@@ -58,7 +61,7 @@ class Looping(StepManoeuvre):
             yield (way := GoTo(context, [entry], order.deadline_s, meanwhile, self.search))
             assert way.plan and isinstance(way.plan.goal, LoopEntry)
             entry, joined_s, planned_m_s = way.plan.goal, way.plan.timing.end_s, 0.0
-        yield _Follow(context, entry, joined_s, self.tolerance_m, planned_m_s)
+        yield _Follow(context, entry, joined_s, self.room * self.tolerance_m, planned_m_s)
 
 
 def _miss_m(now: GuidanceState, entry: LoopEntry) -> float:
@@ -68,9 +71,9 @@ def _miss_m(now: GuidanceState, entry: LoopEntry) -> float:
 
 class _Follow(Manoeuvre):
     def __init__(
-        self, context: Context, entry: LoopEntry, joined_s: float, tolerance_m: float, planned_m_s: float
+        self, context: Context, entry: LoopEntry, joined_s: float, room_m: float, planned_m_s: float
     ) -> None:
-        self._context, self._loop, self._tolerance_m = context, entry.loop, tolerance_m
+        self._context, self._loop, self._room_m = context, entry.loop, room_m
         self._phase_rad, self._time_s = entry.phase_rad, joined_s
         self._progress = Progress(planned_m_s=planned_m_s, planned_end_s=joined_s + entry.wait_s)
 
@@ -87,4 +90,4 @@ class _Follow(Manoeuvre):
         self._time_s, path = now.time_s, self._loop.at(self._phase_rad, now.orbit)
         context.face_port(now, path, 0.0)
         progress, self._progress = self._progress, Progress()
-        return context.reference(now, path, room_m=self._tolerance_m / 2), progress
+        return context.reference(now, path, room_m=self._room_m), progress

@@ -15,6 +15,9 @@ _CENTRES = 0.0, 0.2, -0.2  # Of the radial semi-axis, along the track. The step 
 
 class SafetyEllipse(Looping):
     lingers = True
+    room = (
+        2.0  # A coast has no errors of thrust to correct, and quicker poles would chase the sensors' noise.
+    )
 
     def __init__(self, context: Context, order: Order) -> None:
         super().__init__(context, order)
