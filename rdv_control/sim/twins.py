@@ -44,7 +44,7 @@ def against_simulation(
         raise RdvError("in orbit, only the first job can be simulated from the same start")
     scenario = _with_job(scenario, record, trial)
     scenario, idle_s = _aimed(scenario, Motion(origin.motion.rows[:1], scenario), laws, trial.origin[0])
-    courses = []
+    courses: list[Course] = []
     for seed in range(SEEDS):
         run = _fly(scenario, seed, laws, idle_s, lambda run, _: _has_docked(run, earlier + 1))
         run.conclude()

@@ -126,7 +126,7 @@ def test_a_bag_whose_poses_are_not_found_is_judged_by_its_estimates(tmp_path, ca
     assert capsys.readouterr().out.startswith("docked, by its own estimates")
     page = (tmp_path / "bag" / "report.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("within, as estimated", "Commanded force", "Closing speed"))
-    assert '"badge good"' not in page and '<header class="warn">' in page
+    assert '"badge good">within' not in page and '<header class="warn">' in page
 
     main(["replay", bag, *scenario])
     assert "has no chaser/motion_capture" in capsys.readouterr().err

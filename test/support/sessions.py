@@ -72,7 +72,7 @@ class Session:
         return self
 
     def _record(self, samples, flown, stamp_ns):
-        """As the nodes do: one that drops its trigger lists it in its next manifest, and the chain ends there."""
+        """A node that drops its trigger lists it in its next manifest, and the chain ends there."""
         self.tape += [(sample.topic, sample) for sample in samples]
         for sample in samples:
             self._hear(sample.topic, sample.stamp_ns, "target_estimator", "chaser_estimator")

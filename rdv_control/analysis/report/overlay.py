@@ -1,11 +1,12 @@
 """A flight laid over its simulations."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from rdv_control.analysis.divergence import NOISE_FACTOR, QUANTITIES, Divergence
+from rdv_control.analysis.divergence import NOISE_FACTOR, QUANTITIES, Course, Divergence
 from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, panels, style, svg
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.trials import Row, statistics
@@ -50,6 +51,7 @@ def _plots(found: Divergence) -> Html:
     grid, mission = panels(rows=len(QUANTITIES), columns=2, height_in=1.35), found.flight.record.scenario
     plane = [1, 0] if mission.in_orbit else [0, 1]
     titles = ["Path, m", "Speed, m/s", "Misalignment, deg", "Rate, deg/s", "Impulse, N s"]
+    looks: list[tuple[Course, dict[str, Any]]]
     looks = [(each, {"color": GREY, "lw": 0.5, "alpha": 0.4}) for each in found.simulations]
     looks += [(found.reference, {"color": ORANGE, "lw": 1.6}), (found.flight, {"color": BLUE, "lw": 1.2})]
     lines = []

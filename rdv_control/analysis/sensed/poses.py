@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.spatial.transform import Rotation
 
@@ -102,7 +103,7 @@ class Poses:
         lasting = np.abs(_running_median(self._surprises(), 5))
         return np.asarray(3 * maximum_filter1d(lasting, 3, axis=0))
 
-    def nearest(self, time_s: Array) -> Array:
+    def nearest(self, time_s: Array) -> NDArray[np.intp]:
         """The index of a sample beside each time."""
         return np.minimum(np.searchsorted(self.time_s, time_s), len(self.time_s) - 1)
 
