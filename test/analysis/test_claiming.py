@@ -41,7 +41,7 @@ def test_an_earlier_run_is_replaced_only_by_force_and_only_by_a_complete_one(ear
 
 
 def test_a_full_disk_is_named_and_costs_neither_the_run_nor_its_scenario(earlier, monkeypatch, capsys):
-    def fill(_, path):
+    def fill(_, path, flags):
         path.write_text("t,")
         raise OSError(errno.ENOSPC, "No space left on device")
 

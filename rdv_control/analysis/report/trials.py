@@ -28,7 +28,7 @@ def trials_section(rows: Sequence[Row]) -> Html | None:
     runs = {run: index for index, run in enumerate(dict.fromkeys(row.run for row in rows), 1)}
 
     def cells(figures: dict[str, float | None]) -> list[str]:
-        return ["" if figures[key] is None else number(figures[key]) for key in shown]
+        return [tag("span", "" if figures[k] is None else number(figures[k]), class_="lines") for k in shown]
 
     def label(row: Row) -> str:
         return f"Run {runs[row.run]}, trial {row.number}" if len(runs) > 1 else f"Trial {row.number}"
