@@ -116,6 +116,10 @@ view:
   y_up_frame:
     default: ""
     description: A tracker's frame with y up, which is to be the inertial frame's parent on /tf. Empty for none.
+  live_port:
+    default: 0
+    above: -1
+    description: The port on 127.0.0.1 at which to serve the live page. 0 for none.
 
 tf_prefix:
   tf_prefix:
