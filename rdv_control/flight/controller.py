@@ -12,6 +12,7 @@ from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.executive import Executive, Inputs, ModeState
 from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw
 from rdv_control.flight.guidance import GuidanceState, StateTransform
+from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.mission import DockingSequencer, GuidanceReport, RegulationSequencer, Sequencer, Task
 from rdv_control.flight.plugins import Guarded, Plugin
@@ -91,6 +92,18 @@ class Controller:
     def poles(self) -> NDArray[np.complex128]:
         """As given, or else those chosen for contact."""
         return self._tuning.pairs.ravel()
+
+    @property
+    def course(self) -> Course | None:
+        """Another object whenever the plan has changed."""
+        return self._sequencer.course()
+
+    def path_ahead(self, points: int) -> tuple[Array, Array]:
+        """That course: times from the latest step, s, and positions in LVLH. Both are empty without one."""
+        if self._now is None or (course := self.course) is None:
+            return np.zeros(0), np.zeros((0, 3))
+        times_s, positions_m = course.ahead(self._now, np.linspace(0, 1, points))
+        return times_s - self._time_ns / 1e9, positions_m
 
     def set_poles(self, poles: ArrayLike) -> None:
         values = np.asarray(poles, complex).ravel()

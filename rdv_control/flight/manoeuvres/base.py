@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import Course
 from rdv_control.maths.compiled import Array
 
 
@@ -45,6 +46,10 @@ class Manoeuvre(ABC):
         """Hear what the rules made of that path. Returns the danger, unless it will find a way round."""
         return danger
 
+    def course(self) -> Course | None:
+        """The whole way that is planned, for a display. None if there is none."""
+        return None
+
 
 class Sequence(Manoeuvre):
     """Each is started in the step in which the one before is done. It can be started only once."""
@@ -69,3 +74,6 @@ class Sequence(Manoeuvre):
 
     def review(self, now: GuidanceState, danger: str | None) -> str | None:
         return self._current.review(now, danger)
+
+    def course(self) -> Course | None:
+        return self._current.course()

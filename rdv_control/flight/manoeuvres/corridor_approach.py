@@ -1,6 +1,7 @@
 """The final approach: along the corridor's axis at a steady speed, to contact."""
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import AlongCorridor, Course
 from rdv_control.flight.guidance.translation import CorridorTranslation
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
@@ -17,6 +18,7 @@ class CorridorApproach(Manoeuvre):
         context, corridor = self._context, self._context.corridor
         self._motion = motion = CorridorTranslation(context.limits, corridor, now, context.path)
         motion.speed_m_s, motion.centring_1_s = -corridor.closing_speed_m_s, context.tuning.decay_1_s[0]
+        self._course = AlongCorridor(corridor, motion.speed_m_s)
         self._due_s = now.time_s + _PATIENCE * max(
             context.here.gap_m / corridor.closing_speed_m_s, context.planner.final_s
         )
@@ -30,3 +32,6 @@ class CorridorApproach(Manoeuvre):
     def predict(self, now: GuidanceState) -> Array:
         """It need not have been started, so this also says whether it should be."""
         return self._context.lookahead.to_contact(now)
+
+    def course(self) -> Course:
+        return self._course

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.own_path import OwnPath
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
@@ -78,6 +79,9 @@ class GoTo(Manoeuvre):
     def review(self, now: GuidanceState, danger: str | None) -> str | None:
         self._replanner.review(now, danger, self._context.schedule.scale[0])
         return None
+
+    def course(self) -> Course | None:
+        return self.plan
 
 
 class OwnGoTo(Manoeuvre):

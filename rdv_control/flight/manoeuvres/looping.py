@@ -6,15 +6,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
 from rdv_control.flight.guidance import GuidanceState, Reference
-from rdv_control.flight.guidance.loops import Loop
+from rdv_control.flight.guidance.course import Course
+from rdv_control.flight.guidance.loops import Ellipse, Loop
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.flight.manoeuvres.go_to import GoTo
 from rdv_control.flight.manoeuvres.step import StepManoeuvre, by_the_mouth
 from rdv_control.flight.planning.budget import looping_m_s
+from rdv_control.flight.planning.drift import orbital_period_s
 from rdv_control.flight.planning.entry import LoopEntry, search_entry
 from rdv_control.flight.planning.planner import Search
+from rdv_control.flight.planning.propagation import orbit_ahead
+from rdv_control.maths.compiled import Array
 from rdv_control.maths.vectors import norm
 
 _JOINED = 0.5  # Of the tolerance, and of that times the loop's rate.
@@ -74,7 +81,8 @@ class _Follow(Manoeuvre):
     ) -> None:
         self._context, self._loop, self._tolerance_m = context, entry.loop, tolerance_m
         self._phase_rad, self._time_s = entry.phase_rad, joined_s
-        self._progress = Progress(planned_m_s=planned_m_s, planned_end_s=joined_s + entry.wait_s)
+        self._end_s = joined_s + entry.wait_s
+        self._progress = Progress(planned_m_s=planned_m_s, planned_end_s=self._end_s)
 
     def start(self, now: GuidanceState) -> None:
         self._rate_rad_s = self._loop.rate_rad_s(now.orbit)
@@ -90,3 +98,16 @@ class _Follow(Manoeuvre):
         context.face_port(now, path, 0.0)
         progress, self._progress = self._progress, Progress()
         return context.reference(now, path, room_m=self._tolerance_m / 2), progress
+
+    def course(self) -> Course:
+        return self
+
+    def ahead(self, now: GuidanceState, shares: Array) -> tuple[Array, Array]:
+        """One lap at most, as the others lie on it."""
+        loop, left_s = self._loop, self._end_s - now.time_s
+        lap_s = orbital_period_s(now.orbit) if isinstance(loop, Ellipse) else 2 * math.pi / self._rate_rad_s
+        ahead_s = shares * (left_s if 0 < left_s < lap_s else lap_s)
+        orbits = np.c_[orbit_ahead(now.orbit, ahead_s)[0], np.full(len(shares), now.orbit[3])]
+        rates_rad_s = [loop.rate_rad_s(orbit) for orbit in orbits]
+        phases_rad = self._phase_rad + cumulative_trapezoid(rates_rad_s, ahead_s, initial=0)
+        return self._time_s + ahead_s, np.array([motion[0] for motion in map(loop.at, phases_rad, orbits)])

@@ -3,6 +3,7 @@
 import math
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import AlongCorridor, Course
 from rdv_control.flight.guidance.pivot import Pivot
 from rdv_control.flight.guidance.translation import ESCAPE, CorridorTranslation
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
@@ -47,6 +48,7 @@ class Retreat(Manoeuvre):
         if self._lost is None and not limits.is_complete:
             self._motion.width = math.inf  # A move toward the axis might be one that it could not stop.
         self._motion.speed_m_s = ESCAPE * corridor.rules.max_speed
+        self._course = AlongCorridor(corridor, self._motion.speed_m_s)
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         context, path = self._context, self._motion.step(now)
@@ -57,3 +59,6 @@ class Retreat(Manoeuvre):
             context.pointing.away(context.attitude, now, self._lost, in_haste=True)
         is_done = sure_distance_m(context, now) > context.corridor.safe_radius_m
         return context.reference(now, path, is_urgent=True), Progress(is_done)
+
+    def course(self) -> Course:
+        return self._course

@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress, Sequence
 from rdv_control.flight.manoeuvres.context import Context
@@ -110,6 +111,9 @@ class StepManoeuvre(Manoeuvre):
     def review(self, now: GuidanceState, danger: str | None) -> str | None:
         return self._legs.review(now, danger)
 
+    def course(self) -> Course | None:
+        return self._legs.course()
+
 
 class Linger(Manoeuvre):
     """Go on with a step that is done, as a hold."""
@@ -122,3 +126,6 @@ class Linger(Manoeuvre):
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         return self._done.step(now)[0], Progress(is_at_rest=True)
+
+    def course(self) -> Course | None:
+        return self._done.course()

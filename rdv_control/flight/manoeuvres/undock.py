@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import AlongCorridor, Course
 from rdv_control.flight.guidance.translation import ESCAPE, CorridorTranslation
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
@@ -46,6 +47,7 @@ class _BackOut(Manoeuvre):
         way_m = max(corridor.length_m - context.here.gap_m, 0.0)
         self._motion = keep_to_corridor(context, CorridorTranslation(context.limits, corridor, now))
         self._motion.speed_m_s = speed_m_s = pace_m_s(context, now, self._order, way_m)
+        self._course = AlongCorridor(corridor, speed_m_s)
         planned_m_s = backing_out_m_s(now, way_m, speed_m_s, corridor, context.limits)
         self._progress = Progress(planned_m_s=planned_m_s, planned_end_s=now.time_s + way_m / speed_m_s)
 
@@ -53,3 +55,6 @@ class _BackOut(Manoeuvre):
         self._context.pointing.docked(self._context.attitude, now)
         progress, self._progress = self._progress, Progress()
         return self._context.reference(now, self._motion.step(now)), progress
+
+    def course(self) -> Course:
+        return self._course

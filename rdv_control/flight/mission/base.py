@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from rdv_control.flight.guidance import GuidanceState, Reference
+from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.geometry import ApproachGeometry
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.manoeuvres import Manoeuvre, Progress
@@ -98,6 +99,9 @@ class Sequencer(ABC):
             self._manoeuvre.start(now)
             self._step(now)
         return self._reference
+
+    def course(self) -> Course | None:
+        return self._manoeuvre.course() if self._manoeuvre else None
 
     def drive(self, twist: Array, time_s: float) -> None:  # noqa: B027 - Only a job with rules is driven.
         """The operator's velocity and rate, in the chaser's axes."""

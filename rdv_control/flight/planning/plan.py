@@ -64,6 +64,10 @@ class Plan(NamedTuple):
     def mean_acceleration_m_s2(self, time_s: float, span_s: float) -> Array:
         return _ahead(self.states, self.step_s, time_s - self.start_s, span_s)[2]
 
+    def ahead(self, now: GuidanceState, shares: Array) -> tuple[Array, Array]:
+        times_s = now.time_s + shares * max(self.timing.end_s - now.time_s, 0.0)
+        return times_s, np.array([self.state(time_s)[0] for time_s in times_s.tolist()])
+
     def rows(self, times_s: Array) -> Indices:
         """The nearest row to each time."""
         return np.rint((times_s - self.start_s) / self.step_s).astype(int).clip(0, len(self.states) - 1)
