@@ -94,6 +94,11 @@ class Controller:
         return self._tuning.pairs.ravel()
 
     @property
+    def alarms(self) -> dict[Reason, str]:
+        """Those that are latched, each with its latest cause."""
+        return self._executive.alarms
+
+    @property
     def course(self) -> Course | None:
         """Another object whenever the plan has changed."""
         return self._sequencer.course()

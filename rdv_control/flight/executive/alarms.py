@@ -14,6 +14,7 @@ class _Latch:
     causes: set[str] = field(default_factory=set)
     """Without their figures, which change from step to step."""
     has_lasted: bool = False
+    latest: str = ""
 
 
 class AlarmLatches:
@@ -23,12 +24,18 @@ class AlarmLatches:
         self._calm_s = calm_s
         self._latches: dict[Reason, _Latch] = {}
 
+    @property
+    def latched(self) -> dict[Reason, str]:
+        """Each alarm, with its latest cause."""
+        return {alarm: latch.latest for alarm, latch in self._latches.items()}
+
     def is_news(self, alarm: Reason, cause: str, time_s: float) -> bool:
         """Latch it, and say whether this cause has yet to be reported."""
         latch, kind = self._latches.setdefault(alarm, _Latch(time_s)), _FIGURES.sub("", cause)
         latch.has_lasted |= time_s > latch.raised_s
         latch.raised_s, is_news = time_s, kind not in latch.causes
         latch.causes.add(kind)
+        latch.latest = cause
         return is_news
 
     def release(self, time_s: float) -> list[Reason]:

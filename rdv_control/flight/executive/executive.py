@@ -31,6 +31,10 @@ class Executive:
         self.may_fire = False
         """At the last step."""
 
+    @property
+    def alarms(self) -> dict[Reason, str]:
+        return self._latches.latched
+
     def request(self, request: Request | Job) -> tuple[bool, str]:
         """Queue it, or a job of steps, for the next step.
 
