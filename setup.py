@@ -8,6 +8,6 @@ setup(
     packages=find_packages(include=["rdv_control", "rdv_control.*"]) + config + ["rdv_control.definitions"],
     package_dir={"rdv_control.config": "config", "rdv_control.definitions": "msg"},
     package_data={
-        "": ["*.yaml", "*.json", "*.html", "*.css", "*.js", "*.msg", "*.rviz", "*.txt", "py.typed"]
+        "": ["*.yaml", "*.json", "*.html", "*.css", "*.js", "*.msg", "*.rviz", "*.txt", "*.xml", "py.typed"]
     },
 )

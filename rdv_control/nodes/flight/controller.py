@@ -17,8 +17,10 @@ from rdv_control.nodes.flight.checkpoint import Checkpoint
 from rdv_control.nodes.flight.dock_server import DockServer
 from rdv_control.nodes.flight.flight_node import FlightNode
 from rdv_control.nodes.flight.gate import REMEMBERED, Arrival
+from rdv_control.nodes.flight.plan_publisher import PlanPublisher
 from rdv_control.nodes.flight.steps_server import StepsServer
 from rdv_control.nodes.flight.teleoperation import Teleoperation
+from rdv_control.nodes.observers.topics import ALARM_KEY
 from rdv_control.nodes.runtime.base import BEST_EFFORT, KEPT, LATCH_SAMPLES, RELIABLE
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario.poles import spell_pole
@@ -63,6 +65,7 @@ class ControllerNode(FlightNode):
 
         self._servers = DockServer(self, self, self.mission.steps is not None), StepsServer(self, self)
         Teleoperation(self, self, self.mission)
+        self._plan = PlanPublisher(self, self._controller)
         self._release = self.create_publisher(Bool, "latch_release", 1)
         self.every(_RELEASE_PERIOD_S, self._publish_release)
         for request in (Request.HOLD, Request.RESUME, Request.ABORT, Request.RELEASE):
@@ -107,6 +110,11 @@ class ControllerNode(FlightNode):
             self._publish_release()
         return status, demand
 
+    def turn(self, deadline_s: float) -> None:
+        super().turn(deadline_s)
+        if self.gate.steps:
+            self._plan.follow(self.stamp_ns)
+
     def take_manifest(self) -> Manifest:
         requests, poles = tuple(self._requests), self._new_poles
         self._requests.clear()
@@ -116,7 +124,8 @@ class ControllerNode(FlightNode):
 
     def health(self) -> tuple[Level, str, dict[str, object]]:
         level, text, values = super().health()
-        return level, text, {"mode": self._controller.mode.label, "reason": self._reason, **values}
+        alarms = {ALARM_KEY + alarm.name: cause for alarm, cause in self._controller.alarms.items()}
+        return level, text, {"mode": self._controller.mode.label, "reason": self._reason, **alarms, **values}
 
     def run(self) -> int:
         status = super().run()
