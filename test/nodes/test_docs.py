@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from rdv_control.nodes.observers.topics import VIEWER_TOPICS
 from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS
 from rdv_control.nodes.runtime.parameters import declarations
 from rdv_control.signals.topics import TOPICS
@@ -13,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
 
 
-@pytest.mark.parametrize("names", [TOPICS, declarations()], ids=["topics", "parameters"])
+@pytest.mark.parametrize("names", [TOPICS | VIEWER_TOPICS, declarations()], ids=["topics", "parameters"])
 def test_the_manual_names_each(names):
     assert [name for name in names if not re.search(rf"`{re.escape(name)}(`|:=)", MANUAL)] == []
 

@@ -15,6 +15,7 @@ function tell() {
   }
   const element = document.getElementById("notice");
   if (element.textContent !== notice) element.textContent = notice;
+  document.body.classList.toggle("ended", last.ended);
   document.body.classList.toggle("stale", notice !== "");
   document.body.classList.toggle("stale-picture", unanswered.has("picture") && !last.ended);
 }

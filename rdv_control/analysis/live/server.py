@@ -9,6 +9,7 @@ import time
 from base64 import b64encode
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from hashlib import sha256
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
@@ -17,7 +18,6 @@ from typing import Any
 
 from rdv_control.analysis.live.board import Board
 from rdv_control.analysis.live.panel import Panel
-from rdv_control.analysis.live.picture import picture
 from rdv_control.analysis.report.page import Html, asset, tag
 from rdv_control.errors import RdvError
 
@@ -78,7 +78,7 @@ class LiveServer(socketserver.ThreadingTCPServer):
         self._board, self._page, self._asked_s = board, _page(board.title), -math.inf
         self._answers = {
             "/panel": _Rationed(Panel(board).parts, longest_s=1.0),
-            "/picture": _Rationed(lambda: {"picture": picture(board)}, longest_s=3.0),
+            "/picture": _Rationed(partial(_picture, board), longest_s=3.0),
         }
         self._seats = threading.Semaphore(_MOST_CONNECTIONS)
         threading.Thread(target=self.serve_forever, args=(0.1,), daemon=True).start()
@@ -135,6 +135,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, format: str, *args: Any) -> None:
         """The log is the flight's."""
+
+
+def _picture(board: Board) -> dict[str, Html]:
+    # Matplotlib is slow to import, and a node that waited for it would miss the start of the flight.
+    from rdv_control.analysis.live.picture import picture
+
+    return {"picture": picture(board)}
 
 
 def _page(title: str) -> str:

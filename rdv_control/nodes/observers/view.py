@@ -58,7 +58,7 @@ class ViewNode(RdvNode):
         self._live = self._serve(mission) if self.settings["live_port"] else None
 
     def _serve(self, mission: Mission) -> "LiveFeed | None":
-        from rdv_control.nodes.observers.live_feed import LiveFeed  # Matplotlib is slow to import.
+        from rdv_control.nodes.observers.live_feed import LiveFeed  # Only now: it needs the flight code.
 
         try:
             live = LiveFeed(self, mission)
