@@ -11,12 +11,12 @@ from rdv_control.analysis.live.server import LiveServer
 from rdv_control.sim.loop import ClosedLoop
 from rdv_control.sim.run import Run
 
-SCENARIO, UNTIL_S = "obstacle", 45
+SCENARIO, UNTIL_S = "obstacle", 16
 
 
 def flown_board():
     scenario = load_scenario(SCENARIO)
-    board = Board(scenario.mission, "chaser in /", clock=lambda: 0.0)  # So that it never goes stale.
+    board = Board(scenario.mission, "chaser", clock=lambda: 0.0)  # So that it never goes stale.
     loop = ClosedLoop(Run(scenario, 0))
     loop.software.request("dock")
     while loop.run.plant.stamp_ns < UNTIL_S * 1e9:
@@ -41,6 +41,6 @@ if __name__ == "__main__":
             f"--user-data-dir={profile}",
         ]
         flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--virtual-time-budget=1000"]
-        flags += ["--window-size=1300,800", f"--screenshot={Path(__file__).with_suffix('.png')}"]
+        flags += ["--window-size=1400,790", f"--screenshot={Path(__file__).with_suffix('.png')}"]
         subprocess.run(["chromium", *flags, *["--no-sandbox"] * (os.geteuid() == 0), server.url], check=True)
     server.close()

@@ -18,9 +18,10 @@ class LiveFeed:
     """Raises RdvError if the port cannot be had. The node gives `board` the state and the status."""
 
     def __init__(self, node: RdvNode, mission: Mission) -> None:
-        self.board = Board(mission, f"{node.settings['frames.chaser']} in {node.get_namespace()}")
+        name, namespace = node.settings["frames.chaser"], node.get_namespace().rstrip("/")
+        self.board = Board(mission, f"{name} in {namespace}" if namespace else name)
         self.server = LiveServer(self.board, node.settings["live_port"])
-        self._controller = f"{node.get_namespace().rstrip('/')}/controller"
+        self._controller = f"{namespace}/controller"
         node.receive("events", self.board.hear_event, KEPT)
         node.create_subscription(Path, PLAN, self._on_plan, STANDING)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, BEST_EFFORT)
