@@ -57,6 +57,7 @@ def test_passive_safety_s_margin_is_the_drift_s_closest_pass():
         ("air_bearing", {}, ">broken<"),
         ("air_bearing", {"port_sigma": np.full(4, np.nan)}, ">unknown<"),
         ("rendezvous", {"position_m": np.array([0.0, -600, 0])}, "cannot judge"),  # Its orbit is all zeros.
+        ("air_bearing", {"sensor_health": (0, 1)}, "chaser/motion_capture is silent"),
         ("paper", {"thruster_health": (9,)}, "is faulty"),
     ],
 )

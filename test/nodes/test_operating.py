@@ -11,6 +11,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 
+from rdv_control.nodes.observers.topics import PLAN
 from rdv_control.nodes.runtime.parameters import declarations
 from rdv_control.signals import Mode
 from rdv_control.signals.messages import read_stamp
@@ -60,7 +61,9 @@ def test_the_plant_owns_the_clock(probe):
 
 def test_every_topic_is_a_known_one_in_the_namespace_and_the_flight_side_sees_no_truth(probe):
     probe.until(lambda: all(f"/lab/{node}" in probe.health for node in ("plant", *FLIGHT_NODES)))
-    known = set(map(probe.node.resolve_topic_name, (*TOPICS, HEARD_GOALS, "/rosout", "/parameter_events")))
+    known = set(
+        map(probe.node.resolve_topic_name, (*TOPICS, HEARD_GOALS, PLAN, "/rosout", "/parameter_events"))
+    )
     for node in FLIGHT_NODES:
         heard = dict(probe.node.get_subscriber_names_and_types_by_node(node, "/lab"))
         said = dict(probe.node.get_publisher_names_and_types_by_node(node, "/lab"))

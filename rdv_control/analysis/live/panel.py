@@ -7,10 +7,15 @@ from rdv_control.analysis.live.board import Board
 from rdv_control.analysis.live.margins import Margins, Standing
 from rdv_control.analysis.report.page import Html, badge, banner, caption, join, number, section, table, tag
 from rdv_control.flight.executive.table import ALARMS
+from rdv_control.flight.navigation.screening.sensors import describe
 from rdv_control.rules import Margin
 from rdv_control.signals import ControllerStatus, Level, Mode, SensorHealth, ThrusterHealth, sensor_topics
 
 _TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
+_STUCK: dict[int, str] = {
+    ThrusterHealth.STUCK_CLOSED: "stuck closed",
+    ThrusterHealth.STUCK_OPEN: "stuck open",
+}
 
 
 class Panel:
@@ -45,29 +50,24 @@ class Panel:
 
     def _alarms(self) -> Html | None:
         alarms = self._board.alarms
-        raised = [*(alarms or {}).items(), *self._faults()]
-        if not raised:
-            return section(
-                "Alarms", tag("p", "The controller has not said yet." if alarms is None else "None.")
-            )
-        return section("Alarms", *(tag("p", badge(name, "bad"), " ", cause) for name, cause in raised))
+        lines = [tag("p", badge(name, "bad"), " ", cause) for name, cause in (alarms or {}).items()]
+        none = tag("p", "The controller has not said yet." if alarms is None else "None.")
+        faults = (tag("p", badge(part, tone), " ", text) for part, tone, text in self._faults())
+        return section("Alarms", *(lines or [none]), *faults)
 
-    def _faults(self) -> Iterator[tuple[str, str]]:
-        """They last, also once their alarm has been answered."""
+    def _faults(self) -> Iterator[tuple[str, str, str]]:
+        """They may outlast their alarm, or have none: a camera is silent whenever it is out of range."""
         mission, state, status = self._board.mission, self._board.state, self._board.status
         if status and status.overruled_for:
-            yield "safety monitor", f"It is flying, to keep {status.overruled_for}."
+            yield "safety monitor", "bad", f"flying, for {status.overruled_for}"
         if state is None:
             return
-        thrusters = [thruster.name for thruster in mission.chaser.thrusters]
-        for part, names, healths, kinds in (
-            ("thruster", thrusters, state.thruster_health, ThrusterHealth),
-            ("sensor", sensor_topics(mission), state.sensor_health, SensorHealth),
-        ):
-            words = {kind.value: kind.name.lower().replace("_", " ") for kind in kinds}
-            for name, health in zip(names, healths, strict=False):
-                if health:
-                    yield part, f"{name} is {words.get(health, 'faulty')}."
+        for thruster, health in zip(mission.chaser.thrusters, state.thruster_health, strict=False):
+            if health:
+                yield "thruster", "warn", f"{thruster.name} is {_STUCK.get(health, 'faulty')}"
+        for topic, health in zip(sensor_topics(mission), state.sensor_health, strict=False):
+            if 0 < health < len(SensorHealth):
+                yield "sensor", "plain" if health == SensorHealth.SILENT else "warn", describe(topic, health)
 
     def _rules(self) -> Html | None:
         board, state, status = self._board, self._board.state, self._board.status
