@@ -50,11 +50,11 @@ def test_the_way_in_and_out_turns_with_the_corridor():
 
 
 def test_a_safety_ellipse_on_an_eccentric_orbit_is_flown_as_shown():
-    changes = {"chaser.thrusters.*.min_on_time": None, "target.cooperative": True, "controller.rate": 0.25}
+    changes = {"chaser.thrusters.*.min_on_time": None, "target.cooperative": True, "controller.rate": 0.1}
     scenario = vary(
         "inspection",
         changes | {"orbit": {"altitude": 600e3, "eccentricity": 0.05}},
-        steps=[SafetyEllipse(radial=40, cross_track=40, orbits=0.5, within=6000)],
+        steps=[SafetyEllipse(radial=40, cross_track=40, orbits=0.5, within=5000)],
         sensors=None,
         initial={"position": [0, -80, 0]},
     )
