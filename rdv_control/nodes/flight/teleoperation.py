@@ -9,7 +9,6 @@ from geometry_msgs.msg import PoseStamped, Twist
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
-from rdv_control import msg
 from rdv_control.errors import RdvError
 from rdv_control.nodes.flight.goal_pose import ROLES, go_to
 from rdv_control.nodes.flight.goal_server import Commandable
