@@ -1,4 +1,11 @@
 cmake_minimum_required(VERSION 3.20)
+
+# Releases are named in alphabetical order.
+if("$ENV{ROS_DISTRO}" MATCHES "^[a-h]")
+  message(FATAL_ERROR "ROS 2 $ENV{ROS_DISTRO} is not supported: it ignores ROS_AUTOMATIC_DISCOVERY_RANGE, and its "
+    "rclpy lacks get_publisher_count. Use Jazzy.")
+endif()
+
 project(rdv_control)
 
 find_package(ament_cmake REQUIRED)

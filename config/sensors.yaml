@@ -2,7 +2,7 @@
 # A sensor that is left out is read from the graph's own topic, as without this file.
 
 tracker:
-  frame: world  # The frame id of its poses.
+  frame: world  # The frame id of its poses: often map for mocap4r2, and mocap for motion_capture_tracking.
   up: z         # y for a tracker that streams with y up.
 
 chaser:
@@ -15,6 +15,7 @@ chaser:
   # gyro: {type: Imu, topic: /imu/data_raw, mounting: {rpy_deg: [180, 0, 0]}}
 
   # With sensors.docking_camera in the scenario. Each mounting is in its own port's frame: x out, z up.
+  # Give apriltag_ros the tag's size: it takes it to be 1 m otherwise, and every range is then too long.
   # docking_camera:
   #   type: tf
   #   frame: camera_optical_frame

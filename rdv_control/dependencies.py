@@ -1,5 +1,6 @@
 """Names a dependency that is missing or too old, with its mend. It imports none of them."""
 
+import os
 import re
 import shlex
 import sys
@@ -14,10 +15,18 @@ from rdv_control.resources import CONFIG_DIR
 REQUIREMENTS = CONFIG_DIR / "requirements.txt"
 _MODULES = {"pyyaml": "yaml"}
 _ONLY_IF_PRESENT = ("coverage",)
+_OLDEST_ROS = "iron"  # Releases are named in alphabetical order.
+_LAST_PYTHON_OF_NUMPY_1 = (3, 12)
 
 
 def require_dependencies() -> None:
-    """Refuse to start without one. Versions count only after a failure: they can be misstated."""
+    """Refuse to start a graph without one. Versions count only after a failure: they can be misstated."""
+    if (release := os.environ.get("ROS_DISTRO", "").lower()) and release < _OLDEST_ROS:
+        raise RdvError(
+            f"ROS 2 {release.title()} is not supported: it ignores ROS_AUTOMATIC_DISCOVERY_RANGE, so other "
+            "computers could command the thrusters, and its rclpy lacks get_publisher_count. Use Jazzy. "
+            "rdv sim flies without ROS."
+        )
     if not all(_is_present(name) or name in _ONLY_IF_PRESENT for name, _ in _requirements()):
         raise RdvError(_diagnosis())
 
@@ -31,6 +40,10 @@ def naming_dependencies() -> Iterator[None]:
         if isinstance(error, RdvError) or not (diagnosis := _diagnosis() or _clash(error)):
             raise
         raise RdvError(diagnosis) from error
+
+
+def is_older(version: str, than: str) -> bool:
+    return _numbers(version) < _numbers(than)
 
 
 def _requirements() -> list[tuple[str, str]]:
@@ -51,7 +64,7 @@ def _diagnosis() -> str:
             if name in _ONLY_IF_PRESENT:
                 continue
             faults.append(f"{name} is missing")
-        elif (found := _version(name)) and _numbers(found) < _numbers(least):
+        elif (found := _version(name)) and is_older(found, least):
             faults.append(f"{name} {found} is older than {least}")
         else:
             continue
@@ -64,7 +77,8 @@ def _clash(error: Exception) -> str:
     if not (isinstance(error, ImportError | ValueError) and "numpy" in str(error).lower()):
         return ""
     cause = str(error).strip().splitlines()[0]
-    return f"a package clashes with numpy {_version('numpy')} ({cause}); {_mend(['numpy<2'])}"
+    wanted = ["numpy<2"] if sys.version_info[:2] <= _LAST_PYTHON_OF_NUMPY_1 else ["--upgrade", "numba"]
+    return f"a package clashes with numpy {_version('numpy')} ({cause}); {_mend(wanted)}"
 
 
 def _mend(wanted: list[str]) -> str:

@@ -2,11 +2,14 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from packaging.requirements import Requirement
 
 from rdv_control import dependencies
 from rdv_control.dependencies import REQUIREMENTS, naming_dependencies, require_dependencies
@@ -57,6 +60,44 @@ def test_a_fault_of_our_own_is_not_blamed_on_a_dependency():
         raise AttributeError("a bug")
     with pytest.raises(RdvError, match="clashes with numpy"), naming_dependencies():
         raise ImportError("Numba needs NumPy 2.0 or less")
+
+
+@pytest.mark.parametrize(("python", "numpy"), [((3, 12), "1.26.4"), ((3, 13), "2.2.4"), ((3, 14), "2.3.5")])
+def test_numpy_is_held_below_2_only_where_that_can_be_installed(monkeypatch, python, numpy):
+    lines = [line for line in REQUIREMENTS.read_text().splitlines() if line.startswith("numpy")]
+    here = {"python_version": "{}.{}".format(*python)}
+    bounds = [
+        each.specifier for each in map(Requirement, lines) if not each.marker or each.marker.evaluate(here)
+    ]
+    assert all(numpy in bound for bound in bounds)
+    assert all("2.3.5" in bound for bound in bounds) == numpy.startswith("2")
+    monkeypatch.setattr(dependencies, "sys", SimpleNamespace(**vars(sys) | {"version_info": python}))
+    monkeypatch.setattr(dependencies, "_diagnosis", lambda: "")
+    monkeypatch.setattr(dependencies, "_mend", " ".join)
+    with pytest.raises(RdvError) as refusal, naming_dependencies():
+        raise ImportError("Numba needs NumPy 2.0 or less")
+    assert ("numpy<2" in str(refusal.value)) == numpy.startswith("1")
+
+
+def test_a_graph_refuses_humble_by_name(monkeypatch):
+    for release in ("jazzy", "rolling", ""):
+        monkeypatch.setenv("ROS_DISTRO", release)
+        require_dependencies()
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    with pytest.raises(RdvError, match="Humble is not supported"):
+        require_dependencies()
+
+
+@pytest.mark.parametrize("command", [["scripts/setup", "true"], ["cmake", "-S", ".", "-B", "build"]])
+def test_the_set_up_refuses_humble_before_it_installs_anything(tmp_path, command):
+    if command[0] == "cmake" and not shutil.which("cmake"):
+        pytest.skip("needs cmake")
+    shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
+    shutil.copy(ROOT / "CMakeLists.txt", tmp_path)
+    environment = os.environ | {"ROS_DISTRO": "humble"}
+    ended = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert ended.returncode and "humble is not supported" in ended.stderr.lower()
+    assert not (tmp_path / ".venv").exists()
 
 
 def test_nothing_advises_installing_the_package_by_name():

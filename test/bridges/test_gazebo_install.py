@@ -1,11 +1,13 @@
 """Finding Gazebo, and saying what is missing."""
 
+import os
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from rdv_control.bridges.gazebo.commands import SERVER, transport_environment
 from rdv_control.bridges.gazebo.install import find_gazebo, require_gazebo
 from rdv_control.cli.main import main
 from rdv_control.errors import RdvError
@@ -48,6 +50,13 @@ def test_an_unfit_gazebo_is_named_in_one_line_and_leaves_no_folder(
     line = capsys.readouterr().err.splitlines()[-1]
     assert cause in line and "scripts/gazebo" in line
     assert not (tmp_path / "run").exists()
+
+
+def test_the_server_for_ros_gz_bridge_is_of_the_chosen_release(tmp_path, monkeypatch):
+    program(tmp_path / "gz", 'if [ "$2" = --versions ]; then echo 10.0.0; echo 8.10.0; else echo "$@"; fi')
+    monkeypatch.setenv("PATH", str(tmp_path))
+    said = subprocess.check_output(SERVER, cwd=tmp_path, env=os.environ | transport_environment(), text=True)
+    assert said == "sim --force-version 8.10.0 -s world.sdf\n"
 
 
 def test_only_gazebo_has_a_window(capsys):

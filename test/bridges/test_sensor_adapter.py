@@ -22,6 +22,8 @@ from support.drivers import (
 )
 
 KINDS = ["PoseStamped", "Odometry", "tf", "mocap4r2", "motion_capture_tracking"]
+ODOMETRY, IMU = "nav_msgs/msg/Odometry", "sensor_msgs/msg/Imu"
+POSES_V2 = "motion_capture_tracking_interfaces/msg/NamedPoseArrayV2"
 STAMP_NS, MS = 1_790_000_000_123_456_789, 1_000_000
 SKEW, OTHER = matrix([1, -2, 0.3], [20, -35, 110]), matrix([0.4, 0.1, -0.7], [-60, 10, 45])
 FIXED = {"motion_capture": {"type": "fixed", "position": [0, 0, 0]}}
@@ -37,9 +39,9 @@ def assert_pose(samples, expected, stamp_ns=STAMP_NS):
     assert_allclose(as_matrix(sample), expected, atol=1e-12)
 
 
-def reviewed(made):
+def reviewed(made, published=None):
     made.journal.drain()
-    made.review(0, lambda _: ["/elsewhere"])
+    made.review(0, published or {})
     return " ".join(event.text for event in made.journal.drain())
 
 
@@ -93,6 +95,7 @@ def test_a_repeated_pose_stays_one_for_the_screen_to_find(kind):
         ("mocap4r2", {"name": "8"}, "/rigid_bodies has no body '7'; it has '8', 'other'"),
         ("motion_capture_tracking", {"name": "8"}, "/poses has no body '7'; it has '8', 'other'"),
         ("mocap4r2", {"frame": "map"}, "is in the frame 'map', not 'world'"),
+        ("motion_capture_tracking", {"frame": "mocap"}, "'mocap', not 'world'; see the key tracker.frame"),
         ("PoseStamped", {"frame": "World"}, "is in the frame 'World', not 'world'"),
         ("tf", {"name": "8"}, "no frame '7'; it has '8', 'other', 'world'"),
         ("tf", {"frame": "map"}, "no frame 'world'; it has '7', 'map', 'other'"),
@@ -106,12 +109,16 @@ def test_a_name_that_never_comes_is_reported_once_with_those_that_do(kind, sent,
 
 
 def test_a_silent_topic_is_reported_with_those_of_its_type():
-    assert "nothing comes on /body" in (said := reviewed(chaser("Odometry"))) and "'/elsewhere'" in said
+    said = reviewed(chaser("Odometry"), {"/body": set(), "/elsewhere": {ODOMETRY}, "/imu": {IMU}})
+    assert "nothing comes on /body" in said and said.endswith("are '/elsewhere'")
+    said = reviewed(chaser("motion_capture_tracking"), {"/lab/poses": {POSES_V2}})
+    assert said.endswith("are '/lab/poses'")
 
 
-def test_a_silent_publisher_is_told_from_a_missing_one():
-    made = adapter(chaser={"gyro": {"type": "Imu", "topic": "/elsewhere"}})
-    assert "though it has a publisher" in reviewed(made)
+@pytest.mark.parametrize(("sent", "ending"), [(IMU, f"'{IMU}'"), (ODOMETRY, f"which is not a {IMU}")])
+def test_a_silent_publisher_is_told_from_a_missing_one_and_from_one_of_another_type(sent, ending):
+    said = reviewed(adapter(chaser={"gyro": {"type": "Imu", "topic": "/imu"}}), {"/imu": {sent}})
+    assert "though it has a publisher" in said and said.endswith(ending)
 
 
 def test_tf_is_followed_up_and_down_through_static_links():

@@ -87,6 +87,7 @@ px4_output.Px4OutputNode.fire = lambda node, command: 1 / 0 if command.force_n[1
         armed = watch_armed(lab)
         lab.until_said("PX4 has not been heard on /fmu/out/vehicle_control_mode")
         assert "the control rate is 2 Hz and PX4's PWM is 10 Hz" in lab.flight.log
+        assert "NAV_RCL_ACT at 6" in lab.flight.log
         px4, other = plug_in(lab), plug_in(lab)
         lab.until_said("more than one PX4")
         other.unplug()
@@ -94,6 +95,7 @@ px4_output.Px4OutputNode.fire = lambda node, command: 1 / 0 if command.force_n[1
         leaves_a_pilot_alone(lab, px4, armed)
         stops_without_falling_silent(lab, px4)
         disarms_px4_on_an_exception(lab, px4)
+    assert {message.timestamp for message in (*px4.setpoints, *px4.heartbeats, *px4.commands)} == {0}
 
 
 def fires_only_in_offboard(lab, px4, armed):

@@ -1,5 +1,7 @@
 """`rdv hardware --sensors` as real processes, on real messages. Nothing depends on how fast they answer."""
 
+import sys
+
 import numpy as np
 import pytest
 from mcap.reader import make_reader
@@ -8,7 +10,8 @@ from mcap_ros2.decoder import DecoderFactory
 pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 
-from geometry_msgs.msg import PoseStamped
+import rclpy
+from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
@@ -77,6 +80,41 @@ def test_the_thruster_check_sees_through_the_adapter(tmp_path, monkeypatch):
         assert lab.call("arm").success
         # On a starved machine the poses stop, and the check rightly does too.
         lab.until(lambda: lab.heard["thruster_command"] or "The check was stopped" in lab.flight.log)
+
+
+def test_the_version_that_is_published_is_read_and_an_unset_tag_size_is_named(tmp_path):
+    """ROS's own types stand in for motion_capture_tracking's two versions, and for apriltag_ros's."""
+    program = """
+from rdv_control.bridges.sensors import sources
+from rdv_control.nodes.drivers import sensor_adapter, tag_sizes
+sources._LATER_VERSIONS["geometry_msgs/msg/PoseStamped"] = ["geometry_msgs/msg/PoseWithCovarianceStamped"]
+tag_sizes._DETECTIONS, sensor_adapter._REVIEW_S = "geometry_msgs/msg/PointStamped", 0.2
+raise SystemExit(sensor_adapter.main())
+"""
+    (scenario := tmp_path / "lab.yaml").write_text(dump_scenario(laboratory_scenario()))
+    topics = {"motion_capture": "/poses", "docking_camera": "/tag"}
+    chaser = {sensor: {"type": "PoseStamped", "topic": topic} for sensor, topic in topics.items()}
+    file = write_yaml(tmp_path / "s.yaml", chaser=chaser)
+    parameters = ["--ros-args", "-p", f"scenario:={scenario}", "-p", f"sensors:={file}"]
+    with laboratory(tmp_path, sys.executable, "-c", program, *parameters) as lab:
+        lab.until_said("nothing comes on /poses")
+        lab.track(PoseWithCovarianceStamped, "/poses", 3.5)
+        lab.track(PoseStamped, "/tag", 2.0)
+        for sensor in chaser:
+            lab.listen(f"chaser/{sensor}")
+        lab.until(lambda: all(lab.heard[f"chaser/{sensor}"] for sensor in chaser))
+        assert lab.heard["chaser/motion_capture"][-1].position_m.tolist() == [3.5, 0, 0]
+
+        for name, size_m, sizes_m, said in [
+            ("unset", 1.0, [], "1 m wide, its default"),
+            ("all", 0.16, [], "0.16 m wide\n"),
+            ("each", 1.0, [0.1, 0.2], "0.1, 0.2 m wide\n"),
+        ]:
+            detector = rclpy.create_node(name, namespace="camera", context=lab.node.context)
+            detector.declare_parameters("", [("size", size_m), ("tag.sizes", sizes_m)])
+            detector.create_publisher(PointStamped, "detections", 1)
+            lab.node.executor.add_node(detector)
+            lab.until_said(f"/camera/{name} takes its tags to be {said}")
 
 
 def test_a_board_without_pins_leaves_no_folder(tmp_path, monkeypatch):

@@ -1,6 +1,5 @@
 """A stand-in for PX4 on an ATMOS: what its DDS client, commander and mixer do, after their source."""
 
-import math
 import time
 
 import numpy as np
@@ -10,22 +9,22 @@ _WRITER = QoSProfile(
     depth=1, reliability=ReliabilityPolicy.BEST_EFFORT, durability=DurabilityPolicy.TRANSIENT_LOCAL
 )
 _READER = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+_OFFBOARD_LOSS_S = 3600  # COM_OF_LOSS_T. So long that a test calls `lose_offboard` itself.
+_AGENT_AHEAD_S = 86_400  # Of the node's clock, as if that were a board's that has not been set.
 
 
 class Px4:
-    """`offboard_loss_s` is COM_OF_LOSS_T. A test leaves it endless, and calls `lose_offboard` itself."""
-
-    def __init__(self, node, messages, system_id=7, offboard_loss_s=math.inf):
+    def __init__(self, node, messages, system_id=7):
         self._node = node
         self.armed, self.mode = False, "manual"
         self.is_heard = self.takes_commands = True
         self.setpoints, self.heartbeats, self.commands, self.forwarded = [], [], [], []
-        self._messages, self._system_id, self._offboard_loss_s = messages, system_id, offboard_loss_s
+        self._messages, self._system_id, self._beat_s = messages, system_id, 0.0
         kind = messages.VehicleControlMode
         self._reports = node.create_publisher(kind, _topic("out/vehicle_control_mode", kind), _WRITER)
         for kind, name, callback in [
             (messages.ActuatorMotors, "actuator_motors", self.setpoints.append),
-            (messages.OffboardControlMode, "offboard_control_mode", self.heartbeats.append),
+            (messages.OffboardControlMode, "offboard_control_mode", self._on_heartbeat),
             (messages.VehicleCommand, "vehicle_command", self._on_command),
         ]:
             node.create_subscription(kind, _topic(f"in/{name}", kind), callback, _READER)
@@ -56,11 +55,13 @@ class Px4:
         if self.armed and self.mode == "offboard":
             self.switch("position")
 
+    def _on_heartbeat(self, beat):
+        """The DDS client takes a stamp as the agent's time, never as the future, and 0 as now."""
+        self._beat_s = min(beat.timestamp / 1e6, _agent_s()) or _agent_s()
+        self.heartbeats.append(beat)
+
     def _has_offboard_signal(self):
-        return any(
-            beat.direct_actuator and time.time() < beat.timestamp / 1e6 + self._offboard_loss_s
-            for beat in self.heartbeats[-1:]
-        )
+        return _agent_s() < self._beat_s + _OFFBOARD_LOSS_S and self.heartbeats[-1].direct_actuator
 
     def _check_offboard(self):
         if not self._has_offboard_signal():
@@ -86,6 +87,10 @@ class Px4:
         if self.takes_commands and is_addressed and is_disarm:
             self.armed = False
             self._report()
+
+
+def _agent_s():
+    return time.time() + _AGENT_AHEAD_S
 
 
 def _topic(name, kind):

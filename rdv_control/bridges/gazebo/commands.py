@@ -10,7 +10,7 @@ from rdv_control.bridges.gazebo.topics import CONTROL, CONTROL_TYPE
 
 WORLD_FILE, WINDOW_FILE, BRIDGE_FILE = "world.sdf", "gui.config", "ros_gz_bridge.yaml"
 
-SERVER = ["gz", "sim", "-s", WORLD_FILE]
+SERVER = [sys.executable, "-m", "rdv_control.bridges.gazebo.server", WORLD_FILE]
 GUI = [sys.executable, "-m", "rdv_control.bridges.gazebo.window"]
 RELAY = [sys.executable, "-m", "rdv_control.bridges.gazebo.relay"]
 BRIDGE_ARGUMENTS = [f"{CONTROL}@{CONTROL_TYPE}", "--ros-args", "-p", f"config_file:={BRIDGE_FILE}"]
@@ -24,6 +24,6 @@ def transport_environment() -> dict[str, str]:
     """
     defaults = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"rdv_control_{secrets.token_hex(8)}"}
     chosen = {name: os.environ.get(name) or value for name, value in defaults.items()}
-    # The relay and the window must find this very package, from another folder.
+    # The server, the relay and the window must find this very package, from another folder.
     python_path = [str(Path(__file__).absolute().parents[3]), os.environ.get("PYTHONPATH")]
     return chosen | activation() | {"PYTHONPATH": os.pathsep.join(filter(None, python_path))}

@@ -1,6 +1,6 @@
 """Turns the drivers' messages into the flight side's samples, and says why a sensor gives none."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from rdv_control.bridges.sensors.messages import bodies, body_pose, imu_rate
 from rdv_control.bridges.sensors.names import listing
 from rdv_control.bridges.sensors.poses import IDENTITY, Pose, pose_flaw
-from rdv_control.bridges.sensors.sources import FIXED, IMU, MESSAGE_TYPES, TF, Source, Sources
+from rdv_control.bridges.sensors.sources import FIXED, IMU, MESSAGE_TYPES, TF, Source, Sources, versions
 from rdv_control.bridges.sensors.tf_tree import Lookup, Tree
 from rdv_control.maths.rotations import rotate
 from rdv_control.signals import Journal, Level, Measurement
@@ -60,8 +60,8 @@ class Adapter:
         pose = self._lookups[topic].constant() if topic in self._lookups else IDENTITY
         return pose and self._converted(topic, stamp_ns, pose)
 
-    def review(self, stamp_ns: int, published: Callable[[str], Iterable[str]]) -> None:
-        """Say why each sensor gave nothing since the last call. `published` lists the topics of a type."""
+    def review(self, stamp_ns: int, published: Mapping[str, Collection[str]]) -> None:
+        """Say why each sensor gave nothing since the last call. `published` has the types of each topic."""
         for topic, source in self._sources.items():
             if topic in self._working:
                 if self._reported.pop(topic, None):
@@ -72,7 +72,7 @@ class Adapter:
         self._working.clear()
         self._obstacles.clear()
 
-    def _obstacle(self, topic: str, source: Source, published: Callable[[str], Iterable[str]]) -> str:
+    def _obstacle(self, topic: str, source: Source, published: Mapping[str, Collection[str]]) -> str:
         if topic in self._obstacles:
             return self._obstacles[topic]
         if source.type == TF:
@@ -80,8 +80,10 @@ class Adapter:
         if source.type == FIXED:
             return "the adapter has stalled"
         kind = MESSAGE_TYPES[source.type]
-        if source.topic in (topics := list(published(kind))):
-            return f"nothing comes on {source.topic}, though it has a publisher"
+        topics = [name for name, types in published.items() if set(types) & set(versions(kind))]
+        if types := published.get(source.topic):
+            hint = "" if source.topic in topics else f", which is not a {kind}"
+            return f"nothing comes on {source.topic}, though it has a publisher of {listing(types)}{hint}"
         return f"nothing comes on {source.topic}; the topics with a {kind} are {listing(topics)}"
 
     def _from_tf(self, transforms: Iterable[Any], is_static: bool) -> Iterator[Measurement]:
@@ -98,7 +100,10 @@ class Adapter:
         stamp_ns, frame = read_stamp(message.header.stamp), message.header.frame_id.lstrip("/")
         if source.frame and frame != source.frame:
             self._drop(topic, stamp_ns, f"its frame is not {source.frame}")
-            self._obstacles[topic] = f"{source.topic} is in the frame {frame!r}, not {source.frame!r}"
+            key = "tracker.frame" if topic.endswith("motion_capture") else f"{topic.replace('/', '.')}.frame"
+            self._obstacles[topic] = (
+                f"{source.topic} is in the frame {frame!r}, not {source.frame!r}; see the key {key}"
+            )
         elif source.type == IMU:
             if not isinstance(rate_rad_s := imu_rate(message), str):
                 self._working.add(topic)

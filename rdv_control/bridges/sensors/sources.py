@@ -15,6 +15,12 @@ MESSAGE_TYPES = {
     MOTION_CAPTURE_TRACKING: "motion_capture_tracking_interfaces/msg/NamedPoseArray",
     IMU: "sensor_msgs/msg/Imu",
 }
+_LATER_VERSIONS = {MESSAGE_TYPES[MOTION_CAPTURE_TRACKING]: [f"{MESSAGE_TYPES[MOTION_CAPTURE_TRACKING]}V2"]}
+
+
+def versions(type_name: str) -> list[str]:
+    """The types that a driver may be set to send in this one's place, itself first. They have its fields."""
+    return [type_name, *_LATER_VERSIONS.get(type_name, [])]
 
 
 class Source(NamedTuple):

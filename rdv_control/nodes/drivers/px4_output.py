@@ -23,10 +23,17 @@ _DISARM_S = 3.0  # Well within the time that a node is given to stop.
 _ASK_S = 0.1
 _LINGER_S = 0.25  # For the last stops and events to leave.
 _FORCE = 21196.0  # MAVLink's word to disarm a vehicle that has not landed. Its motors are stopped already.
+_FAILSAFES = (
+    "PX4 must have COM_OBL_RC_ACT at 7 and NAV_RCL_ACT at 6, which this node cannot read: "
+    "otherwise its own controller fires the thrusters when our heartbeat or the radio is lost"
+)
 
 
 class Px4OutputNode(DriverNode):
-    """The link may lose any message, so the heartbeat and the setpoint are repeated."""
+    """The link may lose any message, so the heartbeat and the setpoint are repeated.
+
+    Every timestamp stays 0, which has PX4 stamp the message on arrival, whatever our clock says.
+    """
 
     def __init__(self) -> None:
         setpoint, heartbeat, command, control_mode = _px4_messages()
@@ -58,6 +65,7 @@ class Px4OutputNode(DriverNode):
         self._reports = self.create_subscription(
             control_mode, _topic("out/vehicle_control_mode", control_mode), self._on_report, BEST_EFFORT
         )
+        self.journal.note(time.time_ns(), Level.OK, _FAILSAFES)
         if warning := self._motors.rate_warning():
             self.journal.note(time.time_ns(), Level.WARN, warning)
 
@@ -117,12 +125,9 @@ class Px4OutputNode(DriverNode):
 
     def _send(self) -> None:
         self._offboard.engaged |= self.interlock.state is not State.DISARMED
-        now_us = time.time_ns() // 1000
         if self._offboard.take_setpoint():
-            self._setpoint.timestamp = self._setpoint.timestamp_sample = now_us
             self._setpoints.publish(self._setpoint)
         if self._offboard.beats:
-            self._heartbeat.timestamp = now_us
             self._heartbeats.publish(self._heartbeat)
 
     def _leave(self) -> bool:
@@ -135,7 +140,6 @@ class Px4OutputNode(DriverNode):
         self._listen(_ASK_S)  # A pilot may just have taken over.
         while self._offboard.may_need_heartbeat and time.monotonic() < deadline_s:
             if self._offboard.in_control:
-                self._disarm.timestamp = time.time_ns() // 1000
                 self._commands.publish(self._disarm)
             self._listen(_ASK_S)
         is_safe, cause = not self._offboard.may_need_heartbeat, self._offboard.state.value

@@ -9,14 +9,16 @@ from nav_msgs.msg import Odometry
 from rdv_control.bridges.sensors.adapter import Adapter
 from rdv_control.bridges.sensors.sensor_file import parse_sources, read_sensor_file
 from rdv_control.errors import RdvError
+from rdv_control.nodes.drivers.tag_sizes import TagSizes
 from rdv_control.nodes.runtime.base import BEST_EFFORT, KEPT, RELIABLE, RdvNode, message_class
-from rdv_control.nodes.runtime.interfaces import require_messages
+from rdv_control.nodes.runtime.interfaces import require_messages, version_to_read
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Measurement
 from rdv_control.signals.messages import encode
 
 _REVIEW_S = 3.0  # Long enough to discover a driver.
+_LOOK_S = 0.5
 
 
 class SensorAdapterNode(RdvNode):
@@ -32,13 +34,22 @@ class SensorAdapterNode(RdvNode):
         self._adapter = Adapter(sources, self.settings["frames.lvlh"])
         self.journal = self._adapter.journal
         self._senders = {topic: self._sample_sender(topic) for topic in sources.by_topic}
-        for topic, kind in sources.inputs.items():
-            qos = KEPT if topic == "/tf_static" else BEST_EFFORT
-            self.create_subscription(message_class(kind), topic, partial(self._on_message, topic), qos)
+        self._unread = sources.inputs
+        self._subscribe()
+        self.every(_LOOK_S, self._subscribe)
+        if "chaser/docking_camera" in sources.by_topic:
+            self.every(_REVIEW_S, TagSizes(self).look)
         for topic in self._adapter.constant_topics():
             rate_hz = getattr(mission.sensors, topic.partition("/")[2]).rate
             self.create_timer(1 / rate_hz, partial(self._send_constant, topic))
-        self.every(_REVIEW_S, lambda: self._adapter.review(self._now_ns(), self._published))
+        self.every(_REVIEW_S, lambda: self._adapter.review(self._now_ns(), self._published()))
+
+    def _subscribe(self) -> None:
+        for topic, kind in list(self._unread.items()):
+            if version := version_to_read(self, topic, kind):
+                del self._unread[topic]
+                qos = KEPT if topic == "/tf_static" else BEST_EFFORT
+                self.create_subscription(message_class(version), topic, partial(self._on_message, topic), qos)
 
     def _sample_sender(self, topic: str) -> Callable[[Measurement], None]:
         """The estimators read both bodies' poses in one type, and one of them may come from elsewhere."""
@@ -65,14 +76,13 @@ class SensorAdapterNode(RdvNode):
         if sample := self._adapter.constant(topic, self._now_ns()):
             self._senders[topic](sample)
 
-    def _published(self, kind: str) -> list[str]:
+    def _published(self) -> dict[str, set[str]]:
         own = {publisher.topic_name for publisher in self.publishers}
-        return [
-            topic
+        return {
+            topic: {publisher.topic_type for publisher in self.get_publishers_info_by_topic(topic)}
             for topic, _ in self.get_topic_names_and_types()
             if topic not in own
-            and any(i.topic_type == kind for i in self.get_publishers_info_by_topic(topic))
-        ]
+        }
 
 
 def main() -> int:

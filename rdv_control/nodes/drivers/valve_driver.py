@@ -18,9 +18,11 @@ _SWITCH_S = 1e-4  # Python's own 5 ms between threads is as long as a short puls
 class ValveDriverNode(DriverNode):
     def __init__(self) -> None:
         try:
+            from rdv_control.bridges.board import choose_pin_library
             from rdv_control.bridges.valves import ValveBank
         except ImportError as error:
             raise RdvError(f"{error}; pip install gpiozero lgpio") from error
+        choose_pin_library()
         super().__init__("valve_driver")
         self._bank = ValveBank(self.mission, load_pinout(self.settings["wiring"], self.mission))
         self._latch = self.create_publisher(Bool, "latch", 1)
