@@ -19,8 +19,8 @@ def require_messages(types: Mapping[str, str]) -> None:
 
 def version_to_read(node: Any, topic: str, type_name: str) -> str | None:
     """A node can read a topic in one type only. Where several are installed, None until a publisher tells."""
-    installed = [name for name in versions(type_name) if _is_installed(name)]
-    if len(installed) < 2:
+    known = versions(type_name)
+    if len(known) < 2 or len(installed := list(filter(_is_installed, known))) < 2:
         return type_name
     published = {publisher.topic_type for publisher in node.get_publishers_info_by_topic(topic)}
     return next((name for name in installed if name in published), None)
