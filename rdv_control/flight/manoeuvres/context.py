@@ -98,7 +98,7 @@ class Context:
 
     def _may_aim(self, aim: Aim, path: Kinematics) -> bool:
         """In the corridor, and on the way in, the chaser lines up unless it is told an attitude there."""
-        if self.goal.needs_corridor:
+        if self.step_goal and self.step_goal.needs_corridor:
             return aim.attitude is not None
         return norm(path[0]) > self.corridor.touching_radius_m
 
@@ -108,7 +108,8 @@ class Context:
         """With poles that suit the room here, or `room_m` if that is less. An urgent one keeps them stiff."""
         corridor, here, attitude, self.path = self.corridor, self.here, self.attitude, path
         is_urgent |= not self.limits.is_complete
-        self.schedule.step(now, self.tuning, path, min(self._room_m(now, path), room_m), is_urgent)
+        swing_rad = self.pointing.swing_rad(self.aim) if self.aim and not is_urgent else 0.0
+        self.schedule.step(now, self.tuning, path, min(self._room_m(now, path), room_m), swing_rad, is_urgent)
         is_fine = (
             here.range_m < _FINE * self.planner.final_gap_m
             or corridor.radius_m(here.range_m) < _RIPPLES * self.tuning.ripple_m
