@@ -10,6 +10,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 from rdv_control.errors import RdvError
+from rdv_control.msg import TargetState
 from rdv_control.nodes.flight.goal_pose import ROLES, go_to
 from rdv_control.nodes.flight.goal_server import Commandable
 from rdv_control.nodes.runtime.base import RdvNode
@@ -33,7 +34,7 @@ class Teleoperation:
         self._target = b""
         self._heard = node.create_publisher(PoseStamped, HEARD_GOALS, 10)
         # Left serialised, as it comes at every step and only a goal needs it.
-        node.create_subscription(msg.TargetState, "target_state", self._on_target, _LATEST, raw=True)
+        node.create_subscription(TargetState, "target_state", self._on_target, _LATEST, raw=True)
         node.create_subscription(PoseStamped, "goal_pose", self._on_goal, 1)
         node.create_subscription(Twist, "cmd_vel", self._on_twist, _LATEST)
 
@@ -58,7 +59,7 @@ class Teleoperation:
             raise RdvError(f"its frame is {frame!r}; give it in one of {', '.join(self._roles)}")
         target = None
         if self._target:
-            target = decode("target_state", deserialize_message(self._target, msg.TargetState))
+            target = decode("target_state", deserialize_message(self._target, TargetState))
         pose = np.array([p.x, p.y, p.z]), np.array([q.w, q.x, q.y, q.z])
         return go_to(self._mission, role, read_stamp(message.header.stamp), *pose, target)
 
