@@ -78,6 +78,9 @@ plant:
     default: 0
     above: -1
     description: The seed of the noise.
+  dispersed:
+    default: false
+    description: Fly this seed's draw of the scenario's dispersions. No other node is told of it.
   speed:
     default: 1.0
     above: 0

@@ -1,7 +1,6 @@
 """`rdv hardware`: fly real thrusters. docking_hardware.launch.py starts the same graph."""
 
 import argparse
-import os
 import signal
 import sys
 from functools import partial
@@ -9,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rdv_control.analysis.claiming import check_folder, claim_folder
+from rdv_control.analysis.claiming import check_folder
 from rdv_control.analysis.folder import SENSOR_FILE, write_whole
 from rdv_control.bridges.duty import require_limits
 from rdv_control.bridges.pins import load_pinout
@@ -17,6 +16,7 @@ from rdv_control.bridges.px4 import Motors
 from rdv_control.bridges.sensors.sensor_file import parse_sources, read_sensor_file
 from rdv_control.bridges.sensors.sources import MESSAGE_TYPES, TF, Sources
 from rdv_control.cli.ending import conclude
+from rdv_control.cli.placing import Place, add_place_arguments
 from rdv_control.cli.shared import (
     add_anyway_argument,
     add_law_argument,
@@ -25,17 +25,15 @@ from rdv_control.cli.shared import (
     load_feasible,
     require_ros,
 )
-from rdv_control.cli.tf_options import add_tf_arguments, tf_parameters
 from rdv_control.errors import RdvError
 from rdv_control.nodes.observers.frames import tf_parents
 from rdv_control.nodes.observers.members import observers
-from rdv_control.nodes.runtime.domain import claim_domain
 from rdv_control.nodes.runtime.graph import Graph, Member, check_namespace
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.nodes.runtime.interfaces import require_messages
 from rdv_control.nodes.runtime.parameters import declarations, spelt_as
 from rdv_control.nodes.runtime.supervisor import supervise
-from rdv_control.scenario import Scenario, scenario_name
+from rdv_control.scenario import Scenario
 from rdv_control.scenario.text import tidy
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.loop import warm_up
@@ -59,8 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for body in ("chaser", "target"):
         add(f"--{body}-topic", default=f"{body}/motion_capture", metavar="NAME", help=f"the {body}'s pose")
     add("--frame", default=_FRAME, metavar="ID", help="the frame id of those poses (default: %(default)s)")
-    add_tf_arguments(parser)
-    add("--namespace", default="/", metavar="NAME", help="of the nodes, topics and services")
+    add_place_arguments(parser)
     add("--out", type=Path, metavar="DIR", help="for the bag (default: a new folder in runs/)")
     add("--check", action="store_true", help="do not fly: pulse each thruster, and compare with the scenario")
     for name, declared in _CHECK_PARAMETERS.items():
@@ -74,8 +71,8 @@ def _one_of(*choices: str) -> dict[str, Any]:
 
 
 def describe(args: argparse.Namespace) -> Graph:
-    """Check the input, compile, and claim the ROS domain and, last of all, a folder. Nothing is started."""
-    namespace = check_namespace(args.namespace)
+    """Check the input, compile, and claim the namespace and, last of all, a folder. Nothing is started."""
+    check_namespace(args.namespace)
     remappings = [(f"{body}/motion_capture", _topic(args, body)) for body in ("chaser", "target")]
     check = {name: declared.read(getattr(args, name)) for name, declared in _CHECK_PARAMETERS.items()}
     if not args.frame.strip():
@@ -89,31 +86,31 @@ def describe(args: argparse.Namespace) -> Graph:
         sources = Sources({}, args.frame) if text is None else _sources(args, text, scenario, remappings)
         common = {"pacing": "timer", "frames.inertial": sources.world}
         listening = {**common, "motion_capture_type": args.motion_capture_type}
-        view = tf_parameters(args) | ({"y_up_frame": sources.tracker_frame} if sources.is_y_up else {})
+        place = Place(args, may_move=False)  # The tracker and the operator are in this ROS domain.
+        place.claim_inputs([*(name for _, name in remappings), *sources.inputs])
+        view = place.view | ({"y_up_frame": sources.tracker_frame} if sources.is_y_up else {})
         _require_own_frames(sources, scenario, listening | view)
         drivers = _drivers(args, scenario, common)
         require_messages(sources.inputs)
-        # It cannot move to a free domain, and a simulation's Dock goal must not reach this controller.
-        os.environ["ROS_DOMAIN_ID"] = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
-        domain = claim_domain()
         if args.check:
             members = [Member("thruster_check", listening | check, remappings=remappings), *drivers]
         else:
             warm_up(scenario)
-            flying = listening | {"law": args.law, "guidance": args.guidance, "tf_prefix": args.tf_prefix}
+            flying = listening | {"law": args.law, "guidance": args.guidance, "tf_prefix": place.tf_prefix}
             flight = [Member(name, flying, restarts=True, remappings=remappings) for name in FLIGHT_NODES]
             members = [*drivers, *flight]
-    folder = claim_folder(args.out, scenario_name(args.scenario), force=None)
+    folder = place.claim_folder(force=None)
     if text is not None:
         write_whole(copy := folder.absolute() / SENSOR_FILE, tidy(text))  # A restart must read the same.
         adapting = {"sensors": str(copy), "tracker_frame": sources.tracker_frame}
         members.append(Member("sensor_adapter", listening | adapting, restarts=True))
     direct = {name: MESSAGE_TYPES[args.motion_capture_type] for own, name in remappings if name != own}
     members += observers(folder, remappings, direct | sources.inputs, **listening, **view)
-    graph = write_graph(members, scenario, folder, namespace, domain)
+    graph = write_graph(members, scenario, folder, place.namespace, place.domain)
     goal = "a Dock goal" if scenario.steps is None else "a FlySteps goal"
     job, steps = ("Checking", "arm") if args.check else ("Flying", f"arm, then {goal}")
-    print(f"{job} {args.scenario}, into {folder}\nIt waits for {steps}. Ctrl-C ends it.", flush=True)
+    waiting = f"It waits for {steps}. Ctrl-C ends it."
+    print(f"{job} {args.scenario}, into {folder}", waiting, *place.notices(), sep="\n", flush=True)
     return graph
 
 

@@ -8,8 +8,10 @@ import argparse
 import io
 import json
 import math
+import os
 import re
 import signal
+import socket
 import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import redirect_stdout
@@ -25,9 +27,10 @@ from rdv_control.cli.bag_options import add_bag_arguments, open_bag
 from rdv_control.cli.ending import conclude
 from rdv_control.dependencies import require_dependencies
 from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph
+from rdv_control.nodes.runtime.domain import HANDOVER_VARIABLE
+from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_rviz_view
-from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS
+from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, PUSHED
 from rdv_control.nodes.runtime.replay_graph import replay_graph
 from rdv_control.scenario import load_scenario
 
@@ -64,6 +67,9 @@ def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[
     if (rviz := wanted.pop("rviz")) and "rviz2" not in packages:
         raise RdvError("rviz:=true needs the ROS package rviz2")
 
+    pushed = values.pop(PUSHED, "")
+    if name != "replay":  # Whose `namespace` is the one in the bag.
+        values["namespace"] = under_pushed(pushed, values["namespace"])
     companions = []
     if name == "replay":
         graph = _replay(values)
@@ -78,12 +84,15 @@ def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[
             print("warning: there is no display, so Gazebo's window stays shut", file=sys.stderr)
             args.gui = False
         graph = up.describe(args, link, fastest="speed:=max")
-        companions = _bridged_gazebo(graph, args.gui) if link == "ros_gz_bridge" else []
+        companions = _bridged_gazebo(graph, args) if link == "ros_gz_bridge" else []
     if rviz:
         prefix = next(m for m in graph.members if m.name == "view").parameters.get("tf_prefix", "")
         view = write_rviz_view(load_scenario(graph.folder / SCENARIO), graph.folder, prefix)
         companions.append(_companion("rviz2", ["rviz2", "-d", str(view)], is_node=True))
     assert graph.domain
+    if descriptor := os.environ.get(HANDOVER_VARIABLE):
+        with socket.socket(fileno=int(descriptor)) as channel:
+            graph.domain.hand_over(channel)
     graph.domain.release()
     return {
         "members": [asdict(member) for member in graph.members],
@@ -129,12 +138,12 @@ def _replay(values: dict[str, str]) -> Graph:
     return replay_graph(bag, scenario, args.speed, args.out, values["law"], guidance)
 
 
-def _bridged_gazebo(graph: Graph, gui: bool) -> list[dict[str, Any]]:
-    gazebo.write_files(load_scenario(graph.folder / SCENARIO), graph.folder)
+def _bridged_gazebo(graph: Graph, args: argparse.Namespace) -> list[dict[str, Any]]:
+    gazebo.write_files(up.gazebo_world(load_scenario(graph.folder / SCENARIO), args), graph.folder)
     bridge = ["parameter_bridge", *gazebo.BRIDGE_ARGUMENTS]
     companions = [
         _companion("gazebo", gazebo.SERVER, is_needed=True),
-        *[_companion("gazebo_gui", gazebo.GUI)] * gui,
+        *[_companion("gazebo_gui", gazebo.GUI)] * args.gui,
         _companion("ros_gz_bridge", bridge, is_node=True, is_needed=True),
     ]
     environment = gazebo.transport_environment()  # Once, as they must share its partition.

@@ -2,18 +2,12 @@
 
 import argparse
 import re
-from typing import Any
 
 
 def add_tf_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--no-tf", dest="tf", action="store_false", help="do not publish the estimated frames on /tf")
     add("--tf-prefix", type=_prefix, default="", metavar="NAME", help="publish them as NAME/chaser and so on")
-
-
-def tf_parameters(args: argparse.Namespace) -> dict[str, Any]:
-    """For the view node."""
-    return {"publish_tf": args.tf, "tf_prefix": args.tf_prefix}
 
 
 def _prefix(text: str) -> str:

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from rdv_control.analysis.claiming import check_folder, claim_folder, destination
-from rdv_control.api.simulation import PLANTS
+from rdv_control.analysis.claiming import check_folder, destination
+from rdv_control.api.simulation import PLANTS, _drawn_world
 from rdv_control.bridges.gazebo.free_space import in_free_space
 from rdv_control.bridges.gazebo.install import require_gazebo
+from rdv_control.bridges.gazebo.topics import CONTROL
 from rdv_control.cli.ending import conclude
+from rdv_control.cli.placing import Place, add_place_arguments
 from rdv_control.cli.shared import (
     add_anyway_argument,
     add_law_argument,
@@ -22,14 +24,13 @@ from rdv_control.cli.shared import (
     require_ros,
     whole_number,
 )
-from rdv_control.cli.tf_options import add_tf_arguments, tf_parameters
 from rdv_control.errors import RdvError
 from rdv_control.nodes.observers.members import AWAITED, observers
-from rdv_control.nodes.runtime.domain import claim_domain
+from rdv_control.nodes.runtime.domain import CLOCK, sensor_locks
 from rdv_control.nodes.runtime.graph import Graph, Member, check_namespace
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.nodes.runtime.supervisor import supervise
-from rdv_control.scenario import Scenario, scenario_name
+from rdv_control.scenario import Scenario
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.loop import warm_up
 from rdv_control.sim.run import Run
@@ -46,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in runs/)")
     add("--force", action="store_true", help="replace an earlier run in DIR")
     add("--seed", type=whole_number(0), default=0, metavar="N", help="of the noise (default: 0)")
+    add("--dispersed", action="store_true", help="fly this seed's draw of the dispersions, as rdv sim does")
     add(
         "--speed", type=_speed, default=1.0, metavar="X|max", help="times real time, or lockstep (default: 1)"
     )
@@ -57,8 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what integrates the motion",
     )
     add("--gui", action="store_true", help="with --plant gazebo, open its window")
-    add("--namespace", default="/", metavar="NAME", help="of the nodes, topics and services")
-    add_tf_arguments(parser)
+    add_place_arguments(parser)
     add("--no-dock", dest="dock", action="store_false", help="stay idle until a goal comes")
 
 
@@ -87,33 +88,46 @@ def describe(args: argparse.Namespace, link: str = "transport", fastest: str = "
         scenario = load_with_warnings(args.scenario)
         if in_gazebo:
             scenario = in_free_space(scenario)
+            gazebo_world(scenario, args)
             require_gazebo(link, args.gui)
         else:  # Refuses a plant that is not installed, or cannot fly this.
-            Run(scenario, args.seed, args.plant)
+            Run(scenario, args.seed, args.plant, args.dispersed)
         require_flyable(scenario, args.anyway)
         checked_laws(args.law, scenario, args.guidance)
-        domain = claim_domain()
+        needed = [CLOCK] * (namespace == "/") + [CONTROL] * (in_gazebo and link == "ros_gz_bridge")
+        place = Place(args, *needed, *sensor_locks(namespace), may_move=True)
+        has_clock = CLOCK in needed or place.domain.take(CLOCK)
         warm_up(scenario)
-    folder = claim_folder(args.out, scenario_name(args.scenario), args.force)
+    folder = place.claim_folder(args.force)
+    drawn = ", dispersed" * args.dispersed
     print(
-        f"Flying {args.scenario}, seed {args.seed}, into {destination(folder)}",
+        f"Flying {args.scenario}, seed {args.seed}{drawn}, into {destination(folder)}",
         *_outlook(scenario, args, fastest),
+        *[f"Another simulation has {CLOCK}: this one's time is on {namespace}{CLOCK}."] * (not has_clock),
+        *place.notices(),
         sep="\n",
         flush=True,
     )
 
     pacing = "lockstep" if args.speed == math.inf else "tick"
     world = {"out": str(folder.absolute()), "seed": args.seed, "dock": args.dock, "wait_for": AWAITED}
+    world |= {"dispersed": args.dispersed}
     world |= (laws := {"law": args.law, "guidance": args.guidance})
     world |= {"pacing": pacing} if pacing == "lockstep" else {"pacing": pacing, "speed": args.speed}
     world |= {"link": link, "gui": args.gui} if in_gazebo else {"plant": args.plant}
-    flying = {"pacing": pacing, "tf_prefix": args.tf_prefix, **laws}
+    flying = {"pacing": pacing, "tf_prefix": place.tf_prefix, **laws}
+    clock = [] if has_clock else [(CLOCK, namespace + CLOCK)]
     members = [
-        Member("gazebo_bridge" if in_gazebo else "plant", world, grace_s=_SAVING_S),
+        Member("gazebo_bridge" if in_gazebo else "plant", world, grace_s=_SAVING_S, remappings=clock),
         *(Member(name, flying, restarts=True) for name in FLIGHT_NODES),
-        *observers(folder, pacing=pacing, **tf_parameters(args)),
+        *observers(folder, clock, pacing=pacing, **place.view),
     ]
-    return write_graph(members, scenario, folder, namespace, domain)
+    return write_graph(members, scenario, folder, namespace, place.domain)
+
+
+def gazebo_world(scenario: Scenario, args: argparse.Namespace) -> Scenario:
+    """The true vehicles of a scenario in free space. RdvError if Gazebo cannot fly this seed's draw."""
+    return _drawn_world(scenario, args.seed) if args.dispersed else scenario
 
 
 def _outlook(scenario: Scenario, args: argparse.Namespace, fastest: str) -> Iterator[str]:

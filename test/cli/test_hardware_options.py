@@ -42,10 +42,9 @@ def ran(tmp_path, monkeypatch):
     run.nodes, run.folder = lambda _: 0, tmp_path / "here"
     run.folder.mkdir()
     monkeypatch.chdir(run.folder)
-    monkeypatch.setenv("ROS_DOMAIN_ID", "1")  # Restored afterwards. No node starts.
+    monkeypatch.setenv("ROS_DOMAIN_ID", "198")  # Restored afterwards. No node starts.
     for name in ("require_ros", "warm_up"):
         monkeypatch.setattr(hardware, name, lambda _: None)
-    monkeypatch.setattr(hardware, "claim_domain", lambda: None)
     monkeypatch.setattr(hardware, "supervise", supervise)
     monkeypatch.setattr(interfaces, "find_spec", lambda name: name not in ("mocap4r2_msgs", "px4_msgs"))
     return run

@@ -78,3 +78,10 @@ def test_it_leaves_tf_to_a_node_that_has_one_of_its_frames(topic):
     assert (len(plain.tree()), len(prefixed.tree())) == (0, 5)
     (event,) = plain.journal.drain()
     assert (event.stamp_ns, "puts 'chaser' in 'world'" in event.text) == (5, True)
+
+
+def test_it_leaves_tf_to_another_vehicle_s_view_with_the_same_frames():
+    view = View()
+    view.hear["/tf"](tf(link(6, "lvlh", "chaser", matrix())))
+    assert view.tree() == {}
+    assert "give it a tf_prefix" in view.journal.latest.text

@@ -3,7 +3,7 @@ import yaml
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.domain import Domain, claim_domain
-from rdv_control.nodes.runtime.graph import Member, check_namespace
+from rdv_control.nodes.runtime.graph import Member, check_namespace, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.scenario import load_scenario
 from rdv_control.signals.topics import FLIGHT_NODES
@@ -71,7 +71,32 @@ def test_namespaces():
             check_namespace(text)
 
 
-def test_two_simulations_never_share_a_domain(monkeypatch):
+@pytest.mark.parametrize(
+    ("pushed", "given", "namespace"),
+    [
+        ("", "", "/"),
+        ("", "a", "/a"),
+        ("/", "a", "/a"),
+        ("/lab", "", "/lab"),
+        ("/lab", "a", "/lab/a"),
+        ("/lab", "b", "/lab/b"),
+        ("/lab", "/a", "/a"),
+        ("/lab", "/", "/"),
+        ("/lab/a", "a", "/lab/a"),
+    ],
+)
+def test_a_relative_namespace_goes_under_the_pushed_one(pushed, given, namespace):
+    assert check_namespace(under_pushed(pushed, given)) == namespace
+
+
+def test_a_log_format_that_the_user_has_set_stays(graph, monkeypatch):
+    monkeypatch.delenv("RCUTILS_CONSOLE_OUTPUT_FORMAT", raising=False)
+    assert "{time" not in graph.environment()["RCUTILS_CONSOLE_OUTPUT_FORMAT"]
+    monkeypatch.setenv("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{time} {message}")
+    assert graph.environment()["RCUTILS_CONSOLE_OUTPUT_FORMAT"] == "{time} {message}"
+
+
+def test_two_simulations_with_no_namespace_never_share_a_domain(monkeypatch):
     monkeypatch.delenv("ROS_DOMAIN_ID", raising=False)
     first, second = claim_domain(), claim_domain()
     assert first.id != second.id

@@ -1,5 +1,6 @@
 """The hardware nodes as real processes, on mock pins. Nothing here depends on how fast they answer."""
 
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -13,6 +14,7 @@ pytest.importorskip("rdv_control.msg")
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 
+from rdv_control.msg import Manifest
 from support.graph import RDV
 from support.lab import laboratory, lone_driver
 from support.logged_pins import PinLog
@@ -60,7 +62,13 @@ def test_a_valve_opens_only_for_a_good_command_while_armed(tmp_path, pins):
         assert (pins.levels(*VALVES), pins.levels(HEARTBEAT)) == edges
 
         assert lab.call("arm").success
-        lab.until(is_open, lab.burn)
+        tick = lab.publisher("tick")
+        lab.until_said("a simulation is flying in this namespace", lambda: tick.publish(Manifest()))
+        lab.until(lambda: lab.health["/valve_driver"].get("state") == "disarmed")
+        lab.node.destroy_publisher(tick)
+        assert not re.search(r"\d{9}", lab.flight.log)  # No line counts from 1970.
+
+        lab.until(is_open, lambda: (lab.call("arm"), lab.burn()))
         lab.flight.process.send_signal(signal.SIGTSTP)
         assert (lab.flight.wait(), is_open(), pins.levels(HEARTBEAT)[-1]) == (0, False, 0)
 

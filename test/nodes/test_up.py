@@ -4,11 +4,13 @@ import shutil
 import signal
 import subprocess
 import time
+from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
@@ -17,8 +19,10 @@ from ament_index_python import get_package_prefix
 
 from rdv_control import simulate
 from rdv_control.analysis.bags.bag import Bag
+from rdv_control.analysis.bags.files import BagFiles
 from rdv_control.cli.main import main
-from rdv_control.scenario import parse_scenario
+from rdv_control.scenario import load_scenario, parse_scenario
+from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.playback import read_bag
 from support.graph import PATIENCE_S, Flight, probing, up
 from support.scenario_text import edited
@@ -29,9 +33,9 @@ needs_launch = pytest.mark.skipif(
 )
 
 
-def assert_flown_as_by_rdv_sim(flight, scenario, seed, law=None):
-    run = simulate(scenario, seed, law)
-    folder = run.save(flight.folder.with_name("sim"))
+def assert_flown_as_by_rdv_sim(flight, scenario, seed, law=None, dispersed=False):
+    run = simulate(scenario, seed, law, dispersed=dispersed)
+    folder = run.save(flight.folder.with_name(f"{flight.folder.name}_sim"))
     graph, alone = (
         np.loadtxt(f / "trajectory.csv", delimiter=",", skiprows=1) for f in (flight.folder, folder)
     )
@@ -49,30 +53,66 @@ def test_the_paper_in_lockstep_over_an_earlier_run(tmp_path):
         assert_flown_as_by_rdv_sim(flight, "paper", 0)
 
 
-def test_a_users_law_flies_in_the_node_and_in_a_replay_only_if_named(tmp_path, capsys):
-    law, scenario = f"{Path(__file__).parents[2]}/examples/pd_law.py:Pd", tmp_path / "short.yaml"
-    scenario.write_text(edited("paper", "duration: 100", "duration: 10"))
-    with up(tmp_path / "run", scenario, "--speed", "max", "--law", law) as flight:
-        flight.wait()
-        assert flight.summary["law"] == law
-        assert_flown_as_by_rdv_sim(flight, scenario, 0, law)
-        assert main(["replay", str(flight.folder), "--law", law]) == 0
-        assert main(["replay", str(flight.folder)]) == 1
-        assert f"flown with another --law, '{law}'" in capsys.readouterr().out
+LAW = f"{Path(__file__).parents[2]}/examples/pd_law.py:Pd"
 
 
-def test_noisy_and_late_sensors_in_lockstep_in_a_namespace(tmp_path):
-    scenario = tmp_path / "short.yaml"
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    """Two simulations in lockstep in one ROS domain: one with noisy, late sensors, and a dispersed one."""
+    folder = tmp_path_factory.mktemp("pair")
     place = "[4, -25, -3]", "[0.02, -1.5, 0]", "[0.02, 0.05, -0.01]", "[0, 0, 0]"
     rest = "[25, -15, 40]", "[1, -1, 90]", "position_sigma: 1.5", "position_sigma: 0.01"
-    scenario.write_text(
+    (folder / "noisy.yaml").write_text(
         edited("smallsat", *place, *rest, "radius: 10", "radius: 2", "duration: 600", "duration: 90")
     )
-    with up(tmp_path / "run", scenario, "--speed", "max", "--seed", 7, "--namespace", "lab/one") as flight:
-        assert flight.wait() == 0
-        assert "[lab.one.controller]" in flight.log
-        assert_flown_as_by_rdv_sim(flight, scenario, 7)
-        assert main(["replay", str(flight.folder), "--out", str(tmp_path / "replay")]) == 0
+    (folder / "drawn.yaml").write_text(edited("paper", "duration: 100", "duration: 10"))
+    options = "--speed", "max", "--seed", 7, "--namespace"
+    with up(folder / "noisy", folder / "noisy.yaml", *options, "lab/one") as noisy:
+        noisy.await_words("Flying")
+        noisy.process.send_signal(signal.SIGSTOP)  # So that it cannot end before the other has its place.
+        own = "two", "--dispersed", "--law", LAW
+        with up(folder / "drawn", folder / "drawn.yaml", *options, *own, beside=noisy) as drawn:
+            drawn.await_words("Flying")
+            noisy.process.send_signal(signal.SIGCONT)
+            assert (noisy.wait(), drawn.wait() in (0, 1)) == (0, True)
+    return noisy, drawn
+
+
+def test_a_users_law_flies_in_the_node_and_in_a_replay_only_if_named(pair, capsys):
+    flight = pair[1]
+    assert flight.summary["law"] == LAW
+    assert main(["replay", str(flight.folder), "--law", LAW]) == 0
+    assert main(["replay", str(flight.folder)]) == 1
+    assert f"flown with another --law, '{LAW}'" in capsys.readouterr().out
+
+
+def test_a_dispersed_run_flies_the_draw_of_rdv_sim_and_only_the_plant_is_told(pair):
+    flight = pair[1]
+    nominal = flight.folder.with_suffix(".yaml")
+    assert_flown_as_by_rdv_sim(flight, nominal, 7, LAW, dispersed=True)
+    assert load_scenario(flight.folder / "true_scenario.yaml").chaser != load_scenario(nominal).chaser
+    sections = yaml.safe_load((flight.folder / "parameters.yaml").read_text(encoding="utf-8"))
+    for node in FLIGHT_NODES:
+        told = sections[f"/**/{node}"]["ros__parameters"]
+        assert load_scenario(told["scenario"]) == load_scenario(nominal)
+        assert not {"seed", "dispersed"} & told.keys()
+
+
+def test_noisy_and_late_sensors_in_lockstep_in_a_namespace(pair, tmp_path):
+    flight = pair[0]
+    assert "[lab.one.controller]" in flight.log
+    assert_flown_as_by_rdv_sim(flight, flight.folder.with_suffix(".yaml"), 7)
+    assert main(["replay", str(flight.folder), "--out", str(tmp_path / "replay")]) == 0
+
+
+def test_each_of_two_simulations_records_its_own_clock(pair):
+    assert "/two/clock" in pair[1].log
+    for flight in pair:
+        stamps = defaultdict(set)
+        for channel, data in BagFiles(flight.folder).messages():
+            stamps[channel.topic.rpartition("/")[2]].add(bytes(data[4:12]))  # A Clock, or a header's stamp.
+        assert len(stamps["clock"]) > 10
+        assert sorted(stamps["clock"] - stamps["tick"]) == []
 
 
 def test_lockstep_outlasts_a_frozen_and_a_killed_node_and_ctrl_c_saves_the_run(tmp_path, lined_up):

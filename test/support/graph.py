@@ -43,10 +43,13 @@ def free_domain():
 
 
 class Flight:
-    """Runs a command whose run's folder is `folder`. As a context, it leaves no process."""
+    """Runs a command whose run's folder is `folder`. As a context, it leaves no process.
 
-    def __init__(self, command, folder):
-        self.folder, self.domain = folder, free_domain()
+    It has a ROS domain of its own, unless it flies `beside` another Flight.
+    """
+
+    def __init__(self, command, folder, beside=None):
+        self.folder, self.domain = folder, beside.domain if beside else free_domain()
         self._log = folder.with_name(f"{folder.name}.log")
         own = {"ROS_DOMAIN_ID": str(self.domain), "ROS_LOG_DIR": f"{folder}.logs", "RDV_TEST": str(folder)}
         environment = os.environ | own | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
@@ -87,6 +90,11 @@ class Flight:
         (process,) = [p for p in self.processes() if f"rdv_control/{name}" in " ".join(p.cmdline())]
         return process
 
+    def await_words(self, words):
+        while words not in self.log:
+            assert self.process.poll() is None or words in self.log
+            time.sleep(0.05)
+
     def press_ctrl_c(self):
         os.killpg(self.process.pid, signal.SIGINT)
 
@@ -103,8 +111,8 @@ def _as_in_a_terminal():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # A shell's background job starts with it ignored.
 
 
-def up(folder, scenario, *options):
-    return Flight([*RDV, "up", scenario, "--out", folder, *options], folder)
+def up(folder, scenario, *options, beside=None):
+    return Flight([*RDV, "up", scenario, "--out", folder, *options], folder, beside)
 
 
 @contextmanager
@@ -125,13 +133,13 @@ def probing(flight, namespace="/"):
 class Probe:
     STREAMS = ("controller_status", "thruster_command", "truth")
 
-    def __init__(self, node, flight):
+    def __init__(self, node, flight, executor=None):
         self.node, self._flight = node, flight
         self.heard = defaultdict(list)
         """Signals by topic."""
         self.health = defaultdict(dict)
         """Each node's latest values on /diagnostics, by its full name."""
-        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor = executor or SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
         self._dock = ActionClient(node, Dock, "dock")
         self._clients = {}

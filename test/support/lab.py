@@ -4,6 +4,7 @@ import sys
 from contextlib import contextmanager
 
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_sensor_data
 
 from rdv_control.msg import ThrusterCommand
@@ -15,8 +16,8 @@ from support.plants import variant
 class Lab(Probe):
     STREAMS = ()
 
-    def __init__(self, node, flight):
-        super().__init__(node, flight)
+    def __init__(self, node, flight, executor=None):
+        super().__init__(node, flight, executor)
         self.flight, self._commands = flight, None
 
     def until_said(self, words, nudge=lambda: None):
@@ -48,14 +49,22 @@ class Lab(Probe):
 
 
 @contextmanager
+def labs(flight, *namespaces):
+    """A Lab in each namespace of the flight's ROS domain. They all listen while any one waits."""
+    context = rclpy.Context()
+    context.init(args=[], domain_id=flight.domain)
+    try:
+        executor = SingleThreadedExecutor(context=context)
+        nodes = [rclpy.create_node("lab", context=context, namespace=name) for name in namespaces]
+        yield [Lab(node, flight, executor) for node in nodes]
+    finally:
+        context.shutdown()
+
+
+@contextmanager
 def laboratory(folder, *command):
-    with Flight(command, folder / "run") as flight:
-        context = rclpy.Context()
-        context.init(args=[], domain_id=flight.domain)
-        try:
-            yield Lab(rclpy.create_node("lab", context=context), flight)
-        finally:
-            context.shutdown()
+    with Flight(command, folder / "run") as flight, labs(flight, "/") as (lab,):
+        yield lab
 
 
 def lone_driver(folder, *program):

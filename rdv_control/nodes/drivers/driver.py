@@ -3,18 +3,23 @@
 import signal
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
+from rdv_control import msg
 from rdv_control.nodes.drivers.inbox import CommandInbox
 from rdv_control.nodes.drivers.interlock import Interlock, State
 from rdv_control.nodes.runtime.base import RdvNode
+from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Level, ThrusterCommand
+from rdv_control.signals.messages import decode
 
 # A command that had to be sent again would come too late to be of use.
 _COMMANDS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -42,6 +47,12 @@ class DriverNode(RdvNode):
         self._lapsed = False
         self._armed = self.create_publisher(Bool, "armed", 1)
         self.receive("thruster_command", self._on_command, _COMMANDS)
+        self._progress, self._status = Progress(self.mission.controller.period_s), b""
+        # Left serialised, so that they delay no command.
+        self.create_subscription(msg.Manifest, "tick", self._on_tick, _COMMANDS, raw=True)
+        self.create_subscription(
+            msg.ControllerStatus, "controller_status", self._on_status, _COMMANDS, raw=True
+        )
         for ask in (
             interlock.arm,
             interlock.disarm,
@@ -51,6 +62,7 @@ class DriverNode(RdvNode):
             self.create_service(Trigger, ask.__name__, partial(self._on_request, ask))
         self.every(_WATCH_S, self._watch)
         self.every(_STATUS_S, self._publish_armed)
+        self.every(PROGRESS_S, self._log_progress)
 
     def fire(self, command: ThrusterCommand) -> None:
         """Start `command` now. It is fresh, finite and of the right length, and the driver is armed."""
@@ -98,6 +110,7 @@ class DriverNode(RdvNode):
             self.drop("thruster_command", flaw)
         elif self._may_fire():
             self.fire(command)
+            self._progress.add(command)
             self._stale_at_s = time.monotonic() + _STALE_PERIODS * self.mission.controller.period_s
             if self._lapsed:
                 self._lapsed = False
@@ -105,6 +118,21 @@ class DriverNode(RdvNode):
         elif command.on_time_s.any():
             cause = self.why_not_ready() if self.interlock.state is State.ARMED else None
             self.drop("thruster_command", cause or "the driver is not armed")
+
+    def _on_tick(self, _: bytes) -> None:
+        """A simulation's commands are stale, but its sensors would steer the real flight nodes."""
+        if self.interlock.state is State.ARMED:
+            self.trip("a simulation is flying in this namespace and ROS domain")
+
+    def _on_status(self, data: bytes) -> None:
+        self._status = data
+
+    def _log_progress(self) -> None:
+        data, self._status = self._status, b""
+        if data:
+            with suppress(ValueError):  # It is malformed.
+                status = decode("controller_status", deserialize_message(data, msg.ControllerStatus))
+                self.log(f"{self._progress.line(status)}; {self.interlock.state.value}")
 
     def _may_fire(self) -> bool:
         return self.interlock.state is State.ARMED and not self.stopping.is_set() and not self.why_not_ready()

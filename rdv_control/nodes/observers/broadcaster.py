@@ -1,6 +1,7 @@
 """The view's part of TF."""
 
 import time
+from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,14 +17,18 @@ from rdv_control.nodes.observers.markers import Pose, point, quaternion
 from rdv_control.nodes.runtime.base import KEPT, RdvNode
 from rdv_control.scenario import Mission
 from rdv_control.signals import Level, TargetState
-from rdv_control.signals.messages import write_stamp
+from rdv_control.signals.messages import read_stamp, write_stamp
 
 _LISTENING_S = 1.0
+_REMEMBERED = 100  # Of its own messages, which it hears too.
 _RECENT = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Broadcaster:
-    """It listens first, and stops for good if another node gives one of its frames a different parent."""
+    """It listens first, and stops for good if another node gives one of its frames a different parent.
+
+    It also stops for another view with the same frames, such as a second vehicle's on another computer.
+    """
 
     def __init__(self, node: RdvNode, mission: Mission, message_type: Any) -> None:
         self._node, self._in_orbit, self._message_type = node, mission.in_orbit, message_type
@@ -37,6 +42,7 @@ class Broadcaster:
             self._constants["inertial"] = np.zeros(3), to_rotation(Y_UP.attitude).inv()
         self._has_clashed, self._start_s = False, time.monotonic() + _LISTENING_S
         self._unsaid = ""
+        self._sent_ns: deque[int] = deque(maxlen=_REMEMBERED)
         self._publisher = node.create_publisher(message_type, "/tf", 10)
         for topic, qos in (("/tf", _RECENT), ("/tf_static", KEPT)):
             node.create_subscription(message_type, topic, lambda heard: self._hear(heard.transforms), qos)
@@ -56,6 +62,7 @@ class Broadcaster:
             )
             if np.isfinite([*target.position_m, *attitude]).all():
                 links.append(self._link(target.stamp_ns, "lvlh", (target.position_m, to_rotation(attitude))))
+        self._sent_ns.append(stamp_ns)
         self._publisher.publish(self._message_type(transforms=links))
 
     def _link(self, stamp_ns: int, role: str, pose: Pose) -> Any:
@@ -68,6 +75,7 @@ class Broadcaster:
     def _hear(self, links: Iterable[Any]) -> None:
         for link in links:
             parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
-            if self._parents.get(child, parent) != parent and not self._has_clashed:
+            is_twin = child == self._frames["chaser"] and read_stamp(link.header.stamp) not in self._sent_ns
+            if (is_twin or self._parents.get(child, parent) != parent) and not self._has_clashed:
                 self._has_clashed = True
                 self._unsaid = f"another node puts {child!r} in {parent!r}"

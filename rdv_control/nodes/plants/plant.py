@@ -8,7 +8,9 @@ from rosgraph_msgs.msg import Clock
 from rdv_control.errors import RdvError
 from rdv_control.nodes.plants.plant_end import PlantEnd
 from rdv_control.nodes.runtime.process import run_node
+from rdv_control.plant.dispersions import disperse
 from rdv_control.plant.dynamics import Dynamics
+from rdv_control.scenario import Scenario
 from rdv_control.signals import Event, Level, Truth
 from rdv_control.signals.messages import write_stamp
 from rdv_control.sim.laws import Laws
@@ -24,9 +26,15 @@ class PlantNode(PlantEnd):
         super().__init__(name, "plant", "law", *sections)
         if self.settings["pacing"] == "timer":
             raise RdvError("the plant paces the graph: set the parameter pacing to tick or lockstep")
-        self.trial = self._run = _PublishedRun(self)
+        nominal = self.scenario
+        if self.settings["dispersed"]:  # The draw that Run will make, for `dynamics` to build its world from.
+            self.scenario = disperse(nominal, self.settings["seed"])
+        self.trial = self._run = _PublishedRun(self, nominal)
         self.journal = self._run.plant.journal
-        self._clock_publisher, self._now = self.create_publisher(Clock, "/clock", 10), Clock()
+        # The namespace has a clock of its own, as only one simulation in a domain can have /clock.
+        clocks = {self.resolve_topic_name(topic) for topic in ("/clock", "clock")}
+        self._clock_publishers = [self.create_publisher(Clock, topic, 10) for topic in clocks]
+        self._now = Clock()
         self._wall_period_s = self.scenario.controller.period_s / self.settings["speed"]
         self._commanded, self._lapses = True, 0
 
@@ -59,7 +67,8 @@ class PlantNode(PlantEnd):
 
     def _tick(self, stamp_ns: int) -> Callable[[], None]:
         write_stamp(self._now.clock, stamp_ns)
-        self._clock_publisher.publish(self._now)
+        for publisher in self._clock_publishers:
+            publisher.publish(self._now)
         return self.tick(stamp_ns, self._run.plant.sense())
 
     def _advance(self) -> None:
@@ -77,19 +86,22 @@ class PlantNode(PlantEnd):
         elif command is not None and not self._commanded and self._lapses <= _LAPSES_TOLD:
             self.journal.note(self.stamp_ns, Level.OK, "commands are coming again")
         self._commanded = command is not None
+        if command is not None:
+            self.progress.add(command)
         self._run.advance(command)
 
 
 class _PublishedRun(Run):
     """Passes on the rows and the events that `advance` would keep to itself."""
 
-    def __init__(self, node: PlantNode) -> None:
+    def __init__(self, node: PlantNode, nominal: Scenario) -> None:
         super().__init__(
-            node.scenario,
+            nominal,
             node.settings["seed"],
             node.dynamics(),
+            node.settings["dispersed"],
             has_operator=True,
-            laws=Laws.of(node.settings["law"], node.settings["guidance"], node.scenario),
+            laws=Laws.of(node.settings["law"], node.settings["guidance"], nominal),
         )
         self._node = node
 

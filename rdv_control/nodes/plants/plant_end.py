@@ -17,6 +17,7 @@ from rdv_control.errors import RdvError
 from rdv_control.nodes.drivers.inbox import CommandInbox
 from rdv_control.nodes.runtime.base import KEPT, LATCH_SAMPLES, RdvNode
 from rdv_control.nodes.runtime.process import load_warm
+from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import scenario_name
 from rdv_control.signals import Event, Measurement, ThrusterCommand, sensor_topics
 from rdv_control.signals.manifest import Manifest
@@ -27,7 +28,6 @@ _RESEND_S = 0.25
 _SILENT_S = 3.0
 _LATCH_TIMEOUT_S = 5.0
 _LAST_EVENTS_S = 0.1
-_PROGRESS_S = 10.0
 
 
 class Stalled(Exception):
@@ -43,6 +43,7 @@ class PlantEnd(RdvNode):
         super().__init__(name, "plant_end", *sections)
         self.scenario = load_warm(self)
         self.inbox = CommandInbox(self.scenario)
+        self.progress = Progress(self.scenario.controller.period_s)
         self.send_truth = self.sender("truth")
         self._send_sensor = {topic: self.sender(topic) for topic in sensor_topics(self.scenario)}
         self._send_tick = self.sender("tick")
@@ -56,7 +57,7 @@ class PlantEnd(RdvNode):
         self.receive("thruster_command", self.on_command)
         self.receive("events", self._on_event, KEPT)
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 50)
-        self.every(_PROGRESS_S, self._log_progress)
+        self.every(PROGRESS_S, self._log_progress)
 
     def fly(self) -> None:
         """Go on until the trial has an outcome or `stopping` is set."""
@@ -143,6 +144,9 @@ class PlantEnd(RdvNode):
         self.insist(lambda: not self._silent(), lambda: None, self.settings["start_timeout_s"])
         if self.count_publishers(self.resolve_topic_name("tick")) > 1:
             raise Stalled("another plant is flying in this namespace and ROS domain")
+        # It may be on another computer, beyond the launch's locks. Our goal must not reach its controller.
+        if self.count_publishers(self.resolve_topic_name("armed")):
+            raise Stalled("a driver of real thrusters is in this namespace and ROS domain: choose another")
         if used := [node for node in FLIGHT_NODES if self._health(node)[1].get("steps", "0") != "0"]:
             raise Stalled(f"{', '.join(used)} flew with an earlier plant: start the flight nodes afresh")
         if self.settings["dock"]:
@@ -184,12 +188,9 @@ class PlantEnd(RdvNode):
 
     def _log_progress(self) -> None:
         if status := self.trial.status:
-            mode = status.mode.label
-            if status.step and status.step_count > 1:
-                mode += f", step {status.step} of {status.step_count} ({status.step_name})"
-            text = f"{status.stamp_ns / 1e9:.1f} s: {mode}, {status.range_m:.2f} m to go"
+            text = self.progress.line(status)
             if self.trial.deadline.stands_by and self.trial.outcome is None:
                 text += "; the run stays up for the operator, and Ctrl-C ends it"
-            self.get_logger().info(text)
+            self.log(text, stamp_ns=status.stamp_ns)
         elif silent := self._silent():
-            self.get_logger().info(f"waiting for {', '.join(silent)}")
+            self.log(f"waiting for {', '.join(silent)}")

@@ -13,6 +13,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from rdv_control.nodes.runtime.log_clock import LogClock
 from rdv_control.nodes.runtime.loop import Loop
 from rdv_control.nodes.runtime.parameters import declarations
 from rdv_control.signals import Event, Journal, Level
@@ -52,6 +53,8 @@ class RdvNode(Node):
         """A subclass may put its flight object's here."""
         self.stamp_ns = 0
         """Of the latest step: the time that goes in the journal."""
+        is_timed = self.settings["pacing"] == "timer" and not self.get_parameter("use_sim_time").value
+        self._log_clock = LogClock(on_wall_time=is_timed)
         self.stopping = Flag()
         self.loop = Loop(self)
         self._send_event = self.sender("events", KEPT)
@@ -135,6 +138,7 @@ class RdvNode(Node):
             if self.stopping.is_set():
                 return False
             self.turn(deadline_s)
+            self._log_clock.see(self.stamp_ns)
             self.announce(self.fresh_events())
             self.loop.serve_if_due()
             if time.monotonic() >= deadline_s:
@@ -149,19 +153,24 @@ class RdvNode(Node):
 
     def announce(self, events: Iterable[Event]) -> None:
         """Send events to the log, `events` and /diagnostics."""
-        logger, event = self.get_logger(), None
+        event = None
         for event in events:
             self._send_event(event)
-            line = f"{event.stamp_ns / 1e9:.1f} s: {event.text}"
-            # rclpy ties a severity to each line that logs.
-            if event.level == Level.OK:
-                logger.info(line)
-            elif event.level == Level.WARN:
-                logger.warning(line)
-            else:
-                logger.error(line)
+            self.log(event.text, event.level, event.stamp_ns)
         if event is not None:
             self.publish_health()
+
+    def log(self, text: str, level: Level = Level.OK, stamp_ns: int | None = None) -> None:
+        """A line for the log alone, with the time since the start. The stamp is by default the latest."""
+        time_s = self._log_clock.seconds(self.stamp_ns if stamp_ns is None else stamp_ns)
+        logger, line = self.get_logger(), f"{time_s:.1f} s: {text}"
+        # rclpy ties a severity to each line that logs.
+        if level == Level.OK:
+            logger.info(line)
+        elif level == Level.WARN:
+            logger.warning(line)
+        else:
+            logger.error(line)
 
     def health(self) -> tuple[Level, str, dict[str, object]]:
         """For /diagnostics: a level, a sentence, and values by name."""

@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +20,10 @@ RESTART_VARIABLE = "RDV_RESTARTED"
 """Set for a node that takes the place of one that died."""
 STATUS_VARIABLE = "RDV_STATUS_FILE"
 """Where a node leaves its exit status, and then exits with 0: `ros2 launch` calls any other a death."""
+START_VARIABLE = "RDV_STARTED_AT"
+"""The monotonic time, in seconds, from which the logs count."""
+LOG_FORMAT = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}] {message}"}
+"""Unless the user has set one. ROS's own gives the seconds since 1970."""
 
 _MOST_RESTARTS = 10
 
@@ -50,6 +55,19 @@ def check_namespace(text: str) -> str:
     return "/" + text.lstrip("/")
 
 
+def under_pushed(pushed: str, namespace: str) -> str:
+    """A launch file's namespace, if it is included under PushRosNamespace. An absolute one wins, as in ROS.
+
+    Many includers push their own argument `namespace`, which we then inherit: that is not repeated.
+    """
+    pushed = pushed.rstrip("/")
+    if namespace.startswith("/"):
+        return namespace
+    if not namespace or pushed.endswith(f"/{namespace}"):
+        return pushed or "/"
+    return f"{pushed}/{namespace}" if pushed else namespace
+
+
 class Graph:
     """The first member leads: its exit status is the graph's.
 
@@ -67,17 +85,17 @@ class Graph:
         self.parameter_file, self.folder = parameter_file.absolute(), parameter_file.parent
         self._restarts: Counter[str] = Counter()
         self._statuses: dict[str, int] = {}
+        self._started_s = time.monotonic()
         self.ending = False
         """Set it when the graph is asked to stop."""
 
     def environment(self, member: Member | None = None) -> dict[str, str]:
         """What each member's process gets on top of this one's."""
-        defaults = dict.fromkeys(THREAD_VARIABLES, "1")
-        defaults["RCUTILS_CONSOLE_OUTPUT_FORMAT"] = "[{severity}] [{name}] {message}"
+        defaults = dict.fromkeys(THREAD_VARIABLES, "1") | LOG_FORMAT
         if not os.environ.get("ROS_LOCALHOST_ONLY"):
             defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         environment = {name: os.environ.get(name, value) for name, value in defaults.items()}
-        environment[PARENT_VARIABLE] = str(os.getpid())
+        environment |= {PARENT_VARIABLE: str(os.getpid()), START_VARIABLE: str(self._started_s)}
         if member and self._restarts[member.name]:
             environment[RESTART_VARIABLE] = "1"
         if self.domain:

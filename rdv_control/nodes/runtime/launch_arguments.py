@@ -5,7 +5,12 @@ from difflib import get_close_matches
 
 from rdv_control.nodes.runtime.parameters import declarations
 
+LIVE_PORT = 8765
+PUSHED = "ros_namespace"
+"""The launch configuration in which PushRosNamespace leaves its namespace."""
+
 _OF_LAUNCH_ITSELF = (
+    PUSHED,
     "launch-prefix",
     "launch-prefix-filter",
     "sigterm_timeout",
@@ -14,6 +19,7 @@ _OF_LAUNCH_ITSELF = (
 )
 _SCENARIO = "A scenario file, or the name of a shipped one."
 _RVIZ = {"rviz": ("false", "true to watch in RViz.")}
+_LIVE = {"live": ("", f"true or a port, to watch in a browser on 127.0.0.1. true is port {LIVE_PORT}.")}
 _LAW = {
     "law": ("", "The control law, such as lqr or module:Class. Empty for pole assignment."),
     "guidance": ("", "The guidance law, such as module:Class or least_fuel. It wins over the scenario's."),
@@ -21,15 +27,17 @@ _LAW = {
 _FLYING = {
     **_LAW,
     "out": ("", "The run's folder. Empty for a new one under runs/."),
-    "namespace": ("/", "Of the nodes, topics and services."),
+    "namespace": ("", "Of the nodes, topics and services. A relative one goes under any that is pushed."),
     "anyway": ("false", "true to fly a job that rdv check refuses."),
     "tf": ("true", "false not to publish the estimated frames on /tf."),
     "tf_prefix": ("", "Publish those frames as PREFIX/chaser and so on."),
+    **_LIVE,
     **_RVIZ,
 }
 _SIMULATING = {
     "scenario": ("smallsat", _SCENARIO),
     "seed": ("0", "The seed of the noise."),
+    "dispersed": ("false", "true to fly this seed's draw of the dispersions, unknown to the flight nodes."),
     "speed": ("1", "The multiple of real time, or max for as fast as the machine can."),
     "dock": ("true", "false to stay idle until a goal comes."),
     "force": ("false", "true to replace an earlier run in out."),

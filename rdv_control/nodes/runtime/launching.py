@@ -5,21 +5,24 @@ The `ros2` command may run on a Python that lacks this package's dependencies. S
 """
 
 import json
+import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from ament_index_python import get_package_prefix, get_packages_with_prefixes
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
-from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.domain import Domain
-from rdv_control.nodes.runtime.graph import BAD_INPUT, INTERRUPTED, STATUS_VARIABLE, Graph, Member
-from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, unknown_arguments
+from rdv_control.nodes.runtime.domain import HANDOVER_VARIABLE, Domain
+from rdv_control.nodes.runtime.graph import INTERRUPTED, STATUS_VARIABLE, Graph, Member
+from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, PUSHED, unknown_arguments
 
 
 def launch_description(name: str) -> Any:
@@ -30,13 +33,9 @@ def launch_description(name: str) -> Any:
         if any(Path(word).name.startswith(f"{name}.") for word in sys.argv):  # Else they are the includer's.
             for warning in unknown_arguments(name, context.argv):
                 print(f"warning: {warning}", file=sys.stderr)
-        plan = _plan(name, {key: context.launch_configurations[key] for key in arguments})
-        try:
-            return _Launch(plan).actions()
-        except RdvError as error:
-            print(f"rdv_control: {error}", file=sys.stderr)
-            _helper("conclude", plan["folder"], str(BAD_INPUT))
-            raise SystemExit(BAD_INPUT) from None
+        values = {key: context.launch_configurations[key] for key in arguments}
+        values[PUSHED] = context.launch_configurations.get(PUSHED, "")
+        return _FLEETS.setdefault(context, _Fleet()).add(name, values, context)
 
     declared = [
         DeclareLaunchArgument(key, default_value=default, description=meaning)
@@ -45,9 +44,13 @@ def launch_description(name: str) -> Any:
     return LaunchDescription([*declared, OpaqueFunction(function=start)])
 
 
-def _helper(*arguments: str) -> int:
+def _helper(*arguments: str, channel: socket.socket | None = None) -> int:
     executable = Path(get_package_prefix("rdv_control"), "lib", "rdv_control", "launch_helper")
-    with subprocess.Popen([executable, *arguments], stdin=subprocess.DEVNULL) as helper:
+    options: dict[str, Any] = {"stdin": subprocess.DEVNULL}
+    if channel:
+        options["pass_fds"] = [channel.fileno()]
+        options["env"] = os.environ | {HANDOVER_VARIABLE: str(channel.fileno())}
+    with subprocess.Popen([executable, *arguments], **options) as helper:
         try:
             return INTERRUPTED if helper.wait() < 0 else helper.returncode
         except KeyboardInterrupt:
@@ -56,40 +59,90 @@ def _helper(*arguments: str) -> int:
             return INTERRUPTED
 
 
-def _plan(name: str, values: dict[str, str]) -> dict[str, Any]:
-    """The helper has said why, if this exits."""
+def _plan(name: str, values: dict[str, str], channel: socket.socket) -> tuple[int, dict[str, Any]]:
+    """The helper's exit status, and its plan if it got so far. It has said why, if it failed."""
     packages = [each for each in ("rviz2", "ros_gz_bridge") if each in get_packages_with_prefixes()]
     with TemporaryDirectory() as folder:
         file = Path(folder, "plan.json")
-        status = _helper("plan", name, json.dumps(values), str(file), *packages)
-        plan = json.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
-    if status:
-        if plan:
-            _helper("conclude", plan["folder"], str(status))
-        raise SystemExit(status)  # launch has no other way to a status of our choosing.
-    return plan
+        status = _helper("plan", name, json.dumps(values), str(file), *packages, channel=channel)
+        return status, json.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
+
+
+class _Fleet:
+    """The graphs of one launch, which may include our files several times. It ends with the last of them."""
+
+    def __init__(self) -> None:
+        self.graphs: list[Graph] = []
+        self._refusal, self._has_started = 0, False
+
+    def add(self, name: str, values: dict[str, str], context: Any) -> list[Any]:
+        """The actions that start one more."""
+        ours, helpers = socket.socketpair()
+        with ours, helpers:
+            status, plan = _plan(name, values, helpers)
+            if status:
+                self._refuse(status, [plan["folder"]] if plan else [])
+                return []
+            domain = Domain([plan["domain"]], names=())
+            domain.take_over(ours)
+        members = [Member(**fields) for fields in plan["members"]]
+        self.graphs.append(graph := Graph(members, Path(plan["parameter_file"]), plan["namespace"], domain))
+        # No process starts before the launch has been through all that it includes at once.
+        context.asyncio_loop.call_soon(setattr, self, "_has_started", True)
+        remappings = list(context.launch_configurations.get("ros_remaps", ()))
+        return _Launch(graph, self, remappings).actions(plan["companions"])
+
+    def _refuse(self, status: int, folders: list[str]) -> None:
+        """A vehicle that is flying flies on. Otherwise nothing starts, and no folder is left."""
+        self._refusal = status
+        for folder in folders if self._has_started else [*folders, *(graph.folder for graph in self.graphs)]:
+            _helper("conclude", str(folder), str(status))
+        if not self._has_started:
+            raise SystemExit(status)  # launch has no other way to a status of our choosing.
+
+    def conclude_if_finished(self) -> None:
+        """Not sooner, as the launch can restart no node while a report is drawn."""
+        if all(graph.finished for graph in self.graphs):
+            for graph in self.graphs:
+                _helper("conclude", str(graph.folder), str(graph.exit_status))
+            if status := max(self._refusal, *(graph.exit_status for graph in self.graphs)):
+                raise SystemExit(status)
+
+
+_FLEETS: WeakKeyDictionary[Any, _Fleet] = WeakKeyDictionary()
+"""By launch context."""
 
 
 class _Launch:
-    """The actions that run a graph, and end the launch with its exit status."""
+    """The actions that run one graph. `remappings` are the includer's, which a restart would else lose."""
 
-    def __init__(self, plan: dict[str, Any]) -> None:
-        members = [Member(**fields) for fields in plan["members"]]
-        self._graph = Graph(
-            members, Path(plan["parameter_file"]), plan["namespace"], Domain([plan["domain"]])
-        )
-        self._plan, self._statuses = plan, TemporaryDirectory()
+    def __init__(self, graph: Graph, fleet: _Fleet, remappings: list[tuple[str, str]]) -> None:
+        self._graph, self._fleet, self._remappings = graph, fleet, remappings
+        self._statuses = TemporaryDirectory()
+        self._processes: list[Any] = []
 
-    def actions(self) -> list[Any]:
-        return [*map(self._companion, self._plan["companions"]), *map(self._node, self._graph.members)]
+    def actions(self, companions: list[dict[str, Any]]) -> list[Any]:
+        self._processes += [*map(self._companion, companions), *map(self._node, self._graph.members)]
+        return list(self._processes)
+
+    def _stop(self, name: str) -> list[Any]:
+        """This graph's processes, and the whole launch unless another graph flies on."""
+        self._graph.ending = True
+        if all(graph.ending for graph in self._fleet.graphs):
+            return [Shutdown(reason=f"{name} has ended")]
+        return [EmitEvent(event=ShutdownProcess(process_matcher=self._processes.__contains__))]
 
     def _companion(self, about: dict[str, Any]) -> Any:
         """Another package's program: RViz, Gazebo or ros_gz_bridge."""
         name, (program, *arguments) = about["name"], about["command"]
+
+        def on_exit(event: Any, context: Any) -> list[Any]:
+            return self._stop(name) if about["is_needed"] and not self._graph.ending else []
+
         options: dict[str, Any] = {
             "cwd": str(self._graph.folder),
             "additional_env": self._graph.environment() | about["environment"],
-            "on_exit": Shutdown(reason=f"{name} has ended") if about["is_needed"] else None,
+            "on_exit": on_exit,
         }
         if about["is_node"]:
             namespace = self._graph.namespace
@@ -105,20 +158,19 @@ class _Launch:
             already_ending = graph.ending
             status = int(status_file.read_text()) if status_file.exists() else event.returncode or 1
             if graph.ended(member, status):
-                return [self._node(member)]
+                self._processes.append(self._node(member))
+                return self._processes[-1:]
             if graph.finished:
                 self._statuses.cleanup()
-                _helper("conclude", str(graph.folder), str(graph.exit_status))
-                if graph.exit_status:
-                    raise SystemExit(graph.exit_status)
-            return [] if already_ending else [Shutdown(reason=f"{member.name} has ended")]
+                self._fleet.conclude_if_finished()
+            return [] if already_ending else self._stop(member.name)
 
         return Node(
             package="rdv_control",
             executable=member.name,
             namespace=graph.namespace,
             parameters=[str(graph.parameter_file)],
-            remappings=[tuple(rule) for rule in member.remappings],
+            remappings=[tuple(rule) for rule in (*self._remappings, *member.remappings)],
             additional_env=graph.environment(member) | {STATUS_VARIABLE: str(status_file)},
             output="screen",
             sigterm_timeout=str(member.grace_s),

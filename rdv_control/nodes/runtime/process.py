@@ -16,7 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.base import RdvNode
-from rdv_control.nodes.runtime.graph import BAD_INPUT, PARENT_VARIABLE, STATUS_VARIABLE
+from rdv_control.nodes.runtime.graph import BAD_INPUT, LOG_FORMAT, PARENT_VARIABLE, STATUS_VARIABLE
 from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.sim.loop import warm_up
 from rdv_control.stopping import stop_signals
@@ -45,6 +45,7 @@ def run_node(make: Callable[[], RdvNode]) -> int:
 
 
 def _run(make: Callable[[], RdvNode], stopping: threading.Event) -> int:
+    os.environ.update({name: os.environ.get(name, value) for name, value in LOG_FORMAT.items()})
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()
@@ -87,7 +88,7 @@ class _OneCompiler(event.Listener):
 
     def on_start(self, _: object) -> None:
         if not self._held:
-            self._node.get_logger().info("compiling for this machine; later runs start at once")
+            self._node.log("compiling for this machine; later runs start at once")
             fcntl.flock(self._lock, fcntl.LOCK_EX)
             self._held = True
 
