@@ -18,7 +18,7 @@ SIM, REAL = "docking_sim", "docking_hardware"
 
 @pytest.fixture
 def launch(tmp_path, monkeypatch):
-    """Plans a graph and keeps its locks, as a launch does. Returns its members by name, or None if refused."""
+    """Plans a graph and keeps its locks, as a launch does. Gives its members, or None if refused."""
 
     def plan(name, *packages, **given):
         values = {key: default for key, (default, _) in ARGUMENTS[name].items()}

@@ -37,8 +37,8 @@ _FLYING = {
 _SIMULATING = {
     "scenario": ("smallsat", _SCENARIO),
     "seed": ("0", "The seed of the noise."),
-    "dispersed": ("false", "true to fly this seed's draw of the dispersions, unknown to the flight nodes."),
     "speed": ("1", "The multiple of real time, or max for as fast as the machine can."),
+    "dispersed": ("false", "true to fly this seed's draw of the dispersions, unknown to the flight nodes."),
     "dock": ("true", "false to stay idle until a goal comes."),
     "force": ("false", "true to replace an earlier run in out."),
     **_FLYING,

@@ -15,9 +15,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ament_index_python import get_package_prefix, get_packages_with_prefixes
-from launch import LaunchDescription
+from launch import LaunchDescription, events
 from launch.actions import DeclareLaunchArgument, EmitEvent, ExecuteProcess, OpaqueFunction, Shutdown
-from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
 from rdv_control.nodes.runtime.domain import HANDOVER_VARIABLE, Domain
@@ -130,7 +129,7 @@ class _Launch:
         self._graph.ending = True
         if all(graph.ending for graph in self._fleet.graphs):
             return [Shutdown(reason=f"{name} has ended")]
-        return [EmitEvent(event=ShutdownProcess(process_matcher=self._processes.__contains__))]
+        return [EmitEvent(event=events.process.ShutdownProcess(process_matcher=self._processes.__contains__))]
 
     def _companion(self, about: dict[str, Any]) -> Any:
         """Another package's program: RViz, Gazebo or ros_gz_bridge."""
