@@ -36,6 +36,7 @@ _UNHEARD_PER_S = 3.0
 _KNOWN_FOR_OUTLIERS = 8.0  # A rebate on an outlier, from a sensor that has just given another.
 _NOISY_FOR_S = 10.0
 _NOISIER, _PROVING = 1.4, 2.5  # A factor on a noise level, and a time in trials.
+_BY_CHANCE = 2.0  # The learnt level of a sound sensor's noise may rise this far for a moment.
 
 _HOPELESS = 45.0  # This far behind the leader, a filter is dropped.
 _MOST_FILTERS = 8
@@ -166,13 +167,16 @@ class Bank:
         """Give the wide prior to each constant whose narrow one the readings have ruled out."""
         scales, ports, has_changed = self._screen.table[:, noise.SCALE], self.vehicle.ports, False
         if (scales > self._usual_scales).any():  # So far, a sensor has been trusted too much.
+            growth = float((_NOISIER * scales / self._usual_scales).max()) ** 2
             self._usual_scales = np.maximum(self._usual_scales, _NOISIER * scales)
             self._proven_s = self.now_s + _PROVING * self._trial_s
             for one in self.filters:
                 self._forget_suspicions(one)
-                for slot in one.doubted:
-                    wide = one.mean[slot], one.covariance[slot, slot] + calibration.WIDE_SIGMAS[slot] ** 2
-                    calibration.revise(ports, one.mean, one.covariance, target, slot, *wide)
+                for slot in one.doubted if growth > _BY_CHANCE**2 else ():
+                    variance = min(growth * one.covariance[slot, slot], calibration.WIDE_SIGMAS[slot] ** 2)
+                    calibration.revise(
+                        ports, one.mean, one.covariance, target, slot, one.mean[slot], variance
+                    )
         for one in self.filters if self.now_s > self._proven_s else ():
             suspects = self._narrow.keys() - one.doubted
             judged = (
