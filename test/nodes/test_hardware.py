@@ -15,7 +15,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 
 from rdv_control.msg import Manifest
-from support.graph import RDV
+from support.graph import RDV, up
 from support.lab import laboratory, lone_driver
 from support.logged_pins import PinLog
 
@@ -61,6 +61,8 @@ def test_a_valve_opens_only_for_a_good_command_while_armed(tmp_path, pins):
         lab.until(lambda: lab.health["/valve_driver"].get("state") == "disarmed", lab.burn)
         assert (pins.levels(*VALVES), pins.levels(HEARTBEAT)) == edges
 
+        with up(tmp_path / "simulated", "air_bearing", beside=lab.flight) as simulation:
+            simulation.await_words("a driver of real thrusters is in this namespace")
         assert lab.call("arm").success
         tick = lab.publisher("tick")
         lab.until_said("a simulation is flying in this namespace", lambda: tick.publish(Manifest()))

@@ -3,23 +3,24 @@
 import re
 import shutil
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 
-from rdv_control.scenario import parse_scenario
+from rdv_control.scenario import dump_scenario
 from rdv_control.signals import Mode
 from support.floor import Floor
 from support.graph import RDV, Flight
 from support.hardware import write_yaml
 from support.lab import labs
 from support.logged_pins import PinLog
-from support.scenario_text import edited
+from support.plants import variant
 
 PINS = {"a": list(range(2, 10)), "lab/b": list(range(10, 18))}
-START_M = {"a": 0.62, "lab/b": 0.66}
+START_M = {"a": 0.6, "lab/b": 0.63}
 
 INCLUDER = """
 from launch import LaunchDescription
@@ -36,10 +37,19 @@ def generate_launch_description():
 """
 
 
-def slow_and_near(name, rate_hz=5):
-    """So that a loaded machine keeps up, and the flight is short."""
-    start = "[2.5, 1.2, 0]", f"[{START_M[name]}, 0, 0]", "rpy_deg: [0, 0, 0]", "rpy_deg: [0, 0, 180]"
-    return edited("air_bearing", *start, "rate: 50", "rate: 10") + f"controller: {{rate: {rate_hz}}}\n"
+def slow_and_near(name, rate_hz=2.5):
+    """A short flight of a sluggish vehicle with wide limits, so that it docks on a busy machine."""
+    contact = {"lateral_speed": 0.05, "lateral_offset": 0.05, "closing_speed": [0.005, 0.06]}
+    contact |= dict.fromkeys(("tilt_deg", "roll_deg", "tilt_rate_deg", "roll_rate_deg"), 8)
+    return variant(
+        "air_bearing",
+        chaser={"mass": 40, "inertia": [4, 4, 4]},
+        initial={"position": [START_M[name], 0, 0], "attitude": {"rpy_deg": [0, 0, 180]}},
+        approach={"contact": contact, "corridor_half_angle_deg": 25},
+        sensors={"motion_capture": {"rate": 5, "position_sigma": 0.0005, "attitude_sigma_deg": 0.05}},
+        controller={"rate": rate_hz},
+        settings={"link_timeout": 5, "sensor_timeout": 5},
+    )
 
 
 def commands(launcher, vehicles, folder):
@@ -69,7 +79,7 @@ def test_two_mock_vehicles_dock_at_once(tmp_path, monkeypatch, launcher):
     for variable, value in pins.environment.items():
         monkeypatch.setenv(variable, value)
     for index, name in enumerate(PINS):
-        (scenario := tmp_path / f"{index}.yaml").write_text(slow_and_near(name))
+        (scenario := tmp_path / f"{index}.yaml").write_text(dump_scenario(slow_and_near(name)))
         numbers = {f"t{n}": pin for n, pin in enumerate(PINS[name], 1)}
         wiring = write_yaml(tmp_path / f"pins_{index}.yaml", pins=numbers, active_high=True)
         vehicles[name] = {"scenario": str(scenario), "wiring": wiring, "out": str(tmp_path / f"run_{index}")}
@@ -79,13 +89,13 @@ def test_two_mock_vehicles_dock_at_once(tmp_path, monkeypatch, launcher):
             flights.append(stack.enter_context(Flight(command, tmp_path / f"run_{index}", *flights[:1])))
         a, b = operators = stack.enter_context(labs(flights[0], *PINS))
         floors = [
-            Floor(lab.node, parse_scenario(slow_and_near(name, 10)), pins.path, PINS[name])
+            Floor(lab.node, slow_and_near(name, 5), pins.path, PINS[name])
             for lab, name in zip(operators, PINS, strict=True)
         ]
         for lab in operators:
             lab.listen("controller_status")
         a.until(lambda: all(lab.heard["controller_status"] and lab.status.range_m for lab in operators))
-        assert [lab.status.range_m for lab in operators] == pytest.approx([0.12, 0.16], abs=0.01)
+        assert [lab.status.range_m for lab in operators] == pytest.approx([0.1, 0.13], abs=0.01)
 
         assert a.call("arm").success
         a.until(lambda: a.status.mode != Mode.IDLE, a.dock)
@@ -109,3 +119,19 @@ def test_two_mock_vehicles_dock_at_once(tmp_path, monkeypatch, launcher):
         progress = r"\[lab.b.valve_driver\] [\d.]+ s: \w+.*, range [\d.]+ m, \w+ at [\d.]+ m/s, [\d.]+ N s"
         a.until(lambda: re.search(progress, log()))
         assert max(map(float, re.findall(r"\] ([\d.]+) s: ", log()))) < 1e4
+        if launcher == "ros2":
+            one_ends_and_the_other_flies_on(flights[0], b)
+            assert [(tmp_path / f"run_{index}" / "report.html").is_file() for index in (0, 1)] == [True, True]
+
+
+def one_ends_and_the_other_flies_on(launch, b):
+    def nodes(namespace):
+        commands = {process: process.cmdline() for process in launch.processes()}
+        return {Path(words[1]).name: p for p, words in commands.items() if f"__ns:={namespace}" in words}
+
+    nodes("/a")["valve_driver"].terminate()
+    nodes("/lab/b")["allocator"].kill()
+    b.until(lambda: any("rejoined" in event.text for event in b.heard["events"]) and not nodes("/a"))
+    assert len(nodes("/lab/b")) == 7
+    launch.press_ctrl_c()
+    assert launch.wait() == 0

@@ -47,11 +47,11 @@ class DriverNode(RdvNode):
         self._lapsed = False
         self._armed = self.create_publisher(Bool, "armed", 1)
         self.receive("thruster_command", self._on_command, _COMMANDS)
-        self._progress, self._status = Progress(self.mission.controller.period_s), b""
+        self._progress, self._raw_status = Progress(self.mission.controller.period_s), b""
         # Left serialised, so that they delay no command.
-        self.create_subscription(msg.Manifest, "tick", self._on_tick, _COMMANDS, raw=True)
+        self.create_subscription(msg.Manifest, "tick", self._on_simulation, _COMMANDS, raw=True)
         self.create_subscription(
-            msg.ControllerStatus, "controller_status", self._on_status, _COMMANDS, raw=True
+            msg.ControllerStatus, "controller_status", self._keep_raw_status, _COMMANDS, raw=True
         )
         for ask in (
             interlock.arm,
@@ -119,20 +119,20 @@ class DriverNode(RdvNode):
             cause = self.why_not_ready() if self.interlock.state is State.ARMED else None
             self.drop("thruster_command", cause or "the driver is not armed")
 
-    def _on_tick(self, _: bytes) -> None:
+    def _on_simulation(self, _: bytes) -> None:
         """A simulation's commands are stale, but its sensors would steer the real flight nodes."""
         if self.interlock.state is State.ARMED:
             self.trip("a simulation is flying in this namespace and ROS domain")
 
-    def _on_status(self, data: bytes) -> None:
-        self._status = data
+    def _keep_raw_status(self, data: bytes) -> None:
+        self._raw_status = data
 
     def _log_progress(self) -> None:
-        data, self._status = self._status, b""
+        data, self._raw_status = self._raw_status, b""
         if data:
             with suppress(ValueError):  # It is malformed.
                 status = decode("controller_status", deserialize_message(data, msg.ControllerStatus))
-                self.log(f"{self._progress.line(status)}; {self.interlock.state.value}")
+                self.log_line(f"{self._progress.line(status)}; {self.interlock.state.value}")
 
     def _may_fire(self) -> bool:
         return self.interlock.state is State.ARMED and not self.stopping.is_set() and not self.why_not_ready()

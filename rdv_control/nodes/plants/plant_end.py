@@ -191,6 +191,6 @@ class PlantEnd(RdvNode):
             text = self.progress.line(status)
             if self.trial.deadline.stands_by and self.trial.outcome is None:
                 text += "; the run stays up for the operator, and Ctrl-C ends it"
-            self.log(text, stamp_ns=status.stamp_ns)
+            self.log_line(text, stamp_ns=status.stamp_ns)
         elif silent := self._silent():
-            self.log(f"waiting for {', '.join(silent)}")
+            self.log_line(f"waiting for {', '.join(silent)}")

@@ -156,11 +156,11 @@ class RdvNode(Node):
         event = None
         for event in events:
             self._send_event(event)
-            self.log(event.text, event.level, event.stamp_ns)
+            self.log_line(event.text, event.level, event.stamp_ns)
         if event is not None:
             self.publish_health()
 
-    def log(self, text: str, level: Level = Level.OK, stamp_ns: int | None = None) -> None:
+    def log_line(self, text: str, level: Level = Level.OK, stamp_ns: int | None = None) -> None:
         """A line for the log alone, with the time since the start. The stamp is by default the latest."""
         time_s = self._log_clock.seconds(self.stamp_ns if stamp_ns is None else stamp_ns)
         logger, line = self.get_logger(), f"{time_s:.1f} s: {text}"

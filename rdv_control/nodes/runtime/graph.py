@@ -26,6 +26,7 @@ LOG_FORMAT = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}] {message}"
 """Unless the user has set one. ROS's own gives the seconds since 1970."""
 
 _MOST_RESTARTS = 10
+_STARTED_S = time.monotonic()  # Of the command, so that all the graphs of one launch agree.
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,6 @@ class Graph:
         self.parameter_file, self.folder = parameter_file.absolute(), parameter_file.parent
         self._restarts: Counter[str] = Counter()
         self._statuses: dict[str, int] = {}
-        self._started_s = time.monotonic()
         self.ending = False
         """Set it when the graph is asked to stop."""
 
@@ -95,7 +95,7 @@ class Graph:
         if not os.environ.get("ROS_LOCALHOST_ONLY"):
             defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         environment = {name: os.environ.get(name, value) for name, value in defaults.items()}
-        environment |= {PARENT_VARIABLE: str(os.getpid()), START_VARIABLE: str(self._started_s)}
+        environment |= {PARENT_VARIABLE: str(os.getpid()), START_VARIABLE: str(_STARTED_S)}
         if member and self._restarts[member.name]:
             environment[RESTART_VARIABLE] = "1"
         if self.domain:

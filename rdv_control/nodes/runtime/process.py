@@ -88,7 +88,7 @@ class _OneCompiler(event.Listener):
 
     def on_start(self, _: object) -> None:
         if not self._held:
-            self._node.log("compiling for this machine; later runs start at once")
+            self._node.log_line("compiling for this machine; later runs start at once")
             fcntl.flock(self._lock, fcntl.LOCK_EX)
             self._held = True
 
