@@ -1,5 +1,6 @@
 """The hardware nodes as real processes, on mock pins. Nothing here depends on how fast they answer."""
 
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -13,7 +14,8 @@ pytest.importorskip("rdv_control.msg")
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 
-from support.graph import RDV
+from rdv_control.msg import Manifest
+from support.graph import RDV, up
 from support.lab import laboratory, lone_driver
 from support.logged_pins import PinLog
 
@@ -59,8 +61,16 @@ def test_a_valve_opens_only_for_a_good_command_while_armed(tmp_path, pins):
         lab.until(lambda: lab.health["/valve_driver"].get("state") == "disarmed", lab.burn)
         assert (pins.levels(*VALVES), pins.levels(HEARTBEAT)) == edges
 
+        with up(tmp_path / "simulated", "air_bearing", beside=lab.flight) as simulation:
+            simulation.await_words("a driver of real thrusters is in this namespace")
         assert lab.call("arm").success
-        lab.until(is_open, lab.burn)
+        tick = lab.publisher("tick")
+        lab.until_said("a simulation is flying in this namespace", lambda: tick.publish(Manifest()))
+        lab.until(lambda: lab.health["/valve_driver"].get("state") == "disarmed")
+        lab.node.destroy_publisher(tick)
+        assert not re.search(r"\d{9}", lab.flight.log)  # No line counts from 1970.
+
+        lab.until(is_open, lambda: (lab.call("arm"), lab.burn()))
         lab.flight.process.send_signal(signal.SIGTSTP)
         assert (lab.flight.wait(), is_open(), pins.levels(HEARTBEAT)[-1]) == (0, False, 0)
 
