@@ -25,13 +25,14 @@ from rdv_control.bridges.gazebo.install import has_display
 from rdv_control.cli import hardware, up
 from rdv_control.cli.bag_options import add_bag_arguments, open_bag
 from rdv_control.cli.ending import conclude
+from rdv_control.cli.placing import Place, add_live_argument
 from rdv_control.dependencies import require_dependencies
 from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.domain import HANDOVER_VARIABLE
+from rdv_control.nodes.runtime.domain import CLOCK, HANDOVER_VARIABLE
 from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_rviz_view
 from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, PUSHED
-from rdv_control.nodes.runtime.replay_graph import replay_graph
+from rdv_control.nodes.runtime.replay_graph import NAMESPACE, replay_graph
 from rdv_control.scenario import load_scenario
 
 _FLAGS = ("true", "false")
@@ -72,7 +73,7 @@ def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[
         values["namespace"] = under_pushed(pushed, values["namespace"])
     companions = []
     if name == "replay":
-        graph = _replay(values)
+        graph = _replay(values, pushed)
     elif name == "docking_hardware":
         graph = hardware.describe(_parse(hardware.add_arguments, values, wanted))
     elif name == "docking_sim":
@@ -121,21 +122,31 @@ def _parse(
     return args
 
 
-def _replay(values: dict[str, str]) -> Graph:
+def _replay(values: dict[str, str], pushed: str) -> Graph:
     if not values["bag"]:
         raise RdvError("name the bag with bag:=PATH")
     parser = _Parser()
     add_bag_arguments(parser)
+    add_live_argument(parser)
     parser.add_argument("--speed", type=float, default=1.0)
     parser.add_argument("--out", type=Path)
-    options = [f"--{key}={values[key]}" for key in ("scenario", "namespace", "speed", "out") if values[key]]
+    keys = "scenario", "namespace", "speed", "out", "live"
+    options = [f"--{key}={values[key]}" for key in keys if values[key]]
     args = parser.parse_args(options + [f"--remap={rule}" for rule in values["remap"].split()])
     if not 0 < args.speed < math.inf:
         raise RdvError(f"speed must be a positive number, not {args.speed}")
     bag = open_bag(Path(values["bag"]), args)
     scenario = bag.scenario(args.scenario)
     guidance = values["guidance"] or (args.scenario and scenario.controller.guidance) or ""
-    return replay_graph(bag, scenario, args.speed, args.out, values["law"], guidance)
+    vars(args).update(namespace=pushed.rstrip("/") + NAMESPACE, tf=True, tf_prefix="")
+    place = Place(args, CLOCK, may_move=True)
+    laws = values["law"], guidance
+    graph = replay_graph(
+        bag, scenario, args.speed, args.out, *laws, place.namespace, place.domain, **place.view
+    )
+    for notice in place.notices():
+        print(notice)
+    return graph
 
 
 def _bridged_gazebo(graph: Graph, args: argparse.Namespace) -> list[dict[str, Any]]:

@@ -12,6 +12,7 @@ from rdv_control.cli import hardware, up
 from rdv_control.cli.launch_helper import main
 from rdv_control.nodes.runtime.domain import HANDOVER_VARIABLE, Domain
 from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, PUSHED
+from support.bags import RECORDING
 
 SIM, REAL = "docking_sim", "docking_hardware"
 
@@ -81,6 +82,17 @@ def test_a_clash_is_refused_in_one_line_and_leaves_no_folder(launch, tmp_path, c
     assert launch(second[0], **second[1]) is None
     (line,) = capsys.readouterr().err.splitlines()
     assert (cause in line, sorted(tmp_path.rglob("*"))) == (True, before)
+
+
+def test_a_replay_goes_under_a_pushed_namespace_beside_a_real_vehicle(launch):
+    assert launch(REAL)
+    members = launch("replay", bag=str(RECORDING), scenario="", **{PUSHED: "/lab"})
+    rules = [word for word in members["player"]["parameters"]["play_arguments"] if ":=" in word]
+    assert {rule.partition(":=")[2][:12] for rule in rules} == {"/lab/replay/"}
+    assert (launch.last["namespace"], members["view"]["parameters"]["tf_prefix"]) == (
+        "/lab/replay",
+        "lab/replay/",
+    )
 
 
 def test_real_vehicles_may_read_the_same_target(launch):

@@ -66,7 +66,10 @@ ARGUMENTS = {
     "replay": {
         "bag": ("", "A bag's folder, one of its files, or a run's folder."),
         "scenario": ("", "A scenario file or a shipped name. Empty for the bag's own."),
-        "namespace": ("", "The vehicle's in the bag, if it has several. The nodes run in /replay."),
+        "namespace": (
+            "",
+            "The vehicle's in the bag, if it has several. The nodes run in replay, under any that is pushed.",
+        ),
         "remap": (
             "",
             "TOPIC:=NAME for each topic recorded under another name, with spaces between.",
@@ -74,6 +77,7 @@ ARGUMENTS = {
         "speed": ("1", "The multiple of real time."),
         "out": ("", "The folder for the new bag. Empty for a new one under runs/."),
         **_LAW,
+        **_LIVE,
         **_RVIZ,
     },
 }

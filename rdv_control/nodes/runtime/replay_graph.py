@@ -8,7 +8,7 @@ from rdv_control.analysis.claiming import check_folder, claim_folder
 from rdv_control.flight.executive.table import REQUEST_EVENTS
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.nodes.observers.members import observers
-from rdv_control.nodes.runtime.domain import claim_domain
+from rdv_control.nodes.runtime.domain import Domain, claim_domain
 from rdv_control.nodes.runtime.graph import Graph, Member
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.scenario import Scenario
@@ -28,9 +28,17 @@ _DISCOVERY_S = 2
 
 
 def replay_graph(
-    bag: Bag, scenario: Scenario, speed: float, out: Path | None, law: str = "", guidance: str = ""
+    bag: Bag,
+    scenario: Scenario,
+    speed: float,
+    out: Path | None,
+    law: str = "",
+    guidance: str = "",
+    namespace: str = NAMESPACE,
+    domain: Domain | None = None,
+    **view: Any,
 ) -> Graph:
-    """No law is loaded but those given here, whatever the scenario names."""
+    """No law is loaded but those given here, whatever the scenario names. `view` are that node's."""
     laws = {"law": law, "guidance": guidance or DEFAULT_GUIDANCE}
     Laws.of(law, guidance).check(scenario.mission)
     check_replayable(bag, scenario)
@@ -40,7 +48,7 @@ def replay_graph(
     tick = next((topic for topic in ("tick", "target_estimator/manifest") if not bag.lacks(topic)), None)
     if tick:
         played[tick] = "tick"
-    names = {c.topic: f"{NAMESPACE}/{played[topic]}" for c, topic in bag.channels.items() if topic in played}
+    names = {c.topic: f"{namespace}/{played[topic]}" for c, topic in bag.channels.items() if topic in played}
     arguments = [str(bag.path.absolute()), "--clock", "--rate", str(speed), "--delay", str(_DISCOVERY_S)]
     arguments += [
         "--disable-keyboard-controls",
@@ -58,14 +66,14 @@ def replay_graph(
     if any(c.type == ODOMETRY and topic.endswith("motion_capture") for c, topic in bag.channels.items()):
         shared["motion_capture_type"] = "Odometry"
     check_folder(out, force=None)
-    domain = claim_domain()
+    domain = domain or claim_domain()
     warm_up(scenario)
     folder = claim_folder(out, "replay", force=None)
     # The sensors show what the recorded commands did, so the estimator is told those.
     remappings = {"chaser_estimator": [("thruster_command", _RECORDED_COMMAND)]}
     flight = [Member(name, shared | laws, remappings=remappings.get(name, ())) for name in FLIGHT_NODES]
-    members = [Member("player", player), *flight, *observers(folder, **shared)]
-    return write_graph(members, scenario, folder, NAMESPACE, domain)
+    members = [Member("player", player), *flight, *observers(folder, **shared, **view)]
+    return write_graph(members, scenario, folder, namespace, domain)
 
 
 def _requests(bag: Bag, scenario: Scenario) -> list[str]:
