@@ -78,6 +78,9 @@ plant:
     default: 0
     above: -1
     description: The seed of the noise.
+  dispersed:
+    default: false
+    description: Fly this seed's draw of the scenario's dispersions. No other node is told of it.
   speed:
     default: 1.0
     above: 0
@@ -116,6 +119,10 @@ view:
   y_up_frame:
     default: ""
     description: A tracker's frame with y up, which is to be the inertial frame's parent on /tf. Empty for none.
+  live_port:
+    default: 0
+    above: -1
+    description: The port on 127.0.0.1 at which to serve the live page. 0 for none.
 
 tf_prefix:
   tf_prefix:
