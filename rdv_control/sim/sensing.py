@@ -35,6 +35,8 @@ class Sensing:
         elif topic == "controller_status":
             self._logbook.follow(signal, is_interrupted(signal) or self._deadline.awaits_operator(signal))
         elif topic == "controller/manifest":
+            if self._logbook.starts_late is None:
+                self._logbook.starts_late = signal.step > 0
             for word, _, rest in (request.partition(" ") for request in signal.requests):
                 if word == STEPS:
                     self._logbook.order(signal.stamp_ns, rest)

@@ -79,6 +79,8 @@ def _try(record: Record, measured: Measured, attempt: Attempt, since_s: float) -
     blind_s = list(_blind_spans_s(mission, measured.rows[flown, 0], spans_s))
     jumps_s = measured.jumps_s[are_within(measured.jumps_s, spans_s)]
     is_violated = ruling.outcome == "violated"
+    if not attempt.is_whole:
+        doubts.append("the recording starts in the middle of a step")
     for first_s, last_s in blind_s[:1]:
         if not (is_violated and ruling.time_s <= first_s):
             more = f", and in {len(blind_s) - 1} more gaps" * (len(blind_s) > 1)

@@ -149,6 +149,16 @@ def test_what_the_tracker_missed_is_neither_passed_nor_failed(docking, change, d
     assert "good" not in dict(badges(record))
 
 
+def test_a_recording_that_starts_in_mid_flight_passes_nothing(docking):
+    late = copy.copy(docking)
+    late.tape = docking.tape[len(docking.tape) // 2 :]
+    summary = read_bag(late).summary
+    assert (summary.outcome, summary.doubts) == (
+        "inconclusive",
+        ["the recording starts in the middle of a step"],
+    )
+
+
 def test_steps_given_in_flight_are_judged_and_a_touch_without_a_latch_is_no_docking():
     session = Session(LAB).wait(1).ask("steps [dock, {undock: {after: 1}}]")
     session.until(lambda status: status.range_m > 0.05 and status.step == 2).ask("hold").wait(3)

@@ -22,6 +22,8 @@ class Attempt:
     """Or done, or aborted."""
     reason: str = "the recording ends"
     was_held_up: bool = False
+    is_whole: bool = True
+    """False if it was under way when the recording began."""
     job: Job = ()
     """Empty if the bag does not say what it was."""
 
@@ -44,6 +46,8 @@ class Logbook:
     def __init__(self, mission: Mission) -> None:
         self.docked_s: list[tuple[float, float]] = []
         """When the mode was docked."""
+        self.starts_late: bool | None = None
+        """Whether the controller had stepped before the recording began."""
         self._mission = mission
         self._attempts: list[Attempt] = []
         self._open: Attempt | None = None
@@ -115,6 +119,7 @@ class Logbook:
         jobs = {number: self._job(first) for number, first in self._starts.items()}
         for attempt in self._attempts:
             attempt.job = jobs[attempt.first.job]
+            attempt.is_whole = not (self.starts_late and attempt.first is next(iter(self._starts.values())))
         return [attempt for attempt in self._attempts if attempt.end_s > attempt.start_s]
 
     def _job(self, first: ControllerStatus) -> Job:
