@@ -86,12 +86,12 @@ def started(
     with ExitStack() as simulator:
         dynamics: str | Dynamics = plant
         if plant == "gazebo":
-            world = _drawn_world(scenario, seed) if dispersed else scenario
+            world = drawn_world(scenario, seed) if dispersed else scenario
             dynamics = simulator.enter_context(gazebo_dynamics(world, gui, waiting=waiting))
         yield Run(scenario, seed, dynamics, dispersed, laws=laws)
 
 
-def _drawn_world(scenario: Scenario, seed: int) -> Scenario:
+def drawn_world(scenario: Scenario, seed: int) -> Scenario:
     """The draw that Run will make."""
     drawn = disperse(scenario, seed)
     try:

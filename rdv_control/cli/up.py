@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from rdv_control.analysis.claiming import check_folder, destination
-from rdv_control.api.simulation import PLANTS, _drawn_world
+from rdv_control.api.simulation import PLANTS, drawn_world
 from rdv_control.bridges.gazebo.free_space import in_free_space
 from rdv_control.bridges.gazebo.install import require_gazebo
 from rdv_control.bridges.gazebo.topics import CONTROL
@@ -127,7 +127,7 @@ def describe(args: argparse.Namespace, link: str = "transport", fastest: str = "
 
 def gazebo_world(scenario: Scenario, args: argparse.Namespace) -> Scenario:
     """The true vehicles of a scenario in free space. RdvError if Gazebo cannot fly this seed's draw."""
-    return _drawn_world(scenario, args.seed) if args.dispersed else scenario
+    return drawn_world(scenario, args.seed) if args.dispersed else scenario
 
 
 def _outlook(scenario: Scenario, args: argparse.Namespace, fastest: str) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """The viewers' topics and the live page, from a real graph."""
 
 import socket
-import sys
 
 import numpy as np
 import pytest
@@ -14,24 +13,15 @@ from rdv_control.nodes.observers.qos import STANDING
 from rdv_control.nodes.observers.topics import DESCRIPTION, ESTIMATE, PLAN, VIEWER_TOPICS
 from rdv_control.nodes.runtime.base import message_class
 from rdv_control.signals.messages import read_stamp
-from support.graph import Flight, probing
+from support.graph import probing, up
 from support.live import parts
-
-UP_WITH_A_PAGE = """
-import sys
-from functools import partial
-from rdv_control.cli import main, up
-up.observers = partial(up.observers, live_port=int(sys.argv[1]))
-sys.exit(main.main(["up", *sys.argv[2:]]))
-"""
 
 
 def test_a_late_viewer_in_a_namespace_gets_the_plan_the_vehicle_the_estimate_and_the_alarms(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    options = ["air_bearing", "--out", tmp_path / "run", "--namespace", "lab", "--tf-prefix", "one"]
-    command, heard = [sys.executable, "-c", UP_WITH_A_PAGE, port, *options], {}
-    with Flight(command, tmp_path / "run") as flight, probing(flight, "/lab") as probe:
+    options, heard = ["--live", port, "--namespace", "lab", "--tf-prefix", "one"], {}
+    with up(tmp_path / "run", "air_bearing", *options) as flight, probing(flight, "/lab") as probe:
         probe.listen("relative_state")
         probe.until(
             lambda: probe.status.planned_delta_v_m_s and "live page" in flight.log, probe.resume_if_held

@@ -8,7 +8,7 @@ from rclpy.task import Future
 
 from rdv_control.nodes.runtime.base import RdvNode
 from rdv_control.scenario.steps import Drive
-from rdv_control.signals import ControllerStatus, Mode, Request
+from rdv_control.signals import ControllerStatus, Level, Mode, Request
 from rdv_control.signals.messages import write_stamp
 
 _FEEDBACK_PERIOD_S = 0.1
@@ -100,7 +100,7 @@ class GoalServer:
     def _ask(self, request: str, *already: Mode) -> bool:
         accepted, reason = self._controller.ask(request)
         if not accepted and self._controller.mode not in already:
-            self._node.get_logger().warning(f"refused to {request}: {reason}")
+            self._node.log_line(f"refused to {request}: {reason}", Level.WARN)
             return False
         return True
 

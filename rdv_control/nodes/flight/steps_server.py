@@ -6,7 +6,7 @@ from rdv_control.action import FlySteps
 from rdv_control.nodes.flight.goal_server import Commandable, GoalServer
 from rdv_control.nodes.runtime.base import RdvNode
 from rdv_control.scenario.steps import Undock
-from rdv_control.signals import ControllerStatus, Mode, Reason, Request
+from rdv_control.signals import ControllerStatus, Level, Mode, Reason, Request
 from rdv_control.sim.requests import steps_request
 
 
@@ -21,7 +21,7 @@ class StepsServer(GoalServer):
         is_own = not steps.strip()
         granted, cause = self._controller.ask(Request.DOCK.value if is_own else steps_request(steps))
         if not granted:
-            self._node.get_logger().warning(f"refused to fly the steps: {cause}")
+            self._node.log_line(f"refused to fly the steps: {cause}", Level.WARN)
             return self.refuse(goal, FlySteps.Result(mode=int(self._controller.mode), reason=cause))
         self.begin(goal)
         # The scenario's own job may be under way already, and then keeps its number.

@@ -23,7 +23,7 @@ from rdv_control.nodes.observers.urdf import chaser_urdf
 from rdv_control.nodes.runtime.base import RdvNode, message_class
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import Mission, load_scenario
-from rdv_control.signals import ControllerStatus, RelativeState
+from rdv_control.signals import ControllerStatus, Level, RelativeState
 from rdv_control.signals.messages import write_stamp
 from rdv_control.signals.topics import TOPICS
 
@@ -63,9 +63,9 @@ class ViewNode(RdvNode):
         try:
             live = LiveFeed(self, mission)
         except RdvError as error:  # To raise it would end the graph, and this may be a restart in flight.
-            self.get_logger().error(f"{error}; the flight goes on without it")
+            self.log_line(f"{error}; the flight goes on without it", Level.ERROR)
             return None
-        self.get_logger().info(f"the live page is at {live.server.url}")
+        self.log_line(f"the live page is at {live.server.url}")
         return live
 
     def run(self) -> int:
