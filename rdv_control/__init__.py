@@ -11,12 +11,13 @@ __path__ = extend_path(__path__, __name__)
 
 __all__ = [
     "ControlLaw", "FlightSoftware", "FlownCampaign", "FlownRun", "GuidanceLaw", "Leg", "Measurement",
-    "PlacementError", "PolePlacer", "RdvError", "Tracking", "load_scenario", "place_poles", "run_campaign",
-    "simulate", "vary",
+    "PlacementError", "PolePlacer", "RdvError", "Tracking", "identify", "load_scenario", "place_poles",
+    "run_campaign", "simulate", "vary",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
     from rdv_control.api.campaigns import FlownCampaign, run_campaign
+    from rdv_control.api.identification import identify
     from rdv_control.api.run import FlownRun
     from rdv_control.api.simulation import simulate
     from rdv_control.flight.control.tracking import ControlLaw, Tracking
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "api.campaigns": ("FlownCampaign", "run_campaign"),
+        "api.identification": ("identify",),
         "api.run": ("FlownRun",),
         "api.simulation": ("simulate",),
         "flight.control.tracking": ("ControlLaw", "Tracking"),

@@ -17,6 +17,7 @@ COMMANDS = {
     "up": "fly a scenario through the ROS 2 graph",
     "check": "say whether this vehicle can do this job, before any flight",
     "hardware": "fly real thrusters on motion capture, or check their wiring",
+    "identify": "fit the thrusters, the delay and the floor to a flight's commands and poses",
     "campaign": "fly many dispersed runs, on all cores or on a cluster",
     "compare": "fly the same dispersed runs with several control laws, and report them side by side",
     "report": "write the report of a run, a campaign or a bag",
@@ -46,7 +47,7 @@ def _parser(chosen: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rdv",
         description="Spacecraft rendezvous and docking by robust pole assignment.",
-        epilog="Exit status: 0 for success, 1 for a run that did not dock or converge, 2 for bad input.",
+        epilog="Exit status: 0 for success, 1 for a run or a fit that failed, 2 for bad input.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, purpose in COMMANDS.items():

@@ -47,7 +47,8 @@ class Document:
         self.comma_lists: set[KeyPath] = set()  # spaced like [0,5, 1,5]: the likely cause of any error there
         self._count = 0
         self._text = self._without_tabs(tidy(text))
-        root = self._compose()
+        self.root = root = self._compose()
+        """PyYAML's tree. Its marks index `tidy(text)`."""
         self.data = None if root is None else self._read(root, (), 0)
 
     def refusal(self, *problems: Problem) -> ScenarioError:
