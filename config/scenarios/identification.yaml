@@ -1,4 +1,4 @@
-# The platform of air_bearing.yaml flies short, brisk legs and turns, from which `rdv identify` fits its model.
+# The platform of air_bearing.yaml flies turns and brisk legs, from which `rdv identify` fits its model.
 # The dispersions are those of a vehicle that has only been weighed: fly --dispersed to rehearse on one.
 format: 1
 orbit: none
@@ -32,10 +32,16 @@ approach:
   contact: {closing_speed: [0.01, 0.03], lateral_speed: 0.01, lateral_offset: 0.02, tilt_deg: 2, roll_deg: 2, tilt_rate_deg: 0.5, roll_rate_deg: 0.5}
   keep_in: {min: [-1, -1.8, -1], max: [3.2, 1.8, 1]}
 steps:
-  - go_to: {position: [2.2, 0.5, 0], attitude: {rpy_deg: [0, 0, 0]}, wait: 1, within: 25}
-  - go_to: {position: [2.2, -0.4, 0], attitude: {rpy_deg: [0, 0, 90]}, wait: 1, within: 25}
-  - go_to: {position: [2.2, 0.5, 0], attitude: {rpy_deg: [0, 0, 180]}, wait: 1, within: 25}
-  - go_to: {position: [2.2, -0.4, 0], attitude: {rpy_deg: [0, 0, 90]}, wait: 1, within: 25}
+  - go_to: {position: [1.9, 0.5, 0], attitude: {rpy_deg: [0, 0, 0]}, tolerance: 0.06, tolerance_deg: 10, wait: 1.5, within: 28}
+  # Wide turns on the spot fire couples, and show where the centre of mass is.
+  - go_to: {position: [1.9, 0.5, 0], attitude: {rpy_deg: [0, 0, 160]}, tolerance: 0.15, tolerance_deg: 10, wait: 0.5, within: 48}
+  - go_to: {position: [1.9, 0.5, 0], attitude: {rpy_deg: [0, 0, 10]}, tolerance: 0.15, tolerance_deg: 10, wait: 0.5, within: 48}
+  - go_to: {position: [1.9, 0.5, 0], attitude: {rpy_deg: [0, 0, 180]}, tolerance: 0.15, tolerance_deg: 10, wait: 0.5, within: 48}
+  # Legs along both diagonals fire long pulses, each way along both axes.
+  - go_to: {position: [2.7, -0.4, 0], attitude: {rpy_deg: [0, 0, 180]}, tolerance: 0.15, tolerance_deg: 10, within: 19}
+  - go_to: {position: [1.9, 0.5, 0], attitude: {rpy_deg: [0, 0, 180]}, tolerance: 0.15, tolerance_deg: 10, within: 20}
+  - go_to: {position: [2.7, 1.3, 0], attitude: {rpy_deg: [0, 0, 180]}, tolerance: 0.15, tolerance_deg: 10, within: 20}
+  - go_to: {position: [1.9, 0.5, 0], attitude: {rpy_deg: [0, 0, 180]}, tolerance: 0.15, tolerance_deg: 10, wait: 1, within: 22}
 sensors:
   motion_capture: {rate: 50, position_sigma: 0.0005, attitude_sigma_deg: 0.05}
 dispersions:
@@ -46,6 +52,6 @@ dispersions:
   centre_of_mass_fraction: 0.01
   start_range_fraction: 0.05
   start_attitude_deg: 10
-  valves: {command_delay: 0.15, dead_time: 0.004}
+  valves: {command_delay: 0.2, dead_time: 0.004}
   floor: {slope: [0.002, 0.002], drag: 0.01}
-duration: 180
+duration: 260

@@ -51,7 +51,7 @@ class Identification:
         width = max(map(len, names))
         lines = [f"{'':{width}} {'stated':>10} {'fitted':>10} {'one sigma':>10}"]
         for name, (stated, value, sigma, unit, is_fitted) in zip(names, self.estimates.values(), strict=True):
-            found = f"{rounded(value, sigma):g}" if is_fitted else "-"
+            found = ("{:g}" if is_fitted else "({:g})").format(rounded(value, sigma))
             doubt = f"{sigma:.2g}" if math.isfinite(sigma) else "-"
             lines.append(f"{name:{width}} {stated:10g} {found:>10} {doubt:>10}  {unit}".rstrip())
         if left := [n for n, each in zip(names, self.estimates.values(), strict=True) if not each.is_fitted]:
@@ -68,7 +68,7 @@ def identify(
     namespace: str | None = None,
     remap: Mapping[str, str] | None = None,
 ) -> Identification:
-    """Fit the thrusters, the command delay and the floor to a flight's commands and poses, as `rdv identify` does.
+    """Fit the thrusters, the command delay and the floor to a flight, as `rdv identify` does.
 
     Args:
         flight: A bag, or a run's folder.
@@ -132,7 +132,9 @@ def _require_floor(mission: Mission) -> None:
         raise RdvError(f"the fit starts from each thruster's max_force: give one to {', '.join(unlimited)}")
 
 
-def _read(flight: Path, mission: Mission, namespace: str | None, remap: Mapping[str, str] | None) -> Telemetry:
+def _read(
+    flight: Path, mission: Mission, namespace: str | None, remap: Mapping[str, str] | None
+) -> Telemetry:
     if not flight.is_dir() or bag_folder(flight):
         return read_bag(Bag(flight, namespace, remap), mission)
     return read_folder(flight, mission)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from rdv_control.api.identification import fit_file
 from rdv_control.cli.bag_options import add_bag_arguments
-from rdv_control.errors import RdvError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,11 +13,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="FILE", help="the fitted scenario to write (default: only print the fit)")
     add("--force", action="store_true", help="replace FILE if it exists")
     add_bag_arguments(parser)
+    # The bag's own scenario will not do: a simulation's has the plant's flaws in it.
+    parser.conflict_handler = "resolve"
+    parser.add_argument_group("required").add_argument(
+        "--scenario", required=True, metavar="NOMINAL", help="the file to fit, or a shipped name"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.scenario:  # A simulation's own has the plant's flaws in it.
-        raise RdvError("give the nominal scenario, whose values are to be fitted, with --scenario")
     found = fit_file(args.flight, args.scenario, args.out, args.force, args.namespace, dict(args.remap))
     print(found)
     if not found.succeeded:

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -74,12 +76,24 @@ def test_two_swapped_wires_are_named():
         ({"position": [-0.12, -0.12, 0]}, "turns the wrong way"),
         ({"max_force": 0.01}, "no response"),
         ({"max_force": 0.75}, "% of its max_force"),
+        ({"position": [-0.12, 0.07, 0]}, "% of its torque"),
         ({"position": [0, 0, 0]}, "unlike any thruster"),
     ],
 )
 def test_a_wrong_entry_is_named(change, fault):
     found = faults(check(rebuilt(t3=change)))
     assert found.keys() == {"t3"} and fault in found["t3"]
+
+
+def test_torques_a_quarter_low_do_not_match():
+    heavy = faults(check(variant("air_bearing", initial=TURNED, chaser={"inertia": [0.315 / 0.77] * 3})))
+    weak = faults(
+        check(variant("air_bearing", initial=TURNED, environment={"valves": {"thrust_scale": 0.77}}))
+    )
+    assert len(heavy) == len(weak) == 8
+    assert all(re.match(r"gives 7\d% of its", fault) for fault in (*heavy.values(), *weak.values()))
+    assert sum("of its torque" in fault for fault in heavy.values()) >= 6
+    assert all("of its max_force" in fault for fault in weak.values())
 
 
 def test_a_response_lost_in_noise_is_no_pass():

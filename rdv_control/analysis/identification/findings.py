@@ -1,4 +1,4 @@
-"""Which of the fit's values the flight has settled, what they are in a scenario's keys, and what else it showed."""
+"""Which of the fit's values the flight has settled, as a scenario's keys, and what else it showed."""
 
 import math
 from collections.abc import Iterator
@@ -68,7 +68,9 @@ class Findings:
         ]
 
     def _offer(self, path: KeyPath, estimate: Estimate) -> None:
-        names = [self._nominal.chaser.thrusters[step].name if isinstance(step, int) else step for step in path]
+        names = [
+            self._nominal.chaser.thrusters[step].name if isinstance(step, int) else step for step in path
+        ]
         self.estimates[".".join(names)] = estimate
         if estimate.is_fitted:
             self.changes[path] = rounded(estimate.value, estimate.sigma)
@@ -76,8 +78,9 @@ class Findings:
     def _thrusters(self) -> None:
         """A flaw that the file states for all of them moves into their own keys, if all were fitted."""
         p, sigmas, chaser = self._fit.values, self._fit.sigmas, self._nominal.chaser
-        is_broken = p.force_n + _SIGMAS * sigmas.force_n < 2 * _WEAKEST * chaser.max_forces
-        has_force = (sigmas.force_n <= _FORCE_SHARE * p.force_n) & (p.force_n > _WEAKEST * chaser.max_forces)
+        is_weak = p.force_n < _WEAKEST * chaser.max_forces
+        is_broken = is_weak & (p.force_n + _SIGMAS * sigmas.force_n < chaser.max_forces)
+        has_force = (sigmas.force_n <= _FORCE_SHARE * p.force_n) & ~is_weak
         is_valve = np.isfinite(chaser.min_on_times)
         has_dead_time = has_force & (sigmas.dead_s <= _DEAD_S)
         scale, dead_s = self._valves.thrust_scale, self._valves.dead_time
@@ -121,7 +124,9 @@ class Findings:
                 is_fitted = value < 0.99 if value else sigma <= _SAG
                 self._offer((*_VALVES, key), Estimate(stated, value, sigma, "", is_fitted))
         if step_s := self._fit.timing_step_s:
-            self._offer((*_VALVES, "timing_step"), Estimate(self._valves.timing_step, step_s, math.nan, "s", True))
+            self._offer(
+                (*_VALVES, "timing_step"), Estimate(self._valves.timing_step, step_s, math.nan, "s", True)
+            )
 
     def _floor(self) -> None:
         p, sigmas, floor = self._fit.values, self._fit.sigmas, self._nominal.environment.floor or Floor()
@@ -144,9 +149,11 @@ class Findings:
             yield f"For the stated mass, the inertia about z is {inertia:.3g} +- {sigma:.2g} kg m^2."
         off_m = np.abs(p.marker_m - stated.marker_m)
         if (off_m > np.maximum(_SIGMAS * sigmas.marker_m, 0.002)).any():
-            x_m, y_m = p.marker_m
-            yield f"The tracked point is at x {x_m:.4f} m, y {y_m:.4f} m from the centre of mass: see marker_offset."
-        strains = np.maximum(np.abs(p.arm_m) / spreads.arm_m.clip(1e-9), np.abs(p.cant_rad) / spreads.cant_rad)
+            place = "x {:.4f} m, y {:.4f} m".format(*p.marker_m)
+            yield f"The tracked point is at {place} from the centre of mass: correct marker_offset."
+        strains = np.maximum(
+            np.abs(p.arm_m) / spreads.arm_m.clip(1e-9), np.abs(p.cant_rad) / spreads.cant_rad
+        )
         for i in np.flatnonzero(strains > _SIGMAS):
             yield f"{chaser.thrusters[i].name} does not act as its position and direction say: measure them."
 

@@ -20,6 +20,7 @@ _STEP_EVIDENCE = 50.0  # The fall in chi-squared for which a timing step is beli
 _ROUNDS = 10
 _SETTLED = 3.0  # Sigmas by which the last round may still move the fit.
 _DISTURBED = 5.0  # Times the usual variance, beyond which a window is left out.
+_HALVINGS = 3  # Of a window that may be disturbed, so that little is lost with the disturbance.
 _BLOCKS = 3  # Of a window, for the jackknife.
 _SIGNIFICANT = 3.0  # Sigmas.
 
@@ -31,7 +32,7 @@ class Fit(NamedTuple):
     timing_step_s: float
     used_s: float
     disturbed_s: list[tuple[float, float]]
-    """The windows whose motion the commands do not explain, in seconds from the first command."""
+    """The spells whose motion the commands do not explain, in seconds from the first command."""
     unexplained: float
     """The errors beyond the tracker's noise, as a share of the motion that there was to explain."""
 
@@ -68,6 +69,7 @@ class _Fitter:
             for _ in range(_ROUNDS // 2):
                 self._weigh()
                 self._solve()
+        self._narrow_disturbances()
         # Only now: a window that alone shows a thruster looks disturbed until that thruster is fitted.
         is_used = self._weigh(_DISTURBED) <= _DISTURBED
         sigmas, p = self._sigmas(self._solve()), self._parameters(self._x)
@@ -82,7 +84,10 @@ class _Fitter:
             for each in (p, p._replace(force_n=0 * p.force_n))
         )
         unexplained = np.sqrt(max(left[:2].sum() / (whole[:2].sum() + 1e-12), left[2] / (whole[2] + 1e-12)))
-        disturbed_s = list(zip(starts_s[~is_used].tolist(), ends_s[~is_used].tolist(), strict=True))
+        edges = np.diff(is_used.astype(int), prepend=1, append=1)
+        disturbed_s = list(
+            zip(starts_s[edges[:-1] < 0].tolist(), ends_s[edges[1:] > 0].tolist(), strict=True)
+        )
         used_s = float((ends_s - starts_s)[is_used].sum())
         return Fit(p, sigmas, self._step_s, used_s, disturbed_s, float(unexplained))
 
@@ -104,6 +109,14 @@ class _Fitter:
         p = self._parameters(self._x)
         self._noise = Noise(self._windows, self._pulses, float(p.delay_s[0]))
         return self._noise.learn(self._model.errors(p), limit)
+
+    def _narrow_disturbances(self) -> None:
+        for _ in range(_HALVINGS):
+            if not (is_doubted := self._weigh() > _DISTURBED / 2).any():
+                return
+            self._windows = self._windows.halved(is_doubted)
+            self._weigh()
+            self._solve()
 
     def _residuals(self, model: Model, change: Array | float = 0.0) -> Array:
         """With the free unknowns changed by this much: the flight's in time order, and then the prior's."""
@@ -135,7 +148,9 @@ class _Fitter:
         def cost(step_s: float) -> float:
             residuals = self._residuals(model(step_s))
             gradient = residuals @ jacobian
-            return float(residuals @ residuals - gradient @ inverse @ gradient) + _STEP_EVIDENCE * (step_s > 0)
+            return float(residuals @ residuals - gradient @ inverse @ gradient) + _STEP_EVIDENCE * (
+                step_s > 0
+            )
 
         steps_s = _TIMING_STEPS_S[mission.controller.period_s > _TIMING_STEPS_S]
         self._step_s = min([0.0, *steps_s.tolist()], key=cost)
@@ -147,7 +162,9 @@ class _Fitter:
         residuals, information = self._residuals(self._model), jacobian.T @ jacobian
         rows = np.arange(len(residuals) - self._is_free.sum())
         shifts = [
-            np.linalg.solve(information - jacobian[block].T @ jacobian[block], residuals[block] @ jacobian[block])
+            np.linalg.solve(
+                information - jacobian[block].T @ jacobian[block], residuals[block] @ jacobian[block]
+            )
             for block in np.array_split(rows, _BLOCKS * len(self._windows.sizes))
         ]
         variances = np.zeros(len(self._x))

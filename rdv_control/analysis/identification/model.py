@@ -84,7 +84,7 @@ class Model:
         wrenches = mission.chaser.wrench_matrix
         self._directions, self._arms_m = wrenches[0] + 1j * wrenches[1], wrenches[5]
         self._heading = np.exp(1j * track.yaw_rad)
-        self._start_s = float(pulses.start_s.min())
+        self._start_s = float(pulses.start_s.min(initial=track.time_s[0]))
         self._integrals = [
             cumulative_trapezoid(values, track.time_s, initial=0)
             for values in (track.position_m, self._heading, track.yaw_rad)

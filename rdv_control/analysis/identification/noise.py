@@ -1,7 +1,7 @@
 """What the errors of a true model would look like, and the weights that make them white.
 
-The tracker adds white noise. Pulses that differ from one another, and an uneven floor, add random changes
-of velocity, whose effect on the pose grows with time.
+The tracker adds white noise and a slow drift. Pulses that differ from one another, and an uneven floor, add
+random changes of velocity, whose effect on the pose grows with time.
 """
 
 import numpy as np
@@ -27,7 +27,9 @@ class Noise:
         self._differences = np.diff(np.diff(np.eye(BINS), axis=0) / np.diff(time_s)[..., None], axis=1)
         self._white = windows.track.noise[1:] ** 2
         # Of each source: the bins' covariance. The tracker's comes first.
-        sources = [np.eye(BINS) / self._counts[..., None]]
+        since_s = time_s - time_s[:, :1]
+        drift_s = np.minimum(since_s[..., None], since_s[:, None])
+        sources = [np.eye(BINS) / self._counts[..., None], drift_s / since_s.max()]
         ramps_s = (time_s[..., None] - (time_s[:, None, 1:] + time_s[:, None, :-1]) / 2).clip(0)
         for kicks in _kicks(time_s - delay_s, pulses):
             covariance = (ramps_s * kicks[:, None]) @ ramps_s.swapaxes(1, 2)
@@ -46,7 +48,9 @@ class Noise:
             root = self._likeliest_root(scaled)
             excess.append(np.mean(np.linalg.solve(root, scaled) ** 2, axis=(0, 2, 3)))
             variance = white * (excess[-1] / _DOUBTED).clip(1)
-            self._whiteners[rows] = np.linalg.solve(root, self._differences) / np.sqrt(variance)[:, None, None]
+            self._whiteners[rows] = (
+                np.linalg.solve(root, self._differences) / np.sqrt(variance)[:, None, None]
+            )
         worst: Array = np.max(excess, axis=0)
         self._whiteners[:, worst > limit] = 0.0
         return worst
@@ -80,8 +84,8 @@ class Noise:
             spread = 2 * len(bends) * np.log(factor.diagonal(axis1=1, axis2=2)).sum()
             return float(spread + (_TAIL + columns[0].size) * np.log1p(squares / _TAIL).sum())
 
-        start = min((np.array([-3.0, level, level, level]) for level in _LOG_LEVELS), key=unlikeliness)
-        options = {"initial_simplex": start + 3 * np.eye(5, 4), "maxfev": 60}
+        start = min((np.array([-3.0, -3.0, level, level, level]) for level in _LOG_LEVELS), key=unlikeliness)
+        options = {"initial_simplex": start + 3 * np.eye(6, 5), "maxfev": 100}
         return root(minimize(unlikeliness, start, method="Nelder-Mead", options=options).x)
 
 

@@ -7,7 +7,13 @@ from zlib import error as ZlibError
 import numpy as np
 
 from rdv_control.analysis.bags.bag import Bag
-from rdv_control.analysis.identification.telemetry import CHASER_POSE, COMMAND, TARGET_POSE, TELEMETRY, Telemetry
+from rdv_control.analysis.identification.telemetry import (
+    CHASER_POSE,
+    COMMAND,
+    TARGET_POSE,
+    TELEMETRY,
+    Telemetry,
+)
 from rdv_control.errors import RdvError
 from rdv_control.scenario import Mission
 from rdv_control.signals import Request
@@ -40,7 +46,9 @@ def read_folder(folder: Path, mission: Mission) -> Telemetry:
 
 def _other_vehicle(path: Path, mission: Mission) -> RdvError:
     count = len(mission.chaser.thrusters)
-    return RdvError(f"no command in {path} is for {count} thrusters: give the scenario of the vehicle that flew")
+    return RdvError(
+        f"no command in {path} is for {count} thrusters: give the scenario of the vehicle that flew"
+    )
 
 
 def read_bag(bag: Bag, mission: Mission) -> Telemetry:

@@ -34,7 +34,11 @@ class Telemetry:
     @property
     def tables(self) -> dict[str, Table]:
         """By the name of each one's array in the file."""
-        return {"commands": self.commands, "chaser": self.poses[CHASER_POSE], "target": self.poses[TARGET_POSE]}
+        return {
+            "commands": self.commands,
+            "chaser": self.poses[CHASER_POSE],
+            "target": self.poses[TARGET_POSE],
+        }
 
     def write(self, path: Path) -> None:
         arrays: dict[str, Any] = {name: table.rows(0, len(table)) for name, table in self.tables.items()}

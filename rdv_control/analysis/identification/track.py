@@ -57,6 +57,12 @@ class Windows(NamedTuple):
     def only(self, kept: Mask) -> "Windows":
         return Windows(self.track.only(np.repeat(kept, self.sizes)), self.sizes[kept])
 
+    def halved(self, chosen: Mask) -> "Windows":
+        """With the chosen ones cut in two, where they have the poses for it."""
+        halves = self.sizes // 2 * (chosen & (self.sizes >= 2 * BINS))
+        sizes = np.column_stack([halves, self.sizes - halves]).ravel()
+        return Windows(self.track, sizes[sizes > 0])
+
     def firing_s(self, pulses: Pulses) -> Array:
         """For each, the time at full force that was commanded in it, summed over the thrusters."""
         weights = np.abs(pulses.share)
@@ -70,7 +76,8 @@ class Windows(NamedTuple):
 
 def free_windows(telemetry: Telemetry, commands: Array, pulses: Pulses, mission: Mission) -> Windows:
     """Times count from the first command, as in `commands` and `pulses`."""
-    assert mission.sensors and (tracker := mission.sensors.motion_capture)
+    assert mission.sensors and mission.sensors.motion_capture
+    tracker = mission.sensors.motion_capture
     track = _track(telemetry, CHASER_POSE, tracker)
     length_s = _window_s(mission, tracker)
     # Before the first pulse and long after the last, the vehicle may well be held, or have no air.
@@ -88,7 +95,7 @@ def free_windows(telemetry: Telemetry, commands: Array, pulses: Pulses, mission:
 
 
 def _window_s(mission: Mission, tracker: MotionCapture) -> float:
-    """Long enough to show a thruster's effect, and no longer, as a push spoils a whole window."""
+    """Long enough to show a thruster's effect, and short enough to set a disturbed one aside."""
     acceleration_m_s2 = np.median(mission.chaser.max_forces) / mission.chaser.mass
     length_s = np.sqrt(2 * _WINDOW_SIGMAS * tracker.position_sigma / acceleration_m_s2)
     return max(float(np.clip(length_s, *_WINDOW_RANGE_S)), 2 * BINS / tracker.rate)
@@ -126,7 +133,8 @@ def _touches_s(chaser: Track, target: Track, mission: Mission) -> Array:
     if not (mission.chaser.port and mission.target.port and len(target.time_s)):
         return np.empty(0)
     ours_m, theirs_m = (
-        track.position_m + np.exp(1j * track.yaw_rad) * (complex(*port[:2]) - complex(*body.marker_offset[:2]))
+        track.position_m
+        + np.exp(1j * track.yaw_rad) * (complex(*port[:2]) - complex(*body.marker_offset[:2]))
         for track, port, body in (
             (chaser, mission.chaser.port.position, mission.chaser),
             (target, mission.target.port.position, mission.target),

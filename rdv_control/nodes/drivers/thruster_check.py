@@ -1,13 +1,16 @@
-"""The `thruster_check` node: in the flight nodes' place, it pulses each thruster and prints what it saw."""
+"""The `thruster_check` node: in the flight nodes' place, it pulses each thruster and reports what it saw."""
 
 import math
 import time
+from pathlib import Path
 from typing import Any
 
 from std_msgs.msg import Bool
 
+from rdv_control.analysis.folder import PARAMETERS, SCENARIO, write_whole
 from rdv_control.bridges.thruster_check import TOPIC, ThrusterCheck
 from rdv_control.bridges.thruster_check.verdict import tabulate
+from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.base import BEST_EFFORT, RdvNode
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import load_scenario
@@ -15,6 +18,7 @@ from rdv_control.signals import Level, Measurement
 from rdv_control.signals.topics import ODOMETRY
 
 _DRIVER_SILENT_S = 1.0
+_TABLE = "thruster_check.txt"
 
 
 class ThrusterCheckNode(RdvNode):
@@ -39,8 +43,22 @@ class ThrusterCheckNode(RdvNode):
         stopped = self._fire_each()
         findings = self._check.findings()
         lines = tabulate(findings, self._mission.free_axes) if findings else []
-        print(*lines, *[f"The check was stopped: {stopped}"] * bool(stopped), sep="\n", flush=True)
+        lines += [f"The check was stopped: {stopped}"] * bool(stopped)
+        print(*lines, sep="\n", flush=True)
+        if findings:
+            self._save(lines)
         return 1 if stopped or any(finding.fault for finding in findings) else 0
+
+    def _save(self, lines: list[str]) -> None:
+        """A graph's nodes read the scenario from the run's folder. A node started by hand may have none."""
+        folder = Path(self.settings["scenario"]).parent
+        if (folder / PARAMETERS).is_file() and (folder / SCENARIO).is_file():
+            try:
+                write_whole(folder / _TABLE, "\n".join(lines) + "\n")
+            except RdvError as error:
+                self.journal.note(time.time_ns(), Level.WARN, str(error))
+            else:
+                print(f"Saved in {folder / _TABLE}", flush=True)
 
     def _fire_each(self) -> str | None:
         """Why it ended early, or None."""
