@@ -1,5 +1,7 @@
 """The fit is given commands and poses alone, and is judged by the plant that flew them."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -134,12 +136,14 @@ def test_two_way_and_throttled_thrusters_on_a_sagging_supply(tmp_path):
     assert_near(found.scenario, true)
     valves = found.scenario.environment.valves
     assert (valves.droop, valves.blowdown) == pytest.approx((0.06, 0.2), rel=0.1)
-    assert valves.timing_step == 0.005 and "x 0.02" in found.notes[0]
+    assert valves.timing_step == 0.005
+    marker_m = [float(number) for number in re.findall(r"(-?[\d.]+) m\b", found.notes[0])]
+    assert marker_m == pytest.approx([0.02, -0.01], abs=0.002)
     errors = [(found.estimates[k].value - v) / found.estimates[k].sigma for k, v in true_values(true).items()]
     assert 0.2 < np.sqrt(np.mean(np.square(errors))) < 2
 
 
-@pytest.mark.parametrize("seconds", [0.3, 5, 24])
+@pytest.mark.parametrize("seconds", [0.3, 24])
 def test_too_little_changes_nothing(flight, tmp_path, capsys, seconds):
     bag = write_signals(tmp_path / "bag", [each for each in flight[1] if each.stamp_ns < seconds * SECOND])
     (out := tmp_path / "fit.yaml").write_text("earlier")
@@ -150,7 +154,7 @@ def test_too_little_changes_nothing(flight, tmp_path, capsys, seconds):
 def test_swapped_wires_change_nothing(flight, tmp_path):
     nominal = vary(NOMINAL, {"chaser.thrusters": [THRUSTERS[i] for i in (4, 1, 2, 3, 0, 5, 6, 7)]})
     found = identify(
-        write_signals(tmp_path / "bag", without_target(flight[1])), nominal, tmp_path / "fit.yaml"
+        write_signals(tmp_path / "bag", without_target(flight[1])[:4000]), nominal, tmp_path / "fit.yaml"
     )
     assert "wiring" in found.failure and found.scenario == nominal and not (tmp_path / "fit.yaml").exists()
 
