@@ -119,3 +119,6 @@ def test_the_check_fires_once_armed_and_fails_a_vehicle_that_does_not_move(tmp_p
         assert lab.flight.wait() == 1
         # On a starved machine the poses stop, and the check rightly does too.
         assert "0 of 8 responses match" in lab.flight.log or "The check was stopped" in lab.flight.log
+    if "responses match" in lab.flight.log:
+        table = (tmp_path / "run" / "thruster_check.txt").read_text().splitlines()
+        assert len(table) > 3 and all(line in lab.flight.log for line in table)
