@@ -80,7 +80,11 @@ class Findings:
         p, sigmas, chaser = self._fit.values, self._fit.sigmas, self._nominal.chaser
         is_weak = p.force_n < _WEAKEST * chaser.max_forces
         is_broken = is_weak & (p.force_n + _SIGMAS * sigmas.force_n < chaser.max_forces)
-        has_force = (sigmas.force_n <= _FORCE_SHARE * p.force_n) & ~is_weak
+        is_close = (sigmas.force_n <= _FORCE_SHARE * p.force_n) & ~is_weak
+        # A rougher value is still better than a stated one that the flight contradicts.
+        is_contradicted = np.abs(p.force_n - chaser.max_forces) > 2 * sigmas.force_n
+        is_rough = (sigmas.force_n <= 2 * _FORCE_SHARE * p.force_n) & ~is_weak
+        has_force = is_close | (is_rough & is_contradicted & is_close.any())
         is_valve = np.isfinite(chaser.min_on_times)
         has_dead_time = has_force & (sigmas.dead_s <= _DEAD_S)
         scale, dead_s = self._valves.thrust_scale, self._valves.dead_time
