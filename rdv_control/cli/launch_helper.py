@@ -8,8 +8,10 @@ import argparse
 import io
 import json
 import math
+import os
 import re
 import signal
+import socket
 import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import redirect_stdout
@@ -23,12 +25,14 @@ from rdv_control.bridges.gazebo.install import has_display
 from rdv_control.cli import hardware, up
 from rdv_control.cli.bag_options import add_bag_arguments, open_bag
 from rdv_control.cli.ending import conclude
+from rdv_control.cli.placing import Place, add_live_argument
 from rdv_control.dependencies import require_dependencies
 from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph
+from rdv_control.nodes.runtime.domain import CLOCK, HANDOVER_VARIABLE
+from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_rviz_view
-from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS
-from rdv_control.nodes.runtime.replay_graph import replay_graph
+from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, PUSHED
+from rdv_control.nodes.runtime.replay_graph import NAMESPACE, replay_graph
 from rdv_control.scenario import load_scenario
 
 _FLAGS = ("true", "false")
@@ -64,9 +68,12 @@ def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[
     if (rviz := wanted.pop("rviz")) and "rviz2" not in packages:
         raise RdvError("rviz:=true needs the ROS package rviz2")
 
+    pushed = values.pop(PUSHED, "")
+    if name != "replay":  # Whose `namespace` is the one in the bag.
+        values["namespace"] = under_pushed(pushed, values["namespace"])
     companions = []
     if name == "replay":
-        graph = _replay(values)
+        graph = _replay(values, pushed)
     elif name == "docking_hardware":
         graph = hardware.describe(_parse(hardware.add_arguments, values, wanted))
     elif name == "docking_sim":
@@ -78,12 +85,15 @@ def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[
             print("warning: there is no display, so Gazebo's window stays shut", file=sys.stderr)
             args.gui = False
         graph = up.describe(args, link, fastest="speed:=max")
-        companions = _bridged_gazebo(graph, args.gui) if link == "ros_gz_bridge" else []
+        companions = _bridged_gazebo(graph, args) if link == "ros_gz_bridge" else []
     if rviz:
         prefix = next(m for m in graph.members if m.name == "view").parameters.get("tf_prefix", "")
         view = write_rviz_view(load_scenario(graph.folder / SCENARIO), graph.folder, prefix)
         companions.append(_companion("rviz2", ["rviz2", "-d", str(view)], is_node=True))
     assert graph.domain
+    if descriptor := os.environ.get(HANDOVER_VARIABLE):
+        with socket.socket(fileno=int(descriptor)) as channel:
+            graph.domain.hand_over(channel)
     graph.domain.release()
     return {
         "members": [asdict(member) for member in graph.members],
@@ -112,29 +122,39 @@ def _parse(
     return args
 
 
-def _replay(values: dict[str, str]) -> Graph:
+def _replay(values: dict[str, str], pushed: str) -> Graph:
     if not values["bag"]:
         raise RdvError("name the bag with bag:=PATH")
     parser = _Parser()
     add_bag_arguments(parser)
+    add_live_argument(parser)
     parser.add_argument("--speed", type=float, default=1.0)
     parser.add_argument("--out", type=Path)
-    options = [f"--{key}={values[key]}" for key in ("scenario", "namespace", "speed", "out") if values[key]]
+    keys = "scenario", "namespace", "speed", "out", "live"
+    options = [f"--{key}={values[key]}" for key in keys if values[key]]
     args = parser.parse_args(options + [f"--remap={rule}" for rule in values["remap"].split()])
     if not 0 < args.speed < math.inf:
         raise RdvError(f"speed must be a positive number, not {args.speed}")
     bag = open_bag(Path(values["bag"]), args)
     scenario = bag.scenario(args.scenario)
     guidance = values["guidance"] or (args.scenario and scenario.controller.guidance) or ""
-    return replay_graph(bag, scenario, args.speed, args.out, values["law"], guidance)
+    vars(args).update(namespace=pushed.rstrip("/") + NAMESPACE, tf=True, tf_prefix="")
+    place = Place(args, CLOCK, may_move=True)
+    laws = values["law"], guidance
+    graph = replay_graph(
+        bag, scenario, args.speed, args.out, *laws, place.namespace, place.domain, **place.view
+    )
+    for notice in place.notices():
+        print(notice)
+    return graph
 
 
-def _bridged_gazebo(graph: Graph, gui: bool) -> list[dict[str, Any]]:
-    gazebo.write_files(load_scenario(graph.folder / SCENARIO), graph.folder)
+def _bridged_gazebo(graph: Graph, args: argparse.Namespace) -> list[dict[str, Any]]:
+    gazebo.write_files(up.gazebo_world(load_scenario(graph.folder / SCENARIO), args), graph.folder)
     bridge = ["parameter_bridge", *gazebo.BRIDGE_ARGUMENTS]
     companions = [
         _companion("gazebo", gazebo.SERVER, is_needed=True),
-        *[_companion("gazebo_gui", gazebo.GUI)] * gui,
+        *[_companion("gazebo_gui", gazebo.GUI)] * args.gui,
         _companion("ros_gz_bridge", bridge, is_node=True, is_needed=True),
     ]
     environment = gazebo.transport_environment()  # Once, as they must share its partition.

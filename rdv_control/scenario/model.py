@@ -157,7 +157,7 @@ class Approach(Record):
     """Of the cone in front of the target's port, deg."""
     max_speed: Positive = 0.2
     """Relative to the target's port, m/s."""
-    contact: Contact = _NO_CONTACT
+    contact: Contact = Field(default_factory=lambda: _NO_CONTACT)
     """The limits at first touch."""
     hold_points: Annotated[tuple[HoldPoint, ...], list_of("hold points", 0, MAX_HOLD_POINTS)] = ()
     """Where to stop on the way, in order."""

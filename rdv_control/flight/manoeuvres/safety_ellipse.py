@@ -5,7 +5,6 @@ from itertools import product
 
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.loops import Ellipse, Loop
-from rdv_control.flight.guidance.pointing import Aim
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.flight.manoeuvres.looping import Looping
 from rdv_control.flight.manoeuvres.step import Order, allowed
@@ -16,16 +15,15 @@ _CENTRES = 0.0, 0.2, -0.2  # Of the radial semi-axis, along the track. The step 
 
 class SafetyEllipse(Looping):
     lingers = True
+    room = (
+        2.0  # A coast has no errors of thrust to correct, and quicker poles would chase the sensors' noise.
+    )
 
     def __init__(self, context: Context, order: Order) -> None:
         super().__init__(context, order)
         step = order.steps[0]
         assert isinstance(step, steps.SafetyEllipse)
         self._step = step
-
-    def start(self, now: GuidanceState) -> None:
-        self._context.aim = Aim()
-        super().start(now)
 
     def loops(self) -> list[Loop]:
         radial_m, across_m = self._step.radial, self._step.cross_track

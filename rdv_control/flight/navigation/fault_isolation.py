@@ -5,7 +5,8 @@ import math
 from rdv_control.flight.navigation.filters.bank import Bank
 from rdv_control.flight.navigation.filters.layout import TIMING_STEP
 from rdv_control.flight.navigation.filters.member import Filter
-from rdv_control.flight.navigation.filters.pulses import LATE, UNHEARD
+from rdv_control.flight.navigation.filters.pulses import IMPULSE, LATE, ON_TIME, UNHEARD, commanded
+from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 from rdv_control.signals import Journal, Level, ThrusterHealth
 
@@ -13,6 +14,7 @@ _FEWEST_MISSES = 3
 _FAINTEST_M_S2 = 1e-4  # A throttle that is asked for less is lost among the disturbances, and misses nothing.
 _COINCIDENCE = 1e-6  # The chance that lost commands alone make so many misses in a row.
 _WORST_LOSS = 0.3
+_BURN_PERIODS = 2
 _FIT_S = 2.0  # A hypothesis fits if its filter has gone this long without being reset.
 _TRIAL_S = 0.1  # And it must have predicted the readings for this long, not only explained one.
 _HEALTH = ("works again", "is stuck closed", "is stuck open")
@@ -47,10 +49,10 @@ class FaultIsolation:
             if on_times_s[thruster] and abs(forces_n[thruster]) > self._faintest_n[thruster]:
                 self._missed[thruster] += 1
 
-    def review(self, stamp_ns: int, bank: Bank) -> None:
+    def review(self, stamp_ns: int, bank: Bank, log: Array) -> None:
         filters, leader = bank.filters, bank.filters[0]
         hypothesis, since_s = leader.hypothesis.tolist(), self._leading_since_s
-        self.suspects, self._leading_since_s = {}, {}
+        suspected, self.suspects, self._leading_since_s = self.suspects, {}, {}
         if len(filters) > 1 or self._missed:
             healths = (enumerate(one.hypothesis[:-1].tolist()) for one in filters)
             closed = {i for health in healths for i, state in health if state == ThrusterHealth.STUCK_CLOSED}
@@ -71,6 +73,9 @@ class FaultIsolation:
             began_s = self._leading_since_s[index, state] = since_s.get((index, state), bank.now_s)
             is_proven = fits and not leader.refused and bank.now_s - began_s > _TRIAL_S - 1e-6
             is_unrivalled = all(other[index] == state for other in close)
+            is_open = index < len(self._names) and state == ThrusterHealth.STUCK_OPEN
+            if is_open and index not in suspected and _burns(index, bank, log):  # A suspect is made to burn.
+                continue
             if is_unrivalled and (is_proven or not state) and self._has_missed_enough(index, leader):
                 self._declare(stamp_ns, index, state)
             elif declared and all(other[index] != declared for other in close):
@@ -94,3 +99,10 @@ class FaultIsolation:
             self._journal.note(stamp_ns, Level.ERROR if state else Level.OK, text)
         elif state:
             self._journal.count(stamp_ns, _DELIVERY[state])
+
+
+def _burns(thruster: int, bank: Bank, log: Array) -> bool:
+    """In the middle of its own burn, one that is a little strong looks just like one that is stuck open."""
+    vehicle, span_s = bank.vehicle, _BURN_PERIODS * bank.vehicle.period_s
+    asked = commanded(vehicle, bank.filters[0].mean, log, bank.now_s - span_s, bank.now_s)[ON_TIME, thruster]
+    return bool(asked[IMPULSE] > vehicle.open_force_n[thruster] * span_s / 2)
