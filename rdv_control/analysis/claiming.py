@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rdv_control.analysis import folder as names
 from rdv_control.analysis.folder import BAG, REPORT, SCENARIO, SUMMARY, has_tables, make_folder, read_json
+from rdv_control.analysis.identification.telemetry import TELEMETRY
 from rdv_control.analysis.summary import Summary
 from rdv_control.errors import RdvError
 
@@ -143,7 +144,9 @@ def _new_folder(name: str) -> Path:
 def _run_files(folder: Path) -> list[Path]:
     """All that `--force` may remove."""
     return [
-        path for path in (*(folder / name for name in _RUN_FILES), *_recorded_files(folder)) if path.is_file()
+        path
+        for path in (*(folder / name for name in (*_RUN_FILES, TELEMETRY)), *_recorded_files(folder))
+        if path.is_file()
     ]
 
 

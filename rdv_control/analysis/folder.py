@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from rdv_control.analysis.identification.telemetry import TELEMETRY
 from rdv_control.analysis.record import CONDITION, MODE, Record
 from rdv_control.analysis.summary import MotionSource, Summary
 from rdv_control.analysis.table import Table
@@ -133,6 +134,9 @@ def write_record(record: Record, folder: Path, keeps_scenario: bool = False) -> 
             with _writing_whole(folder / f"{name}.csv") as partial:
                 has_latch = table is record.truth and record.latch_edges_s
                 table.write_csv(partial, {_LATCHED: record.is_latched} if has_latch else None)
+    if record.telemetry:
+        with _writing_whole(folder / TELEMETRY) as partial:
+            record.telemetry.write(partial)
     events = [
         _StoredEvent(t=e.stamp_ns / 1e9, source=e.source, level=e.level, text=e.text) for e in record.events
     ]

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from rdv_control.analysis.identification.telemetry import Telemetry
 from rdv_control.analysis.summary import MotionSource as MotionSource
 from rdv_control.analysis.summary import Summary
 from rdv_control.analysis.table import Table
@@ -72,6 +73,8 @@ class Record:
             optional=["hold_point", "planned_delta_v", "job", "step", "step_kind", "step_planned_time"],
         )
         self.commands = Table([f"command_{name}" for name in names])
+        self.telemetry: Telemetry | None = None
+        """For `rdv identify`, from a simulation that has no bag."""
         self.latch_edges_s: list[float] = []
         """The times of the rows of truth at which the latch closed and opened, by turns."""
         self.omitted_events = 0

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from rdv_control.analysis.identification.telemetry import Telemetry
 from rdv_control.api.arguments import in_python_words, require_whole_number
 from rdv_control.api.run import FlownRun
 from rdv_control.bridges.gazebo.free_space import in_free_space
@@ -88,7 +89,10 @@ def started(
         if plant == "gazebo":
             world = drawn_world(scenario, seed) if dispersed else scenario
             dynamics = simulator.enter_context(gazebo_dynamics(world, gui, waiting=waiting))
-        yield Run(scenario, seed, dynamics, dispersed, laws=laws)
+        run = Run(scenario, seed, dynamics, dispersed, laws=laws)
+        if scenario.planar and scenario.sensors and scenario.sensors.motion_capture:
+            run.record.telemetry = Telemetry(scenario.mission)
+        yield run
 
 
 def drawn_world(scenario: Scenario, seed: int) -> Scenario:

@@ -44,7 +44,12 @@ class ClosedLoop:
         """One control period, with the report of the port's latch."""
         if self.run.plant.latched:
             self.software.request(Request.LATCH)
-        output = self.compute(self.run.plant.stamp_ns, self.run.plant.sense())
+        output = self.compute(self.run.plant.stamp_ns, samples := self.run.plant.sense())
+        if telemetry := self.run.record.telemetry:
+            for sample in samples:
+                telemetry.add_sample(sample)
+            if output.command:
+                telemetry.add_command(output.command)
         self.actuate(output.command)
         return output
 

@@ -28,7 +28,7 @@ def read_folder(folder: Path, mission: Mission) -> Telemetry:
     if not (path := folder / TELEMETRY).is_file():
         raise RdvError(
             f"{folder} stores no commands and poses, as it has neither a bag nor {TELEMETRY}: "
-            "fly again with rdv hardware or rdv up, which record a bag"
+            "fly it again with rdv hardware, rdv up or rdv sim"
         )
     telemetry = Telemetry(mission)
     try:

@@ -29,13 +29,13 @@ def picture(board: Board) -> Html:
         return Html()
     trail_m = np.vstack([board.trail_m, state.position_m])
     path = _motion(mission, state, trail_m)
-    views = plan_view._views(_motion(mission, state, np.vstack([trail_m, plan_m])))
-    names = plan_view._ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
+    views = plan_view.views_of(_motion(mission, state, np.vstack([trail_m, plan_m])))
+    names = plan_view.ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
     with style():
         grid = panels(rows=len(views), height_in=_HEIGHTS_IN[len(views)])
         for axes, view in zip(grid, views, strict=True):
             key = _draw(axes, view.axes, path, plan_m)
-            plan_view._frame(axes, view)
+            plan_view.frame_view(axes, view)
             axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
             if axes is grid[0]:
                 legend(axes, list(key.values()), list(key))
@@ -59,11 +59,11 @@ def _motion(mission: Mission, state: RelativeState, places_m: Array) -> Motion:
 
 
 def _draw(axes: Axes, shown: list[int], path: Motion, plan_m: Array) -> dict[str, Any]:
-    mission, key = path.mission, plan_view._draw_path(axes, shown, path, [])
+    mission, key = path.mission, plan_view.draw_path(axes, shown, path, [])
     if len(plan_m):
         key["plan"] = axes.plot(*plan_m[:, shown].T, "--", color=ORANGE, zorder=3, gid=f"plan-{shown[1]}")[0]
     if approach := mission.approach:
-        key |= plan_view._draw_rules(axes, shown, path, approach) | plan_view._draw_steps(axes, shown, path)
+        key |= plan_view.draw_rules(axes, shown, path, approach) | plan_view.draw_steps(axes, shown, path)
     target, (chaser_port, target_port) = path.target_attitude[-1], mission.port_poses
     for body, port, centre_m, attitude, colour in (
         (mission.target, target_port, np.zeros(3), target, GREY),

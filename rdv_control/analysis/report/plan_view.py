@@ -35,7 +35,7 @@ _DRIFTS, _DRIFT_POINTS = 10, 600
 _FAR = 4  # Keep-out radii. A flight from further out gets a close view too.
 _CLOSE = 2.5  # That view's reach, in keep-out radii.
 _OFF_PLANE = 0.1  # Of the path's reach. With more cross-track motion than this, it gets a view too.
-_ORBIT_AXES = ("x, radial (R-bar), m", "y, along track (V-bar), m", "z, cross track (H-bar), m")
+ORBIT_AXES = ("x, radial (R-bar), m", "y, along track (V-bar), m", "z, cross track (H-bar), m")
 
 
 class _View(NamedTuple):
@@ -50,14 +50,14 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
     mission, approach = path.mission, path.mission.approach
     if not (mission.in_orbit or approach):
         return None
-    views, coasts = _views(path), _coasts(drifts) if drifts else []
+    views, coasts = views_of(path), _coasts(drifts) if drifts else []
     grid = panels(rows=len(views), height_in=3.0 if len(views) > 1 else 4.0)
     for axes, view in zip(grid, views, strict=True):
-        key = _draw_path(axes, view.axes, path, coasts)
+        key = draw_path(axes, view.axes, path, coasts)
         if approach:
-            key |= _draw_rules(axes, view.axes, path, approach) | _draw_steps(axes, view.axes, path)
-        _frame(axes, view)
-        names = _ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
+            key |= draw_rules(axes, view.axes, path, approach) | draw_steps(axes, view.axes, path)
+        frame_view(axes, view)
+        names = ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
         axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
         if axes is grid[0]:
             legend(axes, list(key.values()), list(key))
@@ -73,7 +73,7 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
     return section("R-bar and V-bar" if mission.in_orbit else "Plan view", svg(grid[0]), caption(note))
 
 
-def _views(path: Motion) -> list[_View]:
+def views_of(path: Motion) -> list[_View]:
     mission, approach, position_m = path.mission, path.mission.approach, path.position_m
     plane, corners = [1, 0] if mission.in_orbit else [0, 1], np.array([[-1.0] * 3, [1.0] * 3])
     radius_m, reach_m = approach.keep_out_radius if approach else 0.0, norm(position_m).max()
@@ -93,7 +93,7 @@ def _views(path: Motion) -> list[_View]:
     return views
 
 
-def _frame(axes: Axes, view: _View) -> None:
+def frame_view(axes: Axes, view: _View) -> None:
     """One scale on both axes, in a panel whose size is fixed."""
     points_m = view.points_m[:, view.axes]
     low_m, high_m, size = points_m.min(axis=0), points_m.max(axis=0), np.array(axes.bbox.size)
@@ -112,7 +112,7 @@ def _coasts(drifts: Drifts) -> list[Array]:
     return [drifts.path_m(sample, _DRIFT_POINTS) for sample in (*even, drifts.worst)]
 
 
-def _draw_path(axes: Axes, shown: list[int], path: Motion, coasts: list[Array]) -> dict[str, Any]:
+def draw_path(axes: Axes, shown: list[int], path: Motion, coasts: list[Array]) -> dict[str, Any]:
     position_m = path.position_m[:, shown]
     key = {"path": axes.plot(*position_m.T, color=BLUE, linewidth=1.6, zorder=4)[0]}
     axes.plot(*position_m[0], "o", color=BLUE, markerfacecolor="white", markersize=5, zorder=4)
@@ -125,7 +125,7 @@ def _draw_path(axes: Axes, shown: list[int], path: Motion, coasts: list[Array]) 
     return key
 
 
-def _draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) -> dict[str, Any]:
+def draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) -> dict[str, Any]:
     mission, key = path.mission, dict[str, Any]()
     key["keep-out sphere"] = axes.add_patch(
         Circle((0, 0), approach.keep_out_radius, fill=False, ec=RED, ls="--")
@@ -173,7 +173,7 @@ def _step_shapes_m(path: Motion) -> dict[int, Array]:
     return shapes_m
 
 
-def _draw_steps(axes: Axes, shown: list[int], path: Motion) -> dict[str, Any]:
+def draw_steps(axes: Axes, shown: list[int], path: Motion) -> dict[str, Any]:
     key = {}
     for index, shape_m in _step_shapes_m(path).items():
         name, form = ("goals", "s") if len(shape_m) == 1 else ("circles", ":")

@@ -18,6 +18,7 @@ from rdv_control.analysis.bags.writer import BagWriter
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.base import KEPT, RdvNode, message_class
 from rdv_control.nodes.runtime.graph import RESTART_VARIABLE
+from rdv_control.nodes.runtime.interfaces import version_to_read
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import dump_scenario, load_scenario
 from rdv_control.signals import Level, Measurement, sensor_topics
@@ -56,8 +57,8 @@ class RecorderNode(RdvNode):
         for topic, about in TOPICS.items():
             if topic != "scenario" and (about.signal is not Measurement or topic in sensor_topics(scenario)):
                 self._subscribe(topic)
-        for entry in self.settings["raw_topics"]:
-            self._subscribe_raw(*entry.partition(" ")[::2])
+        self._unread = dict(entry.partition(" ")[::2] for entry in self.settings["raw_topics"])
+        self._subscribe_to_drivers()
 
     def _name(self, topic: str) -> str:
         return topic if topic.startswith("/") else f"{self.get_namespace().rstrip('/')}/{topic}"
@@ -82,6 +83,12 @@ class RecorderNode(RdvNode):
         subscription = self.create_subscription(kind, source, lambda _: None, qos, raw=True)
         self._sources.append((channel, subscription))
 
+    def _subscribe_to_drivers(self) -> None:
+        for topic, type_name in list(self._unread.items()):
+            if (version := version_to_read(self, topic, type_name)) is not None:
+                del self._unread[topic]
+                self._subscribe_raw(topic, version)
+
     def _subscribe_raw(self, topic: str, type_name: str) -> None:
         channel = Channel(self._name(topic), type_name)
         if any(channel.topic == taken.topic for taken, _ in self._sources):
@@ -97,6 +104,7 @@ class RecorderNode(RdvNode):
 
     def run(self) -> int:
         while not self.stopping.wait(_POLL_S):
+            self._subscribe_to_drivers()
             self._record(time.time_ns() - _SETTLE_NS)
             self.announce(self.fresh_events())
             self.publish_health()
