@@ -23,6 +23,7 @@ _DISTURBED = 5.0  # Times the usual variance, beyond which a window is left out.
 _HALVINGS = 3  # Of a window that may be disturbed, so that little is lost with the disturbance.
 _BLOCKS = 3  # Of a window, for the jackknife.
 _SIGNIFICANT = 3.0  # Sigmas.
+_LEAST_MOTION = 10.0  # Sigmas of the tracker.
 
 
 class Fit(NamedTuple):
@@ -83,7 +84,9 @@ class _Fitter:
             self._noise.scatter(self._model.errors(each))[:, is_used].sum(axis=1)
             for each in (p, p._replace(force_n=0 * p.force_n))
         )
-        unexplained = np.sqrt(max(left[:2].sum() / (whole[:2].sum() + 1e-12), left[2] / (whole[2] + 1e-12)))
+        # Where there was hardly any motion, as in yaw on a straight flight, both are only noise.
+        whole = np.maximum(whole, (_LEAST_MOTION * self._windows.track.noise) ** 2 * max(is_used.sum(), 1))
+        unexplained = np.sqrt(max(left[:2].sum() / whole[:2].sum(), left[2] / whole[2]))
         edges = np.diff(is_used.astype(int), prepend=1, append=1)
         disturbed_s = list(
             zip(starts_s[edges[:-1] < 0].tolist(), ends_s[edges[1:] > 0].tolist(), strict=True)
