@@ -27,11 +27,11 @@ def edit_scenario(text: str, changes: Mapping[KeyPath, float | list[float]]) -> 
     with suppress(_Shared, ScenarioError):
         # An edit under an anchor changes its aliases too, and each of those is then given its old value.
         while (document := Document(text, "scenario")).data != wanted:
-            path, value = next(_differences(document.data, wanted), ((), None))
+            path, found = next(_differences(document.data, wanted), ((), None))
             if not path or path in seen:
                 raise _Shared
             seen.add(path)
-            text = _spliced(text, document.root, path, value)
+            text = _spliced(text, document.root, path, found)
         return text, True
     return yaml.safe_dump(wanted, sort_keys=False, default_flow_style=None, width=110), False
 
@@ -64,7 +64,7 @@ def _spliced(text: str, node: Any, path: KeyPath, value: Any) -> str:
             node = node.value[step]
             continue
         key, child = next((pair for pair in node.value if pair[0].value == step), (None, None))
-        if key is None:
+        if key is None or child is None:
             if depth < len(path) - 1:
                 raise _Shared
             return _added(text, node, step, value)

@@ -36,7 +36,9 @@ def commanded_pulses(commands: Array, mission: Mission, timing_step_s: float = 0
             on_s = np.where(on_s > period_s - _TICK_S, on_s, rounded_s)
         is_held = (on_s > period_s - _TICK_S) & is_followed
         end_s = np.where(is_held, next_s, np.minimum(time_s + on_s, next_s))
-        share = np.sign(force_n) if thruster.min_on_time is not None else force_n / thruster.max_force
+        share = (
+            np.sign(force_n) if thruster.min_on_time is not None else force_n / mission.chaser.max_forces[i]
+        )
         share = share.clip(-float(thruster.bidirectional), 1.0) * (on_s > 0)
         begins = ends = share != 0
         if thruster.min_on_time is not None:
