@@ -85,7 +85,7 @@ class Referee:
                 self._route.follow_holds(row, view)
 
     def begin_steps(self, stamp_ns: int) -> None:
-        """Judge the scenario's steps, if it has any, afresh from this stamp."""
+        """Judge the scenario's steps, if it has any, afresh from `stamp_ns`."""
         self.job = JobReferee(self._mission, stamp_ns) if self._mission.steps else None
 
     def set_steps_aside(self) -> None:

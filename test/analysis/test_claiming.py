@@ -64,7 +64,8 @@ def test_a_full_disk_is_named_and_costs_neither_the_run_nor_its_scenario(earlier
     assert main(again) != 2
     assert f"Saved in {earlier}\n" in capsys.readouterr().out
     assert json.loads((earlier / "summary.json").read_text())["seed"] == 7
-    assert contents(earlier).keys() - before.keys() <= {"estimates.csv", "status.csv", "commands.csv"}
+    added = {"estimates.csv", "status.csv", "commands.csv", "telemetry.npz"}
+    assert contents(earlier).keys() - before.keys() <= added
 
 
 @pytest.mark.parametrize("outcome", ["interrupted", "error"])

@@ -39,7 +39,8 @@ def started(request, tmp_path):
 
 
 def only(scenario, thruster, on_time_s, force_n=None):
-    return Pulses(*pulse(scenario, thruster, on_time_s, force_n)[1:])
+    command = pulse(scenario, thruster, on_time_s, force_n)
+    return Pulses(command.force_n, command.on_time_s)
 
 
 def assert_same_motion(ours, theirs):

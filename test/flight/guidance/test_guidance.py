@@ -42,7 +42,7 @@ class Parts:
     def plan(self, position_m, deadline_s=180.0):
         planner = Planner(self.scenario, self.corridor, self.rules, self.limits, self.tuning)
         now = self.now(position_m=np.array(position_m, float))
-        return planner, finish(planner.search(now, planner.route(now, 0), deadline_s))
+        return planner, finish(planner.search(now, planner.route(now, planner.waypoints), deadline_s))
 
 
 @pytest.mark.parametrize(
