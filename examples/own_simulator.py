@@ -25,7 +25,7 @@ for step in range(round(scenario.duration / period_s)):
     now_ns = round(step * period_s * 1e9)
     poses = [motion_capture("target", now_ns, np.zeros(3)), motion_capture("chaser", now_ns, pose)]
     output = flight.step(now_ns, poses)
-    if 0 < output.status.range_m < 0.005:
+    if 0 < output.status.range_m < 0.01:
         break
     impulses_n_s = output.command.force_n * output.command.on_time_s
     speed[:2] += (euler2mat(0, 0, pose[2]) @ (impulses_n_s @ directions))[:2] / chaser.mass

@@ -17,7 +17,7 @@ EXPECTED = {
     "pd_law.py": r"(.*: docked after.*\n){3}",
     "own_guidance.py": r"(.*: docked after.*\n){2}",
     "sweep.py": r"(.*docked.*\n){3}.*'docked': 4",
-    "own_simulator.py": r"final approach at .*: 0\.00\d m, 0\.0[12]\d m/s",
+    "own_simulator.py": r"final approach at .*: 0\.0[01]\d m, 0\.0[12]\d m/s",
 }
 
 

@@ -104,13 +104,14 @@ def test_it_backs_out_along_the_corridor_to_a_hold_point_outside_and_rdv_sim_pla
     ).outcome == "docked", run.reason
 
 
-@pytest.mark.parametrize("range_m", [1.5, 1.0, 0.5, 0.25])
+@pytest.mark.parametrize("range_m", [1.5, 0.5, 0.35, 0.25])
 def test_a_hold_for_a_whole_turn_of_the_target_and_then_an_abort_keep_to_the_box(range_m):
     flight = Flight(variant("obstacle"), overtime_s=400).fly(
         lambda flight: 0 < flight.status.range_m < range_m
     )
     assert flight.software.request("hold")[0]
     flight.fly(for_s=250 + 60 * range_m)
+    assert not flight.said("safety monitor")
     assert flight.software.request("abort")[0]
     fly_on(flight.fly(), 20)
 

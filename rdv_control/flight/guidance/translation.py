@@ -26,6 +26,8 @@ _GAPS, _LOOKS = (
     np.linspace(0.04, 1.2, 59),
     np.linspace(0, 1, 9),
 )  # Of the corridor's length, and the time to fly it.
+_NOTICE = 1.5  # Times that time.
+_ROUND = np.linspace(0, 1, 49)
 _EVERY_AXIS = np.ones(3, bool)
 
 
@@ -161,15 +163,36 @@ class CorridorTranslation(_Steered):
         self._steer(np.array([speed_m_s, -inward_1_s * y_m, -inward_1_s * z_m]), most_m_s2)
         return self.position_m, self.velocity_m_s, self._change_m_s2
 
-    def _within(self, zones: Zones, now: GuidanceState, speed_m_s: float) -> float:
-        """The speed, kept to the nearest stretch of the corridor that stays clear while it could leave."""
-        corridor, (gap_m, y_m, z_m) = self._corridor, self.position_m.tolist()
-        gaps_m, top_m_s = _GAPS * corridor.length_m, _DODGE * corridor.rules.max_speed
-        ahead_s = _LOOKS * (corridor.length_m / top_m_s + 2 * top_m_s / self.limits.acceleration_m_s2)
+    def must_leave(self, now: GuidanceState, stay_s: float) -> bool:
+        """Whether a stay this long would sweep the chaser into a zone, and the way out is about to close."""
+        if not (zones := self.zones):
+            return False
+        gap_m, spin_rad_s = self.position_m[:1], norm(now.target_spin_rad_s)
+        way_m = np.linspace(gap_m[0], max(self._corridor.length_m, gap_m[0]), len(_LOOKS))
+        if self._swept_m(zones, now, way_m, _NOTICE * self._leaving_s * _LOOKS).min() >= zones.margin_m:
+            return False
+        turn_s = min(stay_s, 2 * math.pi / spin_rad_s) if spin_rad_s else 0.0
+        staying_m = self._swept_m(zones, now, gap_m, turn_s * _ROUND)
+        return bool(staying_m.min() < min(zones.margin_m, staying_m[0, 0]) / 2)
+
+    @property
+    def _leaving_s(self) -> float:
+        top_m_s = _DODGE * self._corridor.rules.max_speed
+        return self._corridor.length_m / top_m_s + 2 * top_m_s / self.limits.acceleration_m_s2
+
+    def _swept_m(self, zones: Zones, now: GuidanceState, gaps_m: Array, ahead_s: Array) -> Array:
+        """Times x gaps: the clearance as the corridor turns."""
+        corridor = self._corridor
         frame = to_matrix(multiply(now.state.target_attitude, corridor.frame))
         frames = Rotation.from_rotvec(np.outer(ahead_s, now.target_spin_rad_s)).as_matrix() @ frame
-        points_m = corridor.docked_m + np.c_[gaps_m, np.tile([y_m, z_m], (len(gaps_m), 1))]
-        clearances_m = zones.clearance_m(points_m @ frames.transpose(0, 2, 1)).min(axis=0)
+        points_m = corridor.docked_m + np.c_[gaps_m, np.tile(self.position_m[1:], (len(gaps_m), 1))]
+        return zones.clearance_m(points_m @ frames.transpose(0, 2, 1))
+
+    def _within(self, zones: Zones, now: GuidanceState, speed_m_s: float) -> float:
+        """The speed, kept to the nearest stretch of the corridor that stays clear while it could leave."""
+        corridor, gap_m = self._corridor, self.position_m[0]
+        gaps_m, top_m_s = _GAPS * corridor.length_m, _DODGE * corridor.rules.max_speed
+        clearances_m = self._swept_m(zones, now, gaps_m, self._leaving_s * _LOOKS).min(axis=0)
         is_clear = clearances_m >= min(zones.margin_m, clearances_m.max())
         nearest = np.where(is_clear, np.abs(gaps_m - gap_m), np.inf).argmin()
         blocked = np.flatnonzero(~is_clear)

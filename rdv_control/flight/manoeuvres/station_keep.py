@@ -4,7 +4,7 @@ import math
 
 from rdv_control.flight.guidance import GuidanceState, Reference
 from rdv_control.flight.guidance.search import PortSearch
-from rdv_control.flight.guidance.translation import RETREAT, CorridorTranslation, StationKeeping
+from rdv_control.flight.guidance.translation import ESCAPE, RETREAT, CorridorTranslation, StationKeeping
 from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
@@ -33,7 +33,8 @@ def is_at_rest(context: Context, motion: StationKeeping | CorridorTranslation) -
 class StationKeep(Manoeuvre):
     """In the corridor it turns with the target, and with `backs_off` it leaves room for a final approach.
 
-    Elsewhere, if it `searches`, it looks for a port that the camera has not found.
+    It leaves a corridor that would sweep it into a zone. Elsewhere, if it `searches`, it looks for a port
+    that the camera has not found.
     """
 
     def __init__(self, context: Context, backs_off: bool = True, searches: bool = False) -> None:
@@ -50,7 +51,7 @@ class StationKeep(Manoeuvre):
             if self._backs_off:
                 motion.speed_m_s = RETREAT * corridor.rules.max_speed / 2
                 motion.until_gap_m = context.planner.final_gap_m
-        self._was_waiting = False
+        self._was_waiting = self._is_leaving = False
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         context, is_waiting = self._context, self._context.handover.is_under_way
@@ -59,6 +60,8 @@ class StationKeep(Manoeuvre):
             self._motion = StationKeeping(context.limits, now)
         elif self._was_waiting and not is_waiting:
             self.start(now)
+        if isinstance(self._motion, CorridorTranslation):
+            self._leave_if_swept(now, self._motion)
         self._was_waiting, path = is_waiting, self._motion.step(now)
         is_searching = False
         if is_waiting:
@@ -69,6 +72,14 @@ class StationKeep(Manoeuvre):
             context.face_port(now, path)
         progress = Progress(is_at_rest=is_at_rest(context, self._motion), is_searching=is_searching)
         return context.reference(now, path), progress
+
+    def _leave_if_swept(self, now: GuidanceState, motion: CorridorTranslation) -> None:
+        context = self._context
+        self._is_leaving = self._is_leaving or motion.must_leave(now, context.mission.duration)
+        if self._is_leaving:
+            motion.speed_m_s, motion.until_gap_m = ESCAPE * context.corridor.rules.max_speed, None
+            if context.here.distance_m - now.uncertainty_m > context.corridor.touching_radius_m:
+                self._motion = clear_of_sphere(context, now)
 
     def _looks_for_port(self, now: GuidanceState) -> bool:
         """Not where a turn could swing the chaser's own port into the sphere."""

@@ -14,11 +14,12 @@ from rdv_control.flight.safety.rollout import MOVING, ROWS, STRANDED, TOUCHED, b
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.vectors import norm
 from rdv_control.rules import Margin, Rulebook
-from rdv_control.rules.path import MISALIGNMENT, PORT_OFFSET, PORT_VELOCITY, WIDTH
+from rdv_control.rules.path import MISALIGNMENT, PORT_DISTANCE, PORT_OFFSET, PORT_VELOCITY, WIDTH
 from rdv_control.scenario import Mission
 
 _CONTACT_ERROR = 0.4  # Of a contact limit's room. The executive holds for an estimate that takes all of it.
 _UNFINISHED = -0.05  # The share of a margin for a backup that breaks no rule yet, but ends badly.
+_DEEPER = 0.1  # Of that: only enough to break a tie.
 
 
 class Harm(NamedTuple):
@@ -34,6 +35,7 @@ class Outlook:
     def __init__(self, mission: Mission, rules: Rulebook, thrust: ThrustModel, limits: Limits) -> None:
         self._rules, self._can_stop = rules, limits.is_complete
         self._model = layout.constants(mission, rules, limits), thrust.table
+        self._outer_m = 2 * self._model[0][layout.KEEP_OUT_M]  # An estimate's error reaches past the sphere.
         self._paths, self._ends = np.zeros((1, ROWS, WIDTH)), np.zeros((1, 2), np.intp)
         self._starts = np.zeros((1, layout.START_SIZE))
         self._start, self._may_touch = self._starts[0], False
@@ -87,7 +89,10 @@ class Outlook:
         # One that has lost a direction of thrust may never stop, and it is enough that it breaks no rule.
         elif ending == STRANDED or (ending == MOVING and self._can_stop):
             speed_m_s = norm(path[-1, PORT_VELOCITY:MISALIGNMENT])
-            margins.append(Margin("the ability to stop", -speed_m_s - 1e-9, "m/s", _UNFINISHED))
+            # Deeper is worse, or a law could creep in by steps that each do no more harm than a stop.
+            depth = max(1 - path[-1, PORT_DISTANCE] / self._outer_m, 0.0) * (ending == STRANDED)
+            share = _UNFINISHED * (1 + _DEEPER * depth)
+            margins.append(Margin("the ability to stop", -speed_m_s - 1e-9, "m/s", share))
         return margins
 
 
