@@ -11,15 +11,18 @@ __path__ = extend_path(__path__, __name__)
 
 __all__ = [
     "ControlLaw", "FlightSoftware", "FlownCampaign", "FlownRun", "GuidanceLaw", "Leg", "Measurement",
-    "PlacementError", "PolePlacer", "RdvError", "Tracking", "identify", "load_scenario", "place_poles",
-    "run_campaign", "simulate", "vary",
+    "PlacementError", "PolePlacer", "RdvError", "Tracking", "compare", "identify", "load_scenario", "margins",
+    "place_poles", "run_campaign", "runs_needed", "simulate", "trade", "vary",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
-    from rdv_control.api.campaigns import FlownCampaign, run_campaign
+    from rdv_control.api.campaigns import FlownCampaign, run_campaign, runs_needed
+    from rdv_control.api.comparisons import compare
     from rdv_control.api.identification import identify
     from rdv_control.api.run import FlownRun
     from rdv_control.api.simulation import simulate
+    from rdv_control.api.stability import margins
+    from rdv_control.api.trades import trade
     from rdv_control.flight.control.tracking import ControlLaw, Tracking
     from rdv_control.flight.guidance.own_path import GuidanceLaw, Leg
     from rdv_control.flight.software import FlightSoftware
@@ -28,10 +31,13 @@ if TYPE_CHECKING:
     from rdv_control.signals import Measurement
 else:
     _HOMES = {
-        "api.campaigns": ("FlownCampaign", "run_campaign"),
+        "api.campaigns": ("FlownCampaign", "run_campaign", "runs_needed"),
+        "api.comparisons": ("compare",),
         "api.identification": ("identify",),
         "api.run": ("FlownRun",),
         "api.simulation": ("simulate",),
+        "api.stability": ("margins",),
+        "api.trades": ("trade",),
         "flight.control.tracking": ("ControlLaw", "Tracking"),
         "flight.guidance.own_path": ("GuidanceLaw", "Leg"),
         "flight.software": ("FlightSoftware",),

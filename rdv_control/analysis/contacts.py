@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdv_control.analysis import series
-from rdv_control.analysis.motion import motion_blocks, norm
+from rdv_control.analysis.motion import Motion, motion_blocks, norm
 from rdv_control.analysis.record import Record
 from rdv_control.maths.ports import OFFSET
 from rdv_control.scenario.model import Approach
@@ -41,6 +41,17 @@ def touches(record: Record, approach: Approach) -> list[Touch]:
         return []
     found = (_touch(record, approach, *span_s) for span_s in _dockings_s(record))
     return [touch for touch in found if touch]
+
+
+def contact_points_m(record: Record) -> list[tuple[float, float]]:
+    """Where the chaser's port was at each touch, along the y and z axes of the target's."""
+    approach, points_m = record.scenario.approach, []
+    for touch in touches(record, approach) if approach and record.truth else ():
+        motion = Motion.of_truth(record.truth.around(touch.time_s, touch.time_s), record.true_scenario)
+        if motion:
+            _, y_m, z_m = motion.ports[OFFSET, np.abs(motion.time_s - touch.time_s).argmin()].tolist()
+            points_m.append((y_m, z_m))
+    return points_m
 
 
 def is_close(limit: Limit, value: float, allowance: float) -> bool:

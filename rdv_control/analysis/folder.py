@@ -91,9 +91,12 @@ def _writing_whole(path: Path) -> Iterator[Path]:
             partial.unlink()
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     with _writing_whole(path) as partial:
-        partial.write_text(text, encoding="utf-8", errors="replace")
+        if isinstance(content, bytes):
+            partial.write_bytes(content)
+        else:
+            partial.write_text(content, encoding="utf-8", errors="replace")
 
 
 def unknown_format(path: Path, found: object) -> RdvError:

@@ -1,111 +1,84 @@
 """Laws side by side: the figures of campaigns that flew the same seeds. comparison.json holds them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from statistics import median
 from typing import Literal
 
-import numpy as np
 from pydantic import BaseModel
-from scipy.special import stdtrit
+from scipy.special import bdtr
 
-from rdv_control.analysis.campaign import (
-    Campaign,
-    RunResult,
-    is_campaign,
-    over,
-    read_campaign,
-    success_interval,
-)
+from rdv_control.analysis.campaign import Campaign, is_campaign, read_campaign
 from rdv_control.analysis.folder import read_json, write_whole
+from rdv_control.analysis.run_result import RunResult
+from rdv_control.analysis.study.standing import (
+    Standing,
+    mean_and_margin,
+    paired_changes,
+    passed,
+    standing_of,
+)
 from rdv_control.errors import RdvError
-from rdv_control.flight.plugins import DEFAULT_LAW
-from rdv_control.scenario.rules import contact_limits
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE, DEFAULT_LAW
 
 COMPARISON = "comparison.json"
+_TAIL = 0.025
+_FLAWS: tuple[Callable[[RunResult], bool], ...] = (lambda r: r.outcome == "violated", lambda r: not passed(r))
+"""The graver first."""
 
 
-class LawFigures(BaseModel):
-    """From `impulse` on, of the runs that succeeded: medians, unless a name says otherwise."""
-
+class LawFigures(Standing):
     law: str
+    guidance: str | None = None
+    """None unless the rows differ in it."""
     folder: str
     """Its campaign's, inside the comparison's."""
-    runs: int
-    successes: int
-    success_interval: tuple[float, float]
-    violations: int
-    impulse: float | None
-    impulse_change: tuple[float, float] | None
-    """From the first law's, as a share, over the seeds that both passed: the mean and its 95 % margin."""
-    peak_force: float | None
-    time: float | None
-    """To contact, or until the paper's job stayed converged."""
-    lateral_offset: float | None
-    worst_limit_share: float | None
-    worst_overshoot: float | None
+
+    @property
+    def name(self) -> str:
+        return f"{self.law} with {self.guidance}" if self.guidance else self.law
 
 
 class Ranking(BaseModel):
     format: Literal[1] = 1
     laws: list[LawFigures]
     leaders: list[str]
-    """The best, and then those whose impulse the runs cannot tell from its. Empty if no run succeeded."""
+    """Those that the runs cannot tell from the best, or from each other. Empty if no run succeeded."""
+    leader: str | None = None
+    """Only if the runs can tell it from every other."""
 
 
 def rank(campaigns: Sequence[Campaign]) -> Ranking:
-    laws = [_figures(campaign, campaigns[0]) for campaign in campaigns]
-    return Ranking(laws=laws, leaders=_leaders(laws, campaigns))
+    runs, by_guidance = [each.results for each in campaigns], len({each.laws[1] for each in campaigns}) > 1
+    laws = [
+        LawFigures(
+            law=campaign.laws[0] or DEFAULT_LAW,
+            guidance=(campaign.laws[1] or DEFAULT_GUIDANCE) if by_guidance else None,
+            folder=campaign.folder.name,
+            **dict(standing_of(campaign.scenario, results, [] if results is runs[0] else runs[0])),
+        )
+        for campaign, results in zip(campaigns, runs, strict=True)
+    ]
+    flown = {law.name: results for law, results in zip(laws, runs, strict=True) if law.successes}
+    unbeaten = [
+        name for name, own in flown.items() if not any(_beats(other, own) for other in flown.values())
+    ]
+    # A law that lost to another must still lose to these, or it is level with them.
+    leaders = [name for name, own in flown.items() if not any(_beats(flown[best], own) for best in unbeaten)]
+    return Ranking(laws=laws, leaders=leaders, leader=leaders[0] if len(leaders) == 1 < len(laws) else None)
 
 
-def _leaders(laws: list[LawFigures], campaigns: Sequence[Campaign]) -> list[str]:
-    """Safety first: the fewest broken rules, then the most successes, then the least impulse."""
-    flown = [(law, campaign.results) for law, campaign in zip(laws, campaigns, strict=True) if law.successes]
-    if not flown:
-        return []
-    (best, best_runs), *others = sorted(flown, key=lambda pair: (_failures(pair[0]), pair[0].impulse))
-    leaders = [best.law]
-    for law, runs in others:
-        change = _change(runs, best_runs)
-        if _failures(law) == _failures(best) and (change is None or change[0] <= change[1]):
-            leaders.append(law.law)
-    return leaders
-
-
-def _failures(law: LawFigures) -> tuple[float, float]:
-    return law.violations / law.runs, 1 - law.successes / law.runs
-
-
-def _figures(campaign: Campaign, baseline: Campaign) -> LawFigures:
-    results, approach = campaign.results, campaign.scenario.approach
-    good = [result for result in results if result.succeeded]
-    limits = contact_limits(approach.contact) if approach else {}
-    contacts = [contact for result in good for contact in result.every_contact]
-    return LawFigures(
-        law=campaign.laws[0] or DEFAULT_LAW,
-        folder=campaign.folder.name,
-        runs=len(results),
-        successes=len(good),
-        success_interval=success_interval(len(good), len(results)),
-        violations=sum(result.outcome == "violated" for result in results),
-        impulse=over(median, (result.impulse for result in good)),
-        impulse_change=None if campaign is baseline else _change(results, baseline.results),
-        peak_force=over(median, (result.peak_force for result in good)),
-        time=over(median, (result.time if approach else result.settling_time for result in good)),
-        lateral_offset=over(median, (contact["lateral_offset"] for contact in contacts if approach)),
-        worst_limit_share=over(max, (limit.share(c[key]) for c in contacts for key, limit in limits.items())),
-        worst_overshoot=over(max, (result.overshoot["position"] for result in good if result.overshoot)),
-    )
-
-
-def _change(results: list[RunResult], baseline: list[RunResult]) -> tuple[float, float] | None:
-    """Seed by seed, which takes out what the draws have in common."""
-    theirs = {result.seed: result.impulse for result in baseline if result.succeeded}
-    ours = {result.seed: result.impulse for result in results if result.succeeded}
-    changes = [own / other - 1 for seed, own in ours.items() if own and (other := theirs.get(seed))]
-    if (count := len(changes)) < 2:
-        return None
-    return float(np.mean(changes)), float(stdtrit(count - 1, 0.975) * np.std(changes, ddof=1) / count**0.5)
+def _beats(ours: list[RunResult], theirs: list[RunResult]) -> bool:
+    """Beyond chance, on the seeds that both flew. No gain makes up for one more run with a graver flaw."""
+    by_seed = {result.seed: result for result in theirs}
+    for is_flawed in _FLAWS:
+        gains = [is_flawed(by_seed[own.seed]) - is_flawed(own) for own in ours if own.seed in by_seed]
+        wins, losses = gains.count(1), gains.count(-1)
+        if losses > wins:
+            return False
+        if wins and bdtr(losses, wins + losses, 0.5) < _TAIL:  # McNemar's exact test.
+            return True
+    change = mean_and_margin(paired_changes(theirs, ours))
+    return change is not None and change[0] > change[1]
 
 
 def check_ranking_folder(folder: Path) -> None:

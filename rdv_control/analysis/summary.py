@@ -114,6 +114,8 @@ class Summary(BaseModel):
     law: str | None = None
     """Its name, by which nothing is ever imported. None for the built-in one, like the next."""
     guidance: str | None = None
+    law_fault: str | None = None
+    """How a user's law first failed, if it did. The built-in ones then flew."""
     false_accusations: list[Accusation] | None = None
     """None where the true faults are not known, as for a bag."""
     steps: list[StepResult] | None = None

@@ -9,6 +9,7 @@ import numpy as np
 
 from rdv_control.analysis.fuel import delta_v_m_s
 from rdv_control.analysis.record import Record
+from rdv_control.analysis.spreadsheet import as_text
 from rdv_control.analysis.steps import impulse_before_n_s
 from rdv_control.analysis.summary import SUCCESSES, ContactResult, Summary, TrialResult
 from rdv_control.scenario.model import Contact
@@ -159,11 +160,6 @@ def csv_text(rows: Sequence[Row]) -> str:
     for row in rows:
         words = {"run": row.run, "outcome": row.trial.outcome, "reason": row.trial.reason}
         about = {"trial": row.number, "judged_from": row.judged_from, "start": row.trial.start}
-        writer.writerow({key: _as_text(value) for key, value in words.items()} | about | row.figures)
+        writer.writerow({key: as_text(value) for key, value in words.items()} | about | row.figures)
     writer.writerows({"trial": name, **figures} for name, figures in statistics(rows).items())
     return text.getvalue()
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -8,7 +8,7 @@ from numbers import Integral
 from rdv_control.errors import RdvError
 
 _KEYWORDS = {"--force": "force=True", "--mix-versions": "mix_versions=True", "--anyway": "anyway=True"}
-_KEYWORDS |= {"--out": "folder", "--seed": "seed"}
+_KEYWORDS |= {"--out": "folder", "--seed": "seed", "--runs": "runs", "--require": "require"}
 
 
 @contextmanager

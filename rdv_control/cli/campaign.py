@@ -1,100 +1,85 @@
 """`rdv campaign`: fly many dispersed runs."""
 
 import argparse
-import hashlib
-import sys
-from pathlib import Path
+from collections.abc import Iterator
 
-from rdv_control.analysis.campaign import Campaign, open_campaign
-from rdv_control.analysis.claiming import RUNS_DIR
-from rdv_control.analysis.folder import REPORT
-from rdv_control.analysis.report.campaign import again_command, success_text
-from rdv_control.api.campaigns import complete
-from rdv_control.cli.shared import (
-    add_anyway_argument,
-    add_law_argument,
-    add_scenario_argument,
-    announcing_compilation,
-    checked_laws,
-    load_feasible,
-    whole_number,
-)
-from rdv_control.scenario import Scenario, dump_scenario, scenario_name
-from rdv_control.sim.laws import Laws
-from rdv_control.sim.loop import warm_up
+from rdv_control.analysis.campaign import Campaign
+from rdv_control.analysis.report.budget import label, tank_text
+from rdv_control.analysis.report.campaign import success_text
+from rdv_control.analysis.report.verdict import evidence_rows, verdict_text
+from rdv_control.analysis.report.worst_runs import Reruns
+from rdv_control.analysis.study.budget import PERCENTILE, Budget
+from rdv_control.analysis.study.confidence import DEFAULT_CONFIDENCE, Requirement, percent_below
+from rdv_control.analysis.study.drivers import PREFIX
+from rdv_control.cli.shared import add_law_argument, announcing_compilation, checked_laws, load_feasible
+from rdv_control.cli.studies import add_study_arguments, conclude, default_folder, flying_of, get_ready
 from rdv_control.stopping import stop_signals
+
+_NAMED_DRIVERS = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_campaign_arguments(parser)
+    add_study_arguments(parser, None, "how many runs in all (default: as many as --require takes)")
     add_law_argument(parser)
-
-
-def add_campaign_arguments(parser: argparse.ArgumentParser, runs: int | None = None) -> None:
-    """`runs` is the default. Without one, the user must say."""
-    add_scenario_argument(parser)
-    add_anyway_argument(parser)
     add = parser.add_argument
-    how_many = f"how many runs of each law (default: {runs})" if runs else "how many runs in all"
-    add("--runs", type=whole_number(1), default=runs, required=not runs, metavar="N", help=how_many)
-    add("--out", type=Path, metavar="DIR", help="default: in runs/, named after the scenario and the seed")
-    add("--force", action="store_true", help="fly every run again, and then replace those in DIR")
-    add("--mix-versions", action="store_true", help="resume even if the code has changed since")
-    add("--seed", type=whole_number(0), default=0, metavar="N", help="of the first run (default: 0)")
-    add("--jobs", type=whole_number(1), metavar="N", help="processes on this machine (default: one a core)")
-    add("--scheduler", metavar="ADDRESS", help="fly on this Dask cluster instead")
-
-
-def default_folder(args: argparse.Namespace, scenario: Scenario, kind: str, law: str | None = None) -> Path:
-    """The same command must find the same folder, to resume."""
-    digest = hashlib.sha256(f"{args.seed} {dump_scenario(scenario)}{law or ''}".encode()).hexdigest()[:8]
-    return RUNS_DIR / f"{scenario_name(args.scenario)}-{kind}-{digest}"
-
-
-def take_up(folder: Path, scenario: Scenario, laws: Laws, args: argparse.Namespace) -> Campaign:
-    version = None if args.mix_versions else laws.version
-    campaign = open_campaign(folder, scenario, args.seed, args.runs, args.force, laws.names, version)
-    if done := len(campaign.results):
-        advice = "" if args.force else " --force would fly them again."
-        print(f"Resuming: {campaign.folder} has {done} of the runs.{advice}", file=sys.stderr)
-    return campaign
+    add("--require", type=float, metavar="RATE", help="pass only if the runs show this success rate, as 0.99")
+    meaning = "in the lower bound on that rate (default: %(default)s)"
+    add("--confidence", type=float, default=DEFAULT_CONFIDENCE, metavar="C", help=meaning)
+    parser.epilog = "Exit status: 0 if every run succeeded or, with --require, if the verdict is a pass."
 
 
 def run(args: argparse.Namespace) -> int:
+    requirement = Requirement.of(args.require, args.confidence)
+    flying = flying_of(args)._replace(runs=requirement.runs(args.runs), requirement=requirement)
+    if requirement.rate:
+        print(requirement.forecast(flying.runs), flush=True)
     with announcing_compilation():
         scenario = load_feasible(args.scenario, args.anyway)
         laws = checked_laws(args.law, scenario, args.guidance)
         folder = args.out or default_folder(args, scenario, "campaign", " ".join(filter(None, laws.names)))
-        campaign = take_up(folder, scenario, laws, args)
-        if campaign.seeds_left and not args.scheduler:
-            warm_up(scenario)  # While Ctrl-C can still cut it short.
+        get_ready([campaign := flying.take_up(folder, scenario, laws)], flying)
     with stop_signals() as interrupted:
-        complete(campaign, laws, args.jobs, args.scheduler, interrupted.is_set)
-    print(
-        *_describe(campaign), f"Saved in {campaign.folder}", f"Report: {campaign.folder / REPORT}", sep="\n"
-    )
-    return 0 if not campaign.seeds_left and all(result.succeeded for result in campaign.results) else 1
+        flying.complete(campaign, laws, interrupted.is_set)
+    print(*_figures(campaign), *_reruns(campaign), *_verdict(campaign), sep="\n")
+    is_finished, summary = conclude([campaign], campaign.folder, "campaign"), campaign.summary()
+    return 0 if is_finished and (summary.passed if requirement.rate else summary.success_rate == 1) else 1
 
 
-def _describe(campaign: Campaign) -> list[str]:
+def _figures(campaign: Campaign) -> Iterator[str]:
     summary = campaign.summary()
-    lines = [f"{summary.runs} runs: {success_text(summary)}"]
-    lines += [f"  {outcome:10} {count}" for outcome, count in summary.outcomes.items()]
-    if summary.median_delta_v and summary.median_planned_delta_v:
-        lines.append(
-            f"  median delta-v {summary.median_delta_v:.3g} m/s, planned {summary.median_planned_delta_v:.3g}"
-        )
+    yield f"{summary.runs} runs: {success_text(summary)}"
+    yield from (f"  {outcome:10} {count}" for outcome, count in summary.outcomes.items())
+    if summary.median_delta_v and (planned_m_s := summary.median_planned_delta_v):
+        yield f"  median delta-v {summary.median_delta_v:.3g} m/s, planned {planned_m_s:.3g}"
     if summary.worst_overshoot:
-        lines.append(f"  worst overshoot {summary.worst_overshoot['position']:.3g} m")
+        yield f"  worst overshoot {summary.worst_overshoot['position']:.3g} m"
     if accusing := [result for result in campaign.results if result.false_accusations]:
-        first = (accusing[0].false_accusations or [])[0]
-        lines.append(
-            f"  false accusations in {len(accusing)} of the runs; with seed {accusing[0].seed}, {first.text}"
-        )
+        seed, first = accusing[0].seed, (accusing[0].false_accusations or [])[0]
+        yield f"  false accusations in {len(accusing)} of the runs; with seed {seed}, {first.text}"
+    if summary.budget and campaign.scenario.chaser.propellant:
+        yield from _budget(summary.budget)
+    if clear := {key: names for key, names in summary.clear_drivers.items() if names}:
+        yield "The strongest drivers that these runs can tell from noise:"
+        for key, names in clear.items():
+            yield f"  {key:18} {', '.join(name.removeprefix(PREFIX) for name in names[:_NAMED_DRIVERS])}"
+
+
+def _budget(budget: Budget) -> Iterator[str]:
+    yield f"Delta-v of the runs that succeeded, m/s: the mean, and the {PERCENTILE}th percentile"
+    for name, amount in (budget.purposes | {"in all": budget.total}).items():
+        yield f"  {label(name):18} {amount.mean:<9.3g} {amount.high:.3g}"
+    yield f"  {tank_text(budget)}"
+
+
+def _reruns(campaign: Campaign) -> Iterator[str]:
     if failed := next((result for result in campaign.results if not result.succeeded), None):
-        lines.append(
-            f"The first failure ({failed.reason}) flies again with\n  {again_command(campaign, failed)}"
-        )
-    if left := len(campaign.seeds_left):
-        lines.append(f"Interrupted with {left} runs to go: the same command resumes the campaign.")
-    return lines
+        yield f"The first failure ({failed.reason}) flies again with\n  {Reruns(campaign).command(failed)}"
+
+
+def _verdict(campaign: Campaign) -> Iterator[str]:
+    if (summary := campaign.summary()).passed is None:
+        return
+    yield f"{'PASS' if summary.passed else 'FAIL'}. {verdict_text(summary)}"
+    for name, each in evidence_rows(summary, campaign.scenario):
+        counts = f"{each.successes} of {each.runs}, so at least {percent_below(each.lower_bound)}"
+        yield f"  {'pass' if each.passed else 'FAIL':5} {name:15} {counts}"

@@ -12,6 +12,7 @@ from rdv_control.analysis.campaign import is_campaign, read_campaign
 from rdv_control.analysis.folder import (
     REPLAY,
     REPORT,
+    SCENARIO,
     SUMMARY,
     TABLES,
     add_record,
@@ -26,7 +27,12 @@ from rdv_control.analysis.report.campaign import write_campaign_report
 from rdv_control.analysis.report.overlay import overlay_section
 from rdv_control.analysis.report.ranking import write_ranking_report
 from rdv_control.analysis.report.run import write_report
+from rdv_control.analysis.report.saving import saving_plots
+from rdv_control.analysis.report.stability import write_stability_report
+from rdv_control.analysis.report.trade import write_trade_report
 from rdv_control.analysis.report.trials import tally, write_trials_report
+from rdv_control.analysis.stability import is_stability, read_stability
+from rdv_control.analysis.trade import is_trade, read_trade
 from rdv_control.analysis.trials import HEADER, csv_text, rows_of
 from rdv_control.cli.bag_options import add_bag_arguments, bag_name, open_bag
 from rdv_control.cli.shared import add_law_argument, announcing_compilation, whole_number
@@ -42,12 +48,13 @@ _TRIALS_PAGE = "trials.html"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    meaning = "the folder of a run or a campaign, or a bag; several runs or bags get one table of trials"
+    meaning = "the folder of a run or a study, or a bag; several runs or bags get one table of trials"
     add("sources", type=Path, nargs="+", metavar="RUN_DIR|BAG", help=meaning)
     meaning = f"default: {REPORT} in that folder, or beside that file; for several, {_TRIALS_PAGE} here"
     add("--out", type=Path, metavar="FILE", help=meaning)
     add("--against-sim", action="store_true", help="lay the flight over simulations from the same start")
     add("--trial", type=whole_number(1), metavar="N", help="the one to simulate (default: the first)")
+    add("--plots", type=Path, metavar="DIR", help="also save each plot there as SVG and PNG, with a CSV")
     add_law_argument(parser)
     add_bag_arguments(parser)
 
@@ -59,28 +66,45 @@ def run(args: argparse.Namespace) -> int:
     if not args.against_sim and (args.trial or args.law or args.guidance):
         raise RdvError("--trial, --law and --guidance are for the simulation: add --against-sim")
     source, *others = args.sources
-    if args.against_sim and (others or is_ranking(source) or is_campaign(source)):
+    if args.against_sim and (others or _is_study(source)):
         raise RdvError("--against-sim takes one run or bag")
-    if others:
-        out = _destination(args.out or Path(_TRIALS_PAGE), _TRIALS_PAGE)
-        _report_trials(args, out)
-    else:
-        out = _destination(args.out or (source if source.is_dir() else source.with_suffix(".html")), REPORT)
-        _report_one(source, args, out)
+    own = source if source.is_dir() else source.with_suffix(".html")
+    out = _destination(
+        args.out or (Path(_TRIALS_PAGE) if others else own), _TRIALS_PAGE if others else REPORT
+    )
+    with saving_plots(args.plots) as names:
+        if others:
+            _report_trials(args, out)
+        elif _is_study(source):
+            _refuse_bag_options(source, args)
+            _report_study(source, out)
+        else:
+            _report_one(source, args, out)
+    if args.plots:
+        print(f"Saved {len(names)} plots in {args.plots}, each as SVG, PNG and CSV")
     print(f"Wrote {out}")
     return 0
 
 
+def _is_study(source: Path) -> bool:
+    return is_campaign(source) or is_ranking(source) or is_trade(source) or is_stability(source)
+
+
+def _report_study(source: Path, out: Path) -> None:
+    name = source.resolve().name
+    if is_ranking(source):
+        campaigns = read_ranked_campaigns(source)
+        write_ranking_report(rank(campaigns), campaigns, out)
+    elif is_trade(source):
+        write_trade_report(read_trade(source), load_scenario(source / SCENARIO), name, out)
+    elif is_stability(source):
+        write_stability_report(read_stability(source), load_scenario(source / SCENARIO), name, out)
+    else:
+        write_campaign_report(campaign := read_campaign(source), out)
+        _warn([f"{path} is damaged, so that run is left out." for path in campaign.damaged])
+
+
 def _report_one(source: Path, args: argparse.Namespace, out: Path) -> None:
-    if is_ranking(source) or is_campaign(source):
-        _refuse_bag_options(source, args)
-        if is_ranking(source):
-            campaigns = read_ranked_campaigns(source)
-            write_ranking_report(rank(campaigns), campaigns, out)
-        else:
-            write_campaign_report(campaign := read_campaign(source), out)
-            _warn([f"{path} is damaged, so that run is left out." for path in campaign.damaged])
-        return
     record, name, bag = _read(source, args)
     _warn(record.gaps if bag else record.losses)
     if record.is_sensed:
@@ -147,8 +171,8 @@ def _report_trials(args: argparse.Namespace, out: Path) -> None:
         source for path, source in sources.items() if path not in (out.resolve(), table.resolve())
     ):
         try:
-            if is_ranking(source) or is_campaign(source):
-                raise RdvError("it holds a campaign, which has a report of its own")
+            if _is_study(source):
+                raise RdvError("it holds a campaign or another study, which has a report of its own")
             record = _read(source, args)[0]
             if not (found := rows_of(record, str(source))):
                 raise RdvError("it has no job that could be judged")

@@ -99,6 +99,11 @@ class Controller:
         return self._executive.alarms
 
     @property
+    def law_fault(self) -> str:
+        """How a user's law has failed in this job. Empty if none has."""
+        return "".join([own.fault for own in self._own_laws])
+
+    @property
     def course(self) -> Course | None:
         """Another object whenever the plan has changed."""
         return self._sequencer.course()
@@ -181,7 +186,7 @@ class Controller:
             self._report = self._sequencer.assess(now, self._task)
         allocation = self._allocation if self._unanswered < 3 else None
         given = self._thrust.delivered(self._wrench) if allocation and self._wrench is not None else None
-        fault, before = "".join([own.fault for own in self._own_laws]), executive.state
+        fault, before = self.law_fault, executive.state
         situation = state, now, self._report, self._limits, self._tuning.is_coarse
         executive.step(Inputs(time_s, step_s, *situation, given, self._unanswered, fault, self._cause))
         if executive.state is not before:

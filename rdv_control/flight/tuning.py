@@ -46,7 +46,7 @@ class Tuning:
         self._mission = mission
         self.translations = len([axis for axis in mission.free_axes if axis < 3])
         rotations = len(mission.free_axes) - self.translations
-        error, error_rate = _tolerances(mission)
+        error, error_rate = tolerances(mission)
         self.is_given = poles is not None
         if poles is None:
             bandwidths = _bandwidths(mission, authority, error, error_rate)
@@ -91,11 +91,11 @@ class Tuning:
         upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
         self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)
 
-    def deadband_for(self, tolerances: tuple[float, float], scales: tuple[float, float]) -> Array:
+    def deadband_for(self, allowed: tuple[float, float], scales: tuple[float, float]) -> Array:
         """An owed impulse is a standing error in a rate, which poles scaled so balance by one in position."""
         chaser, speeds = (
             self._mission.chaser,
-            _DEADBAND * np.multiply(tolerances, scales) * self.stiffness / self.damping,
+            _DEADBAND * np.multiply(allowed, scales) * self.stiffness / self.damping,
         )
         return np.minimum(
             np.r_[[chaser.mass * speeds[0]] * 3, chaser.inertia_matrix.diagonal() * speeds[1]], NO_DEADBAND
@@ -120,7 +120,7 @@ class Tuning:
         return max(scale, self._least_scale[0]), min(1.0, max(scale, steady, least))
 
 
-def _tolerances(mission: Mission) -> tuple[Array, Array]:
+def tolerances(mission: Mission) -> tuple[Array, Array]:
     """At the end of the job: position (m) and attitude (rad), then their rates."""
     if mission.approach is None:
         return np.array([CONVERGED_DISTANCE_M, CONVERGED_ATTITUDE]), np.full(2, np.inf)

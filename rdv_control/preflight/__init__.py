@@ -29,13 +29,16 @@ def assess(scenario: Scenario, authority: Authority) -> list[Finding]:
     """What is odd in the file, and an answer to each question that applies to it.
 
     If none rules the job out, the plan follows, and then what is expected at contact.
+    The margins come last.
     """
     findings = [Finding("scenario", Level.WARN, warning) for warning in scenario_warnings(scenario)]
     findings += _answers(scenario, authority)
     if scenario.approach and all(finding.level != Level.ERROR for finding in findings):
         findings += budget.delta_v(scenario, authority)
         findings += contact.expected(scenario, authority) if scenario.docks else []
-    return findings
+    from rdv_control.preflight.margins.check import stability  # python-control is slow to import.
+
+    return [*findings, stability(scenario, authority)]
 
 
 def require_feasible(scenario: Scenario) -> None:

@@ -11,6 +11,8 @@ from rdv_control.maths.spanning import missing_direction
 from rdv_control.scenario.flaw_checks import (
     check_faults,
     check_floor,
+    check_random_faults,
+    check_random_spins,
     check_sensors,
     check_silent_faults,
     check_valves,
@@ -231,6 +233,8 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     check_steps: {"steps", "approach", "target", "chaser", "planar", "orbit"},
     check_silent_faults: {"faults", "target"},
     check_faults: {"faults", "chaser", "sensors"},
+    check_random_faults: {"dispersions", "faults", "chaser", "sensors", "target"},
+    check_random_spins: {"dispersions", "target", "initial"},
     check_valves: {"environment", "dispersions", "chaser", "controller"},
     check_floor: {"environment", "dispersions", "planar"},
     check_sensors: {"environment", "dispersions", "sensors"},

@@ -1,7 +1,9 @@
 """Flaws and faults that do not suit the vehicle, its sensors or its job."""
 
+import math
 from collections.abc import Iterator
 
+from rdv_control.scenario.limits import MAX_FAULTS, MAX_SPIN_DEG_S
 from rdv_control.scenario.model import Dispersions, Environment, Fault, Scenario
 from rdv_control.scenario.problems import KeyPath, Problem, suggest
 
@@ -56,27 +58,59 @@ def check_sensors(scenario: Scenario) -> Problems:
 
 def check_faults(scenario: Scenario) -> Problems:
     for i, fault in enumerate(scenario.faults):
-        path: KeyPath = ("faults", i)
-        if (fault.at is None) == (fault.at_range is None):
-            yield Problem(path, "a fault has one start; give either at (s) or at_range (m)")
-        if (fault.thruster is None) == (fault.sensor is None):
-            yield Problem(path, "a fault has one subject; give either thruster or sensor")
-            continue
-        subject, modes = ("sensor", _SENSOR_MODES) if fault.sensor else ("thruster", _THRUSTER_MODES)
-        if fault.mode not in modes:
-            choice = f"{', '.join(modes[:-1])} or {modes[-1]}"
-            yield Problem((*path, "mode"), f"{fault.mode} is no fault of a {subject}; give {choice}")
-        yield from (_sensor_fault if fault.sensor else _thruster_fault)(fault, path, scenario)
-        yield from _jump(fault, path)
+        yield from _fault(fault, ("faults", i), scenario)
 
 
 def check_silent_faults(scenario: Scenario) -> Problems:
-    for i, fault in enumerate(() if scenario.target.cooperative else scenario.faults):
-        if fault.body == "target" and fault.sensor not in (None, "docking_camera"):
-            message = (
-                f"a target that is not cooperative has no {fault.sensor}; write chaser, or remove the fault"
-            )
-            yield Problem(("faults", i, "body"), message)
+    for i, fault in enumerate(scenario.faults):
+        yield from _silent_fault(fault, ("faults", i), scenario)
+
+
+def check_random_faults(scenario: Scenario) -> Problems:
+    """Each must be a valid fault, whatever is drawn."""
+    thrusters, faults = scenario.chaser.thrusters, scenario.dispersions.faults or ()
+    least_able = min(thrusters, key=lambda thruster: thruster.max_force is not None).name
+    for i, random in enumerate(faults):
+        path, fault = ("dispersions", "faults", i), random.as_fault(0.0, least_able)
+        yield from _fault(fault, path, scenario)
+        yield from _silent_fault(fault, path, scenario)
+        for key, span in (("at", random.at), ("at_range", random.at_range)):
+            if span and span[0] > span[1]:
+                yield Problem((*path, key), f"{span[0]:g} is above {span[1]:g}; write [least, greatest]")
+    if faults and len(faults) + len(scenario.faults) > MAX_FAULTS:
+        yield Problem(("dispersions", "faults"), f"with faults, there are over {MAX_FAULTS}; remove some")
+
+
+def check_random_spins(scenario: Scenario) -> Problems:
+    spread = scenario.dispersions
+    if spread.target_rate_deg and scenario.target.motion == "lvlh":
+        message = "a target that holds LVLH has no rate of its own; remove it, or write motion: free"
+        yield Problem(("dispersions", "target_rate_deg"), message)
+    for key, body in (("target_rate_deg", scenario.target), ("start_rate_deg", scenario.initial)):
+        # Twice the width, for a Gaussian's tails.
+        if (width := getattr(spread, key)) and math.hypot(*body.rate_deg) + 2 * width > MAX_SPIN_DEG_S:
+            yield Problem(("dispersions", key), f"a spin could pass {MAX_SPIN_DEG_S} deg/s; lower it")
+
+
+def _fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
+    if (fault.at is None) == (fault.at_range is None):
+        yield Problem(path, "a fault has one start; give either at (s) or at_range (m)")
+    if (fault.thruster is None) == (fault.sensor is None):
+        yield Problem(path, "a fault has one subject; give either thruster or sensor")
+        return
+    subject, modes = ("sensor", _SENSOR_MODES) if fault.sensor else ("thruster", _THRUSTER_MODES)
+    if fault.mode not in modes:
+        choice = f"{', '.join(modes[:-1])} or {modes[-1]}"
+        yield Problem((*path, "mode"), f"{fault.mode} is no fault of a {subject}; give {choice}")
+    yield from (_sensor_fault if fault.sensor else _thruster_fault)(fault, path, scenario)
+    yield from _jump(fault, path)
+
+
+def _silent_fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
+    is_silent = fault.body == "target" and not scenario.target.cooperative
+    if is_silent and fault.sensor not in (None, "docking_camera"):
+        message = f"a target that is not cooperative has no {fault.sensor}; write chaser, or remove the fault"
+        yield Problem((*path, "body"), message)
 
 
 def _sensor_fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:

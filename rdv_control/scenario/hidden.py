@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from rdv_control.scenario.flaws import FlawedSensors, Floor, ValveFlaws
-from rdv_control.scenario.limits import MAX_THRUSTERS
+from rdv_control.scenario.limits import MAX_FAULTS, MAX_THRUSTERS
 from rdv_control.scenario.perturbations import Drag
 from rdv_control.scenario.spreads import SensorSpreads, ValveSpread
 from rdv_control.scenario.values import (
@@ -12,6 +14,7 @@ from rdv_control.scenario.values import (
     Fraction,
     Name,
     NonNegative,
+    Number,
     Positive,
     Record,
     Vector,
@@ -33,13 +36,11 @@ class Initial(Record):
     """Relative to the target's body, in the chaser's axes, deg/s."""
 
 
-class Fault(Record):
-    """One thruster or one sensor fails, from a time or from a range."""
+class Failure(Record):
+    """What fails, and how."""
 
-    at: NonNegative | None = None
-    """The time at which it starts, s."""
-    at_range: NonNegative | None = None
-    """The range from port to port at which it starts, m."""
+    at: object = None
+    at_range: object = None
     lasts: Positive | None = None
     """How long it lasts, s; for good if left out."""
     thruster: Name | None = None
@@ -54,6 +55,37 @@ class Fault(Record):
     """A jump in position, m, or in a gyro's rate, deg/s."""
     turn_deg: Vector | None = None
     """A jump in attitude, a rotation vector, deg."""
+
+
+class Fault(Failure):
+    """One thruster or one sensor fails, from a time or from a range."""
+
+    at: NonNegative | None = None
+    """The time at which it starts, s."""
+    at_range: NonNegative | None = None
+    """The range from port to port at which it starts, m."""
+
+
+_Span = Annotated[tuple[NonNegative, NonNegative], list_of("numbers: least, greatest", 2, 2)]
+
+
+class RandomFault(Failure):
+    """A fault that some runs have. With neither a thruster nor a sensor, it strikes any one thruster."""
+
+    probability: Annotated[Number, Field(ge=0, le=1)]
+    """That a run has it."""
+    at: _Span | None = None
+    """The earliest and the latest time at which it starts, s."""
+    at_range: _Span | None = None
+    """The least and the greatest range from port to port at which it starts, m."""
+
+    def as_fault(self, share: float, any_thruster: str) -> Fault:
+        """`share` is how far through its span it starts."""
+        keys = {key: getattr(self, key) for key in Failure.model_fields}
+        for key, span in (("at", self.at), ("at_range", self.at_range)):
+            keys[key] = span and span[0] + share * (span[1] - span[0])
+        keys["thruster"] = self.thruster or (None if self.sensor else any_thruster)
+        return Fault.model_construct(**keys)
 
 
 class Environment(Record):
@@ -78,8 +110,10 @@ class Environment(Record):
 
 
 class Dispersions(Record):
-    """Half-widths of uniform draws."""
+    """Half-widths of uniform draws, or three sigmas of Gaussian ones."""
 
+    distribution: Literal["uniform", "gaussian", "normal"] | None = None
+    """Of every draw but the faults and the thrust's noise; uniform if left out."""
     mass_fraction: Fraction = 0.0
     """Of the mass, as a fraction."""
     inertia_fraction: Fraction = 0.0
@@ -102,9 +136,17 @@ class Dispersions(Record):
     """Of the starting position, as a fraction of the starting range."""
     start_attitude_deg: Angle = 0.0
     """Of the starting attitude, deg."""
+    start_velocity: NonNegative | None = None
+    """Of the starting velocity, m/s."""
+    start_rate_deg: Angle | None = None
+    """Of the starting rate, deg/s."""
+    target_rate_deg: Angle | None = None
+    """Of a free target's tumble, deg/s."""
     valves: ValveSpread | None = None
     """Of each key of environment.valves, about its value there."""
     floor: Floor | None = None
     """Of each key of environment.floor, about its value there."""
     sensors: SensorSpreads | None = None
     """Of each key of environment.sensors, about its value there."""
+    faults: Annotated[tuple[RandomFault, ...], list_of("faults", 0, MAX_FAULTS)] | None = None
+    """Failures that each run may have, besides the scenario's own."""

@@ -45,7 +45,7 @@ def vary(scenario: ScenarioSource, changes: Mapping[str, Any] | None = None, /, 
     """
     data = yaml.safe_load(dump_scenario(as_scenario(scenario)))
     for path, value in {**(changes or {}), **sections}.items():
-        data = _with(data, path.split("."), _plain(value), path)
+        data = _with(data, path.split("."), plain(value), path)
     try:
         return parse_scenario(yaml.safe_dump(data, sort_keys=False), "<varied>")
     except yaml.YAMLError as error:
@@ -76,16 +76,16 @@ def _name(entry: Any) -> str | None:
     return entry.get("name") if isinstance(entry, dict) else None
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """As YAML can hold it."""
     if isinstance(value, Step):
         return {value.key: value.model_dump(mode="json", exclude_none=True)}
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json", exclude_none=True)
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, Mapping):
-        return {key: _plain(part) for key, part in value.items()}
+        return {key: plain(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(part) for part in value]
+        return [plain(part) for part in value]
     return spell_pole(value) if isinstance(value, complex) else value

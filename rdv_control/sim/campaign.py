@@ -6,12 +6,14 @@ from typing import NamedTuple, Protocol
 
 import cloudpickle
 
-from rdv_control.analysis.campaign import Campaign, RunResult
+from rdv_control.analysis.campaign import Campaign
+from rdv_control.analysis.run_result import RunResult
 from rdv_control.analysis.version import VERSION
 from rdv_control.errors import RdvError
 from rdv_control.scenario import Scenario
 from rdv_control.sim.laws import BUILT_IN, Laws
 from rdv_control.sim.loop import close_loop
+from rdv_control.sim.reserve import AbortReserve
 from rdv_control.sim.run import Run
 
 RESUMES = "the same command resumes the campaign"
@@ -53,8 +55,10 @@ def fly_dispersed(scenario: Scenario, seed: int, laws: Laws = BUILT_IN) -> RunRe
     run = None
     try:
         run = Run(scenario, seed, dispersed=True, laws=laws)
-        close_loop(run)
-        return RunResult.of(run.record, run.conclude())
+        close_loop(run, reserve := AbortReserve())
+        result = RunResult.of(run.record, run.conclude())
+        result.drawn, result.abort_reserve = run.drawn, reserve.needed_m_s(run) if result.succeeded else None
+        return result
     except (ImportError, MemoryError, OSError):
         raise
     except Exception as error:
@@ -69,6 +73,7 @@ def fly_dispersed(scenario: Scenario, seed: int, laws: Laws = BUILT_IN) -> RunRe
             version=laws.version,
             law=laws.names[0],
             guidance=laws.names[1],
+            drawn=run.drawn if run else None,
         )
 
 

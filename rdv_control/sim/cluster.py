@@ -12,7 +12,7 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
-from rdv_control.analysis.campaign import RunResult
+from rdv_control.analysis.run_result import RunResult
 from rdv_control.errors import RdvError
 from rdv_control.sim.campaign import RESUMES, WORKER_VERSION, Job, fly_job
 

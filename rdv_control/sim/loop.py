@@ -58,15 +58,17 @@ class ClosedLoop:
         self.run.observe(output.relative, output.status)
         if events := self.software.events():
             self.run.note(events)
+            # Too near the port for an abort, no status shows it.
+            self.run.law_fault = self.run.law_fault or self.software.controller.law_fault or None
         return output
 
     def actuate(self, command: ThrusterCommand | None) -> None:
         self.run.advance(command)
 
 
-def close_loop(run: Run, progress: Progress | None = None) -> None:
+def close_loop(run: Run, progress: Progress | None = None, software: FlightSoftware | None = None) -> None:
     """Fly a run to its outcome, in the place of the operator and of the port's latch."""
-    loop = ClosedLoop(run)
+    loop = ClosedLoop(run, software)
     loop.software.request(Request.DOCK)
     while run.outcome is None:
         status = loop.step().status

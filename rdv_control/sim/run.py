@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from rdv_control.plant import Plant
-from rdv_control.plant.dispersions import disperse
+from rdv_control.plant.dispersions import Dispersal
 from rdv_control.plant.dynamics import Dynamics
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Mode, ThrusterCommand
@@ -24,9 +24,9 @@ class Run(Trial):
         has_operator: bool = False,
         laws: Laws = BUILT_IN,
     ) -> None:
-        super().__init__(
-            scenario, seed, str(dynamics), disperse(scenario, seed) if dispersed else None, has_operator, laws
-        )
+        dispersal = Dispersal(scenario, seed) if dispersed else None
+        true, self.drawn = (dispersal.true, dispersal.drawn) if dispersal else (None, {})
+        super().__init__(scenario, seed, str(dynamics), true, has_operator, laws)
         self.plant = Plant(self.record.true_scenario, seed, dynamics=dynamics)
 
     def advance(self, command: ThrusterCommand | None) -> None:

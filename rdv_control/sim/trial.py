@@ -47,6 +47,8 @@ class Trial:
         self._seed, self._plant_name = seed, plant
         self._accusations = Accusations(scenario)
         self.status: ControllerStatus | None = None
+        self.relative: RelativeState | None = None
+        self.law_fault: str | None = None
         self.deadline = Deadline(scenario, has_operator)
         self._has_operator, self._jobs = has_operator, Jobs(scenario, self.referee)
         self._standing: tuple[str, str] | None = None
@@ -55,11 +57,14 @@ class Trial:
     def observe(self, relative: RelativeState | None, status: ControllerStatus | None) -> None:
         """What the flight side published. Either may be absent, late or a repeat."""
         if relative is not None and relative.stamp_ns / 1e9 != self.record.estimates.end_s:
+            self.relative = relative
             self.record.add_estimate(relative)
             self._accusations.see_estimate(relative)
         if status is not None and status is not self.status:
             self.record.add_status(status)
             self._accusations.see_status(status)
+            if status.reason_code == Reason.LAW_FAULT:
+                self.law_fault = self.law_fault or status.reason
             self.status = status
             self.deadline.follow(status)
             self._jobs.follow(status, self._has_operator and self.deadline.awaits_operator(status))
@@ -147,6 +152,7 @@ class Trial:
             version=self.record.version,
             law=self.laws.names[0],
             guidance=self.laws.names[1],
+            law_fault=self.law_fault,
             false_accusations=self._accusations.false_ones(self.record) if self._plant_name else None,
             steps=steps or None,
             contacts=contacts if steps or len(contacts) > 1 else None,
@@ -182,6 +188,8 @@ def describe(record: Record) -> list[str]:
         lines.append(f"  {'propellant':15} {summary.propellant_used:.4g} kg of {tank.mass:.4g} kg")
     if summary.closest_drift is not None:
         lines.append(f"  {'closest drift':15} {summary.closest_drift:.4g} m, had all thrust been lost")
+    if summary.law_fault and summary.law_fault not in summary.reason:
+        lines.append(f"  {summary.law_fault}")
     lines += map(_step_line, summary.steps or ())
     if len(summary.trials or ()) > 1:
         lines += trial_lines(rows_of(record, ""))

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from types import ModuleType
 
-from rdv_control.analysis.campaign import RunResult
+from rdv_control.analysis.run_result import RunResult
 from rdv_control.errors import RdvError
 from rdv_control.resources import THREAD_VARIABLES
 from rdv_control.sim.campaign import RESUMES, Job, fly_job

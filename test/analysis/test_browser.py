@@ -2,11 +2,14 @@
 
 import os
 import shutil
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 
 from rdv_control.analysis.live.server import LiveServer
+from rdv_control.cli.main import main
 from rdv_control.signals import Event, Level, Mode, ThrusterHealth
 from support.live import board_of, state_at
 from support.records import HOSTILE_NAMES, coast, on_the_axis, status
@@ -44,7 +47,7 @@ def browser(tmp_path_factory):
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
         driver.set_window_size(1100, 900)
-        driver.url = (folder / "report.html").as_uri()
+        driver.folder, driver.url = folder, (folder / "report.html").as_uri()
         yield driver
 
 
@@ -67,6 +70,20 @@ def test_the_slider_moves_the_chaser(page):
     assert picture(page) != at_contact
     page.find_element("id", "scene-play").click()
     wait.WebDriverWait(page, 10, 0.05).until(lambda _: not readout.text.startswith("0.0 s"))
+
+
+def test_a_plot_is_saved_as_the_command_line_saves_it(page, tmp_path):
+    page.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    for button in page.find_elements("css selector", "[data-name=thruster-forces] button"):
+        button.click()
+    files = [tmp_path / f"thruster-forces.{kind}" for kind in ("svg", "png", "csv")]
+    wait.WebDriverWait(page, 20, 0.05).until(lambda _: all(file.exists() for file in files))
+    assert ElementTree.parse(files[0]).getroot().tag.endswith("svg")
+    plots = tmp_path / "plots"
+    assert main(["report", str(page.folder), "--plots", str(plots)]) == 0
+    assert files[2].read_text("utf-8") == (plots / files[2].name).read_text("utf-8")
+    ours, theirs = (imread(folder / files[1].name)[..., :3] for folder in (tmp_path, plots))
+    assert ours.shape[1] == theirs.shape[1] and ours.std() == pytest.approx(theirs.std(), rel=0.2)
 
 
 def test_the_view_turns_and_zooms(page):

@@ -1,10 +1,13 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from rdv_control import compare, vary
 from rdv_control.cli.main import main
+from support.laws import Failing
 
 
 def test_laws_fly_the_same_seeds_into_one_report(tmp_path, capsys):
@@ -25,8 +28,8 @@ def test_laws_fly_the_same_seeds_into_one_report(tmp_path, capsys):
     assert lqr["impulse"] == np.median(impulses[1])
     winner = min((ours, lqr), key=lambda law: law["impulse"])["law"]
     said = capsys.readouterr().out
-    assert f"{winner} leads" in said
-    assert ("cannot tell it from" in said) == (low < 0 < high)
+    assert (f"{winner} leads" in said) != (low < 0 < high) == ("no leader" in said)
+    assert (failing["crashes"], failing["aborts"]) == (3, 0) and "ZeroDivisionError: division by zero" in said
 
     (tmp_path / "report.html").unlink()
     assert main(["report", str(tmp_path)]) == 0
@@ -46,3 +49,17 @@ def test_only_an_edited_law_is_advised_to_be_flown_alone_again(tmp_path, capsys)
     law.write_text(source.format(1))
     assert main(command) == 2
     assert "To fly that law alone again, delete its folder" in capsys.readouterr().err
+
+
+def test_guidance_laws_are_compared_and_a_wrong_shape_says_what_came_back(tmp_path):
+    near = {"position": [0.1, 0, 0], "velocity": [0, 0, 0], "attitude": {"rpy_deg": [0, 0, 1]}}
+    guidance = ["least_fuel", partial(Failing, how="short", steps=2)]
+    found = compare(vary("paper", initial=near, duration=30), guidance=guidance, runs=1, jobs=1, anyway=True)
+    assert [(row["law"], row["crashes"]) for row in found.rows] == [
+        ("pole_assignment", 0),
+        ("pole_assignment", 1),
+    ]
+    assert found.leader == "pole_assignment with least_fuel"
+    assert "did not return 3 x 3 real numbers, but 3 real numbers" in repr(found)
+    page = (found.save(tmp_path / "saved") / found.rows[1]["folder"] / "report.html").read_text("utf-8")
+    assert "--guidance" in page

@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import dedent
 
-from rdv_control.cli.main import main
+from rdv_control.cli.main import COMMANDS, main
 from rdv_control.flight.executive.table import TABLE, Effect
 from rdv_control.scenario.settings import Settings
 
@@ -117,7 +117,8 @@ if __name__ == "__main__":
         with TemporaryDirectory() as folder:
             os.chdir(folder)
             lesson = DOCS / f"{sys.argv[1]}.md"
-            lesson.write_text(followed(lesson, ("sim", "check", "campaign")), encoding="utf-8")
+            Path("examples").symlink_to(DOCS.parent / "examples")
+            lesson.write_text(followed(lesson, tuple(COMMANDS)), encoding="utf-8")
     else:
         for page in PARTS:
             (DOCS / page).write_text(remade(page), encoding="utf-8")

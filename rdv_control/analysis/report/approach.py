@@ -5,8 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import SymmetricalLogLocator
 
 from rdv_control.analysis.motion import Motion, norm
-from rdv_control.analysis.report.drawing import ALLOWED, BLUE, GREY, RED, legend, log_scale, panels, svg
+from rdv_control.analysis.report.drawing import ALLOWED, BLUE, GREY, RED, legend, log_scale, panels
 from rdv_control.analysis.report.page import Html, caption, section
+from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.shapes import corridor_length_m, target_centre_m
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario.model import Approach
@@ -27,7 +29,8 @@ def corridor_section(path: Motion, approach: Approach) -> Html | None:
         region = axes.fill_between(
             [0, length_m], [corridor_radius_m(approach, x) for x in (0, length_m)], **ALLOWED
         )
-        axes.plot(gap_m, lateral_m, color=BLUE)
+        named(region, "corridor")
+        named(axes.plot(gap_m, lateral_m, color=BLUE)[0], "path")
         axes.plot(gap_m[-1], lateral_m[-1], "o", color=BLUE, markersize=4)
         axes.set(xlabel="along the port's axis, m", ylabel="off the axis, m")
         if axes is views[0]:
@@ -40,7 +43,7 @@ def corridor_section(path: Motion, approach: Approach) -> Html | None:
             height_m = 1.2 * corridor_radius_m(approach, close_m)
             axes.set(title=f"The last {close_m:g} m", xlim=(-0.02 * close_m, close_m), ylim=(0, height_m))
     note = "The chaser's port, seen from the target's. The dot is the run's end. The axes differ in scale."
-    return section("Path in the corridor", svg(views[0]), caption(note))
+    return section("Path in the corridor", plot(views[0], "Path in the corridor"), caption(note))
 
 
 def _draw_sphere(axes: Axes, path: Motion, approach: Approach) -> object:
@@ -79,4 +82,4 @@ def speed_section(path: Motion, approach: Approach) -> Html | None:
         axes.yaxis.set_major_formatter("{x:g}")
         axes.set_ylim(top=2 * norm(velocity_m_s).max())
         axes.set_title("Speed, m/s (log above the limit)")
-    return section("Range and closing speed", svg(axes))
+    return section("Range and closing speed", plot(axes, "Range and closing speed"))

@@ -1,26 +1,32 @@
 """The report of a campaign."""
 
-import shlex
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
-from rdv_control.analysis.campaign import Campaign, CampaignSummary, RunResult, over
-from rdv_control.analysis.folder import SCENARIO
+from rdv_control.analysis.campaign import Campaign
 from rdv_control.analysis.report import drawing, page
-from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels, svg
+from rdv_control.analysis.report.budget import budget_section
+from rdv_control.analysis.report.drawing import ALLOWED, BLUE, RED, legend, panels
+from rdv_control.analysis.report.drivers import drivers_section
 from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.limits import limit_text
-from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.analysis.report.page import Html, badge, caption, number, section, table
+from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.port_view import port_section
+from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.report.vehicles import vehicles_section
+from rdv_control.analysis.report.verdict import verdict_section, verdict_text
+from rdv_control.analysis.report.worst_runs import Reruns, worst_cases_section, worst_runs_section
+from rdv_control.analysis.run_result import RunResult, over
+from rdv_control.analysis.study.figures import Figure, figures_of
+from rdv_control.analysis.study.summary import CampaignSummary
 from rdv_control.analysis.summary import StepResult
-from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
-from rdv_control.preflight import require_feasible
-from rdv_control.scenario.rules import Limit, contact_limits
+from rdv_control.scenario.rules import Limit
 
-_WORST_RUNS, _MOST_ACCUSATIONS = 10, 50
+_MOST_ACCUSATIONS = 50
 _SCATTERS = [("lateral_offset", "closing_speed"), ("lateral_offset", "lateral_speed")]
 _SCATTERS += [("tilt_deg", "tilt_rate_deg"), ("roll_deg", "roll_rate_deg")]
 _TITLES = {
@@ -33,25 +39,28 @@ _TITLES = {
 
 
 def write_campaign_report(campaign: Campaign, path: Path) -> None:
-    name, approach = campaign.folder.resolve().name, campaign.scenario.approach
-    results, limits = (
-        campaign.results,
-        contact_limits(approach.contact) if approach and approach.has_corridor else {},
-    )
-    check = Check(campaign.scenario)
+    name, scenario, results = campaign.folder.resolve().name, campaign.scenario, campaign.results
+    summary, figures = campaign.summary(), figures_of(scenario, results)
+    check, reruns = Check(scenario), Reruns(campaign)
+    touches = [(point, result.succeeded) for result in results for point in result.contact_points]
     with drawing.style():
         parts = [
-            _banner(campaign.summary(), name, check),
+            _banner(summary, name, check),
+            verdict_section(summary, scenario),
             _false_accusations(results),
-            _spread(results, limits),
+            _spread(results, figures),
+            budget_section(summary.budget, scenario.chaser),
             _steps(results),
-            _scatter(results, limits),
+            drivers_section(scenario, results),
+            port_section(scenario, [point for point, _ in touches], [good for _, good in touches]),
+            _scatter(results, figures),
             _envelopes(results),
-            _worst_runs(campaign, limits),
+            worst_cases_section(campaign, reruns),
+            worst_runs_section(campaign, reruns),
             check.section(),
-            vehicles_section(campaign.scenario, is_dispersed=True),
+            vehicles_section(scenario, is_dispersed=True),
         ]
-    page.write(path, f"{name}: campaign", parts, campaign.scenario)
+    page.write(path, f"{name}: campaign", parts, scenario)
 
 
 def success_text(summary: CampaignSummary) -> str:
@@ -94,6 +103,10 @@ def _banner(summary: CampaignSummary, name: str, check: Check) -> Html:
         reason += " Its runs are of several versions of the code."
     tone = next(tone for tone in ("bad", "warn", "good") if tone in tones)
     verdict = f"{round((summary.success_rate or 0) * summary.runs)} of {summary.runs} runs succeeded"
+    if summary.passed is not None:
+        verdict = f"{'Pass' if summary.passed else 'Fail'}: {verdict}"
+        reason = f"{verdict_text(summary)} {reason[0].upper()}{reason[1:]}"
+        tone = "bad" if not summary.passed else "good" if tone == "good" else "warn"
     return page.banner(f"Campaign · {name}", verdict, tone, reason, facts)
 
 
@@ -110,12 +123,6 @@ def _false_accusations(results: list[RunResult]) -> Html | None:
         notes.append(f"An earlier release flew {unchecked} of the runs, and did not check them for any.")
     listed = table(["Seed", "Outcome", "Accusation"], rows[:_MOST_ACCUSATIONS]) if rows else None
     return section("False accusations", listed, caption(" ".join(notes)) if notes else None)
-
-
-def _contact(results: list[RunResult], key: str, limit: Limit) -> Array:
-    """Of each run that touched, the worst of its contacts."""
-    values = ([contact[key] for contact in result.every_contact] for result in results)
-    return np.array([max(each, key=limit.share) for each in values if each], float)
 
 
 def _steps(results: list[RunResult]) -> Html | None:
@@ -141,39 +148,24 @@ def _steps(results: list[RunResult]) -> Html | None:
     return section("Steps", table(header, rows), caption(note)) if rows else None
 
 
-def _spread(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
+def _spread(results: list[RunResult], figures: list[Figure]) -> Html | None:
+    def ratio(r: RunResult) -> float | None:
+        return r.delta_v / r.planned_delta_v if r.delta_v and r.planned_delta_v else None
+
     rows = []
-
-    def add(label: str, unit: str, values: object, limit: Limit | None = None) -> None:
-        every = np.array(values, float)
-        known = every[np.isfinite(every)]
-        figures = (
-            [number(x, unit) for x in np.percentile(known, [0, 50, 95, 100])] if known.size else [""] * 4
-        )
+    for figure in [*figures, Figure("", "Delta-v flown over planned", "", ratio, needs_success=True)]:
+        every = figure.values(results)
+        known, limit = every[np.isfinite(every)], figure.limit
+        cells = [number(x, figure.unit) for x in np.percentile(known, [0, 50, 95, 100])] if known.size else []
         if limit and results:
-            rows.append([label, *figures, limit_text(limit), _verdict(limit, every, len(results))])
-        elif known.size:
-            rows.append([label, *figures, "", ""])
-
-    for key, limit in limits.items():
-        add(limit.label.capitalize(), limit.unit, _contact(results, key, limit), limit)
-    flown = [result for result in results if result.outcome != "error"]
-    add("Position overshoot", "m", [r.overshoot["position"] for r in flown if r.overshoot])
-    add("Attitude overshoot", "", [r.overshoot["attitude"] for r in flown if r.overshoot])
-    add("Time", "s", [result.time for result in flown])
-    add("Impulse", "N s", [result.impulse for result in flown])
-    add("Delta-v flown", "m/s", [result.delta_v for result in flown])
-    add("Delta-v planned", "m/s", [result.planned_delta_v for result in flown])
-    add(
-        "Flown over planned",
-        "",
-        [r.delta_v / r.planned_delta_v for r in flown if r.delta_v and r.planned_delta_v],
-    )
-    add("Propellant used", "kg", [result.propellant_used for result in flown])
-    add("Closest free drift", "m", [result.closest_drift for result in flown])
-    add("Peak force", "N", [result.peak_force for result in flown])
-    header = ["Figure", "Least", "Median", "95th percentile", "Greatest", "Limit" if limits else "", ""]
+            judged = _verdict(limit, every[~np.isnan(every)], len(results))
+            rows.append([figure.label, *(cells or [""] * 4), limit_text(limit), judged])
+        elif cells:
+            rows.append([figure.label, *cells, "", ""])
+    has_limits = any(figure.limit for figure in figures)
+    header = ["Figure", "Least", "Median", "95th percentile", "Greatest", "Limit" * has_limits, ""]
     note = (
+        "Times and fuel are of the runs that succeeded. "
         "Flown delta-v is the thrust of all thrusters over the mass, so it includes attitude control; "
         "planned is translation alone. Peak force is one thruster's mean over a control period."
     )
@@ -189,22 +181,24 @@ def _verdict(limit: Limit, values: Array, runs: int) -> Html:
     return badge(f"within in the {len(values)} that touched" if len(values) else "not checked", "plain")
 
 
-def _scatter(results: list[RunResult], limits: dict[str, Limit]) -> Html | None:
-    colours = [BLUE if result.succeeded else RED for result in results if result.contact]
+def _scatter(results: list[RunResult], figures: list[Figure]) -> Html | None:
+    results, by_key = [result for result in results if result.contact], {each.key: each for each in figures}
+    limits = {figure.key: figure.limit for figure in figures if figure.limit}
+    colours = [BLUE if result.succeeded else RED for result in results]
     if not colours or not limits:
         return None
     grid = panels(2, 2, height_in=1.8)
     for axes, keys in zip(grid, _SCATTERS, strict=True):
         x, y = (limits[key] for key in keys)
-        axes.fill_between([x.lowest, x.highest], y.lowest, y.highest, **ALLOWED)
-        across, up = (_contact(results, key, limits[key]) for key in keys)
-        axes.scatter(across, up, s=12, c=colours, alpha=0.7, linewidths=0)
+        named(axes.fill_between([x.lowest, x.highest], y.lowest, y.highest, **ALLOWED), "limits")
+        across, up = (by_key[key].values(results) for key in keys)
+        named(axes.scatter(across, up, s=12, c=colours, alpha=0.7, linewidths=0), "runs")
         axes.locator_params("x", nbins=5)
         axes.set(xlabel=f"{x.label}, {x.unit}", title=f"{y.label.capitalize()}, {y.unit}")
     note = "A dot for each run that touched, red if it broke any rule. The limits are the green box."
     if any(len(result.every_contact) > 1 for result in results):
         note += " Each figure of a run is the worst of its contacts."
-    return section("Scatter at contact", svg(grid[0]), caption(note))
+    return section("Scatter at contact", plot(grid[0], "Scatter at contact"), caption(note))
 
 
 def _envelopes(results: list[RunResult]) -> Html | None:
@@ -224,61 +218,10 @@ def _envelopes(results: list[RunResult]) -> Html | None:
             axes.fill_between(time_s, low, high, color=BLUE, alpha=0.3, linewidth=0),
             axes.fill_between(time_s, least, greatest, color=BLUE, alpha=0.15, linewidth=0),
         ]
+        for handle, label in zip(handles, labels := ["median", "90 %", "all"], strict=True):
+            named(handle, label)
         axes.set(title=_TITLES.get(name, name), xlabel="time, s", xlim=(0, time_s[-1]))
         if axes is grid[0]:
-            legend(axes, handles, ["median", "90 %", "all"])
-    return section("Response envelopes", svg(grid[0]), caption("A run that has ended keeps its last value."))
-
-
-def _closest_call(result: RunResult, limits: dict[str, Limit]) -> tuple[float, str]:
-    """How near the run came to failing, for ranking, and in words."""
-    if result.overshoot:
-        return result.overshoot["position"], f"overshoot {number(result.overshoot['position'], 'm')}"
-    calls = []
-    for key, limit in limits.items() if result.contact else ():
-        value = max((contact.get(key) for contact in result.every_contact), key=limit.share)
-        used = limit.share(value)
-        calls.append(
-            (used, f"{limit.label} {number(value, limit.unit)}: {100 * used:.0f} % of its allowance")
-        )
-    return max(calls, default=(0.0, ""))
-
-
-def _worst_runs(campaign: Campaign, limits: dict[str, Limit]) -> Html | None:
-    def rank(result: RunResult) -> tuple[int, float]:
-        return ["bad", "warn", "good"].index(page.outcome_tone(result.outcome)), -_closest_call(
-            result, limits
-        )[0]
-
-    worst = sorted(campaign.results, key=rank)[:_WORST_RUNS]
-    if not worst:
-        return None
-    rows = [
-        [
-            str(result.seed),
-            badge(result.outcome, page.outcome_tone(result.outcome)),
-            number(result.time, "s"),
-            number(result.impulse, "N s"),
-            number(result.delta_v, "m/s"),
-            number(result.planned_delta_v, "m/s") if result.planned_delta_v else "",
-            _closest_call(result, limits)[1] if result.succeeded else result.reason,
-        ]
-        for result in worst
-    ]
-    return section(
-        "Worst runs",
-        table(["Seed", "Outcome", "Time", "Impulse", "Delta-v flown", "Planned", "Why"], rows),
-        caption("To fly one again alone, with a full report of its own:"),
-        tag("pre", again_command(campaign, worst[0])),
-    )
-
-
-def again_command(campaign: Campaign, result: RunResult) -> str:
-    scenario = (campaign.folder / SCENARIO).absolute()
-    command = ["rdv", "sim", str(scenario), "--seed", str(result.seed), "--dispersed"]
-    command += ["--law", result.law] if result.law else []
-    try:
-        require_feasible(campaign.scenario)
-    except ScenarioError:
-        command.append("--anyway")
-    return shlex.join(command)
+            legend(axes, handles, labels)
+    note = "A run that has ended keeps its last value."
+    return section("Response envelopes", plot(grid[0], "Response envelopes"), caption(note))

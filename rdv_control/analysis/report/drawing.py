@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from rdv_control.analysis.report.page import Html
+from rdv_control.analysis.report.plot_data import is_named, named
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f6fc4", "#e08a1e", "#2a9d6a", "#c62f2f", "#5d6b7a"
 PURPLE = "#8047b8"
@@ -57,17 +58,19 @@ def panels(
     height_in: float = 2.2,
     left_in: float = _LEFT_IN,
     right_in: float = _RIGHT_IN,
+    gap_in: float = _GAP_IN,
+    below_in: float = 0.0,
 ) -> list[Axes]:
     """A figure's axes, row by row. Margins are fixed: automatic layout would double the time."""
-    total_in = _TOP_IN + rows * height_in + (rows - 1) * _GAP_IN + _BOTTOM_IN
+    total_in = _TOP_IN + rows * height_in + (rows - 1) * gap_in + _BOTTOM_IN + below_in
     width_in = (_WIDTH_IN - left_in - right_in - (columns - 1) * _GAP_IN) / columns
     layout = {
         "left": left_in / _WIDTH_IN,
         "right": 1 - right_in / _WIDTH_IN,
         "top": 1 - _TOP_IN / total_in,
-        "bottom": _BOTTOM_IN / total_in,
+        "bottom": (_BOTTOM_IN + below_in) / total_in,
         "wspace": _GAP_IN / width_in,
-        "hspace": _GAP_IN / height_in,
+        "hspace": gap_in / height_in,
     }
     figure = Figure(figsize=(_WIDTH_IN, total_in))
     grid = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=layout).flat)
@@ -82,7 +85,10 @@ def _plain_number(value: float, _: float) -> str:
 
 
 def legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    """In one row above the axes, where it hides nothing."""
+    """In one row above the axes, where it hides nothing. It also names each as a series."""
+    for handle, label in zip(handles, labels, strict=True):
+        if not is_named(handle):
+            named(handle, label)
     box = axes.legend(
         handles,
         [" "] * len(labels),  # Some versions would drop a label that starts with an underscore.

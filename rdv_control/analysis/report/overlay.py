@@ -7,8 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rdv_control.analysis.divergence import NOISE_FACTOR, QUANTITIES, Course, Divergence
-from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, panels, style, svg
+from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, panels, style
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.trials import Row, statistics
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT
@@ -55,13 +57,14 @@ def _plots(found: Divergence) -> Html:
     looks = [(each, {"color": GREY, "lw": 0.5, "alpha": 0.4}) for each in found.simulations]
     looks += [(found.reference, {"color": ORANGE, "lw": 1.6}), (found.flight, {"color": BLUE, "lw": 1.2})]
     lines = []
-    for course, look in looks:
+    names = [*(f"other {number + 1}" for number in range(len(found.simulations))), "simulation", "flight"]
+    for name, (course, look) in zip(names, looks, strict=True):
         time_s = np.linspace(0, course.length_s, _POINTS)
         motion, impulse_n_s = course.at(time_s)
-        lines += grid[0].plot(*motion.position_m[:, plane].T, **look)
+        lines.append(named(grid[0].plot(*motion.position_m[:, plane].T, **look)[0], name))
         sizes = [motion.velocity_m_s, np.degrees(motion.ports[MISALIGNMENT]), np.degrees(motion.rate_rad_s)]
         for axes, values in zip(grid[2::2], [*np.linalg.norm(sizes, axis=2), impulse_n_s], strict=True):
-            axes.plot(time_s, values, **look)
+            named(axes.plot(time_s, values, **look)[0], name)
             axes.set_xlabel("time, s")
     for axes, title in zip(grid[::2], titles, strict=True):
         axes.set_title(title)
@@ -76,7 +79,7 @@ def _plots(found: Divergence) -> Html:
         legend(axes, key, ["difference", "noise alone"])
         if (first_s := firsts_s[name]) is not None:
             axes.axvline(first_s, color=RED, ls="--", lw=1)
-    return svg(grid[0])
+    return plot(grid[0], "Against the simulation")
 
 
 def _draw_difference(axes: Axes, time_s: Array, difference: Array, noise: Array) -> list[object]:

@@ -103,5 +103,5 @@ def write(path: Path, title: str, parts: Iterable[str | None], scenario: Scenari
     )
     footer = caption(f"This report was written by rdv_control {VERSION}.")
     appendix = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(scenario)))
-    body = tag("body", *parts, appendix, footer)
+    body = tag("body", *parts, appendix, footer, tag("script", asset("saving.js")))
     write_whole(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")

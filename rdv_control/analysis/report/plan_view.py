@@ -19,9 +19,10 @@ from rdv_control.analysis.report.drawing import (
     RED,
     legend,
     panels,
-    svg,
 )
 from rdv_control.analysis.report.page import Html, caption, number, section
+from rdv_control.analysis.report.plot_data import is_named, named
+from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.route import hold_distance_m
 from rdv_control.analysis.shapes import corridor_rims_m, hold_place_m, levelled_m
 from rdv_control.maths.compiled import Array
@@ -56,6 +57,9 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
         key = draw_path(axes, view.axes, path, coasts)
         if approach:
             key |= draw_rules(axes, view.axes, path, approach) | draw_steps(axes, view.axes, path)
+        for name, artist in key.items():
+            if not is_named(artist):
+                named(artist, name)
         frame_view(axes, view)
         names = ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
         axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
@@ -70,7 +74,8 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
         note += " Goals and circles have their first step's number. Goals on the target lie as at the end."
     if approach and approach.has_corridor:
         note += " The corridor is for the chaser's port, and is drawn as it lay at the end."
-    return section("R-bar and V-bar" if mission.in_orbit else "Plan view", svg(grid[0]), caption(note))
+    title = "R-bar and V-bar" if mission.in_orbit else "Plan view"
+    return section(title, plot(grid[0], title), caption(note))
 
 
 def views_of(path: Motion) -> list[_View]:
@@ -118,8 +123,9 @@ def draw_path(axes: Axes, shown: list[int], path: Motion, coasts: list[Array]) -
     axes.plot(*position_m[0], "o", color=BLUE, markerfacecolor="white", markersize=5, zorder=4)
     axes.plot(*position_m[-1], "o", color=BLUE, markersize=4, zorder=4)
     axes.plot(0, 0, "+", color="black", markersize=8, zorder=4)
-    for coast_m in coasts[:-1]:
-        key["free drifts"] = axes.plot(*coast_m[:, shown].T, color=GREY, linewidth=0.6, alpha=0.6)[0]
+    for index, coast_m in enumerate(coasts[:-1], 1):
+        (line,) = axes.plot(*coast_m[:, shown].T, color=GREY, linewidth=0.6, alpha=0.6)
+        key["free drifts"] = named(line, f"free drift {index}")
     if coasts:
         key["the closest"] = axes.plot(*coasts[-1][:, shown].T, color=ORANGE, linewidth=1.1, zorder=3)[0]
     return key
@@ -140,6 +146,7 @@ def draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) -
     for index, obstacle in enumerate(approach.obstacles, 1):
         x, y = np.array(obstacle.position)[shown]
         key["obstacles"] = axes.add_patch(Circle((x, y), obstacle.radius, color=RED, alpha=0.25, linewidth=0))
+        named(key["obstacles"], f"obstacle {index}")
         axes.text(x, y, str(index), color=RED, ha="center", va="center", clip_on=True)
     for index, point in enumerate(approach.hold_points, 1):
         x, y = _hold_centre_m(path, point)[shown]
@@ -153,6 +160,7 @@ def draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) -
             )
         )
         key["hold points"] = axes.plot(x, y, "D", color=PURPLE, markersize=4, zorder=5)[0]
+        named(key["hold points"], f"hold point {index}")
         axes.annotate(str(index), (x, y), (4, 5), textcoords="offset points", color=PURPLE, zorder=5)
     return key
 
@@ -178,6 +186,7 @@ def draw_steps(axes: Axes, shown: list[int], path: Motion) -> dict[str, Any]:
     for index, shape_m in _step_shapes_m(path).items():
         name, form = ("goals", "s") if len(shape_m) == 1 else ("circles", ":")
         key[name] = axes.plot(*shape_m[:, shown].T, form, color=PURPLE, ms=7, mfc="none", zorder=5)[0]
+        named(key[name], f"step {index}")
         x, y = shape_m[len(shape_m) // 8, shown]
         axes.annotate(str(index), (x, y), (6, 6), textcoords="offset points", color=PURPLE, zorder=5)
     return key

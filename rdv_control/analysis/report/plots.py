@@ -19,9 +19,10 @@ from rdv_control.analysis.report.drawing import (
     log_scale,
     panels,
     shorten,
-    svg,
 )
 from rdv_control.analysis.report.page import Html, caption, number, section
+from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.series import Curves
 from rdv_control.analysis.table import Table
 from rdv_control.analysis.valves import valve_use
@@ -43,9 +44,15 @@ class TimePlots:
         self._linear, self._angular = [a for a in free if a < 3], [a - 3 for a in free if a >= 3]
 
     def _draw(
-        self, axes: Axes, title: str, curves: Curves, colours: Sequence[str] = (), **look: Any
+        self,
+        axes: Axes,
+        title: str,
+        curves: Curves,
+        names: Sequence[str],
+        colours: Sequence[str] = (),
+        **look: Any,
     ) -> list[Any]:
-        lines = axes.plot(curves.time_s - self._start_s, curves.values, **look)
+        lines = list(map(named, axes.plot(curves.time_s - self._start_s, curves.values, **look), names))
         for line, colour in zip(lines, colours, strict=False):
             line.set_color(colour)
         self._label(axes, title)
@@ -57,8 +64,8 @@ class TimePlots:
     def _draw_axes(
         self, axes: Axes, title: str, curves: Curves, which: list[int], names: Sequence[str]
     ) -> None:
-        lines = self._draw(axes, title, curves.columns(which), [AXIS_COLOURS[axis] for axis in which])
-        legend(axes, lines, [names[axis] for axis in which])
+        names, colours = [names[axis] for axis in which], [AXIS_COLOURS[axis] for axis in which]
+        legend(axes, self._draw(axes, title, curves.columns(which), names, colours), names)
 
     def states(self) -> Html | None:
         curves = series.states(self._record)
@@ -75,19 +82,20 @@ class TimePlots:
             self._draw_axes(right, "Attitude", curves.columns(slice(3, 6)), self._angular, ["q1", "q2", "q3"])
             meaning = "the vector part of the chaser's quaternion relative to the target"
         note = f"Position is the chaser's centre of mass from the target's. On the right is {meaning}."
-        return section("Position and attitude", svg(left), caption(note))
+        return section("Position and attitude", plot(left, "Position and attitude"), caption(note))
 
     def thrust(self) -> Html | None:
         curves = series.thrust(self._record)
         if curves is None:
             return None
         thrusters = self._record.scenario.chaser.thrusters
-        names = [shorten(thruster.name) for thruster in thrusters]
+        in_full = [thruster.name for thruster in thrusters]
+        names = list(map(shorten, in_full))
         title = "Force, N" if self._record.has_true_thrust else "Commanded force, N"
         note = "Each force is the mean over a control period."
         if len(names) <= _MOST_LINES and all(thruster.min_on_time is None for thruster in thrusters):
             (axes,) = panels()
-            legend(axes, self._draw(axes, title, curves), names)
+            legend(axes, self._draw(axes, title, curves, in_full), names)
         else:
             left_in = max(0.8, 0.2 + 0.08 * max(map(len, names)))
             (axes,) = panels(height_in=0.24 * len(names), left_in=left_in, right_in=0.95)
@@ -95,7 +103,11 @@ class TimePlots:
             two_way = bool((curves.values < 0).any())
             lanes = -np.arange(len(names))
             heights = curves.values * (0.45 if two_way else 0.85) / (peak_n or 1)
-            self._draw(axes, title, Curves(curves.time_s, lanes + heights), color=BLUE, linewidth=0.7)
+            lines = self._draw(
+                axes, title, Curves(curves.time_s, lanes + heights), in_full, color=BLUE, lw=0.7
+            )
+            for line, name, force_n in zip(lines, in_full, curves.values.T, strict=True):
+                named(line, name, line.get_xdata(), force_n)
             axes.set_yticks(lanes, names)
             axes.set_ylim(lanes[-1] - 0.5, 1)
             for lane, spent_n_s in zip(lanes.tolist(), valve_use(self._record).impulse_n_s, strict=True):
@@ -103,7 +115,7 @@ class TimePlots:
                 axes.text(1.01, lane, number(spent_n_s, "N s"), transform=where, va="center", color=GREY)
             note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
             note += " On the right: impulse."
-        return section("Thruster forces", svg(axes), caption(note))
+        return section("Thruster forces", plot(axes, "Thruster forces"), caption(note))
 
     def comparison(self, forces: Table) -> Html | None:
         """From `Comparison.forces`."""
@@ -111,12 +123,14 @@ class TimePlots:
         if curves is None:
             return None
         upper, lower = panels(rows=2, height_in=1.5)
-        lines = self._draw(upper, "All thrusters, N", curves.columns([0, 1]), [ORANGE, BLUE], linewidth=0.8)
+        names = ["recorded", "replayed"]
+        lines = self._draw(upper, "All thrusters, N", curves.columns([0, 1]), names, [ORANGE, BLUE], lw=0.8)
         lines[0].set_linewidth(2)  # So that it shows where the two agree.
-        legend(upper, lines, ["recorded", "replayed"])
-        self._draw(lower, "Largest difference in one thruster, N", curves.columns([2]), [GREY], linewidth=0.8)
+        legend(upper, lines, names)
+        title = "Largest difference in one thruster, N"
+        self._draw(lower, title, curves.columns([2]), ["difference"], [GREY], lw=0.8)
         note = "The loop is open: the sensors show what the recorded commands did. The rest is the replay's."
-        return section("Recorded and replayed", svg(upper), caption(note))
+        return section("Recorded and replayed", plot(upper, "Recorded and replayed"), caption(note))
 
     def fuel(self) -> Html | None:
         curves = series.impulse(self._record)
@@ -125,7 +139,7 @@ class TimePlots:
         chaser, planned_m_s = self._record.true_scenario.chaser, planned_delta_v_m_s(self._record)
         grid = panels(columns=2 if chaser.propellant else 1, height_in=1.7)
         flown = Curves(curves.time_s, delta_v_m_s(chaser, curves.values))
-        key = {"flown": self._draw(grid[0], "Delta-v, m/s", flown, [BLUE])[0]}
+        key = {"flown": self._draw(grid[0], "Delta-v, m/s", flown, ["flown"], [BLUE])[0]}
         note = (
             f"Flown: {number(flown.values[-1, 0], 'm/s')}, from {number(curves.values[-1, 0], 'N s')}. "
             "That is the thrust of all thrusters over the mass, so it includes attitude control."
@@ -142,12 +156,12 @@ class TimePlots:
         grid[0].set_ylim(bottom=0)
         if tank := chaser.propellant:
             used = Curves(curves.time_s, propellant_kg(chaser, curves.values))
-            lines = self._draw(grid[1], "Propellant, kg", used, [BLUE])
+            lines = self._draw(grid[1], "Propellant, kg", used, ["used"], [BLUE])
             legend(grid[1], [*lines, grid[1].axhline(tank.mass, color=RED, linestyle="--")], ["used", "tank"])
             grid[1].set_ylim(0, 1.08 * tank.mass)
             used_kg = used.values[-1, 0]
             note += f" It took {number(used_kg, 'kg')}, or {100 * used_kg / tank.mass:.3g} % of the tank."
-        return section("Fuel", svg(grid[0]), caption(note))
+        return section("Fuel", plot(grid[0], "Fuel"), caption(note))
 
     def navigation(self) -> Html | None:
         bounds = series.three_sigma(self._record)
@@ -159,22 +173,22 @@ class TimePlots:
         for index, (axes, (title, scale)) in enumerate(zip(grid, _ERRORS, strict=True)):
             which = self._linear if index < 2 else self._angular
             columns, colours = [3 * index + axis for axis in which], [AXIS_COLOURS[axis] for axis in which]
-            bound = bounds.columns(columns)
+            bound, names = bounds.columns(columns), ["xyz"[axis] for axis in which]
             if errors:
                 title += f" ({100 * within[columns].mean():.1f} % within)"
                 error = errors.columns(columns)
-                self._draw(
-                    axes, title, Curves(error.time_s, scale * error.values), colours, lw=0.7, alpha=0.7
-                )
-            lines = self._draw(axes, title, Curves(bound.time_s, scale * bound.values), colours, ls="--")
-            legend(axes, lines, ["xyz"[axis] for axis in which])
+                error = Curves(error.time_s, scale * error.values)
+                self._draw(axes, title, error, [f"{n} error" for n in names], colours, lw=0.7, alpha=0.7)
+            sigmas = Curves(bound.time_s, scale * bound.values)
+            lines = self._draw(axes, title, sigmas, [f"{n} 3 sigma" for n in names], colours, ls="--")
+            legend(axes, lines, names)
             if (sizes := scale * bound.values[np.isfinite(bound.values) & (bound.values > 0)]).size:
                 log_scale(axes, "y")
                 axes.set_ylim(bottom=sizes.min() / 30)
         note = "The peaks on each axis. Dashed: the filter's 3 sigma. "
         solid = "the difference from the smoothed poses" if self._record.is_sensed else "the true error"
         note += f"Solid: {solid}." if errors else "Without the truth, the error is unknown."
-        return section("Estimation error", svg(grid[0]), caption(note))
+        return section("Estimation error", plot(grid[0], "Estimation error"), caption(note))
 
     def poles(self) -> Html | None:
         poles = series.columns(self._record.status, POLES)
@@ -182,9 +196,10 @@ class TimePlots:
         if poles is None or condition is None or np.isnan(poles.values).all():
             return None
         left, right = panels(columns=2, height_in=1.8)
-        self._draw(left, "Poles, real part, 1/s", poles, color=GREY, linewidth=0.8)
-        self._draw(right, "cond(X)", condition, [BLUE])
+        names = [f"pole {number + 1}" for number in range(poles.values.shape[1])]
+        self._draw(left, "Poles, real part, 1/s", poles, names, color=GREY, linewidth=0.8)
+        self._draw(right, "cond(X)", condition, ["cond(X)"], [BLUE])
         left.set_ylim(top=0)
         right.set_ylim(0, 1.15 * np.nan_to_num(condition.values, posinf=0).max() or 1)
         note = "X is the loop's eigenvectors. The lower cond(X), the less a model error moves the poles."
-        return section("Poles and robustness", svg(left), caption(note))
+        return section("Poles and robustness", plot(left, "Poles and robustness"), caption(note))

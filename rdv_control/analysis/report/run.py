@@ -1,9 +1,11 @@
 """The report of one run."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
 from rdv_control.analysis import series
+from rdv_control.analysis.contacts import contact_points_m
 from rdv_control.analysis.drift import Drifts, free_drifts
 from rdv_control.analysis.fuel import Spending, planned_delta_v_m_s, spending
 from rdv_control.analysis.record import Record, mode_name
@@ -14,6 +16,7 @@ from rdv_control.analysis.report.limits import limits_section
 from rdv_control.analysis.report.page import Html, number
 from rdv_control.analysis.report.plan_view import plan_section
 from rdv_control.analysis.report.plots import TimePlots
+from rdv_control.analysis.report.port_view import port_section
 from rdv_control.analysis.report.propulsion import burns_section, valves_section
 from rdv_control.analysis.report.safety import drift_section
 from rdv_control.analysis.report.scene import scene_section
@@ -49,6 +52,9 @@ def write_report(record: Record, path: Path, name: str, extras: Sequence[str | N
             parts.append(drift_section(record, drifts))
         if outline and approach and approach.has_corridor:
             parts += [corridor_section(outline, approach), speed_section(outline, approach)]
+            points_m = contact_points_m(record)
+            is_within = [math.hypot(*point_m) <= approach.contact.lateral_offset for point_m in points_m]
+            parts.append(port_section(record.scenario, points_m, is_within))
         parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
         parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
     is_dispersed = record.true_scenario is not record.scenario

@@ -4,8 +4,10 @@ import numpy as np
 
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.record import Record
-from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, log_scale, panels, svg
+from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, RED, legend, log_scale, panels
 from rdv_control.analysis.report.page import Html, caption, number, section, tag
+from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.saving import plot
 
 _FLOOR = 1e-4  # Of the greatest distance: a log scale has no zero.
 
@@ -15,7 +17,7 @@ def drift_section(record: Record, drifts: Drifts) -> Html | None:
     time_s, floor_m = drifts.time_s - start_s, _FLOOR * drifts.distance_m.max() or 1.0
     closest_m = np.maximum(drifts.closest_m, floor_m)
     (axes,) = panels(height_in=2.2)
-    axes.plot(time_s, closest_m, color=BLUE, linewidth=0.7, alpha=0.4)
+    named(axes.plot(time_s, closest_m, color=BLUE, linewidth=0.7, alpha=0.4)[0], "at any range")
     key = {
         "closest free drift": axes.plot(time_s, np.where(drifts.judged, closest_m, np.nan), color=BLUE)[0],
         "present distance": axes.plot(time_s, np.maximum(drifts.distance_m, floor_m), color=GREY, lw=0.7)[0],
@@ -32,7 +34,7 @@ def drift_section(record: Record, drifts: Drifts) -> Html | None:
         "The dot is the figure above; the pale part does not count. "
         f"{_forces(record, drifts)}"
     )
-    return section("Free drift", tag("p", _headline(record, drifts)), svg(axes), caption(note))
+    return section("Free drift", tag("p", _headline(record, drifts)), plot(axes, "Free drift"), caption(note))
 
 
 def _forces(record: Record, drifts: Drifts) -> str:

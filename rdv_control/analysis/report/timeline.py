@@ -2,8 +2,10 @@
 
 from rdv_control.analysis import series
 from rdv_control.analysis.record import MODE_SOURCE, Record, mode_name
-from rdv_control.analysis.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, panels, svg
+from rdv_control.analysis.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, panels
 from rdv_control.analysis.report.page import Html, badge, caption, section, table
+from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.saving import plot
 from rdv_control.signals import Event, Level, Mode
 
 _MODE_COLOURS = {Mode.IDLE: GREY, Mode.HOLD: ORANGE, Mode.ABORT: RED}
@@ -54,9 +56,10 @@ def _chart(record: Record, events: list[Event]) -> Html | None:
     ends_s = [time_s for time_s, _ in changes[1:]] + [end_s]
     for lane, mode in enumerate(modes):
         spans = [(t - start_s, end - t) for (t, m), end in zip(changes, ends_s, strict=True) if m == mode]
-        axes.broken_barh(spans, (lane - 0.3, 0.6), color=colours.get(mode, BLUE), lw=2, clip_on=False)
+        bars = axes.broken_barh(spans, (lane - 0.3, 0.6), color=colours.get(mode, BLUE), lw=2, clip_on=False)
+        named(bars, mode_name(mode), [t + d for t, span_s in spans for d in (0, span_s)], [1, 0] * len(spans))
     if alarms:
-        axes.plot(alarms, [len(modes)] * len(alarms), "^", color=ORANGE)
+        named(axes.plot(alarms, [len(modes)] * len(alarms), "^", color=ORANGE)[0], "warnings", alarms, 1)
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel="time, s", xlim=(0, end_s - start_s or 1), ylim=(len(names) - 0.5, -0.5))
-    return svg(axes)
+    return plot(axes, "Timeline")

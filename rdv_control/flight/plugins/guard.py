@@ -1,5 +1,6 @@
 """Calling a user's law so that no fault of its own can stop the flight code."""
 
+import reprlib
 from contextlib import suppress
 
 import numpy as np
@@ -38,11 +39,11 @@ class Guarded:
             answer = getattr(self.law, self._plugin.method)(argument)
         except (Exception, SystemExit) as error:
             return self._fail(f"raised {describe(error)}")
-        values = np.empty(0)
+        values = None
         with suppress(Exception):
-            values = values if np.iscomplexobj(answer) else np.array(answer, float)
-        if values.shape != self._shape:
-            return self._fail(f"did not return {' x '.join(map(str, self._shape))} real numbers")
+            values = None if np.iscomplexobj(answer) else np.array(answer, float)
+        if values is None or values.shape != self._shape:
+            return self._fail(f"did not return {_count(self._shape)}, but {_described(answer, values)}")
         if not np.abs(values).max() < _LARGEST:
             return self._fail(
                 "returned NaN" if np.isnan(values).any() else "returned an infinite or huge value"
@@ -52,3 +53,15 @@ class Guarded:
     def _fail(self, how: str) -> Array | None:
         self.fault = f"the law {self._plugin.name} {how}"
         return None
+
+
+def _count(shape: tuple[int, ...]) -> str:
+    return f"{' x '.join(map(str, shape))} real numbers"
+
+
+def _described(answer: object, values: Array | None) -> str:
+    if values is not None and values.shape:
+        return _count(values.shape)
+    with suppress(Exception):
+        return " ".join(reprlib.repr(answer).split())
+    return f"a {type(answer).__name__}"

@@ -41,6 +41,8 @@ class Dispersion(NamedTuple):
     """Of the figure itself, over many flights that differ in their noise alone."""
     port_sigma: Array
     """As in RelativeState: what the filter will believe of its own error."""
+    offset_covariance: Array
+    """2 x 2, m^2: of the true offset, along the y and z axes of the target's port."""
 
 
 def dispersion_at_contact(scenario: Scenario, authority: Authority) -> Dispersion:
@@ -120,7 +122,9 @@ def _at_the_port(scenario: Scenario, navigation: nav.Navigation, loop: Covarianc
     }
     believed = _variances(to_corridor @ port, loop.believed).reshape(4, 3).max(axis=1)
     port_sigma = np.sqrt(believed) * (scenario.sensors is not None)
-    return Dispersion({key: math.sqrt(variance) for key, variance in variances.items()}, port_sigma)
+    across = (to_corridor @ motion).reshape(4, 3, -1)[OFFSET, 1:]
+    sigmas = {key: math.sqrt(variance) for key, variance in variances.items()}
+    return Dispersion(sigmas, port_sigma, across @ loop.true @ across.T)
 
 
 def _variances(jacobian: Array, covariance: Array) -> Array:

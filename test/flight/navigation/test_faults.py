@@ -115,7 +115,9 @@ def test_a_bad_link_to_the_valves_is_not_blamed_on_a_thruster(name, link):
 
 @pytest.mark.parametrize("seed", [7, 17])
 def test_a_strong_thruster_in_a_long_burn_is_not_taken_for_one_that_is_stuck_open(seed):
-    run = ClosedFlight(load_scenario(Path(__file__).with_name("cubesat.yaml")), seed, dispersed=True)
+    run = ClosedFlight(
+        load_scenario(Path(__file__).parents[3] / "examples/cubesat.yaml"), seed, dispersed=True
+    )
     steps = run.fly(for_s=160).steps
     assert max(step.command.on_time_s.max() for step in steps) == pytest.approx(0.5)
     assert not any(any(step.relative.thruster_health) or step.relative.suspected_open for step in steps)

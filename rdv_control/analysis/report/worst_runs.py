@@ -1,0 +1,95 @@
+"""A campaign's worst runs, and the commands that fly them again."""
+
+import shlex
+
+from rdv_control.analysis.campaign import Campaign
+from rdv_control.analysis.folder import SCENARIO
+from rdv_control.analysis.report import page
+from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
+from rdv_control.analysis.run_result import RunResult
+from rdv_control.analysis.study.figures import figures_of, limits_of
+from rdv_control.errors import ScenarioError
+from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
+from rdv_control.preflight import require_feasible
+from rdv_control.scenario.rules import Limit
+
+_WORST_RUNS = 10
+
+
+class Reruns:
+    def __init__(self, campaign: Campaign) -> None:
+        self._scenario, self._options = (campaign.folder / SCENARIO).absolute(), []
+        try:
+            require_feasible(campaign.scenario)
+        except ScenarioError:
+            self._options.append("--anyway")
+        # A campaign that flew the built-in planner must not get the file's law.
+        self._guidance = campaign.scenario.controller.guidance and DEFAULT_GUIDANCE
+
+    def command(self, result: RunResult) -> str:
+        words = ["rdv", "sim", str(self._scenario), "--seed", str(result.seed), "--dispersed"]
+        for option, law in (("--law", result.law), ("--guidance", result.guidance or self._guidance)):
+            words += [option, law] if law else []
+        return shlex.join([*words, *self._options])
+
+
+def worst_cases_section(campaign: Campaign, reruns: Reruns) -> Html | None:
+    rows = []
+    for figure in figures_of(campaign.scenario, campaign.results):
+        if worst := figure.worst(campaign.results):
+            result, value = worst
+            command = tag("code", reruns.command(result))
+            rows.append([figure.label, number(value, figure.unit), str(result.seed), command])
+    note = "Each command flies that run again alone, with a full report of its own."
+    return (
+        section("Worst cases", table(["Figure", "Worst", "Seed", "Command"], rows), caption(note))
+        if rows
+        else None
+    )
+
+
+def _closest_call(result: RunResult, limits: dict[str, Limit]) -> tuple[float, str]:
+    """How near the run came to failing, for ranking, and in words."""
+    if result.overshoot:
+        return result.overshoot["position"], f"overshoot {number(result.overshoot['position'], 'm')}"
+    calls = []
+    for key, limit in limits.items() if result.contact else ():
+        value = max((contact.get(key) for contact in result.every_contact), key=limit.share)
+        used = limit.share(value)
+        calls.append(
+            (used, f"{limit.label} {number(value, limit.unit)}: {100 * used:.0f} % of its allowance")
+        )
+    return max(calls, default=(0.0, ""))
+
+
+def worst_runs_section(campaign: Campaign, reruns: Reruns) -> Html | None:
+    limits = limits_of(campaign.scenario)
+
+    def rank(result: RunResult) -> tuple[int, float]:
+        return ["bad", "warn", "good"].index(page.outcome_tone(result.outcome)), -_closest_call(
+            result, limits
+        )[0]
+
+    worst = sorted(campaign.results, key=rank)[:_WORST_RUNS]
+    if not worst:
+        return None
+    rows = [
+        [
+            str(result.seed),
+            badge(result.outcome, page.outcome_tone(result.outcome)),
+            number(result.time, "s"),
+            number(result.impulse, "N s"),
+            number(result.delta_v, "m/s"),
+            number(result.planned_delta_v, "m/s") if result.planned_delta_v else "",
+            _closest_call(result, limits)[1] if result.succeeded else result.reason,
+        ]
+        for result in worst
+    ]
+    return section(
+        "Worst runs",
+        table(["Seed", "Outcome", "Time", "Impulse", "Delta-v flown", "Planned", "Why"], rows),
+        caption(
+            "The failures come first, and then the nearest to a limit. To fly them again, in that order:"
+        ),
+        tag("pre", "\n".join(map(reruns.command, worst))),
+    )

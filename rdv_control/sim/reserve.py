@@ -1,0 +1,49 @@
+"""The delta-v that a run had to have in hand for an abort, beyond all that it spent."""
+
+import numpy as np
+
+from rdv_control.analysis.fuel import delta_v_m_s
+from rdv_control.analysis.steps import impulse_before_n_s
+from rdv_control.flight.allocation import Authority
+from rdv_control.flight.guidance import StateTransform
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.manoeuvres import Context
+from rdv_control.flight.planning.budget import leaving_m_s
+from rdv_control.flight.tuning import Tuning
+from rdv_control.rules import Rulebook
+from rdv_control.signals import RelativeState
+from rdv_control.sim.run import Run
+
+_SAMPLES = 400  # In the duration.
+
+
+class AbortReserve:
+    """Call it after each step of a run."""
+
+    def __init__(self) -> None:
+        self._states: list[RelativeState] = []
+
+    def __call__(self, run: Run) -> None:
+        if (state := run.relative) is None or not state.valid:
+            return
+        states, gap_ns = self._states, run.record.scenario.duration * 1e9 / _SAMPLES
+        if len(states) > 1 and states[-1].stamp_ns - states[-2].stamp_ns < gap_ns:
+            states.pop()  # The latest is always kept.
+        states.append(state)
+
+    def needed_m_s(self, run: Run) -> float | None:
+        """With less than this left at the end, the executive would have aborted on the way."""
+        record, mission = run.record, run.record.scenario.mission
+        if not (mission.approach and self._states):
+            return None
+        authority, transform = Authority(mission), StateTransform(mission)
+        tuning = Tuning(mission, authority, mission.controller.poles)
+        context = Context(mission, Rulebook(mission), Limits(mission, authority, authority), tuning)
+        times_s, kept_m_s = [state.stamp_ns / 1e9 for state in self._states], []
+        for time_s, state in zip(times_s, self._states, strict=True):
+            context.observe(now := transform(time_s, state))
+            leaving = leaving_m_s(now, context.here, context.corridor, context.limits, context.planner.forces)
+            kept_m_s.append(mission.settings.propellant_reserve * leaving)
+        spent_n_s = impulse_before_n_s(record, np.array([*times_s, np.inf]))
+        spent_m_s = delta_v_m_s(record.true_scenario.chaser, spent_n_s)
+        return max(float(np.max(spent_m_s[:-1] + kept_m_s) - spent_m_s[-1]), 0.0)
