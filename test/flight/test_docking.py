@@ -39,6 +39,7 @@ def test_it_docks_on_basilisk():
 
 
 @pytest.mark.parametrize("seed", range(20, 29))
+@pytest.mark.sweep(3)
 def test_a_random_job_passes_the_check_and_docks(seed):
     require_feasible(scenario := random_scenario(seed, sensors=seed % 4 == 0))
     assert (run := fly(scenario, seed)).outcome == "docked", run.reason

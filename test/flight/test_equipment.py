@@ -30,6 +30,7 @@ def assert_docks(flight, most_n_s=np.inf):
 
 @pytest.mark.parametrize("range_m", [1.8, 0.7, 0.2], ids=["outside", "corridor", "final"])
 @pytest.mark.parametrize(("mode", "words"), [("frozen", "is frozen"), ("dropout", "is silent")])
+@pytest.mark.sweep(2)
 def test_a_tracker_that_freezes_or_is_lost_stops_the_approach_by_name(mode, words, range_m):
     flight = Flight(variant("air_bearing", faults=[tracker_fault(mode, at_range=range_m)], duration=260))
     flight.fly(within(range_m)).fly(for_s=3)

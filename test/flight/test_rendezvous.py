@@ -35,6 +35,7 @@ def closest_m(flight, horizon_s):
 
 
 @pytest.mark.parametrize("range_m", [10, 40, 150, 600, 2500, 10_000])
+@pytest.mark.sweep(2)
 def test_at_any_range_it_flies_about_the_delta_v_that_it_planned(range_m):
     direction = np.random.default_rng(range_m).normal([0, -1, 0], [0.1, 0.2, 0.1])
     initial = {"position": (range_m * direction / np.linalg.norm(direction)).tolist(), "velocity": [0, 0, 0]}
@@ -63,6 +64,7 @@ def test_from_five_kilometres_it_keeps_to_the_orbit_s_plane_on_little_fuel():
     [{"position": [-1000, -6000, 0], "velocity": [0, 1.694, 0]}, {"position": [0, -1500, 0]}],
     ids=["from a lower orbit", "from V-bar"],
 )
+@pytest.mark.sweep(1)
 def test_a_passively_safe_rendezvous_stays_so_through_an_operator_s_hold(initial):
     flight = Flight(variant("rendezvous", initial=initial, **SLOW)).fly(for_s=1200)
     flight.software.request("hold")
@@ -105,6 +107,7 @@ def test_it_backs_out_along_the_corridor_to_a_hold_point_outside_and_rdv_sim_pla
 
 
 @pytest.mark.parametrize("range_m", [1.5, 0.5, 0.35, 0.25])
+@pytest.mark.sweep(1)
 def test_a_hold_for_a_whole_turn_of_the_target_and_then_an_abort_keep_to_the_box(range_m):
     flight = Flight(variant("obstacle"), overtime_s=400).fly(
         lambda flight: 0 < flight.status.range_m < range_m
@@ -137,6 +140,7 @@ def test_it_takes_the_side_of_an_obstacle_that_the_box_leaves_open():
         ("rendezvous", SLOW | {"initial": {"position": [0, -1500, 0]}}, 900),
     ],
 )
+@pytest.mark.sweep(2)
 def test_an_abort_in_orbit_ends_on_a_path_that_stays_clear_without_thrust(name, changes, range_m):
     flight = Flight(scenario := variant(name, **changes), overtime_s=600)
     flight.fly(lambda flight: 0 < flight.status.range_m < range_m)
@@ -149,6 +153,7 @@ def test_an_abort_in_orbit_ends_on_a_path_that_stays_clear_without_thrust(name, 
 @pytest.mark.parametrize(
     ("name", "tanks_n_s"), [("air_bearing", [4, 6, 8, 12]), ("debris", [300, 500, 800, 1600])]
 )
+@pytest.mark.sweep(1)
 def test_it_aborts_with_enough_propellant_left_to_leave(name, tanks_n_s):
     outcomes = []
     for tank_n_s in tanks_n_s:
@@ -170,6 +175,7 @@ def test_the_flight_side_follows_a_mass_that_falls_by_a_tenth():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.sweep(1)
 def test_a_silent_target_is_kept_in_view(seed):
     flight = Flight(variant("debris"), seed, dispersed=True)
     docked(flight)
@@ -191,6 +197,7 @@ def test_from_a_drift_that_passes_below_the_target_it_finds_the_cheap_passively_
 
 
 @pytest.mark.parametrize("seed", [32, 37])
+@pytest.mark.sweep(1)
 def test_coarse_valves_fire_nothing_into_contact(seed):
     """Opposed pulses together are within apollo's limit on the roll rate, and one alone is not."""
     docked(flight := Flight(variant("apollo"), seed, dispersed=True))

@@ -66,15 +66,15 @@ def fly_steps(lab, goal):
     assert was_aborted or lab.result(result).status == GoalStatus.STATUS_SUCCEEDED
 
 
-def fly(block, pins):
+def fly(block, pins, trials):
     with on_the_floor(block[0], pins) as lab:
         for command in block[1:]:
             match command:
                 case ["ros2", "service", "call", service, "std_srvs/srv/Trigger"]:
-                    lab.until(lambda: "/recorder" in lab.health)
+                    lab.until(lambda: "/recorder" in lab.health or "to be armed" in lab.flight.log)
                     assert lab.call(service).success
                 case ["ros2", "action", "send_goal", "/fly_steps", "rdv_control/action/FlySteps", goal]:
-                    fly_steps(lab, goal)
+                    fly_steps(lab, goal.replace("times: 10", f"times: {trials}"))
                     lab.flight.press_ctrl_c()
                 case _:
                     pytest.fail(f"no stand-in for {command}")
@@ -82,15 +82,15 @@ def fly(block, pins):
         assert lab.flight.wait() == 0 or "--check" in block[0]
 
 
-def test_from_first_power_to_ten_judged_trials(tmp_path, monkeypatch):
-    pins = PinLog(tmp_path)
+def test_from_first_power_to_ten_judged_trials(tmp_path, monkeypatch, pytestconfig):
+    pins, count = PinLog(tmp_path), 10 if pytestconfig.getoption("whole") else 3
     for name, value in pins.environment.items():
         monkeypatch.setenv(name, value)
     monkeypatch.chdir(tmp_path)
     shutil.copy(WIRING, "pins.yaml")
     for block in blocks():
         if block[0][1] == "hardware":
-            fly(block, pins)
+            fly(block, pins, count)
             continue
         (command,) = block
         assert main(command[1:]) == 0
@@ -103,7 +103,7 @@ def test_from_first_power_to_ten_judged_trials(tmp_path, monkeypatch):
     assert is_fitted.any() and fitted_n[is_fitted] == pytest.approx(TRUE_FORCE_N, rel=0.12)
     with Path("runs/trials/trials.csv").open() as table:
         trials = [row for row in csv.DictReader(table) if row["trial"].isdigit()]
-    assert len(trials) >= 10 and {row["judged_from"] for row in trials} == {"sensors"}
-    assert sum(bool(row["closing_speed"]) for row in trials) >= 10
+    assert len(trials) >= count and {row["judged_from"] for row in trials} == {"sensors"}
+    assert sum(bool(row["closing_speed"]) for row in trials) >= count
     assert "docked" in {row["outcome"] for row in trials}
     assert "simulation" in Path("compared.html").read_text(encoding="utf-8")

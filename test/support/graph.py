@@ -25,7 +25,7 @@ from rdv_control.signals.messages import decode
 from rdv_control.signals.topics import TOPICS
 
 RDV = [sys.executable, "-m", "rdv_control"]
-PATIENCE_S = 400  # Only so that a broken graph cannot hang the tests. The first start compiles.
+PATIENCE_S = 300  # Only so that a broken graph cannot hang the tests. The first start compiles.
 
 
 @cache

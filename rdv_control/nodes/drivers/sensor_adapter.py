@@ -16,6 +16,7 @@ from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Measurement
 from rdv_control.signals.messages import encode
+from rdv_control.signals.topics import HEARD_GOALS
 
 _REVIEW_S = 3.0  # Long enough to discover a driver.
 _LOOK_S = 0.5
@@ -81,7 +82,7 @@ class SensorAdapterNode(RdvNode):
         return {
             topic: {publisher.topic_type for publisher in self.get_publishers_info_by_topic(topic)}
             for topic, _ in self.get_topic_names_and_types()
-            if topic not in own
+            if topic not in own and not topic.endswith(HEARD_GOALS)
         }
 
 

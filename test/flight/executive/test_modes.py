@@ -101,6 +101,7 @@ def test_without_a_direction_of_thrust_it_turns_and_leaves_within_the_rules(thru
 
 
 @pytest.mark.parametrize("thruster", ["a_aft", "c_cw"])
+@pytest.mark.sweep(1)
 def test_it_counters_a_thruster_stuck_open_and_aborts(thruster):
     fault = {"at_range": 30, "thruster": thruster, "mode": "stuck_open"}
     flight = Flight(lined_up("capsule", 36, 0.2, faults=[fault], duration=700)).fly()

@@ -56,6 +56,7 @@ def random_state(random):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.sweep(2)
 def test_on_made_up_states_nothing_is_raised_falsely_docked_or_flown_unasked(seed):
     random, bench, seen = np.random.default_rng(seed), Bench(), Counter()
     witness, status = Witness(bench.ask), bench.step(gap_m=0.1)
@@ -81,6 +82,7 @@ SPELLS = {
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sweep(3)
 def test_in_closed_loop_nothing_is_raised_falsely_docked_or_flown_unasked(seed):
     random, flight = np.random.default_rng(seed), Flight(lined_up("air_bearing", 0.5), seed, request=None)
     witness, last, spell = Witness(flight.software.request), {}, None

@@ -147,6 +147,7 @@ def test_a_hold_point_that_drag_makes_unsafe_is_refused_and_the_one_suggested_is
 
 
 @pytest.mark.parametrize("factor", [0.55, 1.9])
+@pytest.mark.sweep(1)
 def test_it_docks_passively_safe_in_air_that_is_not_as_it_was_told(factor):
     assumed = {"drag": {"density": 2e-11, "target_area": 1, "chaser_area": 0.25}}
     summary = Flight(job(factor * 2e-11, at=(0, -100, 0), assumed=assumed)).fly().run.conclude()

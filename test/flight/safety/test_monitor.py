@@ -165,6 +165,7 @@ def test_a_hold_that_begins_inside_an_obstacle_raises_an_alarm_and_backs_out():
 
 @pytest.mark.parametrize("push_m_s", [[0, 0.25, 0], [0.2, 0.1, 0], [-0.3, -0.1, 0], [0.03, -0.02, 0]])
 @pytest.mark.parametrize("asked", ["hold", "dock"])
+@pytest.mark.sweep(3)
 def test_a_push_by_hand_is_opposed_and_nothing_is_blamed(asked, push_m_s):
     flight = Flight(variant("air_bearing", approach=BOX, duration=300)).fly(for_s=2)
     flight.software.request(asked)
@@ -176,6 +177,7 @@ def test_a_push_by_hand_is_opposed_and_nothing_is_blamed(asked, push_m_s):
 
 @pytest.mark.parametrize("speed_m_s", [0.05, 0.1, 0.3])
 @pytest.mark.parametrize("rate", [10, 50])
+@pytest.mark.sweep(2)
 def test_a_target_that_is_slid_is_followed(rate, speed_m_s):
     tracker = {"rate": rate, "position_sigma": 0.0005, "attitude_sigma_deg": 0.05}
     flight = Flight(variant("air_bearing", sensors={"motion_capture": tracker}, duration=200)).fly(for_s=30)
@@ -201,6 +203,7 @@ def test_a_hand_that_overpowers_the_thrusters_cuts_them_only_until_a_trial_pulse
 
 @pytest.mark.parametrize("thruster", ["px1", "py1", "my2", "pz2", "mz1"])
 @pytest.mark.parametrize("range_m", [2.5, 0.8])
+@pytest.mark.sweep(4)
 def test_with_a_thruster_stuck_open_and_none_to_spare_it_still_leaves_within_the_rules(thruster, range_m):
     fault = {"at_range": range_m, "thruster": thruster, "mode": "stuck_open"}
     scenario = lined_up(

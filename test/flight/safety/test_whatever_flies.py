@@ -80,6 +80,7 @@ def test_without_the_monitor_one_is(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sweep(3)
 def test_an_honest_flight_docks_without_the_monitor_stepping_in(seed):
     flight = Flight(invent_job(seed), seed).fly()
     assert flight.run.outcome == "docked" and not flight.said("safety monitor"), flight.run.reason
