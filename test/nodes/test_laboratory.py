@@ -53,7 +53,8 @@ def fly_steps(lab, goal):
     lab.listen("controller_status")
     client = ActionClient(lab.node, FlySteps, "fly_steps")
     lab.until(lambda: client.server_is_ready() and lab.heard["controller_status"] and lab.status.range_m)
-    accepted = lab.result(client.send_goal_async(FlySteps.Goal(**yaml.safe_load(goal))))
+    fields = {name: str(value) for name, value in yaml.safe_load(goal).items()}
+    accepted = lab.result(client.send_goal_async(FlySteps.Goal(**fields)))
     result = accepted.get_result_async()
     assert accepted.accepted
 

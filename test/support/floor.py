@@ -23,8 +23,13 @@ class Floor:
         topics = (f"{body}/motion_capture" for body in ("chaser", "target"))
         self._poses = {topic: node.create_publisher(PoseStamped, topic, 10) for topic in topics}
         self._latch = node.create_publisher(Bool, "latch", 1)
+        node.create_subscription(Bool, "latch_release", self._on_release, 1)
         self._start_ns = time.time_ns()
         node.create_timer(scenario.controller.period_s / 2, self._catch_up)
+
+    def _on_release(self, message):
+        if message.data:
+            self.plant.release()
 
     def _catch_up(self):
         now_ns = time.time_ns()
