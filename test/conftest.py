@@ -16,9 +16,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    config.addinivalue_line(
-        "markers", "sweep(count): like flights, of which this many run without --whole"
-    )
+    config.addinivalue_line("markers", "sweep(count): like flights, of which this many run without --whole")
 
 
 def pytest_collection_modifyitems(config, items):

@@ -119,3 +119,9 @@ def test_a_strong_thruster_in_a_long_burn_is_not_taken_for_one_that_is_stuck_ope
     steps = run.fly(for_s=160).steps
     assert max(step.command.on_time_s.max() for step in steps) == pytest.approx(0.5)
     assert not any(any(step.relative.thruster_health) or step.relative.suspected_open for step in steps)
+
+
+def test_a_camera_that_was_doubted_by_chance_is_trusted_again_before_the_hold_point():
+    scenario = load_scenario(Path(__file__).with_name("cubesat.yaml"))
+    flight = ClosedFlight(scenario, 94, dispersed=True).fly(lambda flight: flight.status.mode.label == "hold")
+    assert flight.run.plant.view.range_m == pytest.approx(flight.status.range_m, rel=0.01)

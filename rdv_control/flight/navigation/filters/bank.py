@@ -177,7 +177,11 @@ class Bank:
                     calibration.revise(
                         ports, one.mean, one.covariance, target, slot, one.mean[slot], variance
                     )
+        scale = layout.CAMERA_SCALE
         for one in self.filters if self.now_s > self._proven_s else ():
+            if scale in one.doubted and calibration.is_acquitted(one.mean, one.covariance):
+                calibration.revise(ports, one.mean, one.covariance, target, scale, 0.0, self._narrow[scale])
+                one.doubted, has_changed = one.doubted - {scale}, True
             suspects = self._narrow.keys() - one.doubted
             judged = (
                 calibration.judge(one.mean, one.covariance, slot, self._narrow[slot]) for slot in suspects

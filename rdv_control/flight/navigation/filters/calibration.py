@@ -18,6 +18,7 @@ from rdv_control.maths.compiled import Array
 _CLOCKS = range(layout.CLOCK, layout.THRUST)
 WIDE_SIGMAS = {layout.CAMERA_SCALE: 0.5, **dict.fromkeys(_CLOCKS, 0.3)}
 _TELLING = {layout.CAMERA_SCALE: 0.12, **dict.fromkeys(_CLOCKS, 0.03)}
+_WELL_KNOWN, _NO_SURPRISE = 0.05, 2.0  # A sigma of the scale, and a number of them.
 MISTAKE = 7.0
 """Minus the logarithm of the probability of the wide prior."""
 CREDIBLE = 2.5
@@ -53,6 +54,16 @@ def judge(mean: Array, covariance: Array, slot: int, narrow: float) -> Verdict:
     # All that was learnt so far was linearised about no error, and may be off by as much as the error itself.
     variance += min(value**2, sigma**2)
     return Verdict(odds - MISTAKE if is_credible else -math.inf, slot, value, variance)
+
+
+def is_acquitted(mean: Array, covariance: Array) -> bool:
+    """Whether a doubted camera's scale is now known well, and is no surprise for one that is set up rightly.
+
+    Of the many looks at the evidence in a flight, one may rule out the narrow prior by chance. To fly on the
+    wide one's estimate would then miss a hold point that the camera alone finds.
+    """
+    value, variance = mean[layout.CAMERA_SCALE], covariance[layout.CAMERA_SCALE, layout.CAMERA_SCALE]
+    return bool(variance < _WELL_KNOWN**2 and value**2 < _NO_SURPRISE**2 * variance)
 
 
 def revise(
