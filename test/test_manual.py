@@ -3,12 +3,18 @@
 import ast
 import inspect
 import re
+import shlex
 from importlib import import_module
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
 import rdv_control
+from rdv_control import load_scenario, vary
+from rdv_control.cli.main import main
+from rdv_control.scenario import dump_scenario
+from rdv_control.scenario.starts import lined_up
 from support.manual import BLOCK, DOCS, PAGES, PARTS, TUTORIAL, followed, python_blocks, remade
 
 # A name that a release has shown here must stay importable from here: add to this, and never take away.
@@ -24,6 +30,7 @@ PUBLIC = {
     "rdv_control.steps": {"Dock", "FlyAround", "GoTo", "Repeat", "SafetyEllipse", "Undock"},
 }
 IMPORTS = sorted((module, name) for module, names in PUBLIC.items() for name in names)
+REVIEW = DOCS / "review.md"
 WITH_PYTHON = [page for page in PAGES if python_blocks(page)]
 DRIVER = DOCS / "own-driver.md"  # Its one block needs ROS: test/nodes/test_hardware.py runs it.
 
@@ -81,6 +88,27 @@ def test_the_tutorial_gives_the_output_that_it_shows(empty_folder):
     given = followed(TUTORIAL, ("sim", "check"))  # Its campaign would only repeat the flight, ten times.
     assert without_numbers(given) == without_numbers(shown), "run python test/support/manual.py tutorial"
     assert re.findall(r"(?m)^(docked|aborted|violated|timeout)\b", given) == ["docked", "docked", "aborted"]
+
+
+def test_the_review_s_commands_run_on_a_few_short_flights(empty_folder, capsys):
+    Path("examples").mkdir()
+    near = lined_up(load_scenario(DOCS.parent / "examples/cubesat.yaml"), 0.5)
+    short = {"initial": near, "approach.hold_points": [], "approach.keep_out_radius": 1, "duration": 150}
+    Path("examples/cubesat.yaml").write_text(
+        dump_scenario(vary(DOCS.parent / "examples/cubesat.yaml", short))
+    )
+    fewer = {r"--runs 100": "--runs 3", r"--runs 10": "--runs 1", ",20,25": ",25", "=900,1500": "=150"}
+    statuses = []
+    for command in re.findall(r"(?m)^\$ rdv (.*)", REVIEW.read_text(encoding="utf-8")):
+        for many, few in fewer.items():
+            command = command.replace(many, few)
+        statuses.append(main(shlex.split(command)))
+    said = capsys.readouterr().out
+    assert statuses == [0, 1, 0, 0, 0] and "takes 76 runs" in said and "FAIL  the job         3 of 3" in said
+    assert said.count("1 of 1") == 4 and "no leader" in said and "% of the tank" in said
+    assert {"port-view.svg", "port-view.png", "delta-v-budget.csv"} <= {
+        f.name for f in Path("slides").iterdir()
+    }
 
 
 def test_the_driver_s_page_has_only_the_block_that_is_run():

@@ -8,6 +8,7 @@ from rdv_control.analysis.study.budget import PERCENTILE, Amount, Budget
 from rdv_control.scenario.model import Chaser
 
 _TITLE = "Delta-v budget"
+_FAR = 4  # A tank this many times the need would squeeze the bars, so it is left out.
 _COLOURS = BLUE, ORANGE, GREEN, PURPLE
 
 
@@ -63,7 +64,7 @@ def _bars(budget: Budget) -> Html:
         key[label(purpose)], left_m_s = named(bar, label(purpose), [amount.mean], 0), left_m_s + amount.mean
     lines = {f"{PERCENTILE}th percentile": (budget.total.high, GREY), "tank": (budget.tank, RED)}
     for name, (value, colour) in lines.items():
-        if value is not None:
+        if value is not None and value <= _FAR * budget.total.high:
             key[name] = named(axes.axvline(value, color=colour, linestyle="--"), name, [value], 0)
     legend(axes, list(key.values()), list(key))
     axes.set(xlabel="delta-v, m/s", title="Mean", yticks=[], ylim=(-0.5, 0.5))

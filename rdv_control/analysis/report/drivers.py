@@ -1,10 +1,11 @@
 """The dispersions that drive each figure of a campaign."""
 
+import re
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from rdv_control.analysis.report.drawing import BLUE, GREY, panels
+from rdv_control.analysis.report.drawing import BLUE, GREY, panels, shorten
 from rdv_control.analysis.report.page import Html, badge, caption, join, section, table, tag
 from rdv_control.analysis.report.plot_data import named
 from rdv_control.analysis.report.saving import plot
@@ -76,4 +77,7 @@ def _draw(axes: Axes, drivers: list[Driver]) -> None:
         colour = GREY if driver.is_noise else BLUE
         named(axes.plot(driver.correlation, row, "o", color=colour, markersize=4)[0], name)
         named(axes.plot(driver.interval, [row, row], color=colour)[0], f"{name}: interval")
-    axes.set_yticks(range(len(names)), [n if len(n) <= _LONGEST else f"…{n[1 - _LONGEST :]}" for n in names])
+    short = [
+        re.sub(r"^(environment\.sensors|environment|chaser(?=\.thrusters))\.", "", name) for name in names
+    ]
+    axes.set_yticks(range(len(names)), [shorten(name, _LONGEST) for name in short])

@@ -92,6 +92,7 @@ def _plots(trade: Trade) -> Html | None:
             for (name, line), look in zip(lines.items(), cycle(_LOOKS))
         ]
         axes.set(title=title, xlabel=key)
+        axes.set_ylim(0, 1.06 * axes.get_ylim()[1] or 1)
         axes.set_xticks(list(places.values()), [shorten(label) for label in places])
     grid[0].set_ylim(-0.03, 1.03)
     grid[-1].set_visible(len(shown) == len(grid))

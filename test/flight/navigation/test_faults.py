@@ -124,6 +124,6 @@ def test_a_strong_thruster_in_a_long_burn_is_not_taken_for_one_that_is_stuck_ope
 
 
 def test_a_camera_that_was_doubted_by_chance_is_trusted_again_before_the_hold_point():
-    scenario = load_scenario(Path(__file__).with_name("cubesat.yaml"))
+    scenario = load_scenario(Path(__file__).parents[3] / "examples/cubesat.yaml")
     flight = ClosedFlight(scenario, 94, dispersed=True).fly(lambda flight: flight.status.mode.label == "hold")
     assert flight.run.plant.view.range_m == pytest.approx(flight.status.range_m, rel=0.01)
