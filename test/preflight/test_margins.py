@@ -148,3 +148,22 @@ def test_the_check_cautions_under_six_decibels_or_thirty_degrees(delay_s, level,
     scenario = vary("paper", environment={"valves": {"command_delay": delay_s}})
     finding = stability(scenario, Authority(scenario))
     assert finding.level == level and words in finding.text
+
+
+def test_a_resonance_is_no_crossing():
+    """A gyroscope's nutation, at many frequencies, under a loop that is far faster."""
+    for nutation_rad_s in np.geomspace(0.01, 0.1, 12):
+        law = coupled(0)
+        law.a[3, 4], law.a[4, 3] = nutation_rad_s, -nutation_rad_s
+        found = measure(Loop(law, PERIOD_S, 0.0))
+        assert found.together.gain_margin_db == pytest.approx(
+            20 * np.log10(2 / PERIOD_S / fastest(law)), abs=0.1
+        )
+
+
+def fastest(law):
+    return np.abs(np.linalg.eigvals(law.responses[:, 3:, 0])).max()
+
+
+def test_a_law_is_not_judged_on_a_design_that_it_made_far_from_the_reference():
+    assert margins(vary("paper", duration=1), "lqr").gain_margin_db > 20

@@ -9,7 +9,7 @@ from rdv_control.flight.plugins import DEFAULT_LAW, Guarded, Plugin
 from rdv_control.flight.tuning import Tuning
 from rdv_control.preflight.estimate import perfect_estimate
 from rdv_control.preflight.finding import Finding
-from rdv_control.preflight.margins.differencing import Differencer
+from rdv_control.preflight.margins.differencing import Differencer, NotLinear
 from rdv_control.preflight.margins.loop import Loop
 from rdv_control.preflight.margins.measuring import Margins, measure
 from rdv_control.scenario import Scenario
@@ -51,7 +51,10 @@ def stability(scenario: Scenario, authority: Authority) -> Finding:
     reference = Reference(still, still, still, attitude, rate_rad_s, still, (1.0, 1.0), is_fine=True)
     model = ErrorModel(mission, Tuning(mission, authority, mission.controller.poles))
     step = softened(Tracking(model, now, reference, np.zeros(6)), scenario)
-    law = Differencer(Guarded(Plugin(DEFAULT_LAW), mission, (6,)), mission, step).linearise(step)
+    try:
+        law = Differencer(Guarded(Plugin(DEFAULT_LAW), mission, (6,)), mission, step).linearise(step)
+    except NotLinear as error:
+        return Finding("margins", Level.WARN, f"with these poles, the built-in law has none: {error}")
     found = measure(Loop(law, mission.controller.period_s, loop_delay_s(scenario, authority)))
     least = Margins.least([*found.each, found.together])
     text = f"the built-in law has {margins_text(least)}"

@@ -61,12 +61,13 @@ class Differencer:
     """Give it the steps of a flight in their order. Each trial is made on a copy of the law."""
 
     def __init__(self, law: Guarded, mission: Mission, first: Tracking) -> None:
-        """The law first sees that step as it was flown, as it may choose its design by it."""
+        """The law first sees a small error like that step's, as it may choose its design by the direction."""
         self._law, self._mission, self._states = law, mission, sorted(free_states(mission))
         self._shared = mission, first.model, first.model.tuning
         errors, bandwidths = tolerances(mission)[0] * [1, 0.5], first.model.tuning.bandwidth_rad_s
         self._sizes = np.repeat(np.c_[errors, errors * bandwidths * [1, 2]], 3)
-        self._answer(law, first)
+        shrunk = first.error * _LARGE / max(np.abs(first.error / self._sizes).max(), _LARGE)
+        self._answer(law, displaced(first, shrunk))
 
     def linearise(self, planned: Tracking) -> LinearLaw:
         """Raises NotLinear."""
@@ -89,7 +90,8 @@ class Differencer:
         for error in _LARGE * np.array([mix, -mix, mix * (-1) ** np.arange(len(mix))]):
             given = self._response(planned, error, periods, is_central=False)
             mismatch = np.abs(effect(given - np.einsum("ijk,j->ik", responses, error))).max(axis=1)
-            if (mismatch > _MISMATCH * _LARGE * reach).any():
+            # What is of second order on a stiff axis may be large beside a slack one.
+            if (mismatch > _MISMATCH * _LARGE * np.maximum(reach, reach.max() / 5)).any():
                 raise NotLinear(
                     f"its answer to errors of {100 * _LARGE:g} % of the job's tolerances is not in "
                     f"proportion to its answers to errors of {100 * _SMALL:g} %"

@@ -15,7 +15,7 @@ from rdv_control.preflight.margins.loop import Loop, Response
 _PER_DECADE = 40
 _BELOW = 0.03  # Of the slowest pole: the lowest frequency.
 _BALANCINGS = 12
-_SAME = 1e-6
+_SAME, _NEAR = 1e-6, 0.7  # Between two responses, as logarithms.
 
 
 class Margins(BaseModel):
@@ -94,8 +94,12 @@ class _Crossings:
 
     def _classical(self, response: Response) -> Margins:
         sampled = control.frd(response, self._frequencies_rad_s, smooth=True)
-        gains, phases_deg, _, _, crossovers_rad_s, _ = control.stability_margins(sampled, returnall=True)
-        gains_db, lags_rad = 20 * np.log10(gains), np.radians(phases_deg)
+        found = control.stability_margins(sampled, returnall=True)
+        gains, phases_deg, _, half_turns_rad_s, crossovers_rad_s, _ = found
+        # At the orbit's or the tumble's resonance the response passes through infinity, which is no crossing.
+        after = np.searchsorted(self._frequencies_rad_s, half_turns_rad_s)
+        is_real = np.abs(np.log(-gains * response[[after - 1, after]])).max(axis=0) < _NEAR
+        gains_db, lags_rad = 20 * np.log10(gains[is_real]), np.radians(phases_deg)
         if self._is_stable:
             found = np.abs(gains_db), np.abs(phases_deg), lags_rad % (2 * np.pi) / crossovers_rad_s
             gain, phase, delay = (float(values.min(initial=np.inf)) for values in found)
