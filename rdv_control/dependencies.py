@@ -13,7 +13,7 @@ from rdv_control.errors import RdvError
 from rdv_control.resources import CONFIG_DIR
 
 REQUIREMENTS = CONFIG_DIR / "requirements.txt"
-_MODULES = {"pyyaml": "yaml"}
+_MODULES = {"pyerfa": "erfa", "pyyaml": "yaml"}
 _ONLY_IF_PRESENT = ("coverage",)
 _OLDEST_ROS = "iron"  # Releases are named in alphabetical order.
 _LAST_PYTHON_OF_NUMPY_1 = (3, 12)

@@ -33,6 +33,8 @@ _RUN_FILES = (
     names.EVENTS,
     names.REPLAY,
     names.TRIALS,
+    "target.oem",
+    "chaser.oem",
 )
 
 

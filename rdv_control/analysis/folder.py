@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal, TypeVar
@@ -97,6 +97,12 @@ def write_whole(path: Path, content: str | bytes) -> None:
             partial.write_bytes(content)
         else:
             partial.write_text(content, encoding="utf-8", errors="replace")
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Likewise, for a file that may be too long to hold in memory."""
+    with _writing_whole(path) as partial, partial.open("w", encoding="utf-8", errors="replace") as file:
+        file.writelines(f"{line}\n" for line in lines)
 
 
 def unknown_format(path: Path, found: object) -> RdvError:

@@ -23,6 +23,7 @@ COMMANDS = {
     "compare": "fly the same dispersed runs with several laws, and report them side by side",
     "trade": "fly the same dispersed runs over a grid of the scenario's values",
     "report": "write the report of a run, a campaign or a bag",
+    "export": "write a run's trajectories as CCSDS Orbit Ephemeris Messages",
     "replay": "run the flight code on a bag, and compare its commands with the recorded ones",
     "list": "list the shipped scenarios",
     "new": "start a scenario file of your own",

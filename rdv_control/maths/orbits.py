@@ -1,5 +1,6 @@
 """Two-body orbits and their LVLH frame: x radial, y along track, z along the orbit's normal."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -66,3 +67,23 @@ def orbit_state(
     position = plane @ [cosine, sine] * semilatus_m / (1 + eccentricity * cosine)
     velocity = plane @ [-sine, eccentricity + cosine] * np.sqrt(body.mu_m3_s2 / semilatus_m)
     return position, velocity
+
+
+def elements_of(
+    body: CentralBody, position_m: Array, velocity_m_s: Array
+) -> tuple[float, float, float, float]:
+    """The osculating ones that `orbit_state` takes, in its order."""
+    momentum, radius_m = np.cross(position_m, velocity_m_s), float(np.linalg.norm(position_m))
+    semilatus_m = float(momentum @ momentum) / body.mu_m3_s2
+    along = semilatus_m / radius_m - 1
+    across = math.sqrt(semilatus_m / body.mu_m3_s2) * float(position_m @ velocity_m_s) / radius_m
+    eccentricity, inclination_rad = (
+        math.hypot(along, across),
+        math.atan2(math.hypot(*momentum[:2]), momentum[2]),
+    )
+    return (
+        semilatus_m / (1 + eccentricity) - body.radius_m,
+        eccentricity,
+        inclination_rad,
+        math.atan2(across, along),
+    )

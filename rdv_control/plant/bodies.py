@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.orbits import BODIES, lvlh_attitude, orbit_state, polar_motion
+from rdv_control.maths.orbits import lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import multiply, rotate, unrotate
 from rdv_control.maths.vectors import cross, put, vector
 from rdv_control.plant.environment import acceleration, surroundings
@@ -20,10 +20,7 @@ def initial_states(scenario: Scenario) -> Array:
     start, orbit = scenario.initial, scenario.orbit
     lvlh, lvlh_rate = np.eye(4)[0], np.zeros(3)
     if orbit != "none":
-        angles_rad = np.radians([orbit.inclination_deg, orbit.true_anomaly_deg])
-        target[POSITION], target[VELOCITY] = orbit_state(
-            BODIES[orbit.body], orbit.altitude, orbit.eccentricity, *angles_rad
-        )
+        target[POSITION], target[VELOCITY] = orbit.start_state()
         lvlh = lvlh_attitude(target[POSITION], target[VELOCITY])
         lvlh_rate[2] = polar_motion(target[POSITION], target[VELOCITY])[2]
 

@@ -123,7 +123,17 @@ def _docking_camera(
     sigmas = spec.position_sigma, spec.position_sigma_per_m, math.radians(spec.attitude_sigma_deg)
     camera = np.array([*view, range_scale, *sigmas], float)
 
+    exclusion_deg = spec.sun_exclusion_deg or 0.0
+    sun, boresight = mission.sun if exclusion_deg else None, rotate(chaser_port[3:], np.eye(3)[0])
+
+    def is_blinded(time_s: float, chaser: Array) -> bool:
+        if sun is None or sun.is_eclipsed(time_s, chaser[POSITION]):
+            return False
+        return bool(sun.angle_deg(time_s, rotate(chaser[ATTITUDE], boresight)) < exclusion_deg)
+
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement | None:
+        if is_blinded(stamp_ns / 1e9, states[CHASER]):
+            return None
         is_in_view, position_m, attitude = _camera_reading(states, target_port, chaser_port, camera, errors)
         return Measurement(topic, stamp_ns, position_m, attitude=attitude) if is_in_view else None
 

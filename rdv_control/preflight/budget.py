@@ -8,9 +8,10 @@ from rdv_control.flight.allocation import Authority
 from rdv_control.flight.mission.timetable import deadlines
 from rdv_control.preflight.finding import Finding, rounded_up
 from rdv_control.preflight.rehearsal import Flown, NoPath, Rehearsal
+from rdv_control.preflight.sunlight import Docking, blinding
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.problems import KeyPath
-from rdv_control.scenario.steps import Step, unrolled
+from rdv_control.scenario.steps import Dock, Step, unrolled
 from rdv_control.signals import Level
 
 _OVERHEAD = 1.5  # Attitude control and navigation errors, which the plan leaves out.
@@ -49,6 +50,7 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[list[Finding], bool
     rehearsal, job, findings = Rehearsal(scenario, authority), scenario.job, list[Finding]()
     paths = [path for path, _ in unrolled(scenario.steps)] if scenario.steps else [()]
     known: dict[tuple[KeyPath, KeyPath], Flown] = {}
+    dockings: list[Docking] = []
     time_s = planned_m_s = 0.0
     for index, (step, path) in enumerate(zip(job, paths, strict=True)):
         # A step is planned once for each step that it follows, however often the pair is repeated.
@@ -67,8 +69,11 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[list[Finding], bool
             if path and all(finding.path != path or finding.level == Level.OK for finding in findings):
                 findings.append(_of_step(scenario, step, path, flown, index))
         time_s, planned_m_s = time_s + flown.time_s, planned_m_s + flown.delta_v_m_s
+        if isinstance(step, Dock):
+            dockings.append(Docking(time_s - flown.corridor_s, time_s - flown.final_s, time_s))
     return [
         *findings,
+        *blinding(scenario, dockings),
         _of_job(scenario, time_s, planned_m_s, rehearsal.leaving_m_s),
     ], time_s <= scenario.duration
 

@@ -45,7 +45,7 @@ class Drifts:
         update = {"position": tuple(position_m.tolist()), "velocity": self._velocity_m_s}
         moved = scenario.model_copy(update={"initial": scenario.initial.model_copy(update=update)})
         anomalies_deg = (orbit.true_anomaly_deg + 360 * self._shares).tolist()
-        orbits = (orbit.model_copy(update={"true_anomaly_deg": at}) for at in anomalies_deg)
+        orbits = map(orbit.at_anomaly, anomalies_deg)
         return np.array([first_drift_m(moved.model_copy(update={"orbit": each})) for each in orbits])
 
     def reckoned_m(self, position_m: Array, share: float = 0.0) -> Array:

@@ -39,6 +39,9 @@ class Flown(NamedTuple):
     time_s: float
     delta_v_m_s: float
     end: GuidanceState
+    corridor_s: float
+    """Of a docking's time, how much is spent in the corridor; and how much in the final approach."""
+    final_s: float
 
 
 class Rehearsal:
@@ -53,6 +56,7 @@ class Rehearsal:
         )
         self._context.observe(self._transform(0.0, perfect_estimate(scenario)))
         self._aim: Aim | None = None
+        self._entered_s = math.inf
         self.leaving_m_s = 0.0
         """What an abort would take from the end of the latest plan."""
 
@@ -64,6 +68,7 @@ class Rehearsal:
         """The first of these steps. Raises NoPath."""
         context, step, began_s = self._context, steps[0], self.now.time_s
         order, self._aim = Order(steps, deadline_s, Coast(context), None), None
+        self._entered_s = began_s if context.here.is_in_corridor else math.inf
         if isinstance(step, Dock):
             delta_v_m_s = self._dock(deadline_s)
         elif isinstance(step, Undock):
@@ -74,7 +79,8 @@ class Rehearsal:
             delta_v_m_s = self._go([visit.goal(self.now)], deadline_s, "its position")
         else:
             delta_v_m_s = self._loop(order)
-        return Flown(self.now.time_s - began_s, delta_v_m_s, self.now)
+        end_s, final_s = self.now.time_s, context.planner.final_s
+        return Flown(end_s - began_s, delta_v_m_s, self.now, max(end_s - self._entered_s, final_s), final_s)
 
     def repeat(self, flown: Flown) -> None:
         """Go on from where that step ended."""
@@ -108,6 +114,9 @@ class Rehearsal:
             delta_v_m_s = staying_m_s(self.now, goal, context.limits, planner.forces)
         elif plan := finish(planner.search(self.now, route, deadline_s)):
             delta_v_m_s, end_s = planned_m_s(context, self.now, plan), plan.timing.end_s
+            is_near = np.linalg.norm(plan.states[:, :3], axis=1) < context.corridor.safe_radius_m
+            if is_near.any():
+                self._entered_s = min(self._entered_s, plan.start_s + plan.step_s * int(is_near.argmax()))
         else:
             raise NoPath(name)
         self._stay(goal, end_s + goal.wait_s)

@@ -6,9 +6,11 @@ import numpy as np
 
 from rdv_control.scenario.model import Scenario
 from rdv_control.scenario.poles import lowest_rate_hz, spell_pole
+from rdv_control.scenario.tle import epoch_of
 from rdv_control.scenario.vehicles import why_impossible
 
 _MARS_ATMOSPHERE_M = 80_000
+_FRESH_DAYS = 30
 _INWARD = 0.5  # The cosine of the angle between a port's axis and the way to its body's origin.
 
 
@@ -28,6 +30,10 @@ def _warnings(scenario: Scenario) -> Iterator[str]:
     orbit = scenario.orbit
     if orbit != "none" and orbit.body == "mars" and orbit.altitude < _MARS_ATMOSPHERE_M:
         yield f"orbit.altitude: {orbit.altitude:g} m is deep in Mars's atmosphere; is it in kilometres?"
+    if orbit != "none" and orbit.tle and orbit.epoch:
+        days = abs((orbit.epoch - epoch_of(orbit.tle)).days)
+        if days > _FRESH_DAYS:
+            yield f"orbit.epoch: it is {days} days from the tle's own, so the real satellite may be far away"
     controller, approach = scenario.controller, scenario.approach
     pole = max(controller.poles or (), key=lowest_rate_hz, default=None)
     if pole and 2 * lowest_rate_hz(pole) > controller.rate:

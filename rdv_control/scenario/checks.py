@@ -152,6 +152,13 @@ def _navigation(scenario: Scenario) -> Problems:
         yield Problem(("sensors",), message)
 
 
+def _sun(scenario: Scenario) -> Problems:
+    camera = scenario.sensors and scenario.sensors.docking_camera
+    if camera and camera.sun_exclusion_deg and (scenario.orbit == "none" or not scenario.orbit.date):
+        message = "without a date, the Sun could be anywhere; add orbit.epoch, or remove it"
+        yield Problem(("sensors", "docking_camera", "sun_exclusion_deg"), message)
+
+
 def _silent_target(scenario: Scenario) -> Problems:
     if not scenario.target.cooperative and not (scenario.sensors and scenario.sensors.docking_camera):
         mend = "add sensors.docking_camera"
@@ -225,6 +232,7 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _ports_for_approach: {"approach", "target", "chaser", "planar"},
     _closing_speed: {"approach"},
     _navigation: {"sensors"},
+    _sun: {"sensors", "orbit"},
     _silent_target: {"target", "sensors"},
     check_box: {"approach", "planar"},
     check_hold_points: {"approach", "planar"},

@@ -13,7 +13,8 @@ from rdv_control.scenario.text import UNREADABLE, read_scalar, tidy
 
 _NAME_KEYS = ("name", "thruster")  # their values stay text, so that a thruster can be called no or 1
 _NULLS = ("", "~", "null", "Null", "NULL")
-_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map", "int", "float", "bool", "null")}
+_KINDS = ("str", "seq", "map", "int", "float", "bool", "null", "timestamp")
+_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in _KINDS}
 _TOO_DEEP = f"nested more than {MAX_DEPTH} deep; look for an alias inside its own anchor, or stray brackets"
 _TOO_MANY = f"more than {MAX_VALUES} values, with aliases expanded; remove some"
 

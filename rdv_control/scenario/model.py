@@ -13,7 +13,6 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
-    ValidationInfo,
     field_validator,
     model_serializer,
     model_validator,
@@ -22,8 +21,10 @@ from pydantic import (
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import BODIES
 from rdv_control.maths.perturbations import BULGES, Strengths
+from rdv_control.maths.sky import Sun
 from rdv_control.scenario.hidden import Dispersions, Environment, Fault, Initial
 from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS, MAX_HOLD_POINTS, MAX_OBSTACLES
+from rdv_control.scenario.orbit import Orbit
 from rdv_control.scenario.perturbations import Drag, Perturbations
 from rdv_control.scenario.problems import show
 from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety
@@ -51,13 +52,11 @@ from rdv_control.scenario.steps import (
 )
 from rdv_control.scenario.values import (
     Flag,
-    Fraction,
     NonNegative,
     Number,
     Pole,
     Positive,
     PositiveAngle,
-    Real,
     Record,
     Vector,
     list_of,
@@ -71,32 +70,6 @@ __all__ = [
 ]  # fmt: skip
 
 FORMAT = 1
-_LOWEST_ORBIT_M = {"earth": 80_000, "moon": 10_000, "mars": 10_000}
-
-
-class Orbit(Record):
-    """The target's orbit about its central body."""
-
-    body: Literal["earth", "moon", "mars"] = "earth"
-    """The central body."""
-    altitude: Positive
-    """At perigee, m."""
-    eccentricity: Fraction = 0.0
-    """0 for a circle."""
-    inclination_deg: Annotated[Number, Field(ge=-180, le=180)] = 0.0
-    """To the equator, deg."""
-    true_anomaly_deg: Real = 0.0
-    """From perigee, at the start, deg."""
-
-    @field_validator("altitude")
-    @classmethod
-    def _refuse_kilometres(cls, altitude: float, info: ValidationInfo) -> float:
-        if altitude < _LOWEST_ORBIT_M.get(info.data.get("body", ""), 0):
-            raise ValueError(
-                f"{altitude:g} m is too low for an orbit, and looks like kilometres; give metres: "
-                f"{altitude:g} km is {altitude * 1000:.10g}"
-            )
-        return altitude
 
 
 class Controller(Record):
@@ -300,6 +273,12 @@ class Mission(Record):
             return 0.0
         axis_m = (BODIES[orbit.body].radius_m + orbit.altitude) / (1 - orbit.eccentricity)
         return 2 * math.pi * math.sqrt(axis_m**3 / self.mu_m3_s2)
+
+    @property
+    def sun(self) -> Sun | None:
+        """None without a date."""
+        orbit = self.orbit
+        return None if orbit == "none" or orbit.date is None else Sun(orbit.body, orbit.date)
 
     @property
     def in_orbit(self) -> bool:

@@ -53,6 +53,8 @@ class DockingCamera(Sensor):
     """Growth of that noise with range, m/m."""
     attitude_sigma_deg: Angle
     """Noise of the attitude, deg."""
+    sun_exclusion_deg: PositiveAngle | None = None
+    """It is blind while the Sun shines within this angle of its axis, deg; never, if left out."""
 
 
 class MotionCapture(Sensor):

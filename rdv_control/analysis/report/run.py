@@ -21,6 +21,7 @@ from rdv_control.analysis.report.propulsion import burns_section, valves_section
 from rdv_control.analysis.report.safety import drift_section
 from rdv_control.analysis.report.scene import scene_section
 from rdv_control.analysis.report.steps import steps_section
+from rdv_control.analysis.report.sunlight import sun_section
 from rdv_control.analysis.report.timeline import timeline_section
 from rdv_control.analysis.report.trials import trials_section
 from rdv_control.analysis.report.vehicles import vehicles_section
@@ -55,6 +56,7 @@ def write_report(record: Record, path: Path, name: str, extras: Sequence[str | N
             points_m = contact_points_m(record)
             is_within = [math.hypot(*point_m) <= approach.contact.lateral_offset for point_m in points_m]
             parts.append(port_section(record.scenario, points_m, is_within))
+        parts.append(sun_section(record))
         parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
         parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
     is_dispersed = record.true_scenario is not record.scenario

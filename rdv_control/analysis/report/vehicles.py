@@ -62,6 +62,8 @@ def _orbit(scenario: Scenario) -> str:
         return "free space"
     return (
         f"{orbit.body.capitalize()}; lowest altitude {number(orbit.altitude / 1000, 'km')}, eccentricity "
-        f"{orbit.eccentricity:g}, inclination {orbit.inclination_deg:g} deg, "
+        f"{orbit.eccentricity:.4g}, inclination {orbit.inclination_deg:.4g} deg, "
         f"period {number(orbit_period_s(scenario), 's')}"
+        + (f"; from {orbit.date:%Y-%m-%d %H:%M:%S} UTC" if orbit.date else "")
+        + ", by its TLE" * bool(orbit.tle)
     )

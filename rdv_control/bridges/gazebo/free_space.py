@@ -34,6 +34,8 @@ def in_free_space(scenario: Scenario) -> Scenario:
             "environment.valves.command_delay: Gazebo's pulses start with their control period; give a "
             f"multiple of {period_ns / 1e9:.9g} s"
         )
+    if (camera := scenario.sensors and scenario.sensors.docking_camera) and camera.sun_exclusion_deg:
+        raise ScenarioError("sensors.docking_camera.sun_exclusion_deg: Gazebo's world has no Sun; remove it")
     calm = scenario.environment.model_copy(update={"j2": False, "gravity_gradient": False, "drag": None})
     approach = scenario.approach and scenario.approach.model_copy(update={"passive_safety": None})
     return scenario.model_copy(update={"orbit": "none", "environment": calm, "approach": approach})
