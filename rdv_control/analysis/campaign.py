@@ -173,6 +173,9 @@ def open_campaign(
         return open_campaign(staged, scenario, seed, runs, False, laws, version, requirement)
     elif difference := _difference(folder, scenario, seed, laws):
         raise RdvError(f"{folder} holds a campaign {difference}: {mend}")
+    if requirement.rate and is_campaign(folder):  # A verdict may not leave out what has been flown.
+        stored = (path.stem.removeprefix("seed-") for path in _result_files(folder))
+        runs = max([runs, *(int(each) - seed + 1 for each in stored if each.isdecimal())])
     campaign = Campaign(folder, scenario, seed, runs, laws, requirement)
     campaign.forget_errors()
     if version and (others := campaign.versions.keys() - {version}):

@@ -14,7 +14,6 @@ from rdv_control.analysis.study.standing import (
     Standing,
     mean_and_margin,
     paired_changes,
-    passed,
     standing_of,
 )
 from rdv_control.errors import RdvError
@@ -22,7 +21,10 @@ from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE, DEFAULT_LAW
 
 COMPARISON = "comparison.json"
 _TAIL = 0.025
-_FLAWS: tuple[Callable[[RunResult], bool], ...] = (lambda r: r.outcome == "violated", lambda r: not passed(r))
+_FLAWS: tuple[Callable[[RunResult], bool], ...] = (
+    lambda r: r.outcome == "violated",
+    lambda r: not r.succeeded,
+)
 """The graver first."""
 
 
@@ -45,6 +47,7 @@ class Ranking(BaseModel):
     """Those that the runs cannot tell from the best, or from each other. Empty if no run succeeded."""
     leader: str | None = None
     """Only if the runs can tell it from every other."""
+    runs_left: int = 0
 
 
 def rank(campaigns: Sequence[Campaign]) -> Ranking:
@@ -58,13 +61,14 @@ def rank(campaigns: Sequence[Campaign]) -> Ranking:
         )
         for campaign, results in zip(campaigns, runs, strict=True)
     ]
-    flown = {law.name: results for law, results in zip(laws, runs, strict=True) if law.successes}
-    unbeaten = [
-        name for name, own in flown.items() if not any(_beats(other, own) for other in flown.values())
-    ]
+    flown = dict(zip((law.name for law in laws), runs, strict=True))
+    unbeaten = [name for name, own in flown.items() if not any(_beats(other, own) for other in runs)]
     # A law that lost to another must still lose to these, or it is level with them.
     leaders = [name for name, own in flown.items() if not any(_beats(flown[best], own) for best in unbeaten)]
-    return Ranking(laws=laws, leaders=leaders, leader=leaders[0] if len(leaders) == 1 < len(laws) else None)
+    left = sum(len(campaign.seeds_left) for campaign in campaigns)
+    leaders = leaders if any(law.successes for law in laws) else []
+    has_leader = not left and len(leaders) == 1 < len(laws) and any(r.succeeded for r in flown[leaders[0]])
+    return Ranking(laws=laws, leaders=leaders, leader=leaders[0] if has_leader else None, runs_left=left)
 
 
 def _beats(ours: list[RunResult], theirs: list[RunResult]) -> bool:

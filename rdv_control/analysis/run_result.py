@@ -34,6 +34,20 @@ class RunResult(Summary):
     contact_points: list[tuple[float, float]] = Field(default_factory=list)
     """m: of each touch, along the y and z axes of the target's port."""
 
+    out_of_propellant: bool = False
+    """It aborted for want of it, or emptied the tank."""
+
+    @property
+    def crash(self) -> str | None:
+        """How a law or the run itself failed. An older run has a law's fault only as its reason."""
+        is_crash = self.outcome == "error" or self.reason.startswith("the law ")
+        return self.law_fault or (self.reason if is_crash else None)
+
+    @property
+    def succeeded(self) -> bool:
+        """A job that the built-in law had to finish is no evidence for the law that crashed."""
+        return super().succeeded and not self.crash
+
     @classmethod
     def of(cls, record: Record, summary: Summary) -> "RunResult":
         result, path = cls(**summary.model_dump()), series.outline(record)

@@ -31,13 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     requirement = Requirement.of(args.require, args.confidence)
     flying = flying_of(args)._replace(runs=requirement.runs(args.runs), requirement=requirement)
-    if requirement.rate:
-        print(requirement.forecast(flying.runs), flush=True)
     with announcing_compilation():
         scenario = load_feasible(args.scenario, args.anyway)
         laws = checked_laws(args.law, scenario, args.guidance)
         folder = args.out or default_folder(args, scenario, "campaign", " ".join(filter(None, laws.names)))
-        get_ready([campaign := flying.take_up(folder, scenario, laws)], flying)
+        campaign = flying.take_up(folder, scenario, laws)
+        if requirement.rate:
+            print(requirement.forecast(campaign.runs), flush=True)
+        get_ready([campaign], flying)
     with stop_signals() as interrupted:
         flying.complete(campaign, laws, interrupted.is_set)
     print(*_figures(campaign), *_reruns(campaign), *_verdict(campaign), sep="\n")
@@ -49,6 +50,8 @@ def _figures(campaign: Campaign) -> Iterator[str]:
     summary = campaign.summary()
     yield f"{summary.runs} runs: {success_text(summary)}"
     yield from (f"  {outcome:10} {count}" for outcome, count in summary.outcomes.items())
+    if summary.crashes:
+        yield f"  a law or the run itself crashed in {summary.crashes} of them, which count as failures"
     if summary.median_delta_v and (planned_m_s := summary.median_planned_delta_v):
         yield f"  median delta-v {summary.median_delta_v:.3g} m/s, planned {planned_m_s:.3g}"
     if summary.worst_overshoot:
@@ -56,7 +59,7 @@ def _figures(campaign: Campaign) -> Iterator[str]:
     if accusing := [result for result in campaign.results if result.false_accusations]:
         seed, first = accusing[0].seed, (accusing[0].false_accusations or [])[0]
         yield f"  false accusations in {len(accusing)} of the runs; with seed {seed}, {first.text}"
-    if summary.budget and campaign.scenario.chaser.propellant:
+    if summary.budget and summary.budget.tank:
         yield from _budget(summary.budget)
     if clear := {key: names for key, names in summary.clear_drivers.items() if names}:
         yield "The strongest drivers that these runs can tell from noise:"
@@ -73,7 +76,8 @@ def _budget(budget: Budget) -> Iterator[str]:
 
 def _reruns(campaign: Campaign) -> Iterator[str]:
     if failed := next((result for result in campaign.results if not result.succeeded), None):
-        yield f"The first failure ({failed.reason}) flies again with\n  {Reruns(campaign).command(failed)}"
+        yield f"The first failure ({failed.crash or failed.reason}) flies again with"
+        yield f"  {Reruns(campaign).command(failed)}"
 
 
 def _verdict(campaign: Campaign) -> Iterator[str]:
@@ -82,4 +86,4 @@ def _verdict(campaign: Campaign) -> Iterator[str]:
     yield f"{'PASS' if summary.passed else 'FAIL'}. {verdict_text(summary)}"
     for name, each in evidence_rows(summary, campaign.scenario):
         counts = f"{each.successes} of {each.runs}, so at least {percent_below(each.lower_bound)}"
-        yield f"  {'pass' if each.passed else 'FAIL':5} {name:15} {counts}"
+        yield f"  {'pass' if each.passed else 'FAIL':5} {name:15} {counts if each.runs else 'no run touched'}"

@@ -58,6 +58,7 @@ def fly_dispersed(scenario: Scenario, seed: int, laws: Laws = BUILT_IN) -> RunRe
         close_loop(run, reserve := AbortReserve())
         result = RunResult.of(run.record, run.conclude())
         result.drawn, result.abort_reserve = run.drawn, reserve.needed_m_s(run) if result.succeeded else None
+        result.out_of_propellant = reserve.ran_short(run)
         return result
     except (ImportError, MemoryError, OSError):
         raise

@@ -5,13 +5,14 @@ import numpy as np
 from rdv_control.analysis.fuel import delta_v_m_s
 from rdv_control.analysis.steps import impulse_before_n_s
 from rdv_control.flight.allocation import Authority
+from rdv_control.flight.executive.detectors.propellant import GAUGE_ERROR
 from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.manoeuvres import Context
 from rdv_control.flight.planning.budget import leaving_m_s
 from rdv_control.flight.tuning import Tuning
 from rdv_control.rules import Rulebook
-from rdv_control.signals import RelativeState
+from rdv_control.signals import Reason, RelativeState
 from rdv_control.sim.run import Run
 
 _SAMPLES = 400  # In the duration.
@@ -31,6 +32,10 @@ class AbortReserve:
             states.pop()  # The latest is always kept.
         states.append(state)
 
+    def ran_short(self, run: Run) -> bool:
+        is_empty = (left_kg := run.plant.propellant_kg) is not None and left_kg <= 0
+        return is_empty or bool(run.status and run.status.reason_code == Reason.PROPELLANT_LOW)
+
     def needed_m_s(self, run: Run) -> float | None:
         """With less than this left at the end, the executive would have aborted on the way."""
         record, mission = run.record, run.record.scenario.mission
@@ -46,4 +51,4 @@ class AbortReserve:
             kept_m_s.append(mission.settings.propellant_reserve * leaving)
         spent_n_s = impulse_before_n_s(record, np.array([*times_s, np.inf]))
         spent_m_s = delta_v_m_s(record.true_scenario.chaser, spent_n_s)
-        return max(float(np.max(spent_m_s[:-1] + kept_m_s) - spent_m_s[-1]), 0.0)
+        return max(float(np.max((1 + GAUGE_ERROR) * spent_m_s[:-1] + kept_m_s) - spent_m_s[-1]), 0.0)

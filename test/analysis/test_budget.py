@@ -43,7 +43,9 @@ def test_a_tank_without_the_reserve_aborts_and_one_with_it_docks():
     kg_per_m_s = 17.8 / (60 * 9.80665)
 
     def outcome(share):
-        tank = {"mass": (1.1 * result.delta_v + share * result.abort_reserve) * kg_per_m_s, "isp": 60}
-        return exactly(chaser={"propellant": tank}, **near).outcome
+        tank = {"mass": (result.delta_v + share * result.abort_reserve) * kg_per_m_s, "isp": 60}
+        return exactly(chaser={"propellant": tank}, **near)
 
-    assert (outcome(0.85), outcome(1.1)) == ("aborted", "docked")
+    short, ample = outcome(0.85), outcome(1.1)
+    assert (short.outcome, short.out_of_propellant) == ("aborted", True)
+    assert (ample.outcome, ample.out_of_propellant) == ("docked", False)

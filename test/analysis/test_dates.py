@@ -109,5 +109,5 @@ def test_the_check_foresees_when_the_sun_blinds_the_camera(tmp_path, anomaly_deg
     assert (finding.level == Level.WARN) == is_blind == ("in the final approach" in finding.text)
     run = simulate(scenario)
     assert run.outcome in (("aborted", "timeout") if is_blind else ("docked",)), run.reason
-    said = re.search(r"The Sun blinds the camera from \d to|is never blinded", run._repr_html_())
+    said = re.search(r"The Sun blinds the camera from \d+ to|is never blinded", run._repr_html_())
     assert ("blinds" in said[0]) == is_blind

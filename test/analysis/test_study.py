@@ -122,7 +122,8 @@ def test_runs_csv_has_each_run_s_figures_and_draws_as_numbers_and_its_names_as_t
     assert (rows[3]["seed"], rows[3]["outcome"], rows[3]["impulse"]) == ("3", "docked", "4.0")
     assert (rows[0]["drawn.faults.0.thruster"], older["drawn.chaser.mass"]) == ("'=cmd()", "")
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["drivers"]["impulse"] == summary["clear_drivers"]["impulse"] == ["drawn.chaser.mass"]
+    assert summary["drivers"]["impulse"] == ["drawn.chaser.mass", "drawn.faults.0.thruster"]
+    assert summary["clear_drivers"]["impulse"] == ["drawn.chaser.mass"]
 
 
 def test_the_budget_and_the_spread_leave_out_the_runs_that_did_not_dock(tmp_path):
@@ -176,3 +177,35 @@ def test_the_ellipse_is_three_sigmas_from_its_centre_all_round():
     centre, covariance = np.array([1.0, -2.0]), np.array([[4.0, -1.5], [-1.5, 1.0]])
     away = ellipse_m(centre, covariance) - centre
     assert np.einsum("ij,jk,ik->i", away, np.linalg.inv(covariance), away) == pytest.approx(9)
+
+
+def test_a_verdict_leaves_out_no_stored_run_and_counts_a_crash_as_a_failure(tmp_path):
+    results = [
+        *map(made_up, range(4)),
+        made_up(4, "aborted"),
+        made_up(5, law_fault="the law x raised KeyError"),
+    ]
+    campaign_of(tmp_path, results)
+    campaign = open_campaign(tmp_path, on_the_axis(), 0, 4, requirement=Requirement(0.45))
+    summary = campaign.summary()
+    assert (summary.runs, summary.success_rate, summary.crashes, summary.passed) == (6, 4 / 6, 1, False)
+
+
+def test_a_rare_failure_in_a_large_campaign_has_no_false_driver_and_a_struck_thruster_is_a_true_one():
+    random = np.random.default_rng(1)
+    drivers = Drivers(drawn_runs(random.uniform(size=(2000, 10))))
+    assert sum(not drivers.of(1.0 * (random.permutation(2000) < 2))[0].is_noise for _ in range(6)) <= 1
+    struck = random.choice(list("abcd"), 60)
+    (found,) = Drivers([made_up(0, drawn={"faults.0.thruster": str(name)}) for name in struck]).of(
+        1.0 * (struck == "c")
+    )
+    assert (found.name, found.choice, found.is_noise) == ("drawn.faults.0.thruster", "c", False)
+
+
+def test_no_law_leads_on_a_lucky_run_or_before_the_other_has_flown(tmp_path):
+    safe = [made_up(seed, "aborted") for seed in range(30)]
+    for name, failure in (("reckless", "violated"), ("lucky", "aborted")):
+        once = [made_up(seed, failure if seed else "docked") for seed in range(30)]
+        assert ranked(tmp_path / name, safe=safe, once=once).leader is None
+    flown = campaign_of(tmp_path / "a", [*map(made_up, range(9))], laws=("a", None))
+    assert "9 runs to go" in verdict(rank([flown, campaign_of(tmp_path / "b", [], 9, laws=("b", None))]))

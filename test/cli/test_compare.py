@@ -26,9 +26,8 @@ def test_laws_fly_the_same_seeds_into_one_report(tmp_path, capsys):
     low, high = stats.ttest_1samp(np.divide(impulses[1], impulses[0]) - 1, 0).confidence_interval()
     assert lqr["impulse_change"] == pytest.approx([(low + high) / 2, (high - low) / 2])
     assert lqr["impulse"] == np.median(impulses[1])
-    winner = min((ours, lqr), key=lambda law: law["impulse"])["law"]
     said = capsys.readouterr().out
-    assert (f"{winner} leads" in said) != (low < 0 < high) == ("no leader" in said)
+    assert "no leader" in said  # Three crashes in three runs could still be chance.
     assert (failing["crashes"], failing["aborts"]) == (3, 0) and "ZeroDivisionError: division by zero" in said
 
     (tmp_path / "report.html").unlink()
@@ -59,7 +58,7 @@ def test_guidance_laws_are_compared_and_a_wrong_shape_says_what_came_back(tmp_pa
         ("pole_assignment", 0),
         ("pole_assignment", 1),
     ]
-    assert found.leader == "pole_assignment with least_fuel"
+    assert [row["guidance"].partition(",")[0] for row in found.rows] == ["least_fuel", "support.laws:Failing"]
     assert "did not return 3 x 3 real numbers, but 3 real numbers" in repr(found)
     page = (found.save(tmp_path / "saved") / found.rows[1]["folder"] / "report.html").read_text("utf-8")
     assert "--guidance" in page

@@ -26,7 +26,7 @@ def test_a_grid_flies_the_same_seeds_and_a_wider_one_flies_only_what_is_new(tmp_
     assert stored["impulse"] == simulate(vary(file, {"chaser.mass": 30}), 4, dispersed=True).impulse
     assert float(heavy["impulse"]) > float(light["impulse"]) and float(heavy["impulse_change"]) > 0
     assert main(["report", str(out), "--plots", str(tmp_path / "plots")]) == 0
-    with (tmp_path / "plots/trade.csv").open() as table:
+    with (tmp_path / "plots/trends.csv").open() as table:
         drawn = [row for row in csv.DictReader(table) if row["title"] == "Impulse, N s"]
     (point,) = [row for row in drawn if row["series"] == "chaser.mass=30"]
     assert (float(point["x"]), float(point["y"])) == pytest.approx((40, float(heavy["impulse"])), rel=1e-5)

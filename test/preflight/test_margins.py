@@ -33,6 +33,15 @@ class Pid:
         return t.feedforward + np.r_[t.mass_kg * t.lvlh_to_body @ push[:3], t.inertia_kg_m2 @ push[3:]]
 
 
+class Skipping(Pid):
+    calls, held = 0, np.zeros(6)
+
+    def wrench(self, t):
+        self.calls += 1
+        self.held = self.held if self.calls % 3 else super().wrench(t)
+        return self.held
+
+
 def free_mass(delay_s=0.0):
     changes = {"target": {"inertia": [10, 10, 10]}, "environment": {"valves": {"command_delay": delay_s}}}
     return vary("paper", orbit="none", initial=NEAR, duration=0.2, **changes)
@@ -84,10 +93,11 @@ def test_a_law_with_an_integrator_has_the_margins_of_its_transfer_function():
     [
         (partial(Pid, shape=lambda error: 0.01 * np.sign(error)), "is not linear"),
         (partial(Pid, shape=lambda error: error * (np.abs(error) > 1e-5)), "is not linear"),
+        (Skipping, "is not linear"),
         (partial(Pid, 0, 0), "no feedback"),
         (partial(Pid, shape=lambda error: 1 / 0), "raised ZeroDivisionError"),
     ],
-    ids=["relay", "dead zone", "none", "raises"],
+    ids=["relay", "dead zone", "multirate", "none", "raises"],
 )
 def test_a_law_that_has_no_margins_is_refused_with_the_cause(law, words):
     with pytest.raises(RdvError, match=words):

@@ -21,7 +21,10 @@ def tank_text(budget: Budget) -> str:
     if budget.tank is None:
         return ""
     share = 100 * budget.total.high / budget.tank
-    return f"the {PERCENTILE}th percentile takes {share:.0f} % of the tank's {number(budget.tank, 'm/s')}"
+    text = f"the {PERCENTILE}th percentile takes {share:.0f} % of the tank's {number(budget.tank, 'm/s')}"
+    return text + f", but {budget.ran_short} runs ran short, and would have needed more" * bool(
+        budget.ran_short
+    )
 
 
 def budget_section(budget: Budget | None, chaser: Chaser) -> Html | None:
@@ -52,9 +55,10 @@ def budget_section(budget: Budget | None, chaser: Chaser) -> Html | None:
 def _against_tank(budget: Budget, chaser: Chaser) -> Html | None:
     if budget.tank is None or (tank := chaser.propellant) is None:
         return None
-    mark = badge("within", "good") if budget.total.high <= budget.tank else badge("too little", "bad")
+    is_enough = budget.total.high <= budget.tank and not budget.ran_short
+    mark = badge("within", "good") if is_enough else badge("too little", "bad")
     needed = f"{number(tank.needed_kg(chaser.mass, budget.total.high))} of {number(tank.mass, 'kg')}"
-    return tag("p", mark, f" With the reserve, {tank_text(budget)}, or {needed}.")
+    return tag("p", mark, f" With the reserve, {tank_text(budget)}. That percentile is {needed}.")
 
 
 def _bars(budget: Budget) -> Html:

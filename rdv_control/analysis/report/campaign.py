@@ -98,6 +98,11 @@ def _banner(summary: CampaignSummary, name: str, check: Check) -> Html:
     if accusing := summary.falsely_accusing_seeds:
         tones.add("warn")
         reason += f" A false accusation was made in {len(accusing)} of the runs."
+    if summary.crashes:
+        tones.add("bad")
+        reason += (
+            f" A law or the run itself crashed in {summary.crashes} of the runs, which count as failures."
+        )
     if len(summary.versions) > 1:
         tones.add("warn")
         reason += " Its runs are of several versions of the code."

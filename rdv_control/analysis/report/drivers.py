@@ -25,7 +25,11 @@ _NOTE = (
 
 
 def driver_name(driver: Driver) -> str:
-    return driver.name.removeprefix(PREFIX) + ", either way" * driver.is_either_way
+    return (
+        driver.name.removeprefix(PREFIX)
+        + (f" is {driver.choice}" if driver.choice else "")
+        + ", either way" * driver.is_either_way
+    )
 
 
 def drivers_section(scenario: Scenario, results: Sequence[RunResult]) -> Html | None:

@@ -34,12 +34,20 @@ def crashes(ranking: Ranking) -> list[str]:
 
 
 def verdict(ranking: Ranking) -> str:
-    if not ranking.leaders:
-        return "No law succeeded."
+    level = [law for law in ranking.laws if law.name in ranking.leaders]
+    if ranking.runs_left:
+        return f"There is no leader yet, with {ranking.runs_left} runs to go."
     if ranking.leader:
         return f"By broken rules, then successes, then impulse, {ranking.leader} leads."
-    if len(ranking.leaders) == 1:
+    if not any(law.successes for law in level):
+        return (
+            "There is no leader: every law that succeeded broke more rules." if level else "No law succeeded."
+        )
+    if len(level) == 1:
         return "There is no other law to compare it with."
+    if len({(law.violations, law.successes) for law in level}) > 1:
+        names = " and ".join(ranking.leaders)
+        return f"There is no leader: {names} fail in different numbers, too few to rank them. Fly more runs."
     return f"There is no leader: these runs cannot tell {' from '.join(ranking.leaders)}."
 
 

@@ -17,6 +17,7 @@ from rdv_control.analysis.folder import make_folder, write_whole
 from rdv_control.analysis.report.drawing import svg
 from rdv_control.analysis.report.page import Html, tag
 from rdv_control.analysis.report.plot_data import data_csv
+from rdv_control.errors import RdvError
 
 _DOTS_PER_INCH = 200
 _SAVING: ContextVar[tuple[Path, list[str]] | None] = ContextVar("saving", default=None)
@@ -42,6 +43,8 @@ def plot(axes: Axes, title: str) -> Html:
     if saving := _SAVING.get():
         folder, taken = saving
         taken.append(next(n for i in count(1) if (n := name if i == 1 else f"{name}-{i}") not in taken))
+        if (path := folder / f"{taken[-1]}.csv").exists() and path.read_bytes()[:18] != table[:18].encode():
+            raise RdvError(f"{path} is not a plot's data, and would be replaced: choose another --plots")
         axes.figure.set_dpi(_DOTS_PER_INCH)
         FigureCanvasAgg(axes.figure).print_png(picture := BytesIO())  # type: ignore[arg-type]
         for suffix, content in (("svg", drawn), ("png", picture.getvalue()), ("csv", table)):

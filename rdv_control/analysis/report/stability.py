@@ -45,7 +45,8 @@ def setting_text(found: Stability) -> str:
 
 def verdict(found: Stability) -> str:
     if found.is_enough:
-        return "The loop is stable, with at least 6 dB and 30 degrees."
+        where = "Where it has margins, the" if found.notes else "The"
+        return f"{where} loop is stable, with at least 6 dB and 30 degrees."
     return "The loop has under 6 dB or 30 degrees." if found.is_stable else "The loop is unstable."
 
 

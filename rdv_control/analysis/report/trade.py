@@ -99,7 +99,7 @@ def _plots(trade: Trade) -> Html | None:
     if others:
         grid[0].figure.legend(handles, [f" {name}" for name in lines], loc="lower center", borderpad=0)
     note = "Bars are the success rate's 95 % interval, and the 5th to the 95th percentile of the impulse."
-    return section("Trends", plot(grid[0], "Trade"), caption(note))
+    return section("Trends", plot(grid[0], "Trends"), caption(note))
 
 
 def _draw(axes: Axes, name: str, points: list[Any], colour: str, form: str) -> Any:

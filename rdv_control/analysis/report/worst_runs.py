@@ -66,9 +66,8 @@ def worst_runs_section(campaign: Campaign, reruns: Reruns) -> Html | None:
     limits = limits_of(campaign.scenario)
 
     def rank(result: RunResult) -> tuple[int, float]:
-        return ["bad", "warn", "good"].index(page.outcome_tone(result.outcome)), -_closest_call(
-            result, limits
-        )[0]
+        tone = "bad" if result.crash else page.outcome_tone(result.outcome)
+        return ["bad", "warn", "good"].index(tone), -_closest_call(result, limits)[0]
 
     worst = sorted(campaign.results, key=rank)[:_WORST_RUNS]
     if not worst:
@@ -81,7 +80,7 @@ def worst_runs_section(campaign: Campaign, reruns: Reruns) -> Html | None:
             number(result.impulse, "N s"),
             number(result.delta_v, "m/s"),
             number(result.planned_delta_v, "m/s") if result.planned_delta_v else "",
-            _closest_call(result, limits)[1] if result.succeeded else result.reason,
+            _closest_call(result, limits)[1] if result.succeeded else result.crash or result.reason,
         ]
         for result in worst
     ]

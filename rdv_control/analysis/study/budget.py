@@ -42,6 +42,8 @@ class Budget(BaseModel):
     """With that reserve."""
     tank: float | None
     """m/s, that a full one gives the nominal chaser."""
+    ran_short: int
+    """Runs that aborted for want of propellant, or emptied the tank. Their need is not in the figures."""
 
 
 def budget_of(results: Sequence[RunResult], chaser: Chaser) -> Budget | None:
@@ -66,5 +68,6 @@ def budget_of(results: Sequence[RunResult], chaser: Chaser) -> Budget | None:
         steps=steps,
         purposes={key: Amount.of(values) for key, values in purposes.items()},
         total=Amount.of(np.sum(list(purposes.values()), axis=0)),
+        ran_short=sum(result.out_of_propellant for result in results),
         tank=float(delta_v_m_s(chaser, np.inf)) if chaser.propellant else None,
     )

@@ -15,7 +15,7 @@ from rdv_control.analysis.run_result import RunResult
 from rdv_control.maths.compiled import Array
 
 PREFIX = "drawn."
-_FEWEST_RUNS, _MOST_SHUFFLED, _SHUFFLES = 3, 1000, 2000
+_FEWEST_RUNS, _SHUFFLES, _WORK = 3, (200, 2000), 4_000_000
 _CONFIDENCE = 0.95
 _ALMOST = 1 - 1e-9
 
@@ -28,6 +28,8 @@ class Driver(NamedTuple):
     """At 95 % for all of a figure's drivers at once."""
     is_either_way: bool
     """It is the distance from the median that correlates."""
+    choice: str | None
+    """Of a name that is drawn, the one that correlates most."""
 
     @property
     def is_noise(self) -> bool:
@@ -43,9 +45,16 @@ class Drivers:
 
     def __init__(self, results: Sequence[RunResult]) -> None:
         self._has_draws = np.array([result.drawn is not None for result in results], bool)
-        draws = [result.drawn or {} for result in results]
-        self._names = [n for n in drawn_names(results) if not any(isinstance(d.get(n), str) for d in draws)]
-        self._drawn = np.array([[each.get(name) for name in self._names] for each in draws], float)
+        self._names: list[tuple[str, str | None]] = []
+        """A name that is drawn, such as a thruster's, is tried as a column of 0 and 1 for each choice."""
+        columns: list[list[float | str | None]] = []
+        for name in drawn_names(results):
+            values = [(result.drawn or {}).get(name) for result in results]
+            choices: list[str | None] = [*sorted({value for value in values if isinstance(value, str)})]
+            for choice in choices or [None]:
+                self._names.append((name, choice))
+                columns.append([float(value == choice) for value in values] if choice else values)
+        self._drawn = np.array(columns, float).T
 
     def of(self, values: Array) -> list[Driver]:
         """`values` has one for each run, or NaN. The strongest is first. Empty if the figure never varies."""
@@ -57,12 +66,17 @@ class Drivers:
         scores = np.hstack([ranks, _scores(np.where(np.isnan(drawn), np.nan, np.abs(ranks).round(12)))])
         width = math.atanh(min(_noise_level(scores, figure), _ALMOST))
         drivers = []
-        for name, pair in zip(self._names, (figure @ scores).reshape(2, -1).T.tolist(), strict=True):
+        for (name, choice), pair in zip(
+            self._names, (figure @ scores).reshape(2, -1).T.tolist(), strict=True
+        ):
             correlation = max(pair, key=lambda each: round(abs(each), 9))
             middle = math.atanh(np.clip(correlation, -_ALMOST, _ALMOST))
             interval = math.tanh(middle - width), math.tanh(middle + width)
-            drivers.append(Driver(PREFIX + name, correlation, interval, correlation != pair[0]))
-        return sorted(drivers, key=lambda driver: -abs(driver.correlation))
+            drivers.append(Driver(PREFIX + name, correlation, interval, correlation != pair[0], choice))
+        strongest: dict[str, Driver] = {}
+        for driver in sorted(drivers, key=lambda driver: -abs(driver.correlation)):
+            strongest.setdefault(driver.name, driver)
+        return list(strongest.values())
 
 
 def _scores(columns: Array) -> Array:
@@ -81,10 +95,10 @@ def _unit(columns: Array) -> Array:
 
 
 def _noise_level(scores: Array, figure: Array) -> float:
-    """It falls with the root of the number of runs, so a part of a large campaign will do."""
-    random, count = np.random.default_rng(0), min(len(figure), _MOST_SHUFFLED)
-    spread = np.sort(figure)[np.linspace(0, len(figure) - 1, count).round().astype(int)]
-    shuffled = random.permuted(np.tile(_unit(spread), (_SHUFFLES, 1)), axis=1)
-    largest = np.abs(shuffled @ _unit(scores[:count])).max(axis=1)
-    level = np.quantile(largest, _CONFIDENCE, method="higher") * math.sqrt((count - 1) / (len(figure) - 1))
-    return float(level) + 1e-9  # A tie with chance is noise.
+    random, largest = np.random.default_rng(0), []
+    # A large campaign gets fewer shuffles, and none takes much memory.
+    count, batch = np.clip(_WORK // len(figure), *_SHUFFLES), max(_WORK // 10 // len(figure), 1)
+    for size in np.diff([*range(0, count, batch), count]):
+        shuffled = random.permuted(np.tile(figure, (size, 1)), axis=1)
+        largest += np.abs(shuffled @ scores).max(axis=1).tolist()
+    return float(np.quantile(largest, _CONFIDENCE, method="higher")) + 1e-9  # A tie with chance is noise.

@@ -63,7 +63,7 @@ _OF_ANY_JOB = [
     Figure("closest_drift", "Closest free drift", "m", lambda r: r.closest_drift, badness=np.negative),
     Figure("peak_force", "Peak force", "N", lambda r: r.peak_force),
 ]
-FAILURE = Figure(FAILED, "Failure", "", lambda r: float(not r.succeeded))
+FAILURE = Figure(FAILED, "Failure", "", lambda r: int(not r.succeeded))
 
 
 def figures_of(scenario: Scenario, results: Sequence[RunResult]) -> list[Figure]:

@@ -43,23 +43,12 @@ class Standing(BaseModel):
     worst_overshoot: float | None
 
 
-def crash_of(result: RunResult) -> str | None:
-    """An older run has a law's fault only as its reason."""
-    return result.law_fault or (
-        result.reason if result.outcome == "error" or result.reason.startswith("the law ") else None
-    )
-
-
-def passed(result: RunResult) -> bool:
-    return result.succeeded and not crash_of(result)
-
-
 def standing_of(scenario: Scenario, results: Sequence[RunResult], baseline: Sequence[RunResult]) -> Standing:
     """`baseline` is the first row's runs, and empty for that row."""
-    good, limits = list(filter(passed, results)), limits_of(scenario)
+    good, limits = [result for result in results if result.succeeded], limits_of(scenario)
     contacts = [contact for result in good for contact in result.every_contact]
-    crashes = [f"with seed {r.seed}, {crash}" for r in results if (crash := crash_of(r))]
-    outcomes = Counter(result.outcome for result in results if not crash_of(result))
+    crashes = [f"with seed {r.seed}, {r.crash}" for r in results if r.crash]
+    outcomes = Counter(result.outcome for result in results if not result.crash)
     impulses, changes = [r.impulse for r in good if r.impulse is not None], paired_changes(results, baseline)
     return Standing(
         runs=len(results),
@@ -84,7 +73,7 @@ def standing_of(scenario: Scenario, results: Sequence[RunResult], baseline: Sequ
 
 def paired_changes(results: Sequence[RunResult], baseline: Sequence[RunResult]) -> list[float]:
     """In impulse, seed by seed, which takes out what the draws have in common."""
-    ours, theirs = ({r.seed: r.impulse for r in each if passed(r)} for each in (results, baseline))
+    ours, theirs = ({r.seed: r.impulse for r in each if r.succeeded} for each in (results, baseline))
     return [own / other - 1 for seed, own in ours.items() if own and (other := theirs.get(seed))]
 
 

@@ -52,6 +52,8 @@ class CampaignSummary(BaseModel):
     guidance: str | None = None
     falsely_accusing_seeds: list[int] | None = None
     """Of the runs that made a false accusation. None if no run was checked for one."""
+    crashes: int = 0
+    """Runs in which a law failed, or the run itself raised. None counts as a success."""
     budget: Budget | None = None
     worst_seeds: dict[str, int | None] = Field(default_factory=dict)
     """For each figure, the run in which it was worst."""
@@ -104,6 +106,7 @@ def summarise(
         closest_drift=over(min, [result.closest_drift for result in results]),
         versions=versions_of(results),
         falsely_accusing_seeds=accusing if checked else None,
+        crashes=sum(bool(result.crash) for result in results),
         budget=budget_of(results, scenario.chaser),
         worst_seeds={each.key: worst[0].seed for each in figures if (worst := each.worst(results))},
         clear_drivers={key: [d.name for d in found if not d.is_noise] for key, found in drivers.items()},
@@ -121,7 +124,13 @@ def runs_csv(scenario: Scenario, results: Sequence[RunResult]) -> str:
         "reason",
     ]
     rows = (
-        [r.seed, r.outcome, *(each.of(r) for each in figures), *map((r.drawn or {}).get, names), r.reason]
+        [
+            r.seed,
+            r.outcome,
+            *(each.of(r) for each in figures),
+            *map((r.drawn or {}).get, names),
+            r.crash or r.reason,
+        ]
         for r in results
     )
     return csv_of([header, *rows])

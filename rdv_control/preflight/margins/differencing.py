@@ -15,7 +15,7 @@ from rdv_control.maths.rotations import between, multiply, unrotate
 from rdv_control.scenario import Mission
 
 _SMALL, _LARGE = 1e-3, 3e-2  # Of the job's tolerances.
-_MISMATCH = 0.02
+_MISMATCH, _DRIFT, _WAITS = 0.02, 0.2, (1, 2)
 _MEMORY, _LASTING = 40, 1e-7  # The periods for which a response is followed, if so much of it lasts.
 _NOTHING_OWED = np.zeros(6)
 
@@ -96,19 +96,26 @@ class Differencer:
                     f"its answer to errors of {100 * _LARGE:g} % of the job's tolerances is not in "
                     f"proportion to its answers to errors of {100 * _SMALL:g} %"
                 )
+        for wait in _WAITS:
+            late = self._response(planned, _SMALL * mix, wait + 1, wait=wait)[:, wait:]
+            if (np.abs(effect(late)[:, 0] - probe[:, 0]) > _DRIFT * _SMALL * reach).any():
+                raise NotLinear("its gain changes from one period to the next, as if it skipped periods")
         return LinearLaw(a, b, responses, sizes)
 
-    def _response(self, planned: Tracking, error: Array, periods: int, is_central: bool = True) -> Array:
-        """Axes x periods."""
-        ours, other = (np.array([*self._trial(planned, side * error, periods)]) for side in (1, -is_central))
+    def _response(
+        self, planned: Tracking, error: Array, periods: int, is_central: bool = True, wait: int = 0
+    ) -> Array:
+        """Axes x periods, for an error in the period after `wait` of them."""
+        trials = (self._trial(planned, side * error, periods, wait) for side in (1, -is_central))
+        ours, other = (np.array([*trial]) for trial in trials)
         return np.asarray((ours - other).T / (1 + is_central))
 
-    def _trial(self, planned: Tracking, error: Array, periods: int) -> Iterator[Array]:
+    def _trial(self, planned: Tracking, error: Array, periods: int, wait: int) -> Iterator[Array]:
         law, whole = self._copy(), np.zeros(12)
         whole[self._states] = error
         for period in range(periods):
             later_s = (period + 1) * self._mission.controller.period_s
-            yield self._answer(law, displaced(planned, whole * (period == 0), later_s))
+            yield self._answer(law, displaced(planned, whole * (period == wait), later_s))
 
     def _copy(self) -> Guarded:
         law = copy.copy(self._law)

@@ -5,9 +5,8 @@ from rdv_control.flight.executive.machine import ModeState
 from rdv_control.scenario import Mission
 from rdv_control.signals import Reason
 
-_GAUGE_ERROR = (
-    0.1  # Of what was used: it is counted from commands, and thrusters may be stronger than stated.
-)
+GAUGE_ERROR = 0.1
+"""Of what was used: it is counted from commands, and thrusters may be stronger than stated."""
 
 
 class PropellantDetector(Detector):
@@ -19,7 +18,7 @@ class PropellantDetector(Detector):
         if self._tank is None:
             return
         used_kg, report = inputs.state.propellant_used_kg, inputs.report
-        left_kg = max(self._tank.mass - (1 + _GAUGE_ERROR) * used_kg, 0.0)
+        left_kg = max(self._tank.mass - (1 + GAUGE_ERROR) * used_kg, 0.0)
         reserve_kg, planned_kg = (
             self._tank.needed_kg(self._mass_kg - used_kg, delta_v_m_s)
             for delta_v_m_s in (self._reserve * report.leaving_m_s, report.progress.planned_m_s)
