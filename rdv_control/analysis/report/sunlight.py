@@ -27,7 +27,7 @@ def sun_section(record: Record) -> Html | None:
     )
     time_s = time_s - record.span_s[0]
     (axes,), eclipses_s = panels(height_in=1.9), spans_of(time_s, is_dark)
-    key = {"angle": axes.plot(time_s, angle_deg, color=ORANGE)[0]}
+    key: dict[str, object] = {"angle": axes.plot(time_s, angle_deg, color=ORANGE)[0]}
     for span_s in eclipses_s:
         key["eclipse"] = named(axes.axvspan(*span_s, color=GREY, alpha=0.2, lw=0), "eclipse", span_s, [1, 0])
     text = f"The chaser is in eclipse {spans_text(eclipses_s)}." if eclipses_s else "There is no eclipse."
