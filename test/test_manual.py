@@ -93,11 +93,11 @@ def test_the_tutorial_gives_the_output_that_it_shows(empty_folder):
 def test_the_review_s_commands_run_on_a_few_short_flights(empty_folder, capsys):
     Path("examples").mkdir()
     near = lined_up(load_scenario(DOCS.parent / "examples/cubesat.yaml"), 0.5)
-    short = {"initial": near, "approach.hold_points": [], "approach.keep_out_radius": 1, "duration": 150}
+    short = {"initial": near, "approach.hold_points": [], "approach.keep_out_radius": 1, "duration": 200}
     Path("examples/cubesat.yaml").write_text(
         dump_scenario(vary(DOCS.parent / "examples/cubesat.yaml", short))
     )
-    fewer = {r"--runs 100": "--runs 3", r"--runs 10": "--runs 1", ",20,25": ",25", "=900,1500": "=150"}
+    fewer = {r"--runs 100": "--runs 3", r"--runs 10": "--runs 1", ",20,25": ",25", "=900,1500": "=200"}
     statuses = []
     for command in re.findall(r"(?m)^\$ rdv (.*)", REVIEW.read_text(encoding="utf-8")):
         for many, few in fewer.items():

@@ -11,7 +11,7 @@ from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.pointing import Aim
 from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.guidance.waypoints import Waypoint
-from rdv_control.flight.manoeuvres import Context
+from rdv_control.flight.manoeuvres import Context, survey
 from rdv_control.flight.manoeuvres.coast import Coast
 from rdv_control.flight.manoeuvres.go_to import planned_m_s
 from rdv_control.flight.manoeuvres.looping import Looping
@@ -69,6 +69,9 @@ class Rehearsal:
         context, step, began_s = self._context, steps[0], self.now.time_s
         order, self._aim = Order(steps, deadline_s, Coast(context), None), None
         self._entered_s = began_s if context.here.is_in_corridor else math.inf
+        # A `within` that is refused must be sure to be missed, and this time is only an estimate.
+        if not (began_s or step.within):
+            self._pass(survey.expected_s(context, self.now))
         if isinstance(step, Dock):
             delta_v_m_s = self._dock(deadline_s)
         elif isinstance(step, Undock):

@@ -42,6 +42,7 @@ def test_rdv_report_gives_the_same_report_from_the_folder(folder):
             "Plan view",
             "Path in the corridor",
             "Range and closing speed",
+            "Down the port&#x27;s axis",
         ),
         *("Position and attitude", "Thruster forces", "Fuel", "Valve cycles", "Estimation error"),
         *("Poles and robustness", "Timeline", "Preflight check", "Vehicles"),

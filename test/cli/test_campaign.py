@@ -146,7 +146,7 @@ class InThisProcess:
 
 
 def test_a_run_that_raises_is_recorded_and_flown_again_on_resuming(tmp_path, monkeypatch):
-    def fail(run):
+    def fail(run, *_):
         run.advance(None)
         raise ZeroDivisionError("oh")
 

@@ -26,6 +26,7 @@ MEASURED_N_S = {
 
 
 @pytest.mark.parametrize("name", MEASURED_N_S)
+@pytest.mark.sweep(3)
 def test_a_dispersed_run_of_a_shipped_scenario_docks_on_its_usual_fuel(name):
     summary = (run := fly(load_scenario(name), seed=1, dispersed=True)).conclude()
     assert not [event for event in run.record.events if "safety monitor" in event.text]
@@ -39,7 +40,7 @@ def test_it_docks_on_basilisk():
 
 
 @pytest.mark.parametrize("seed", range(20, 29))
-@pytest.mark.sweep(3)
+@pytest.mark.sweep(1)
 def test_a_random_job_passes_the_check_and_docks(seed):
     require_feasible(scenario := random_scenario(seed, sensors=seed % 4 == 0))
     assert (run := fly(scenario, seed)).outcome == "docked", run.reason

@@ -30,7 +30,7 @@ def assert_docks(flight, most_n_s=np.inf):
 
 @pytest.mark.parametrize("range_m", [1.8, 0.7, 0.2], ids=["outside", "corridor", "final"])
 @pytest.mark.parametrize(("mode", "words"), [("frozen", "is frozen"), ("dropout", "is silent")])
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_a_tracker_that_freezes_or_is_lost_stops_the_approach_by_name(mode, words, range_m):
     flight = Flight(variant("air_bearing", faults=[tracker_fault(mode, at_range=range_m)], duration=260))
     flight.fly(within(range_m)).fly(for_s=3)
@@ -110,6 +110,7 @@ def test_a_jump_that_lasts_is_a_lost_sensor():
     ],
     ids=["dead time", "dead time and delay", "timing step", "noisy tracker", "noisy sensors"],
 )
+@pytest.mark.sweep(2)
 def test_ordinary_flaws_dock_and_no_thruster_is_blamed(name, environment, most_n_s):
     assert_docks(Flight(variant(name, environment=environment)), most_n_s)
 
@@ -197,6 +198,7 @@ def test_a_silent_topic_is_named_within_seconds(topic):
 
 
 @pytest.mark.parametrize("sensor", ["gyro", "star_tracker", "gnss"])
+@pytest.mark.sweep(1)
 def test_a_frozen_sensor_is_named_and_the_others_go_on(sensor):
     fault = {"at": 30, "sensor": sensor, "body": "chaser", "mode": "frozen"}
     flight = Flight(lined_up("smallsat", 2, faults=[fault], approach={"keep_out_radius": 3}, duration=150))

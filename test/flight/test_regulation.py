@@ -93,6 +93,7 @@ def test_q_and_minus_q_ask_for_the_same_wrench(paper):
     ],
     ids=["complex poles", "repeated poles", "chosen poles", "ellipse and tumble", "a tenth of the thrust"],
 )
+@pytest.mark.sweep(3)
 def test_it_converges_with(changes):
     assert Flight(variant("paper", **changes)).fly().run.outcome == "converged"
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rdv_control.flight.guidance.translation import CorridorTranslation
 from rdv_control.flight.planning.replanning import Replanner
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.scenario import load_scenario
@@ -35,7 +36,7 @@ def closest_m(flight, horizon_s):
 
 
 @pytest.mark.parametrize("range_m", [10, 40, 150, 600, 2500, 10_000])
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_at_any_range_it_flies_about_the_delta_v_that_it_planned(range_m):
     direction = np.random.default_rng(range_m).normal([0, -1, 0], [0.1, 0.2, 0.1])
     initial = {"position": (range_m * direction / np.linalg.norm(direction)).tolist(), "velocity": [0, 0, 0]}
@@ -119,6 +120,13 @@ def test_a_hold_for_a_whole_turn_of_the_target_and_then_an_abort_keep_to_the_box
     fly_on(flight.fly(), 20)
 
 
+def test_a_hold_that_the_monitor_has_taken_out_of_the_sphere_cannot_creep_back_in(monkeypatch):
+    monkeypatch.setattr(CorridorTranslation, "must_leave", lambda *_: False)
+    flight = Flight(variant("obstacle")).fly(lambda flight: 0 < flight.status.range_m < 0.5)
+    flight.software.request("hold")
+    assert flight.fly().run.outcome != "violated" and flight.said("took over to retreat"), flight.run.reason
+
+
 def test_it_takes_the_side_of_an_obstacle_that_the_box_leaves_open():
     zones = {
         "obstacles": [{"position": [0, 1.8, 0], "radius": 0.6}],
@@ -140,7 +148,7 @@ def test_it_takes_the_side_of_an_obstacle_that_the_box_leaves_open():
         ("rendezvous", SLOW | {"initial": {"position": [0, -1500, 0]}}, 900),
     ],
 )
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_an_abort_in_orbit_ends_on_a_path_that_stays_clear_without_thrust(name, changes, range_m):
     flight = Flight(scenario := variant(name, **changes), overtime_s=600)
     flight.fly(lambda flight: 0 < flight.status.range_m < range_m)
@@ -191,6 +199,7 @@ def test_valves_whose_shortest_pulse_fills_a_period_dock():
 
 
 @pytest.mark.parametrize("x_m", [-80, -240])
+@pytest.mark.sweep(1)
 def test_from_a_drift_that_passes_below_the_target_it_finds_the_cheap_passively_safe_way(x_m):
     flight = Flight(variant("rendezvous", initial={"position": [x_m, -5000, -190]}, **SLOW)).fly(for_s=400)
     assert flight.modes == [Mode.APPROACH] and 0 < flight.status.planned_delta_v_m_s < 1.3

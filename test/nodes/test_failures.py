@@ -51,7 +51,7 @@ def await_safety(probe):
 
 
 @pytest.mark.parametrize("name", FLIGHT_NODES)
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_a_node_freezes_and_then_dies(flight, probe, name):
     node = flight.node(name)
     node.suspend()

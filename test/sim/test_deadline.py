@@ -24,6 +24,7 @@ class Operated(ClosedLoop):
 
 
 @pytest.mark.parametrize("share", [0.5, 1.2])
+@pytest.mark.sweep(1)
 def test_a_late_goal_has_the_whole_duration(share):
     operated = Operated()
     assert operated.fly(share * SCENARIO.duration) is None

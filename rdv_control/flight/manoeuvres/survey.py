@@ -10,6 +10,25 @@ from rdv_control.maths.vectors import norm
 
 _SETTLED = 0.02  # Of the speed limit: the estimate's sigma at which to plan.
 _SHORTEST_S, _LEVELLING = 10.0, 0.8
+_LONGEST = 1.5  # Times the time in which to find the port.
+
+
+def expected_s(context: Context, now: GuidanceState) -> float:
+    """About how long a survey takes: a line is fitted to the finest positions, until its slope is known."""
+    sensors, top_m_s, range_m = (
+        context.mission.sensors,
+        context.corridor.rules.max_speed,
+        context.here.range_m,
+    )
+    if sensors is None or norm(now.state.velocity_m_s) > 2 * top_m_s:
+        return 0.0
+    densities = [
+        2 * each.position_sigma**2 / each.rate for each in (sensors.gnss, sensors.motion_capture) if each
+    ]
+    if (camera := sensors.docking_camera) and range_m < camera.max_range:
+        densities.append((camera.position_sigma + camera.position_sigma_per_m * range_m) ** 2 / camera.rate)
+    fitting_s = (3 * 12 * min(densities) / (_SETTLED * top_m_s) ** 2) ** (1 / 3)
+    return float(min(fitting_s, _LONGEST * context.looking_s))
 
 
 class Survey(Manoeuvre):
@@ -22,7 +41,7 @@ class Survey(Manoeuvre):
 
     def start(self, now: GuidanceState) -> None:
         self._meanwhile = stand_by(self._context, now)
-        self._start_s, self._longest_s = now.time_s, 1.5 * self._context.looking_s
+        self._start_s, self._longest_s = now.time_s, _LONGEST * self._context.looking_s
         self._noted_s, self._noted_m_s = 0.0, math.inf
 
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:

@@ -89,8 +89,9 @@ class Outlook:
         # One that has lost a direction of thrust may never stop, and it is enough that it breaks no rule.
         elif ending == STRANDED or (ending == MOVING and self._can_stop):
             speed_m_s = norm(path[-1, PORT_VELOCITY:MISALIGNMENT])
-            # Deeper is worse, or a law could creep in by steps that each do no more harm than a stop.
-            depth = max(1 - path[-1, PORT_DISTANCE] / self._outer_m, 0.0) * (ending == STRANDED)
+            # Beside a turning corridor, deeper is worse, or a law could creep in by harmless steps.
+            is_swept = ending == STRANDED and self._start[layout.TARGET_SPIN : layout.TARGET_SPIN + 3].any()
+            depth = max(1 - path[-1, PORT_DISTANCE] / self._outer_m, 0.0) * is_swept
             share = _UNFINISHED * (1 + _DEEPER * depth)
             margins.append(Margin("the ability to stop", -speed_m_s - 1e-9, "m/s", share))
         return margins

@@ -41,6 +41,7 @@ def test_a_hold_keeps_its_place_until_resumed():
 
 
 @pytest.mark.parametrize("name", ["air_bearing", "tumbling"])
+@pytest.mark.sweep(1)
 def test_an_abort_backs_out_along_the_corridor_and_parks(name):
     flight = Flight(variant(name, sensors=None)).fly(in_final).fly(for_s=1)
     assert flight.controller.request(Request.ABORT)[0]

@@ -56,7 +56,7 @@ def random_state(random):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_on_made_up_states_nothing_is_raised_falsely_docked_or_flown_unasked(seed):
     random, bench, seen = np.random.default_rng(seed), Bench(), Counter()
     witness, status = Witness(bench.ask), bench.step(gap_m=0.1)

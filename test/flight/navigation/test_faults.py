@@ -36,6 +36,7 @@ def verdicts(rows):
 
 @pytest.mark.parametrize("changes", [{}, {"sensors": None}], ids=["sensors", "perfect"])
 @pytest.mark.parametrize("thruster", range(16))
+@pytest.mark.sweep(7)
 def test_each_of_the_capsule_s_thrusters_is_found_stuck_open(thruster, changes):
     scenario = failing("capsule", 30.0, thruster, "stuck_open", **changes)
     found = verdicts(Navigator(scenario).play(record(scenario, FAULT_AT_S + 4.0, seed=thruster)))
@@ -65,6 +66,7 @@ def test_a_valve_that_shuts_again_is_cleared():
 
 @pytest.mark.parametrize("changes", [{}, {"sensors": None}], ids=["sensors", "perfect"])
 @pytest.mark.parametrize("name", ["smallsat", "tumbling", "capsule", "air_bearing", "paper"])
+@pytest.mark.sweep(3)
 def test_no_alarm_in_the_opening_burns_of_a_healthy_dispersed_flight(name, changes):
     steps = list(islice(Flight(variant(name, **changes), seed=1), 300))
     assert any(step.command.on_time_s.any() for step in steps)

@@ -45,6 +45,7 @@ def target_nees(flight, step):
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
+@pytest.mark.sweep(1)
 def test_the_covariance_is_honest(name):
     nees = []
     for seed in range(5):
@@ -56,6 +57,7 @@ def test_the_covariance_is_honest(name):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sweep(1)
 def test_the_tumble_shows_the_ratios_of_the_inertia(seed):
     flight = Flight(scenario := variant("debris"), seed)
     (step,) = islice(flight, 400, 401)

@@ -28,6 +28,7 @@ def is_overruled(flight):
 
 
 @pytest.mark.parametrize("how", CONTROL)
+@pytest.mark.sweep(2)
 def test_a_control_law_that_turns_bad_in_the_corridor_breaks_no_rule(how):
     flight = flown_by(lined_up("air_bearing", 0.8), partial(Traitor, how=how, within=0.4, strength=2)).fly()
     assert flight.run.outcome != "violated", flight.run.reason
@@ -165,7 +166,7 @@ def test_a_hold_that_begins_inside_an_obstacle_raises_an_alarm_and_backs_out():
 
 @pytest.mark.parametrize("push_m_s", [[0, 0.25, 0], [0.2, 0.1, 0], [-0.3, -0.1, 0], [0.03, -0.02, 0]])
 @pytest.mark.parametrize("asked", ["hold", "dock"])
-@pytest.mark.sweep(3)
+@pytest.mark.sweep(1)
 def test_a_push_by_hand_is_opposed_and_nothing_is_blamed(asked, push_m_s):
     flight = Flight(variant("air_bearing", approach=BOX, duration=300)).fly(for_s=2)
     flight.software.request(asked)
@@ -177,7 +178,7 @@ def test_a_push_by_hand_is_opposed_and_nothing_is_blamed(asked, push_m_s):
 
 @pytest.mark.parametrize("speed_m_s", [0.05, 0.1, 0.3])
 @pytest.mark.parametrize("rate", [10, 50])
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_a_target_that_is_slid_is_followed(rate, speed_m_s):
     tracker = {"rate": rate, "position_sigma": 0.0005, "attitude_sigma_deg": 0.05}
     flight = Flight(variant("air_bearing", sensors={"motion_capture": tracker}, duration=200)).fly(for_s=30)

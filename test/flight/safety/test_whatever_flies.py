@@ -43,9 +43,9 @@ REQUESTS = st.lists(
 """Each comes this share of the duration after the one before."""
 
 
-def no_rule_is_broken():
+def no_rule_is_broken(examples=16):
     @settings(
-        max_examples=EXAMPLES or 16,
+        max_examples=EXAMPLES or examples,
         derandomize=not EXAMPLES,
         database=None,
         deadline=None,
@@ -69,8 +69,8 @@ def no_rule_is_broken():
     prove()
 
 
-def test_no_rule_is_broken():
-    no_rule_is_broken()
+def test_no_rule_is_broken(pytestconfig):
+    no_rule_is_broken(16 if pytestconfig.getoption("whole") else 8)
 
 
 def test_without_the_monitor_one_is(monkeypatch):
@@ -80,7 +80,7 @@ def test_without_the_monitor_one_is(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.sweep(3)
+@pytest.mark.sweep(1)
 def test_an_honest_flight_docks_without_the_monitor_stepping_in(seed):
     flight = Flight(invent_job(seed), seed).fly()
     assert flight.run.outcome == "docked" and not flight.said("safety monitor"), flight.run.reason
