@@ -40,7 +40,7 @@ def test_delta_v_and_drift_are_summed_up_over_the_runs_that_have_them(tmp_path):
     summary = campaign.summary()
     assert (summary.median_delta_v, summary.median_planned_delta_v, summary.closest_drift) == (4, 2, 7)
     assert main(["report", str(tmp_path)]) == 0
-    assert "flown over planned</td><td>1.5</td><td>2</td>" in (tmp_path / "report.html").read_text("utf-8")
+    assert "Flown over planned</td><td>1.5</td><td>2</td>" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_the_report_puts_failures_first_and_then_the_closest_calls(tmp_path):

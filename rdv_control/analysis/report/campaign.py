@@ -158,7 +158,7 @@ def _spread(results: list[RunResult], figures: list[Figure]) -> Html | None:
         return r.delta_v / r.planned_delta_v if r.delta_v and r.planned_delta_v else None
 
     rows = []
-    for figure in [*figures, Figure("", "Delta-v flown over planned", "", ratio, needs_success=True)]:
+    for figure in [*figures, Figure("", "Flown over planned", "", ratio, needs_success=True)]:
         every = figure.values(results)
         known, limit = every[np.isfinite(every)], figure.limit
         cells = [number(x, figure.unit) for x in np.percentile(known, [0, 50, 95, 100])] if known.size else []
