@@ -27,6 +27,10 @@ string step_name            # That step's key in a scenario, or drive.
 float64 step_progress       # The share of its planned time that has passed, from 0 to 1.
 float64 step_planned_s      # s, how long it takes by its first plan; 0 until there is one.
 bool is_released            # The latch is to be open, as the chaser is backing out.
+float64[] wheel_momentum_n_m_s # N m s, as in RelativeState, passed on to the allocator.
+uint8[] failed_wheels       # Likewise.
+float64[3] unload_n_m_s     # N m s, in chaser axes: the momentum that the thrusters are to take out of the wheels.
+uint16[] barred_jets        # Not to fire, as their plume could strike the target: the thrusters counted from 0, then the reverse of each bidirectional one.
 
 uint8 IDLE=0
 uint8 APPROACH=1

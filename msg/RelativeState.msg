@@ -27,6 +27,8 @@ float64 thrust_excess                      # The fraction by which the thrusters
 uint8[] suspected_open                     # The thrusters, counted from 0, that are likely to be stuck open and not yet declared so.
 float64[3] pole                            # The central body's north pole in LVLH, as a unit vector.
 float64[4] contact_shrinkage               # The share of each port_sigma that will be gone by contact, as the camera is finer there.
+float64[] wheel_momentum_n_m_s             # N m s, of each wheel, by its speed.
+uint8[] failed_wheels                      # Those, counted from 0, that were found not to follow their commands.
 
 uint8 HEALTHY=0
 uint8 STUCK_CLOSED=1

@@ -15,7 +15,7 @@ from rdv_control.plant.geometry import Ports
 from rdv_control.plant.start import start_room
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Attitude, Body, Chaser, Dispersions, Target
-from rdv_control.scenario.vehicles import why_impossible
+from rdv_control.scenario.vehicles import Wheel, why_impossible
 
 _ATTEMPTS = 1000
 _SILENT_INERTIA_FRACTION = 0.2
@@ -60,8 +60,8 @@ class Dispersal:
         self.drawn |= changed(path, nominal + shift, nominal)
         return _numbers(nominal + shift)
 
-    def _turn(self, path: str, angle_deg: float) -> Rotation:
-        self.drawn |= changed(f"{path}.turn_deg", turn_deg := self._draws.turn(angle_deg))
+    def _turn(self, path: str, angle_deg: float, draws: Draws | None = None) -> Rotation:
+        self.drawn |= changed(f"{path}.turn_deg", turn_deg := (draws or self._draws).turn(angle_deg))
         return Rotation.from_rotvec(turn_deg, degrees=True)
 
     def _target(self) -> Target:
@@ -116,8 +116,18 @@ class Dispersal:
         port = chaser.port and chaser.port.model_copy(
             update={"position": _numbers(chaser.port.position - centre_m)}
         )
-        true = chaser.model_copy(update={"thrusters": tuple(thrusters), "port": port})
-        return true, np.multiply(strengths, gains)
+        shape = chaser.shape and tuple(
+            part.model_copy(update={"position": _numbers(part.position - centre_m)}) for part in chaser.shape
+        )
+        moved = {"thrusters": tuple(thrusters), "port": port, "shape": shape, "wheels": self._wheels(chaser)}
+        return chaser.model_copy(update=moved), np.multiply(strengths, gains)
+
+    def _wheels(self, chaser: Chaser) -> tuple[Wheel, ...] | None:
+        draws, wheels = self._stream("wheels"), []
+        for wheel in chaser.wheels or ():
+            turn = self._turn(f"chaser.wheels.{wheel.name}.axis", self._spread.thruster_direction_deg, draws)
+            wheels.append(wheel.model_copy(update={"axis": _numbers(turn.apply(wheel.axis))}))
+        return tuple(wheels) or chaser.wheels
 
     def _with_legal_start(self, true: Scenario) -> Scenario:
         may_start_inside, rooms = _starts_inside(self._nominal), start_room(self._nominal)

@@ -9,6 +9,7 @@ from rdv_control.maths.rotations import multiply, quaternion, rotate
 from rdv_control.maths.vectors import apply, cross, norm
 from rdv_control.plant.bodies import CHASER
 from rdv_control.plant.environment import DRAG, acceleration, add_gradient_torque, surroundings
+from rdv_control.plant.wheels import Spin
 from rdv_control.scenario import Scenario
 
 _STEP_RANGE_S = (1e-4, 0.1)
@@ -32,6 +33,8 @@ class Dynamics(Protocol):
 
     One whose chaser loses mass has a method `set_mass(mass_kg)`. With a tank, it is called before each
     `advance` with the mass at `states`. Without that method the tank still empties, at constant mass.
+
+    One that can fly reaction wheels has a method `set_wheels(spin)`, which is likewise given their `Spin`.
     """
 
     def resolve(self, pulses: Pulses) -> Pulses:
@@ -51,7 +54,7 @@ class RigidBodies(Dynamics):
 
     def __init__(self, scenario: Scenario) -> None:
         chaser = scenario.chaser
-        inertias = np.array([scenario.target.inertia_matrix, chaser.inertia_matrix])
+        inertias = np.array([scenario.target.inertia_matrix, chaser.hub_inertia])
         inverses = np.linalg.inv(inertias)
         effects = chaser.wrench_matrix
         effects[:3] /= chaser.mass
@@ -63,6 +66,11 @@ class RigidBodies(Dynamics):
         self._wet_kg, self._wet_drag, self._mass_share = chaser.mass, self._around[CHASER, DRAG], 1.0
         tank = chaser.propellant
         self._share_per_n_s = 1.0 / (tank.exhaust_speed_m_s * chaser.mass) if tank else 0.0
+        self._axes, self._stored = chaser.wheel_axes, np.zeros((2, 6))
+        """For each body, the momentum of its wheels in its axes, and how fast that changes."""
+
+    def set_wheels(self, spin: Spin) -> None:
+        self._stored[CHASER] = np.ravel(np.array(spin) @ self._axes.T)
 
     def set_mass(self, mass_kg: float) -> None:
         self._mass_share = mass_kg / self._wet_kg
@@ -77,6 +85,7 @@ class RigidBodies(Dynamics):
             span_s,
             self._mass_share,
             self._share_per_n_s,
+            self._stored,
             *self._model,
         )
         return after
@@ -99,6 +108,7 @@ def _fly(
     span_s: float,
     mass_share: float,
     share_per_n_s: float,
+    stored: Array,
     inertias: Array,
     inverses: Array,
     around: Array,
@@ -117,17 +127,18 @@ def _fly(
                     for axis in range(6):
                         thrust[axis] += effects[axis, i] * force_n[i]
             step_s = until_s - now_s
-            _runge_kutta(
-                state, step_s, thrust, mass_share, loss_1_s, inertias[body], inverses[body], around[body]
-            )
+            model = inertias[body], inverses[body], around[body]
+            _runge_kutta(state, now_s, step_s, thrust, stored[body], mass_share, loss_1_s, *model)
             now_s, mass_share = until_s, mass_share - loss_1_s * step_s
 
 
 @subroutine
 def _runge_kutta(
     state: Array,
+    now_s: float,
     step_s: float,
     thrust: Array,
+    stored: Array,
     mass_share: float,
     loss_1_s: float,
     inertia: Array,
@@ -145,11 +156,14 @@ def _runge_kutta(
         attitude, rate = trial[6:10], trial[10:]
         pull, push = acceleration(trial[:3], trial[3:6], around), rotate(attitude, thrust[:3])
         turn = multiply(attitude, quaternion(0.0, rate[0], rate[1], rate[2]))
-        torque = cross(apply(inertia, rate), rate)
+        momentum = apply(inertia, rate)
+        for i in range(3):
+            momentum[i] += stored[i] + (now_s + lead * step_s) * stored[3 + i]
+        torque = cross(momentum, rate)
         add_gradient_torque(torque, trial, inertia, around)
         for i in range(3):
             push[i] /= mass_share - lead * step_s * loss_1_s
-            torque[i] += thrust[3 + i]
+            torque[i] += thrust[3 + i] - stored[3 + i]
         spin_up = apply(inverse, torque)
         for i in range(3):
             slope[i], slope[3 + i], slope[10 + i] = trial[3 + i], pull[i] + push[i], spin_up[i]

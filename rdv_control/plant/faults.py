@@ -45,11 +45,11 @@ class Faults:
                 self._journal.note(stamp_ns, Level.OK, f"fault ends: {_describe(fault)}")
 
     def active(self, part: str, mode: str, stamp_ns: int, ahead_ns: int = 0) -> bool:
-        """Whether this thruster has this fault at the stamp, or is known to within `ahead_ns`."""
+        """Whether this thruster or wheel has this fault at the stamp, or is known to within `ahead_ns`."""
         for window in self._windows:
             fault = window.fault
             if window.start_ns - ahead_ns <= stamp_ns < window.end_ns and (
-                fault.mode == mode and part == fault.thruster
+                fault.mode == mode and part == (fault.thruster or fault.wheel)
             ):
                 return True
         return False
@@ -66,4 +66,5 @@ class Faults:
 
 
 def _describe(fault: Fault) -> str:
-    return " ".join(filter(None, (fault.body, fault.thruster or fault.sensor, fault.mode.replace("_", " "))))
+    part = f"wheel {fault.wheel}" if fault.wheel else fault.thruster or fault.sensor
+    return " ".join(filter(None, (fault.body, part, fault.mode.replace("_", " "))))

@@ -10,6 +10,7 @@ from rdv_control.maths.vectors import cross
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
 from rdv_control.plant.period import remainder
+from rdv_control.plant.wheels import Spin
 from rdv_control.scenario import Scenario
 
 
@@ -26,7 +27,8 @@ class LatchedPair(Dynamics):
         self._arm_m = unrotate(target[ATTITUDE], chaser[POSITION] - target[POSITION])
         self._attitude = between(target[ATTITUDE], chaser[ATTITUDE])
         self._masses_kg = np.array([scenario.target.mass, scenario.chaser.mass])
-        self._inertias = scenario.target.inertia_matrix, scenario.chaser.inertia_matrix
+        self._inertias = scenario.target.inertia_matrix, scenario.chaser.hub_inertia
+        self._axes, self._wheels = scenario.chaser.wheel_axes, Spin(*np.zeros((2, 0)))
         turn = np.column_stack([rotate(self._attitude, axis) for axis in np.eye(3)])
         self._own_inertia = self._inertias[TARGET] + turn @ self._inertias[CHASER] @ turn.T
         on_floor = scenario.planar or scenario.environment.floor is not None
@@ -36,6 +38,11 @@ class LatchedPair(Dynamics):
         if hasattr(self._apart, "set_mass"):
             self._masses_kg[CHASER] = mass_kg
             self._apart.set_mass(mass_kg)
+
+    def set_wheels(self, spin: Spin) -> None:
+        if hasattr(self._apart, "set_wheels"):
+            self._wheels = spin
+            self._apart.set_wheels(spin)
 
     def resolve(self, pulses: Pulses) -> Pulses:
         return self._apart.resolve(pulses)
@@ -50,7 +57,10 @@ class LatchedPair(Dynamics):
             flown = self._apart.advance(states, remainder(pulses, index * step_s), step_s)
             attitude, rate = states[TARGET, ATTITUDE], states[TARGET, RATE]
             halfway = multiply(attitude, from_rotation_vector(rate * step_s / 2))
-            rate = self._rate(halfway, (self._spin(states) + self._spin(flown)) / 2)
+            rate = self._rate(halfway, self._spin(states))
+            if len(self._wheels.torque_n_m):
+                self.set_wheels(self._wheels.after(step_s))
+            rate = (rate + self._rate(halfway, self._spin(flown))) / 2
             attitude = multiply(attitude, from_rotation_vector(rate * step_s))
             states = self._joined(flown, attitude / np.linalg.norm(attitude))
         return states
@@ -74,13 +84,14 @@ class LatchedPair(Dynamics):
         spin = self._reduced_kg * cross(apart[POSITION], apart[VELOCITY])
         for state, inertia in zip(states, self._inertias, strict=True):
             spin += rotate(state[ATTITUDE], inertia @ state[RATE])
-        return spin
+        return spin + rotate(states[CHASER, ATTITUDE], self._axes @ self._wheels.momentum_n_m_s)
 
     def _rate(self, attitude: Array, spin_n_m_s: Array) -> Array:
         """Of the pair, in the target's axes."""
         arm = self._arm_m
         inertia = self._own_inertia + self._reduced_kg * (arm @ arm * np.eye(3) - np.outer(arm, arm))
-        return np.asarray(np.linalg.solve(inertia, unrotate(attitude, spin_n_m_s)), float)
+        stored_n_m_s = rotate(self._attitude, self._axes @ self._wheels.momentum_n_m_s)
+        return np.asarray(np.linalg.solve(inertia, unrotate(attitude, spin_n_m_s) - stored_n_m_s), float)
 
     def _joined(self, states: Array, attitude: Array) -> Array:
         """The pair with the target at this attitude, and the centre of mass and momenta of `states`."""

@@ -7,6 +7,7 @@ import numpy as np
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.plant.dynamics import Dynamics, Pulses
 from rdv_control.plant.tank import Tank
+from rdv_control.plant.wheels import Spin
 
 
 class Leg(NamedTuple):
@@ -18,10 +19,17 @@ class Leg(NamedTuple):
 
 
 class Period:
-    def __init__(self, dynamics: Dynamics, states: Array, legs: list[Leg], tank: Tank | None = None) -> None:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        states: Array,
+        legs: list[Leg],
+        tank: Tank | None = None,
+        spin: Spin | None = None,
+    ) -> None:
         if len(legs) > 1 and getattr(dynamics, "whole_periods", False):
             legs = [_merged(legs)]
-        self._dynamics = dynamics
+        self._dynamics, self._spin = dynamics, spin
         self._legs = [(start_ns, dynamics.resolve(pulses)) for start_ns, pulses in legs]
         self._masses_kg: list[float] = []
         if tank:
@@ -58,6 +66,8 @@ class Period:
         start_ns, pulses = self._legs[leg]
         if self._masses_kg and hasattr(self._dynamics, "set_mass"):
             self._dynamics.set_mass(self._masses_kg[leg])
+        if self._spin and hasattr(self._dynamics, "set_wheels"):
+            self._dynamics.set_wheels(self._spin.after(start_ns / 1e9))
         return self._dynamics.advance(self._starts[leg], pulses, (until_ns - start_ns) / 1e9)
 
 

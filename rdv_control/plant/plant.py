@@ -4,7 +4,7 @@ import numpy as np
 
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
-from rdv_control.plant.bodies import CHASER, TARGET, hold_in_lvlh, initial_states
+from rdv_control.plant.bodies import CHASER, RATE, TARGET, hold_in_lvlh, initial_states
 from rdv_control.plant.dynamics import Dynamics, RigidBodies
 from rdv_control.plant.environment import surroundings
 from rdv_control.plant.faults import Faults
@@ -14,15 +14,18 @@ from rdv_control.plant.period import Leg, Period
 from rdv_control.plant.sensors import Sensors
 from rdv_control.plant.tank import Tank
 from rdv_control.plant.valves import Valves
+from rdv_control.plant.wheels import Wheels
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Journal, Level, Measurement, ThrusterCommand, Truth
+from rdv_control.signals.measurements import WHEELS
+from rdv_control.signals.states import NO_WHEELS
 
 SHORTEST_STEP_NS = 1000
 """Over less, rounding in an orbital velocity would swamp the acceleration between two rows."""
 
 
 class Plant:
-    """Two vehicles, their thrusters, sensors and faults.
+    """Two vehicles, their actuators, sensors and faults.
 
     Args:
         scenario: The true one: from `load_scenario`, or from `disperse`.
@@ -56,6 +59,12 @@ class Plant:
         self._sensors = Sensors(scenario, seed, self._faults)
         self._ports = Ports(scenario)
         self._states = initial_states(scenario)
+        self._wheels: Wheels | None = None
+        self._sensed_ns: int | None = None
+        if scenario.chaser.wheels:
+            if not hasattr(self._dynamics, "set_wheels"):
+                raise RdvError("this plant cannot fly reaction wheels; use the builtin plant")
+            self._wheels = Wheels(scenario, self.chaser[RATE], self._faults, self.journal)
         self.view = self._look(self._states)
         """Of the ports, now."""
         self._faults.update(0, self.view.range_m)
@@ -73,6 +82,11 @@ class Plant:
     def propellant_kg(self) -> float | None:
         """What is left; None without a tank."""
         return self._tank.left_kg if self._tank else None
+
+    @property
+    def wheel_momentum_n_m_s(self) -> Array:
+        """Of each wheel, by its speed in the body."""
+        return self._wheels.momenta(self.chaser[RATE]) if self._wheels else NO_WHEELS
 
     @property
     def latched(self) -> bool:
@@ -97,22 +111,31 @@ class Plant:
 
     def truth(self) -> Truth:
         """The present row, with zero thrust."""
-        return Truth(self.stamp_ns, self.target, self.chaser, np.zeros(self._thruster_count), self.latched)
+        shut_n = np.zeros(self._thruster_count)
+        return Truth(self.stamp_ns, self.target, self.chaser, shut_n, self.latched, self.wheel_momentum_n_m_s)
 
     def sense(self) -> list[Measurement]:
         """Every measurement that has arrived by now, once."""
-        return self._sensors.deliver(self.stamp_ns)
+        samples = self._sensors.deliver(self.stamp_ns)
+        if self._wheels and self._sensed_ns != self.stamp_ns:
+            speeds_rad_s, self._sensed_ns = self.wheel_momentum_n_m_s / self._wheels.inertias, self.stamp_ns
+            samples.append(Measurement(WHEELS, self.stamp_ns, rate_rad_s=speeds_rad_s))
+        return samples
 
     def step(self, command: ThrusterCommand | None) -> Truth:
         """Fly one control period, or up to contact. Returns the row of its start, with the thrust given.
 
-        A `command` that is None or malformed shuts the thrusters.
+        A `command` that is None or malformed shuts the thrusters, and lets the wheels coast.
         """
         if self.ended:
             return self.truth()
         start_ns, start, was_latched = self.stamp_ns, self._states, self.latched
         legs, whole_ns = self._rest or (self._valves.fire(start_ns, command), self._period_ns)
-        period, self._rest = Period(self._pair or self._dynamics, start, legs, self._tank), None
+        wheels, stored_n_m_s = self._wheels, self.wheel_momentum_n_m_s
+        if wheels and not self._rest:
+            wheels.drive(start_ns, command, start[CHASER, RATE])
+        spin = wheels.spin if wheels else None
+        period, self._rest = Period(self._pair or self._dynamics, start, legs, self._tank, spin), None
         left_ns = self.end_ns - start_ns
         span_ns = whole_ns if left_ns >= whole_ns + SHORTEST_STEP_NS else left_ns
         end = self._after(period, span_ns)
@@ -128,6 +151,8 @@ class Plant:
         end_ns, force_n = start_ns + span_ns, period.mean_force_n(span_ns)
         if self._tank:
             self._tank.burn(end_ns, float(np.abs(force_n).sum()) * span_ns / 1e9)
+        if wheels:
+            wheels.spin = wheels.spin.after(span_ns / 1e9)
         self._faults.update(end_ns, view.range_m)
         self._sensors.sample(end_ns, lambda at: end if at == end_ns else self._after(period, at - start_ns))
         self.stamp_ns, self._states, self.view = end_ns, end, view
@@ -137,7 +162,7 @@ class Plant:
             self._rest = (period.legs_from(span_ns), whole_ns - span_ns) if span_ns < whole_ns else None
         elif touches:
             self.touched = True
-        return Truth(start_ns, start[TARGET], start[CHASER], force_n, was_latched)
+        return Truth(start_ns, start[TARGET], start[CHASER], force_n, was_latched, stored_n_m_s)
 
     def _after(self, period: Period, span_ns: int) -> Array:
         states = period.states(span_ns)

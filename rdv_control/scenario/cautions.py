@@ -41,6 +41,8 @@ def _warnings(scenario: Scenario) -> Iterator[str]:
             f"controller.poles: {spell_pole(pole)} is within a factor of two of instability at "
             f"{controller.rate:g} Hz; expect ringing"
         )
+    if approach and scenario.target.shape and not approach.clearance:
+        yield "target.shape: nothing keeps the chaser off it; add approach.clearance"
     if approach and approach.contact.closing_speed[1] > approach.max_speed:
         yield f"approach.contact.closing_speed: only the part below max_speed, {approach.max_speed:g}, counts"
     if scenario.planar and approach and scenario.chaser.port and scenario.target.port:

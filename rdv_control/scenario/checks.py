@@ -26,6 +26,7 @@ from rdv_control.scenario.step_checks import check_docking_keys, check_steps
 
 _SQUARE_WITHIN_DEG = 1.0
 _IN_PLANE = 1e-6  # m, m/s, deg/s or rad
+_LEAST_HUB = 0.1  # Of the inertia, about any axis.
 _WRENCH_AXES = [f"{kind} {{}}{axis}" for kind in ("force along", "torque about") for axis in "xyz"]
 
 Problems = Iterator[Problem]
@@ -73,6 +74,32 @@ def _thrusters(scenario: Scenario) -> Problems:
             yield Problem((*path, "dead_time"), "only an on/off valve has one; add min_on_time, in s")
 
 
+def _wheels(scenario: Scenario) -> Problems:
+    chaser = scenario.chaser
+    for i, wheel in enumerate(chaser.wheels or ()):
+        path = ("chaser", "wheels", i)
+        if (first := chaser.wheel_names.index(wheel.name)) < i:
+            message = f"{wheel.name!r} is also the name of wheels[{first}]; give each its own"
+            yield Problem((*path, "name"), message)
+        if abs(wheel.momentum) > wheel.max_momentum:
+            yield Problem((*path, "momentum"), f"it is beyond max_momentum, {wheel.max_momentum:g} N m s")
+        if scenario.planar and abs(wheel.axis[2]) < _IN_PLANE:
+            yield Problem((*path, "axis"), "it lies in the plane, so it cannot turn a planar chaser; give z")
+    if chaser.wheels and np.linalg.eigvalsh(chaser.hub_inertia - _LEAST_HUB * chaser.inertia_matrix)[0] < 0:
+        message = (
+            "their spin inertia is nearly all of chaser.inertia, or more, though that includes them; "
+            "lower spin_inertia, or max_momentum, which is in N m s"
+        )
+        yield Problem(("chaser", "wheels"), message)
+
+
+def _shapes(scenario: Scenario) -> Problems:
+    for key, bodies in (("clearance", ("target", "chaser")), ("plume", ("target",))):
+        for name in bodies if getattr(scenario.approach, key, None) else ():
+            if not getattr(scenario, name).shape:
+                yield Problem(("approach", key), f"it needs the {name}'s shape; add {name}.shape")
+
+
 def _propellant(scenario: Scenario) -> Problems:
     chaser = scenario.chaser
     if chaser.propellant and chaser.propellant.mass >= chaser.mass:
@@ -89,7 +116,8 @@ def _throttle_gains(scenario: Scenario) -> Problems:
 
 def _authority(scenario: Scenario) -> Problems:
     chaser, axes = scenario.chaser, scenario.free_axes
-    missing = missing_direction(chaser.wrench_matrix[axes], chaser.min_forces < 0)
+    is_two_way = np.r_[chaser.min_forces < 0, chaser.max_torques > 0]
+    missing = missing_direction(chaser.actuator_matrix[axes], is_two_way)
     if missing is None:
         return
     parts = [
@@ -99,10 +127,12 @@ def _authority(scenario: Scenario) -> Problems:
     ]
     mix = " with ".join(f"{share:.2g} of {words}" for share, words in parts)
     lacking = parts[0][1] if len(parts) == 1 else f"anything towards {mix}"
+    they = "they and the wheels" if chaser.wheels else "they"
+    wheel = ", or add a wheel" if np.abs(missing[np.array(axes) >= 3]).max() > 0.01 else ""
     yield Problem(
         ("chaser", "thrusters"),
-        f"they cannot control the vehicle: none gives {lacking}, in body axes; add or turn a thruster so "
-        "that one does (a thruster only pushes, unless it is bidirectional)",
+        f"{they} cannot control the vehicle: none gives {lacking}, in body axes; add or turn a thruster so "
+        f"that one does (a thruster only pushes, unless it is bidirectional){wheel}",
     )
 
 
@@ -225,6 +255,8 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _spin: {"target", "initial"},
     _target_motion: {"target"},
     _thrusters: {"chaser"},
+    _wheels: {"chaser", "planar"},
+    _shapes: {"approach", "target", "chaser"},
     _propellant: {"chaser"},
     _throttle_gains: {"chaser", "environment"},
     _authority: {"chaser", "planar"},

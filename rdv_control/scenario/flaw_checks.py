@@ -7,8 +7,11 @@ from rdv_control.scenario.limits import MAX_FAULTS, MAX_SPIN_DEG_S
 from rdv_control.scenario.model import Dispersions, Environment, Fault, Scenario
 from rdv_control.scenario.problems import KeyPath, Problem, suggest
 
-_THRUSTER_MODES = ("stuck_closed", "stuck_open")
-_SENSOR_MODES = ("dropout", "outliers", "frozen", "jump")
+_MODES = {
+    "thruster": ("stuck_closed", "stuck_open"),
+    "wheel": ("stuck", "coasting"),
+    "sensor": ("dropout", "outliers", "frozen", "jump"),
+}
 _JUMP_KEYS = {
     "gnss": ("offset",),
     "star_tracker": ("turn_deg",),
@@ -95,14 +98,17 @@ def check_random_spins(scenario: Scenario) -> Problems:
 def _fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
     if (fault.at is None) == (fault.at_range is None):
         yield Problem(path, "a fault has one start; give either at (s) or at_range (m)")
-    if (fault.thruster is None) == (fault.sensor is None):
-        yield Problem(path, "a fault has one subject; give either thruster or sensor")
+    if len(subjects := [subject for subject in _MODES if getattr(fault, subject)]) != 1:
+        yield Problem(path, "a fault has one subject; give either thruster, wheel or sensor")
         return
-    subject, modes = ("sensor", _SENSOR_MODES) if fault.sensor else ("thruster", _THRUSTER_MODES)
+    subject, modes = subjects[0], _MODES[subjects[0]]
     if fault.mode not in modes:
         choice = f"{', '.join(modes[:-1])} or {modes[-1]}"
         yield Problem((*path, "mode"), f"{fault.mode} is no fault of a {subject}; give {choice}")
-    yield from (_sensor_fault if fault.sensor else _thruster_fault)(fault, path, scenario)
+    check = {"thruster": _thruster_fault, "wheel": _wheel_fault, "sensor": _sensor_fault}[subject]
+    yield from check(fault, path, scenario)
+    if fault.body and not fault.sensor:
+        yield Problem((*path, "body"), "only a sensor's fault has one; remove it")
     yield from _jump(fault, path)
 
 
@@ -128,8 +134,12 @@ def _thruster_fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems
     elif fault.mode == "stuck_open" and thrusters[name].max_force is None:
         message = f"stuck_open means full thrust; give the thruster {name!r} a max_force"
         yield Problem((*path, "mode"), message)
-    if fault.body:
-        yield Problem((*path, "body"), "only a sensor's fault has one; remove it")
+
+
+def _wheel_fault(fault: Fault, path: KeyPath, scenario: Scenario) -> Problems:
+    if (name := str(fault.wheel)) not in (names := scenario.chaser.wheel_names):
+        mend = suggest(name, names) if names else "add chaser.wheels, or remove the fault"
+        yield Problem((*path, "wheel"), f"there is no wheel {name!r}; {mend}")
 
 
 def _jump(fault: Fault, path: KeyPath) -> Problems:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from rdv_control.scenario.attitude import Attitude
 from rdv_control.scenario.flaws import FlawedSensors, Floor, ValveFlaws
 from rdv_control.scenario.limits import MAX_FAULTS, MAX_THRUSTERS
 from rdv_control.scenario.perturbations import Drag
@@ -20,7 +21,6 @@ from rdv_control.scenario.values import (
     Vector,
     list_of,
 )
-from rdv_control.scenario.vehicles import Attitude
 
 
 class Initial(Record):
@@ -45,12 +45,14 @@ class Failure(Record):
     """How long it lasts, s; for good if left out."""
     thruster: Name | None = None
     """The name of the thruster that fails."""
+    wheel: Name | None = None
+    """The name of the wheel that fails."""
     sensor: Literal["gnss", "star_tracker", "gyro", "docking_camera", "motion_capture"] | None = None
     """The sensor that fails."""
     body: Literal["chaser", "target"] | None = None
     """The vehicle whose sensor fails; both if left out."""
-    mode: Literal["stuck_closed", "stuck_open", "dropout", "outliers", "frozen", "jump"]
-    """stuck_closed or stuck_open for a thruster; dropout, outliers, frozen or jump for a sensor."""
+    mode: Literal["stuck_closed", "stuck_open", "dropout", "outliers", "frozen", "jump", "stuck", "coasting"]
+    """stuck_closed or stuck_open (thruster); stuck or coasting (wheel); dropout, outliers, frozen or jump."""
     offset: Vector | None = None
     """A jump in position, m, or in a gyro's rate, deg/s."""
     turn_deg: Vector | None = None
@@ -58,7 +60,7 @@ class Failure(Record):
 
 
 class Fault(Failure):
-    """One thruster or one sensor fails, from a time or from a range."""
+    """One thruster, wheel or sensor fails, from a time or from a range."""
 
     at: NonNegative | None = None
     """The time at which it starts, s."""
@@ -70,7 +72,7 @@ _Span = Annotated[tuple[NonNegative, NonNegative], list_of("numbers: least, grea
 
 
 class RandomFault(Failure):
-    """A fault that some runs have. With neither a thruster nor a sensor, it strikes any one thruster."""
+    """A fault that some runs have. With no thruster, wheel or sensor, it strikes any one thruster."""
 
     probability: Annotated[Number, Field(ge=0, le=1)]
     """That a run has it."""
@@ -84,7 +86,7 @@ class RandomFault(Failure):
         keys = {key: getattr(self, key) for key in Failure.model_fields}
         for key, span in (("at", self.at), ("at_range", self.at_range)):
             keys[key] = span and span[0] + share * (span[1] - span[0])
-        keys["thruster"] = self.thruster or (None if self.sensor else any_thruster)
+        keys["thruster"] = self.thruster or (None if self.sensor or self.wheel else any_thruster)
         return Fault.model_construct(**keys)
 
 
@@ -127,7 +129,7 @@ class Dispersions(Record):
     thrust_noise_fraction: Fraction = 0.0
     """Of each thruster's force from step to step, as a fraction."""
     thruster_direction_deg: Angle = 0.0
-    """Of each thruster's direction, deg."""
+    """Of each thruster's direction, and of each wheel's axis, deg."""
     thruster_position: NonNegative = 0.0
     """Of each thruster's position, m."""
     centre_of_mass_fraction: Fraction = 0.0

@@ -22,12 +22,13 @@ from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import BODIES
 from rdv_control.maths.perturbations import BULGES, Strengths
 from rdv_control.maths.sky import Sun
+from rdv_control.scenario.attitude import Attitude
 from rdv_control.scenario.hidden import Dispersions, Environment, Fault, Initial
 from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS, MAX_HOLD_POINTS, MAX_OBSTACLES
 from rdv_control.scenario.orbit import Orbit
 from rdv_control.scenario.perturbations import Drag, Perturbations
 from rdv_control.scenario.problems import show
-from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety
+from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety, Plume
 from rdv_control.scenario.sensors import (
     DockingCamera,
     Gnss,
@@ -61,7 +62,7 @@ from rdv_control.scenario.values import (
     Vector,
     list_of,
 )
-from rdv_control.scenario.vehicles import Attitude, Body, Chaser, Port, Target, Thruster
+from rdv_control.scenario.vehicles import Body, Chaser, Port, Target, Thruster
 
 __all__ = [
     "Approach", "Attitude", "Body", "Chaser", "Contact", "Controller", "Dispersions", "DockingCamera", "Drag",
@@ -140,6 +141,10 @@ class Approach(Record):
     """No bounds if left out."""
     obstacles: Annotated[tuple[Obstacle, ...], list_of("obstacles", 0, MAX_OBSTACLES)] = ()
     """Spheres to stay out of."""
+    clearance: Positive | None = None
+    """Between the two shapes, m, or half the range between the ports if that is less."""
+    plume: Plume | None = None
+    """Exhaust may strike the target if left out."""
 
     @property
     def has_corridor(self) -> bool:
@@ -303,7 +308,7 @@ class Mission(Record):
     def needs_floor(self) -> bool:
         """Whether a planar chaser's thrusters or inertia would otherwise tip it out of its plane."""
         chaser = self.chaser
-        return self.planar and bool(chaser.wrench_matrix[2:5].any() or chaser.inertia_matrix[2, :2].any())
+        return self.planar and bool(chaser.actuator_matrix[2:5].any() or chaser.inertia_matrix[2, :2].any())
 
     @property
     def port_poses(self) -> tuple[Array, Array]:

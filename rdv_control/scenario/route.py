@@ -53,3 +53,12 @@ class Obstacle(Record):
     """Of its centre, m."""
     radius: Positive
     """With the chaser's own size added, m."""
+
+
+class Plume(Record):
+    """No thruster fires while this cone of its exhaust meets the target's shape, but in an abort."""
+
+    half_angle_deg: Annotated[Number, Field(gt=0, le=80)]
+    """About the exhaust's direction, deg."""
+    range: Positive
+    """From the nozzle, m."""

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
+from rdv_control.scenario.attitude import Attitude
 from rdv_control.scenario.limits import MAX_REPEATS, MAX_WRITTEN_STEPS
 from rdv_control.scenario.problems import KeyPath, show, suggest
 from rdv_control.scenario.route import wait_form
@@ -17,7 +18,6 @@ from rdv_control.scenario.values import (
     Vector,
     list_of,
 )
-from rdv_control.scenario.vehicles import Attitude
 
 TOLERANCE = 0.05
 """Of a goal's distance from the target, or of a circle's radius, where none is given."""

@@ -1,4 +1,4 @@
-"""The two bodies, with their ports and thrusters."""
+"""The two bodies, with their ports, shapes and actuators."""
 
 import math
 from typing import Annotated, Any, Literal, TypeVar
@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.spatial.transform import Rotation
-from transforms3d.euler import euler2quat
 
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.scipy_rotations import quaternions, to_rotation
-from rdv_control.scenario.limits import MAX_THRUSTERS
-from rdv_control.scenario.problems import show
+from rdv_control.maths.scipy_rotations import quaternions
+from rdv_control.maths.solids import NO_SOLIDS
+from rdv_control.scenario.attitude import Attitude
+from rdv_control.scenario.limits import MAX_PARTS, MAX_THRUSTERS, MAX_WHEELS
+from rdv_control.scenario.shapes import Part
 from rdv_control.scenario.values import (
     Direction,
     Flag,
@@ -27,8 +28,8 @@ from rdv_control.scenario.values import (
 )
 
 STANDARD_GRAVITY_M_S2 = 9.80665
-_ATTITUDE_FORMS = "write {w: 1, x: 0, y: 0, z: 0} or {rpy_deg: [roll, pitch, yaw]}"
-_Mounted = TypeVar("_Mounted", "Port", "Thruster")
+_TOP_SPEED_RAD_S = 6000 * math.tau / 60
+_Mounted = TypeVar("_Mounted", "Port", "Thruster", Part)
 
 
 def _unit(vector: Vector) -> Array:
@@ -50,54 +51,6 @@ def why_impossible(inertia: Array, slack: float) -> str | None:
     if largest <= others * (1 + slack):
         return None
     return f"its largest principal moment ({largest:.6g}) exceeds the sum of the other two ({others:.6g})"
-
-
-class Attitude(Record):
-    """A Hamilton quaternion or three angles, from the body to its reference."""
-
-    w: Real | None = None
-    """The quaternion's scalar part."""
-    x: Real | None = None
-    """The quaternion's x part."""
-    y: Real | None = None
-    """The quaternion's y part."""
-    z: Real | None = None
-    """The quaternion's z part."""
-    rpy_deg: Vector | None = None
-    """Roll, pitch and yaw about fixed axes, as in ROS, deg."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_a_list(cls, data: Any) -> Any:
-        if isinstance(data, list | tuple):
-            raise ValueError(f"got {show(data)}, whose order is ambiguous; {_ATTITUDE_FORMS}")
-        return data
-
-    @model_validator(mode="after")
-    def _check_quaternion(self) -> "Attitude":
-        parts = [part for part in (self.w, self.x, self.y, self.z) if part is not None]
-        if not parts:
-            return self
-        if self.rpy_deg is not None:
-            raise ValueError("both a quaternion and rpy_deg are given; keep one")
-        if missing := [key for key in "wxyz" if getattr(self, key) is None]:
-            raise ValueError(f"the quaternion lacks {', '.join(missing)}; {_ATTITUDE_FORMS}")
-        if abs((length := math.hypot(*parts)) - 1) > 0.02:
-            raise ValueError(
-                f"the quaternion's length is {length:.4g}, far from 1; check its four numbers, or use rpy_deg"
-            )
-        return self
-
-    @property
-    def rotation(self) -> Rotation:
-        if self.w is not None:
-            return Rotation.from_quat([self.x, self.y, self.z, self.w])
-        return to_rotation(euler2quat(*np.radians(self.rpy_deg or (0, 0, 0)), "sxyz"))
-
-    @property
-    def quaternion(self) -> Array:
-        """w, x, y, z, of unit length, with w >= 0."""
-        return quaternions(self.rotation)
 
 
 class Port(Record):
@@ -131,6 +84,8 @@ class Body(Record):
     """The point that motion capture tracks, from the body's origin, m; the centre of mass if left out."""
     centre_of_mass: Vector | None = None
     """From the body's origin, in body axes, m; that origin itself if left out."""
+    shape: Annotated[tuple[Part, ...], list_of("parts", 1, MAX_PARTS)] | None = None
+    """The parts that it is made of, for clearance, plumes and pictures."""
 
     @model_validator(mode="after")
     def _move_origin_to_centre_of_mass(self) -> "Body":
@@ -141,9 +96,16 @@ class Body(Record):
 
     def _positions_from(self, centre: Vector) -> dict[str, Any]:
         moved: dict[str, Any] = {"port": self.port and _remounted(centre, self.port)}
+        if self.shape:
+            moved["shape"] = tuple(_remounted(centre, part) for part in self.shape)
         if "marker_offset" in self.model_fields_set:
             moved["marker_offset"] = _from(centre, self.marker_offset)
         return moved
+
+    @property
+    def solids(self) -> Array:
+        """Its shape as a table of `maths.solids`, in body axes. It has no rows without one."""
+        return np.vstack([NO_SOLIDS, *(part.solids for part in self.shape or ())])
 
     @property
     def inertia_matrix(self) -> Array:
@@ -187,6 +149,23 @@ class Thruster(Record):
     """An on/off valve's known delay in opening, by which each pulse falls short, s."""
 
 
+class Wheel(Record):
+    """A reaction wheel. Its momentum and its motor's torque are positive about its axis."""
+
+    name: Name
+    """Its name in faults, logs and plots."""
+    axis: Direction
+    """Of its spin, in body axes."""
+    max_torque: Positive
+    """Of its motor, N m."""
+    max_momentum: Positive
+    """At its top speed, N m s."""
+    momentum: Real = 0.0
+    """At the start, N m s."""
+    spin_inertia: Positive | None = None
+    """About its axis, kg m^2; that of 6,000 rpm at max_momentum if left out."""
+
+
 class Propellant(Record):
     """One tank for all thrusters. Mass falls by impulse / (isp x 9.80665)."""
 
@@ -209,6 +188,8 @@ class Chaser(Body):
 
     thrusters: Annotated[tuple[Thruster, ...], list_of("thrusters", 1, MAX_THRUSTERS)]
     """Its thrusters, in the order of the commands."""
+    wheels: Annotated[tuple[Wheel, ...], list_of("wheels", 0, MAX_WHEELS)] | None = None
+    """Its reaction wheels, which mass and inertia include; none if left out."""
     propellant: Propellant | None = None
     """Without limit or mass if left out."""
 
@@ -242,3 +223,44 @@ class Chaser(Body):
     def dead_times(self) -> Array:
         """s; zero for a throttled thruster."""
         return np.array([thruster.dead_time for thruster in self.thrusters], float)
+
+    @property
+    def wheel_names(self) -> list[str]:
+        return [wheel.name for wheel in self.wheels or ()]
+
+    @property
+    def wheel_axes(self) -> Array:
+        """3 x n, in body axes."""
+        return np.ascontiguousarray(np.reshape([wheel.axis for wheel in self.wheels or ()], (-1, 3)).T, float)
+
+    @property
+    def max_torques(self) -> Array:
+        """Of the wheels, N m."""
+        return np.array([wheel.max_torque for wheel in self.wheels or ()], float)
+
+    @property
+    def max_momenta(self) -> Array:
+        """N m s."""
+        return np.array([wheel.max_momentum for wheel in self.wheels or ()], float)
+
+    @property
+    def start_momenta(self) -> Array:
+        """N m s."""
+        return np.array([wheel.momentum for wheel in self.wheels or ()], float)
+
+    @property
+    def spin_inertias(self) -> Array:
+        """kg m^2."""
+        inertias = [each.spin_inertia or each.max_momentum / _TOP_SPEED_RAD_S for each in self.wheels or ()]
+        return np.array(inertias, float)
+
+    @property
+    def hub_inertia(self) -> Array:
+        """3 x 3: the inertia that a torque meets while the wheels spin freely."""
+        return self.inertia_matrix - (self.wheel_axes * self.spin_inertias) @ self.wheel_axes.T
+
+    @property
+    def actuator_matrix(self) -> Array:
+        """`wrench_matrix`, and then the reaction to one newton metre on each wheel."""
+        reactions = np.vstack([0 * self.wheel_axes, -self.wheel_axes])
+        return np.ascontiguousarray(np.hstack([self.wrench_matrix, reactions]))

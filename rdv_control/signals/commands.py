@@ -3,9 +3,13 @@
 from enum import Enum, IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from rdv_control.maths.compiled import Array
 from rdv_control.signals.reasons import Reason
-from rdv_control.signals.states import NO_GAINS
+from rdv_control.signals.states import NO_GAINS, NO_WHEELS
+
+NO_UNLOADING = np.zeros(3)
 
 
 class Mode(IntEnum):
@@ -94,6 +98,14 @@ class ControllerStatus(NamedTuple):
     """How long it takes by its first plan; zero until there is one."""
     is_released: bool = False
     """The latch is to be open, as the chaser is backing out."""
+    wheel_momentum_n_m_s: Array = NO_WHEELS
+    """The estimator's, passed on to the allocator, like the next."""
+    failed_wheels: tuple[int, ...] = ()
+    unload_n_m_s: Array = NO_UNLOADING
+    """In chaser axes: the momentum that the thrusters are to take out of the wheels."""
+    barred_jets: tuple[int, ...] = ()
+    """Those whose plume could strike the target, which are not to fire. The thrusters are counted from zero,
+    and the count goes on through the reverse of each that is bidirectional."""
 
 
 class ThrusterCommand(NamedTuple):
@@ -106,6 +118,8 @@ class ThrusterCommand(NamedTuple):
     """At most one control period."""
     is_latched: bool = False
     """For the estimator: the ports are held together."""
+    wheel_torque_n_m: Array = NO_WHEELS
+    """Of each wheel's motor, for one control period. Empty lets them all coast."""
 
 
 class Allocation(NamedTuple):

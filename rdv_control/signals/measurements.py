@@ -5,6 +5,9 @@ from typing import NamedTuple
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
+WHEELS = "chaser/wheels"
+"""The topic of the wheels' speeds. They are taken as exact, and have no `sensor_health`."""
+
 
 class Measurement(NamedTuple):
     """One sample, stamped when it was taken. The topic is `<body>/<sensor>`; the sensor decides the fields:
@@ -16,6 +19,7 @@ class Measurement(NamedTuple):
     motion_capture  position and attitude in the inertial (world) frame
     docking_camera  position and attitude of the target's port in the chaser's port; in each port's frame,
                     x is its outward axis and z its up
+    wheels          as the rate, the speed of each wheel in the body, in the scenario's order
 
     Args:
         topic: Such as `chaser/gyro`.

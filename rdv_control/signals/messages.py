@@ -13,7 +13,14 @@ from rdv_control.signals.measurements import Measurement
 from rdv_control.signals.reasons import Reason
 from rdv_control.signals.topics import TOPICS
 
-_WHOLE_NUMBERS = ("stamps_ns", "thruster_health", "sensor_health", "suspected_open")
+_WHOLE_NUMBERS = (
+    "stamps_ns",
+    "thruster_health",
+    "sensor_health",
+    "suspected_open",
+    "failed_wheels",
+    "barred_jets",
+)
 _MATRICES = {"covariance": (12, 12), "target_inertia": (3, 3)}
 
 

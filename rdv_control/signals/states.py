@@ -8,6 +8,7 @@ import numpy as np
 from rdv_control.maths.compiled import Array
 
 NO_GAINS = np.zeros(0)
+NO_WHEELS = np.zeros(0)
 NO_SHRINKAGE = np.zeros(4)
 ORBIT_NORMAL = np.array([0.0, 0.0, 1.0])
 AS_STATED = np.zeros((3, 3))
@@ -122,6 +123,10 @@ class RelativeState(NamedTuple):
     """The central body's north pole in LVLH, as a unit vector. J2 acts about it."""
     contact_shrinkage: Array = NO_SHRINKAGE
     """The share of each `port_sigma` that will be gone by contact, as the camera is finer there."""
+    wheel_momentum_n_m_s: Array = NO_WHEELS
+    """Of each wheel, by its speed."""
+    failed_wheels: tuple[int, ...] = ()
+    """Those, counted from zero, that were found not to follow their commands."""
 
 
 class Truth(NamedTuple):
@@ -135,3 +140,5 @@ class Truth(NamedTuple):
     """The mean force that each thruster gave from this row to the next."""
     latched: bool = False
     """Where a job goes on after a contact: from the row of the first touch until the release."""
+    wheel_momentum_n_m_s: Array = NO_WHEELS
+    """Of each wheel: its spin inertia times its speed in the body."""

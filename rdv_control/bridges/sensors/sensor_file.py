@@ -21,12 +21,12 @@ from rdv_control.bridges.sensors.sources import (
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
+from rdv_control.scenario.attitude import Attitude
 from rdv_control.scenario.document import Document
 from rdv_control.scenario.limits import MAX_FILE_BYTES
 from rdv_control.scenario.problems import KeyPath, Problem, show
 from rdv_control.scenario.text import decode
 from rdv_control.scenario.values import Vector
-from rdv_control.scenario.vehicles import Attitude
 from rdv_control.signals import sensor_topics
 from rdv_control.signals.topics import TOPICS
 
