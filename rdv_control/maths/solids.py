@@ -123,7 +123,8 @@ def _separate(
     between = add(centre, -1.0, triple(other, CENTRE))
     nearest, count, gap_m = between, 0, -math.inf
     for _ in range(_STEPS):
-        if (size_m := length(nearest)) < 1e-12:
+        size_m = length(nearest)  # Numba cannot type an assignment expression here.
+        if size_m < 1e-12:
             return max(gap_m, -own[BOUND]) if gap_m < 0.0 else 0.0
         normal = times(1 / size_m, nearest)
         corner = add(between, 1.0, _support(own, facing, times(-1.0, normal)))
@@ -159,7 +160,8 @@ def _nearest(simplex: Array, count: int, new: Triple) -> tuple[Triple, int]:
     for i in range(count):
         u = add(triple(simplex[i], 0), -1.0, new)
         share = -inner(new, u) / inner(u, u)
-        if share > 0.0 and length(point := add(new, min(share, 1.0), u)) < length(best):
+        point = add(new, min(share, 1.0), u)
+        if share > 0.0 and length(point) < length(best):
             best, first, second = point, i, -1
         for j in range(i):
             v = add(triple(simplex[j], 0), -1.0, new)
