@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.control.feedback import Feedback
+from rdv_control.flight.control.unloading import Unloading
 from rdv_control.flight.executive import Executive, Inputs, ModeState
-from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw
+from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw, wheel_flaw
 from rdv_control.flight.guidance import GuidanceState, StateTransform
 from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.mission import DockingSequencer, GuidanceReport, RegulationSequencer, Sequencer, Task
 from rdv_control.flight.plugins import Guarded, Plugin
 from rdv_control.flight.safety import Cause, SafetyMonitor
+from rdv_control.flight.safety.firing import FiringWatch
 from rdv_control.flight.stamps import StampWatch
 from rdv_control.flight.tuning import NO_DEADBAND, Tuning
 from rdv_control.maths.compiled import Array
@@ -38,6 +40,7 @@ from rdv_control.signals import (
     Setup,
     WrenchDemand,
 )
+from rdv_control.signals.commands import NO_UNLOADING
 
 _STATE_SHAPES = {
     **dict.fromkeys(("position_m", "velocity_m_s", "rate_rad_s", "target_rate_rad_s", "orbit", "pole"), (3,)),
@@ -66,8 +69,11 @@ class Controller:
         self._own_laws = [own for own in (self._feedback.own, own_guidance) if own]
         fitting = self._limits, self._tuning, own_guidance
         self._monitor: SafetyMonitor | None = None
-        if mission.approach:
-            rules = Rulebook(mission)
+        self._unloading = Unloading(mission) if mission.chaser.wheels else None
+        self._barred: tuple[int, ...] = ()
+        self._rules = rules = Rulebook(mission) if mission.approach else None
+        self._firing = self._firing_watch()
+        if rules:
             self._sequencer: Sequencer = DockingSequencer(mission, rules, *fitting)
             self._monitor = SafetyMonitor(mission, rules)
             self._monitor.refit(self._thrust, self._limits)
@@ -178,8 +184,9 @@ class Controller:
             return None
         step_s, executive = self._stamps.gap_s, self._executive
         self._time_ns += round(step_s * 1e9) if step_s >= 0 else self._mission.controller.period_ns
-        if state.thruster_health != self._authority.jets.health:
-            self._refit(state.thruster_health)
+        jets = self._authority.jets
+        if state.thruster_health != jets.health or state.failed_wheels != jets.failed_wheels:
+            self._refit(state)
         time_s, now = self._time_ns / 1e9, None
         if state.valid:
             self._now = now = self._transform(time_s, state)
@@ -192,6 +199,10 @@ class Controller:
         if executive.state is not before:
             self._take_up(executive.state, before)
 
+        if self._firing and self._monitor and now:
+            is_unsafe = self._cause is not None and not self._cause.keeps_rules
+            self._barred, self._thrust = self._firing.step(now, self._task.mode == Mode.ABORT, is_unsafe)
+            self._monitor.restrict(self._thrust)
         self._wrench, self._cause, deadband = None, None, NO_DEADBAND
         if not executive.may_fire:
             self._drift(now)
@@ -254,12 +265,17 @@ class Controller:
         if not (0 <= state.setup < len(Setup) and max(state.sensor_health, default=0) < len(SensorHealth)):
             return "setup or sensor_health has an unknown value"
         flaw = self._authority.jets.health_flaw(state.thruster_health) or valve_flaw(state)
-        return flaw or record_flaw(state, _STATE_SHAPES)
+        return flaw or wheel_flaw(state, self._mission) or record_flaw(state, _STATE_SHAPES)
 
-    def _refit(self, thruster_health: tuple[int, ...]) -> None:
-        self._authority = Authority(self._mission, thruster_health)
+    def _firing_watch(self) -> FiringWatch | None:
+        on_firing = self._rules.on_firing if self._rules else []
+        return FiringWatch(on_firing, self._authority, self._nominal, self._limits) if on_firing else None
+
+    def _refit(self, state: RelativeState) -> None:
+        self._authority = Authority(self._mission, state.thruster_health, state.failed_wheels)
         self._limits = Limits(self._mission, self._authority, self._nominal)
         self._thrust = ThrustModel(self._authority, self._nominal)
+        self._firing = self._firing_watch()
         self._sequencer.refit(self._limits, self._tuning)
         if self._monitor:
             self._monitor.refit(self._thrust, self._limits)
@@ -275,6 +291,9 @@ class Controller:
         has_hold = mode.passed < self._hold_points and isinstance(step, Dock)
         planned_s = until_s - since_s
         margin = cause.margin if cause and cause.action and cause.had_authority else None
+        unload_n_m_s = NO_UNLOADING
+        if self._unloading and self._now and self._wrench is not None and not (cause or mode.is_on_trial):
+            unload_n_m_s = self._unloading.wanted_n_m_s(self._now, self._report.geometry)
         return ControllerStatus(
             stamp_ns=state.stamp_ns,
             mode=mode.mode,
@@ -303,6 +322,10 @@ class Controller:
             step_progress=min((self._time_ns / 1e9 - since_s) / planned_s, 1.0) if planned_s > 0 else 0.0,
             step_planned_s=planned_s,
             is_released=mode.is_released,
+            wheel_momentum_n_m_s=state.wheel_momentum_n_m_s,
+            failed_wheels=state.failed_wheels,
+            unload_n_m_s=unload_n_m_s,
+            barred_jets=self._barred,
         )
 
 

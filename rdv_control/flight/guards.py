@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from rdv_control.scenario import Mission
 from rdv_control.signals import ControllerStatus, RelativeState
 
 Shapes = Mapping[str, tuple[int, ...]]
@@ -49,3 +50,10 @@ def valve_flaw(record: RelativeState | ControllerStatus) -> str | None:
     if gains and not (len(gains) == len(record.thruster_health) and 0 < min(gains) <= sum(gains) < LARGEST):
         return "thrust_gains does not fit the thrusters"
     return None
+
+
+def wheel_flaw(record: RelativeState | ControllerStatus, mission: Mission) -> str | None:
+    count, momenta = len(mission.chaser.wheels or ()), record.wheel_momentum_n_m_s.tolist()
+    if len(momenta) not in (0, count) or not math.hypot(*momenta) < LARGEST:
+        return "wheel_momentum_n_m_s does not fit the wheels"
+    return "failed_wheels does not fit the wheels" if max(record.failed_wheels, default=-1) >= count else None

@@ -102,3 +102,13 @@ def linearise(
     put(n, 0, unrotate(body_to_lvlh, scaled(drift, -mass_kg)))
     put(n, 3, torque)
     return a, b, n
+
+
+@subroutine
+def add_wheels(a: Array, n: Array, stored_n_m_s: Array, carried_rad_s: Array, inverse_inertia: Array) -> None:
+    """Add to A and n the gyroscopic torque of the wheels' momentum. Their reaction is a part of u.
+
+    The momentum, and the frame's inertial rate, are in the chaser's axes.
+    """
+    paste(a, 9, 9, product(inverse_inertia, skew(stored_n_m_s)), 1.0)
+    put(n, 3, plus(n[3:], cross(carried_rad_s, stored_n_m_s)))

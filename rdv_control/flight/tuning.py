@@ -20,6 +20,7 @@ _TIME_CONSTANTS = 30  # In the duration of a job like the paper's.
 _SLOWEST_RAD_S = np.array([0.004, 0.12])
 _DEADBAND = 0.3  # Of what contact allows.
 _MISMATCH = 0.05  # Between thrusters that should balance, as a fraction of their force.
+_ASKEW = 0.1  # Of its distance: the arm that stands for the misalignment of a thruster through the centre.
 _LAG_RAD = 0.7  # Of a phase margin of about 1.3.
 _LOOSE_RAD = math.radians(4)
 _LOOSEST = 0.4  # Of the slowest attitude poles, where a swing does no harm.
@@ -87,7 +88,7 @@ class Tuning:
         """How far the port wanders if pulses are not trimmed."""
         self._swing_rad = float(np.abs(turns @ bits[3:]).max() * self.damping[1] / self.stiffness[1])
         """How far the attitude then swings."""
-        arm_m = np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean()
+        arm_m = max(np.linalg.norm(chaser.wrench_matrix[3:], axis=0).mean(), _ASKEW * authority.jets.arm_m)
         upset_1_m = _MISMATCH * chaser.mass * arm_m / chaser.inertia_matrix.diagonal().min()
         self._upsetting_m_s2 = float(_LOOSE_RAD * self.stiffness[1] / upset_1_m)
 

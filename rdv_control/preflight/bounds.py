@@ -14,7 +14,7 @@ def greatest_push_m_s2(scenario: Scenario, authority: Authority) -> float:
         return np.inf
     forces_n = jets.matrix[jets.axes < 3] * jets.ceiling_n
     each_axis_n = np.maximum(forces_n.clip(min=0).sum(axis=1), -forces_n.clip(max=0).sum(axis=1))
-    force_n = float(min(np.linalg.norm(each_axis_n), jets.ceiling_n.sum()))
+    force_n = float(min(np.linalg.norm(each_axis_n), jets.ceiling_n[~jets.is_wheel].sum()))
     dry_kg = chaser.mass - (chaser.propellant.mass if chaser.propellant else 0.0)
     return force_n * max(valves.thrust_scale if valves else 1.0, 1.0) / dry_kg
 

@@ -50,7 +50,7 @@ class _Axis:
 
 
 def zones(scenario: Scenario, _: Authority) -> Finding | None:
-    if not (room := Rulebook(scenario).zones):
+    if not (room := Rulebook(scenario).hard_zones):
         return None
     text = (
         f"the start is {room.clearance_m(scenario.initial.position):.3g} m from the nearest wall or obstacle"
@@ -96,7 +96,7 @@ def hold_points(scenario: Scenario, authority: Authority) -> Finding | None:
 
 
 def _hold_doubts(scenario: Scenario, authority: Authority, point: HoldPoint) -> Doubts:
-    axis, room = _Axis(scenario), Rulebook(scenario).zones
+    axis, room = _Axis(scenario), Rulebook(scenario).hard_zones
     corridor, rules = axis.corridor, axis.corridor.rules
     slack_m = hold_tolerance_m(rules, point, scenario.planar) + corridor.lever_m
     place_m = _place_m(scenario, axis, point)

@@ -47,7 +47,7 @@ def start(scenario: Scenario, authority: Authority) -> Finding:
     )
     is_lined_up = view.lateral_m < corridor.radius_m(view.gap_m) and view.speed_m_s < corridor.rules.max_speed
     is_closing = not (view.inside or is_lined_up) and scenario.start_position_m @ velocity_m_s < 0
-    zones = Rulebook(scenario).zones
+    zones = Rulebook(scenario).hard_zones
     if is_closing and np.linalg.norm(path_m, axis=1).min() < corridor.touching_radius_m:
         place = "into the keep-out sphere"
     elif breach := zones.breach(path_m[zones.clearance_m(path_m).argmin()]):
@@ -66,7 +66,11 @@ def _unavoidable(scenario: Scenario, authority: Authority, corridor: CorridorSha
     if not math.isfinite(push_m_s2):
         return None
     (target, chaser), orbit_rad_s = initial_states(scenario), fastest_orbit_rad_s(scenario)
-    speed_m_s, rules, zones = math.dist(chaser[3:6], target[3:6]), corridor.rules, Rulebook(scenario).zones
+    speed_m_s, rules, zones = (
+        math.dist(chaser[3:6], target[3:6]),
+        corridor.rules,
+        Rulebook(scenario).hard_zones,
+    )
     span_s = min(speed_m_s / push_m_s2, _SHORT_ARC_RAD / orbit_rad_s if orbit_rad_s else math.inf)
     times_s = np.linspace(0, min(span_s, scenario.duration), _SAMPLES)
     path_m = drift_path_m(scenario.mu_m3_s2, target, chaser, times_s, scenario.true_strengths)

@@ -3,8 +3,20 @@
 The plant's referee has its own, so that a mistake here cannot excuse itself.
 """
 
-from rdv_control.rules.base import DriftRule, Guess, Margin, PathRule, Rows, Rule
+from rdv_control.rules.base import DriftRule, FiringRule, Guess, Margin, PathRule, Rows, Rule
 from rdv_control.rules.rulebook import RULES, Rulebook
 from rdv_control.rules.zones import Zone, Zones
 
-__all__ = ["RULES", "DriftRule", "Guess", "Margin", "PathRule", "Rows", "Rule", "Rulebook", "Zone", "Zones"]
+__all__ = [
+    "RULES",
+    "DriftRule",
+    "FiringRule",
+    "Guess",
+    "Margin",
+    "PathRule",
+    "Rows",
+    "Rule",
+    "Rulebook",
+    "Zone",
+    "Zones",
+]

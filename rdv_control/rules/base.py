@@ -103,3 +103,14 @@ class DriftRule(Rule):
     @abstractmethod
     def margins(self, drifts_m: Array, covariances: Array, sigmas: Array) -> Array:
         """For each number of sigmas and each drift, whose positions in LVLH are samples x 3."""
+
+
+class FiringRule(Rule):
+    """One on which jets may fire: the thrusters, and then the reverse of each that is bidirectional."""
+
+    reach_m = np.inf
+    """With the centres of mass further apart than this, any jet may fire."""
+
+    @abstractmethod
+    def margins(self, positions_m: Array, attitude: Array, error_m: float, error_rad: float) -> Array:
+        """For each jet, the least over these places of the chaser. The pose is in the target's body."""

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
-from rdv_control.maths.rotations import inverse, multiply, unrotate
+from rdv_control.maths.rotations import inverse, multiply, rotate, unrotate
+from rdv_control.rules.shapes import Berth
 from rdv_control.scenario import Mission
 from rdv_control.scenario.rules import corridor_slope
 
@@ -42,8 +43,12 @@ class CorridorShape:
         """The chaser's port, in its body."""
         self.lever_m = float(np.linalg.norm(self.arm_m))
         self.touching_radius_m = rules.keep_out_radius + self.lever_m
-        """Beyond this, the centre of mass keeps the port outside the sphere at any attitude."""
-        self.safe_radius_m = self.touching_radius_m + _CLEARANCE * rules.keep_out_radius
+        """Beyond this, the centre of mass keeps the port outside the sphere at any attitude, and the chaser
+        clear of a shape that turns."""
+        self.safe_radius_m = self.touching_radius_m + (margin_m := _CLEARANCE * rules.keep_out_radius)
+        """Guidance enters and leaves the corridor here, where the chaser is free to turn."""
+        if rules.clearance or rules.plume:
+            self._clear_the_shape(Berth(mission), margin_m)
         self.length_m = (
             math.sqrt(self.safe_radius_m**2 - self.docked_m[1:] @ self.docked_m[1:]) - self.docked_m[0]
         )
@@ -59,6 +64,14 @@ class CorridorShape:
             ("rate", "deg/s", math.degrees(1), min(contact.tilt_rate_deg, contact.roll_rate_deg)),
         )
         """What contact allows in each row of `port_motion`: name, unit, factor from SI, and error."""
+
+    def _clear_the_shape(self, berth: Berth, margin_m: float) -> None:
+        """A shape that turns is avoided as a larger sphere. One that is still only lengthens the corridor."""
+        if berth.is_swept and berth.least_m:
+            self.touching_radius_m = max(self.touching_radius_m, berth.reach_m + berth.least_m)
+        if berth.is_swept or self.is_open:
+            ray = rotate(self.frame, self.docked_m), rotate(self.frame, np.eye(3)[0])
+            self.safe_radius_m = max(self.safe_radius_m, berth.radius_m(*ray, 2 * margin_m))
 
     def radius_m(self, gap_m: float) -> float:
         return cone_room_m(self.tip_m, self.slope, float(gap_m), 0.0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rdv_control.maths.compiled import Array
+from rdv_control.rules.corridor import CorridorShape
 
 TIME = 0
 """From the first row, s."""
@@ -24,11 +25,11 @@ RATE_ERROR = 23
 WIDTH = 24
 
 
-def lined_up_path(times_s: Array, states: Array, in_corridor: Array, lever_m: float) -> Array:
+def lined_up_path(times_s: Array, states: Array, in_corridor: Array, corridor: CorridorShape) -> Array:
     """From the centre of mass's states in LVLH, and the same as offsets in the corridor and their rates.
 
     The attitude is not known. In the corridor it is taken to be that of docking, and elsewhere the port is
-    taken to point at the target.
+    taken to point at the target, with an error of half a turn.
     """
     path = np.zeros((len(states), WIDTH))
     path[:, TIME], path[:, POSITION:PORT_OFFSET], path[:, PORT_OFFSET:MISALIGNMENT] = (
@@ -36,5 +37,8 @@ def lined_up_path(times_s: Array, states: Array, in_corridor: Array, lever_m: fl
         states,
         in_corridor,
     )
-    path[:, PORT_DISTANCE] = np.linalg.norm(states[:, :3], axis=1) - lever_m
+    path[:, PORT_DISTANCE] = np.linalg.norm(states[:, :3], axis=1) - corridor.lever_m
+    gap_m, lateral_m = in_corridor[:, 0], np.hypot(in_corridor[:, 1], in_corridor[:, 2])
+    is_astray = lateral_m > corridor.tip_m + corridor.slope * gap_m + corridor.lever_m
+    path[:, ANGLE_ERROR] = np.pi * (is_astray | (gap_m < -corridor.lever_m) | (gap_m > corridor.length_m))
     return path

@@ -5,18 +5,32 @@ from typing import TypeVar
 import numpy as np
 
 from rdv_control.maths.compiled import Array
-from rdv_control.rules.base import DriftRule, Margin, PathRule, Rule
+from rdv_control.rules.base import DriftRule, FiringRule, Margin, PathRule, Rule
 from rdv_control.rules.box import KeepInBox
+from rdv_control.rules.clearance import Clearance
 from rdv_control.rules.contact import ContactLimits
 from rdv_control.rules.keep_out import KeepOut
 from rdv_control.rules.obstacles import Obstacles
 from rdv_control.rules.passive_safety import PassiveSafety
+from rdv_control.rules.plume import PlumeRule
 from rdv_control.rules.speed import SpeedLimit
 from rdv_control.rules.spin import SpinLimit
+from rdv_control.rules.standoff import Standoff
 from rdv_control.rules.zones import Zone, Zones
 from rdv_control.scenario import Mission
 
-RULES: list[type[Rule]] = [KeepOut, SpeedLimit, SpinLimit, KeepInBox, Obstacles, ContactLimits, PassiveSafety]
+RULES: list[type[Rule]] = [
+    KeepOut,
+    SpeedLimit,
+    SpinLimit,
+    KeepInBox,
+    Obstacles,
+    Clearance,
+    Standoff,
+    ContactLimits,
+    PassiveSafety,
+    PlumeRule,
+]
 
 _Kind = TypeVar("_Kind")
 _SLACK = 0.1  # By this share, a path may fall short of the margin that its ends have.
@@ -28,7 +42,11 @@ class Rulebook:
     def __init__(self, mission: Mission) -> None:
         rules = [rule(mission) for rule in RULES if rule.applies(mission)]
         self.on_path = [rule for rule in rules if isinstance(rule, PathRule)]
-        self.zones = Zones(mission, [rule for rule in rules if isinstance(rule, Zone)])
+        zones = [rule for rule in rules if isinstance(rule, Zone)]
+        self.zones = Zones(mission, zones)
+        self.hard_zones = Zones(mission, [zone for zone in zones if not isinstance(zone, Standoff)])
+        """Those that it breaks a rule to enter."""
+        self.on_firing = [rule for rule in rules if isinstance(rule, FiringRule)]
         self.on_drift = [rule for rule in rules if isinstance(rule, DriftRule)]
         self.drift_horizon_s = max((rule.horizon_s for rule in self.on_drift), default=0.0)
         self.drift_beyond_m = min((rule.beyond_m for rule in self.on_drift), default=np.inf)

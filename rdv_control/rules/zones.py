@@ -41,6 +41,9 @@ class Zone(PathRule):
     def clearances_m(self, points_m: Array) -> Array:
         """A row for each point, and a column for each part, such as a wall. Negative on the wrong side."""
 
+    def follow(self, target_attitude: Array) -> None:
+        """For a zone that is fixed in the target's body, which has this attitude in LVLH."""
+
     def describe(self, part: int, depth_m: float) -> str:
         """A breach, in words."""
         return f"beyond {self.name}, by {depth_m:.3g} m"
@@ -85,6 +88,10 @@ class Zones:
 
     def __bool__(self) -> bool:
         return bool(self._zones)
+
+    def follow(self, target_attitude: Array) -> None:
+        for zone in self._zones:
+            zone.follow(target_attitude)
 
     def clearances_m(self, points_m: ArrayLike) -> Array:
         """From each part of each zone."""

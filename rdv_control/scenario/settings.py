@@ -90,5 +90,7 @@ class Settings(Record):
     """The same for motion capture where there is no GNSS, in position sigmas."""
     tracker_wander_time: Positive = 2.0
     """The correlation time of that error, s."""
+    wheel_friction: Annotated[Number, Field(ge=0, lt=1)] = 0.02
+    """The share of its max_torque that a sound wheel may lose to friction."""
     fault_odds: Annotated[Number, Field(gt=1, le=1e15)] = 400.0
     """A thruster fault is declared once its hypothesis leads every rival by these odds."""

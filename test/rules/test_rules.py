@@ -86,7 +86,7 @@ def test_a_state_that_meets_a_rule_s_rows_keeps_the_rule():
     )
     states = random.normal([-1, 0.2, 0, 0, 0, 0], [0.6, 0.5, 0, 0.08, 0.03, 0], (4000, 6))
     seen = states @ to_corridor.T - np.r_[corridor.docked_m, 0, 0, 0]
-    path, checked = columns.lined_up_path(0.0, states, seen, corridor.lever_m), set()
+    path, checked = columns.lined_up_path(0.0, states, seen, corridor), set()
     for rule in rules.on_path:
         kept = rule.margins(path).reshape(len(path), -1).min(axis=1) > 0
         for node in range(1, 4):

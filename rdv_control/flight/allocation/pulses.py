@@ -34,9 +34,18 @@ class Modulator:
         _owe(self.owed, wrench, self._jets.axes, self._jets.stuck_wrench, self._period_s)
 
     def start(
-        self, impulse_n_s: Array, deadband: Array, dead_time_s: float, timing_step_s: float, gains: Array
+        self,
+        impulse_n_s: Array,
+        ceiling_n_s: Array,
+        deadband: Array,
+        dead_time_s: float,
+        timing_step_s: float,
+        gains: Array,
     ) -> None:
-        """Choose the pulses of a frame, for this impulse from each jet, and what was learnt of the valves."""
+        """Choose the pulses of a frame, for this impulse from each jet, and what was learnt of the valves.
+
+        The wheels' part stays owed, since they can follow the pulses that are really fired.
+        """
         jets, table, pulses = self._jets, self._table, impulse_n_s.copy()
         if self._must_wait(pulses):
             pulses[:] = 0.0
@@ -46,14 +55,22 @@ class Modulator:
         if not _drop_short(
             pulses, table, gains, jets.owners, self._twins, jets.matrix, deadband, timing_step_s
         ):
-            trimmed = self._trim(jets.matrix @ impulse_n_s, _TRIM_TO * deadband)
+            trimmed = self._trim(jets.matrix @ impulse_n_s, ceiling_n_s, _TRIM_TO * deadband)
             pulses = pulses if trimmed is None else trimmed
-        _time(table, pulses, dead_time_s, timing_step_s, jets.frame_s)
+        _time(table, pulses, jets.owners, dead_time_s, timing_step_s, jets.frame_s)
 
     def step(self) -> tuple[Array, Array, Array]:
         """Each thruster's force and on-time for the coming period, and what is then owed on all six axes."""
         jets = self._jets
         return _fire(self._table, self.owed, self._period_s, jets.axes, jets.matrix, jets.to_thrusters)
+
+    def unclaimed(self) -> Array:
+        """What will still be owed once the frame's pulses have ended."""
+        table = self._table
+        coming_n_s = (
+            table[_FORCE_N] * table[_GAIN] * (table[_OPEN_S] - np.minimum(table[_DEAD_S], table[_OPEN_S]))
+        )
+        return np.asarray(self.owed - self._jets.matrix @ coming_n_s)
 
     def _must_wait(self, pulses: Array) -> bool:
         """A long burn waits for a valve that has to reverse, as the others alone would upset the chaser."""
@@ -62,10 +79,10 @@ class Modulator:
         is_resting = self._twins @ (self._table[_FORCE_N] > 0)
         return bool((pulses > _LONG * self._jets.frame_s * self._jets.full_n)[is_resting].any())
 
-    def _trim(self, impulse: Array, tolerance: Array) -> Array | None:
+    def _trim(self, impulse: Array, ceiling_n_s: Array, tolerance: Array) -> Array | None:
         """Give less than one bit, as the difference of longer pulses that oppose each other."""
         jets, gains, resting = self._jets, self._table[_GAIN], self._table[_IS_RESTING]
-        bits_n_s, most_n_s = jets.bit_n_s * gains, jets.ceiling_n * jets.frame_s * gains
+        bits_n_s, most_n_s = jets.bit_n_s * gains, ceiling_n_s * gains
         floor, ceiling = np.zeros(len(resting)), np.where(resting, 0.0, most_n_s)
         while (pulses := self._solver.least_fuel(impulse, ceiling, floor, tolerance)) is not None:
             short = np.where(pulses < bits_n_s, pulses, 0.0)
@@ -100,7 +117,10 @@ def _drop_short(
         is_resting = False  # A two-way valve rests for a frame before it reverses.
         for j in range(len(pulses)):
             is_resting |= twins[i, j] and table[_FORCE_N, j] > 0
-        table[_IS_RESTING, i], table[_GAIN, i] = is_resting, gains[owners[i]] if len(gains) else 1.0
+        table[_IS_RESTING, i], table[_GAIN, i] = (
+            is_resting,
+            gains[owners[i]] if len(gains) and owners[i] >= 0 else 1.0,
+        )
         least_n_s = table[_BIT_N_S, i] * table[_GAIN, i]
         if table[_IS_VALVE, i]:  # Half of a timer's step is nearer to one than to none.
             least_n_s = max(least_n_s, 0.6 * (table[_FULL_N, i] * step_s))
@@ -113,7 +133,9 @@ def _drop_short(
 
 
 @kernel
-def _time(table: Array, pulses: Array, learnt_dead_s: float, step_s: float, frame_s: float) -> None:
+def _time(
+    table: Array, pulses: Array, owners: NDArray[np.intp], learnt_dead_s: float, step_s: float, frame_s: float
+) -> None:
     """A valve gives full force for part of the frame; a throttled thruster, part force for all of it.
 
     A valve that was shut is held open for longer by its dead time, and for whole steps of its driver's timer.
@@ -127,7 +149,7 @@ def _time(table: Array, pulses: Array, learnt_dead_s: float, step_s: float, fram
             on_s = max(impulse_n_s / force_n, min_on_s) + dead_s
             if step_s and on_s < frame_s:
                 on_s = step_s * max(np.rint(on_s / step_s), np.ceil(min_on_s / step_s - 1e-9))
-        elif impulse_n_s > 0:
+        elif impulse_n_s > 0 and owners[i] >= 0:
             force_n, on_s = impulse_n_s / frame_s, frame_s
         table[_FORCE_N, i], table[_OPEN_S, i], table[_DEAD_S, i] = force_n, min(on_s, frame_s), dead_s
         table[_WAS_OPEN, i] = on_s > frame_s - 1e-9

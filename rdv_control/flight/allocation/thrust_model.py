@@ -21,7 +21,7 @@ _FIRST_TORQUE = 0.5  # Of each jet, which turning may take before pushing has ha
 class ThrustModel:
     def __init__(self, authority: Authority, nominal: Authority) -> None:
         self._jets = jets = authority.jets
-        self._solver = FuelSolver(jets.matrix, jets.axes >= 3)
+        self._solver = FuelSolver.of(jets)
         self.table: Array = np.zeros((_BASE + 1, _JETS + len(jets.ceiling_n)))
         self.table[_BASE] = self._nearest(np.zeros(6))
         for axis in jets.axes:

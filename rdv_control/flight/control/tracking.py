@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rdv_control.flight.guidance import GuidanceState, Reference
-from rdv_control.flight.model import linearise
+from rdv_control.flight.model import add_wheels, linearise
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import (
@@ -45,6 +45,7 @@ class Tracking:
             state.disturbance,
             now.attitude,
             now.rate_rad_s,
+            now.stored_n_m_s,
             *reference[:6],
             owed,
             model.lead_s,
@@ -127,6 +128,7 @@ def _about(
     disturbance: Array,
     attitude: Array,
     rate: Array,
+    stored: Array,
     goal_position: Array,
     goal_velocity: Array,
     goal_acceleration: Array,
@@ -155,6 +157,7 @@ def _about(
         inertia,
         inverse_inertia,
     )
+    add_wheels(a, forward, stored, unrotate(turn, goal_rate), inverse_inertia)
     push = minus(goal_acceleration, disturbance[:3])
     for i in range(3):
         for j in range(3):

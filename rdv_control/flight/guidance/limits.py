@@ -14,7 +14,7 @@ from rdv_control.scenario import Mission
 from rdv_control.scenario.rules import stopping_distance_m
 
 SHARE = 0.45
-_BRAKING_SHARE = 0.8
+_BRAKING_SHARE, _MOMENTUM_SHARE = 0.8, 0.35
 _SHARPEST_S = 1.0  # No reference reaches its top speed sooner, however strong the thrusters.
 _FASTEST_TURN_RAD_S = 0.3
 _TRACKING = 0.005  # Of the speed limit.
@@ -22,13 +22,17 @@ _TRACKING = 0.005  # Of the speed limit.
 
 class Limits:
     def __init__(self, mission: Mission, authority: Authority, nominal: Authority) -> None:
+        self.fuel: Array = authority.fuel[:3]
+        self.spares_target = authority.in_corridor.is_complete or not authority.is_complete
+        """False if a direction would be lost without a thruster whose plume strikes the target."""
+        if authority.in_corridor.is_complete:
+            authority = authority.in_corridor
         speed_m_s = np.inf if mission.approach is None else mission.approach.max_speed
         sharpest_s = max(_SHARPEST_S, 5 * authority.jets.frame_s)
         self.is_complete = authority.is_complete
         self.free = mission.is_free
         self.thrust_m_s2: Array = np.minimum(SHARE * authority.acceleration[:3], speed_m_s / sharpest_s)
         """3 x 2: along each body axis, each way."""
-        self.fuel: Array = authority.fuel[:3]
         # A direction that is lost can still be had with a side effect, or after a turn.
         usable = np.where(authority.acceleration > 0, authority.acceleration, nominal.acceleration / 2)
         self.acceleration_m_s2 = min(SHARE * float(usable[:3].min()), speed_m_s / sharpest_s)
@@ -47,6 +51,8 @@ class Limits:
         """For a reference that turns."""
         self._turning_rad_s2 = np.where(self.free[3:], np.minimum(authority.acceleration[3:].min(1), 1e9), -1)
         self.turn_rad_s = _FASTEST_TURN_RAD_S
+        if mission.chaser.wheels:
+            self._pace_by_wheels(mission, authority)
         self.period_s, self.frame_s = mission.controller.period_s, authority.jets.frame_s
         self.reversal_s = authority.jets.reversal_s
         self.reaction_s = max(0.3, 3 * authority.jets.frame_s)
@@ -57,6 +63,21 @@ class Limits:
         lost = (authority.wrench[:3] == 0) @ np.array([1.0, -1.0])
         self.lost_direction: Array | None = lost / np.linalg.norm(lost) if lost.any() else None
         """The way, in body axes, that the chaser can no longer push."""
+
+    def _pace_by_wheels(self, mission: Mission, authority: Authority) -> None:
+        """Turn no faster than the wheels can, unless the job needs more and the thrusters have it."""
+        moments, (rate_rad_s, acceleration_rad_s2) = (
+            mission.chaser.inertia_matrix.diagonal(),
+            authority.by_wheels,
+        )
+        if most_rad_s := _MOMENTUM_SHARE * float((authority.endurance[3:].min(axis=1) / moments).min()):
+            self.turn_rad_s = min(self.turn_rad_s, most_rad_s)
+        if (rules := mission.approach) and rate_rad_s and self.is_complete:
+            # A whole turn while it crosses the sphere twice, and enough to keep up with a tumble.
+            needed_rad_s = math.pi * rules.max_speed / (2 * rules.keep_out_radius)
+            needed_rad_s = max(needed_rad_s, 2 * math.radians(math.hypot(*mission.target.rate_deg)))
+            self.turn_rad_s = min(self.turn_rad_s, max(_MOMENTUM_SHARE * rate_rad_s, needed_rad_s))
+            self.turn_rad_s2 = min(self.turn_rad_s2, max(SHARE * acceleration_rad_s2, needed_rad_s**2))
 
     def surest_axis(self, direction: Array) -> Array:
         """Square to this direction in the body, the axis about which the chaser still turns best."""

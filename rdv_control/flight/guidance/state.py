@@ -12,6 +12,7 @@ from rdv_control.maths.vectors import apply, cross, invert, vector
 from rdv_control.scenario import Mission
 from rdv_control.signals import RelativeState
 
+_NOTHING_STORED = np.zeros(3)
 _FLOOR, _YAW = np.array([1.0, 1.0, 0.0]), np.array([1.0, 0.0, 0.0, 1.0])
 
 
@@ -41,6 +42,8 @@ class GuidanceState(NamedTuple):
     uncertainty_m: float
     """That many sigmas of the port's position."""
     uncertainty_m_s: float
+    stored_n_m_s: Array = _NOTHING_STORED
+    """The momentum of all the wheels, in the chaser's axes."""
 
     @property
     def contact_sigma(self) -> Array:
@@ -54,7 +57,7 @@ class StateTransform:
         self._is_planar = mission.planar
         self._is_free, self._ports = target.motion == "free", mission.port_poses
         self._mu_m3_s2, self._mass_kg = mission.mu_m3_s2, mission.chaser.mass
-        self._sigmas = mission.settings.confidence_sigmas
+        self._sigmas, self._wheel_axes = mission.settings.confidence_sigmas, mission.chaser.wheel_axes
         self._stated_inertia = target.inertia_matrix, target.inverse_inertia
 
     def __call__(self, time_s: float, state: RelativeState) -> GuidanceState:
@@ -77,9 +80,9 @@ class StateTransform:
         orbit = np.array([*state.orbit.tolist(), self._mu_m3_s2])
         sigmas, (sigma_m, sigma_m_s, _, _) = self._sigmas, state.port_sigma.tolist()
         mass_kg = self._mass_kg - state.propellant_used_kg
-        return GuidanceState(
-            time_s, state, *derived, orbit, mass_kg, inertia, sigmas, sigmas * sigma_m, sigmas * sigma_m_s
-        )
+        momenta, errors = state.wheel_momentum_n_m_s, (sigmas, sigmas * sigma_m, sigmas * sigma_m_s)
+        stored_n_m_s = self._wheel_axes @ momenta if len(momenta) else _NOTHING_STORED
+        return GuidanceState(time_s, state, *derived, orbit, mass_kg, inertia, *errors, stored_n_m_s)
 
 
 def _in_plane(state: RelativeState) -> RelativeState:

@@ -63,6 +63,7 @@ class Context:
     def observe(self, now: GuidanceState) -> None:
         """Once in each control period, before any manoeuvre."""
         self.now = now
+        self.rules.zones.follow(now.state.target_attitude)
         self.here = locate(now, self.corridor, self.rules.zones, self.limits, self.planner.final_gap_m)
         self.handover.observe(now, self.here.range_m)
         if self._attitude:

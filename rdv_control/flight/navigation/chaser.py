@@ -1,4 +1,4 @@
-"""The chaser's state relative to the target, and the health of its thrusters."""
+"""The chaser's state relative to the target, and the health of its actuators."""
 
 import math
 from itertools import compress
@@ -33,6 +33,7 @@ from rdv_control.flight.navigation.filters.relative import (
     relative_state,
     unpack,
 )
+from rdv_control.flight.navigation.filters.stored import note_stored
 from rdv_control.flight.navigation.filters.vehicle import chaser_model
 from rdv_control.flight.navigation.findings import Findings
 from rdv_control.flight.navigation.fix import PositionFix
@@ -41,6 +42,7 @@ from rdv_control.flight.navigation.screening.inbox import BODY_FIELDS
 from rdv_control.flight.navigation.screening.reach import chaser_reach
 from rdv_control.flight.navigation.screening.sensors import fix_topic
 from rdv_control.flight.navigation.screening.setup import SetupCheck
+from rdv_control.flight.navigation.wheels import WheelWatch
 from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.orbits import gravity, lvlh_attitude
@@ -57,6 +59,7 @@ from rdv_control.signals import (
     ThrusterHealth,
     sensor_topics,
 )
+from rdv_control.signals.measurements import WHEELS
 from rdv_control.signals.states import NO_SHRINKAGE
 
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12), "target_inertia": (3, 3)}
@@ -101,7 +104,18 @@ class ChaserEstimator(Estimator):
         self._setup_check = SetupCheck(mission) if "target/motion_capture" in topics else None
         self._gauge, self._findings = PropellantGauge(mission), Findings(mission, self.journal)
         self._is_perturbed = any(mission.assumed_strengths)
+        self._wheels = WheelWatch(mission, self.journal) if mission.chaser.wheels else None
+        if self._wheels:
+            self.topics, rows = (*topics, WHEELS), self._oldest_ns // self._period_ns + 3
+            self._vehicle = self._vehicle._replace(stored=np.full((rows, 4), np.inf))
         self._last = self._unknown(0)
+
+    def measure(self, sample: Measurement) -> None:
+        """Hand in a `sample`. It is used by the first step whose stamp is not before its own."""
+        if self._wheels and sample.topic == WHEELS:
+            self._wheels.measure(sample)
+        else:
+            self._inbox.put(sample)
 
     def commanded(self, command: ThrusterCommand, trusted: bool = False) -> None:
         """Hand in the `command` that follows the step of the same stamp. `trusted` skips its checks."""
@@ -119,6 +133,8 @@ class ChaserEstimator(Estimator):
         )
         self._is_latched = bool(command.is_latched)
         self._log.append(self._seconds(stamp_ns), forces_n, on_times_s)
+        if self._wheels:
+            self._wheels.commanded(command)
         if any(on_times_s):
             self._isolation.commanded(forces_n, on_times_s)
             self._setup_check = None
@@ -128,13 +144,18 @@ class ChaserEstimator(Estimator):
 
     def checkpoint(self) -> dict[str, Any]:
         """What must outlive a restart, as JSON can hold it."""
-        return {"thruster_health": list(self._isolation.health), "propellant_used_kg": self._gauge.rounded_kg}
+        kept = {"thruster_health": list(self._isolation.health), "propellant_used_kg": self._gauge.rounded_kg}
+        return kept | {"failed_wheels": list(self._wheels.failed)} if self._wheels else kept
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         """Take up an earlier `checkpoint`. Call it before the first step."""
         health = tuple(int(ThrusterHealth(state)) for state in checkpoint["thruster_health"])
-        if len(health) != len(self._isolation.health):
+        failed = tuple(map(int, checkpoint.get("failed_wheels", ())))
+        wheels = range(len(self._mission.chaser.wheel_names))
+        if len(health) != len(self._isolation.health) or not set(failed) <= set(wheels):
             raise ValueError("it is of another vehicle")
+        if self._wheels:
+            self._wheels.failed = failed
         self._isolation.restore(health)
         self._gauge.used_kg = float(checkpoint["propellant_used_kg"])
 
@@ -144,8 +165,17 @@ class ChaserEstimator(Estimator):
         `trusted` skips the checks of its form, for one that a `TargetEstimator` has just made.
         """
         if not (flaw := self._tick(target.stamp_ns)):
-            self._last = self._state(target, trusted)
-        return self._last if flaw in (None, REPEATED) else self._unknown(target.stamp_ns)
+            if wheels := self._wheels:
+                wheels.step(target.stamp_ns, self._delay_s)
+                note_stored(self._vehicle.stored, self._seconds(target.stamp_ns), wheels.stored_n_m_s)
+            self._last = self._with_wheels(self._state(target, trusted))
+        return self._last if flaw in (None, REPEATED) else self._with_wheels(self._unknown(target.stamp_ns))
+
+    def _with_wheels(self, state: RelativeState) -> RelativeState:
+        if (wheels := self._wheels) is None:
+            return state
+        state.disturbance[3:] += self._vehicle.inverse_inertia @ wheels.unasked_n_m
+        return state._replace(wheel_momentum_n_m_s=wheels.momentum_n_m_s, failed_wheels=wheels.failed)
 
     def _forget(self, epoch_ns: int | None) -> None:
         super()._forget(epoch_ns)
@@ -192,7 +222,7 @@ class ChaserEstimator(Estimator):
         for force_n, (lowest_n, highest_n) in compress(zip(forces_n, self._forces_n, strict=True), forces_n):
             if not lowest_n <= force_n <= highest_n:
                 return "force_n is beyond the thruster's limit"
-        return None
+        return self._wheels.command_flaw(command) if self._wheels else None
 
     def _state(self, target: TargetState, trusted: bool) -> RelativeState:
         stamp_ns, now_s = target.stamp_ns, self._seconds(target.stamp_ns)

@@ -50,7 +50,7 @@ class Lookahead:
             plan.states[rows] + errors.reshape(-1, 6),
             plan.in_corridor[rows] + seen.reshape(-1, 6),
         )
-        return lined_up_path(ahead_s, states, offsets, corridor.lever_m)
+        return lined_up_path(ahead_s, states, offsets, corridor)
 
     def strays(self, now: GuidanceState, plan: Plan, scale: float) -> bool:
         """Whether a new plan would be cheaper or safer than a return to this one."""

@@ -136,7 +136,7 @@ class MinimumFuelLP:
             np.einsum("kij,kj->ki", forecast.to_corridor[: len(states)], states)
             - np.r_[corridor.docked_m, 0, 0, 0]
         )
-        path = lined_up_path(times_s, states, seen, corridor.lever_m)
+        path = lined_up_path(times_s, states, seen, corridor)
         is_safe = not self._rules.shortfall(path, is_goal_given=True) and self._can_finish(
             transfer, times_s[-1]
         )

@@ -83,7 +83,8 @@ def relative(state: State, start: Array, constants: Array, in_corridor: bool) ->
     )
     carried = _frame_rate(start, state.attitude, spin)
     rate = add(state.rate, -1.0, carried)
-    gyroscopic = outer(transform(constants, layout.INERTIA, state.rate), state.rate)
+    momentum = add(transform(constants, layout.INERTIA, state.rate), 1.0, triple(start, layout.STORED))
+    gyroscopic = outer(momentum, state.rate)
     turning = add(
         triple(start, layout.DISTURBANCE + 3), 1.0, transform(constants, layout.INVERSE_INERTIA, gyroscopic)
     )

@@ -16,9 +16,11 @@ TARGET_ATTITUDE, TARGET_SPIN, TARGET_SPIN_UP = 13, 17, 20
 DISTURBANCE, ORBIT = 23, 29
 PENDING, ASKED, OWED = 33, 39, 45
 """Wrenches: the last command, which the delay still holds up, and this step's. Then impulse yet to fire."""
-MASS, DELAY_S, STRENGTH, IS_BLIND = range(51, 55)
+STORED = 51
+"""The wheels' momentum, which a rollout takes as constant."""
+MASS, DELAY_S, STRENGTH, IS_BLIND = range(54, 58)
 """The strength is the thrust as found, over that stated."""
-ERRORS, START_SIZE = 55, 59
+ERRORS, START_SIZE = 58, 62
 """Four, as in a path."""
 
 # The constants of a vehicle and its job.
@@ -44,13 +46,15 @@ def write_start(
     state = now.state
     chaser = state.position_m, state.velocity_m_s, now.attitude, now.rate_rad_s
     target = state.target_attitude, now.target_spin_rad_s, now.target_spin_up_rad_s2
-    np.concatenate((*chaser, *target, state.disturbance, now.orbit, *wrenches), out=start[:MASS])
+    np.concatenate(
+        (*chaser, *target, state.disturbance, now.orbit, *wrenches, now.stored_n_m_s), out=start[:MASS]
+    )
     start[MASS:ERRORS] = now.mass_kg, state.command_delay_s, 1 + state.thrust_excess, is_blind
 
 
 def constants(mission: Mission, rules: Rulebook, limits: Limits) -> Array:
     corridor, chaser = CorridorShape(mission), mission.chaser
-    radius_m, inverse_inertia = corridor.rules.keep_out_radius, chaser.inverse_inertia
+    radius_m, inverse_inertia = corridor.touching_radius_m - corridor.lever_m, chaser.inverse_inertia
     if mission.planar:  # The floor takes the other torques.
         inverse_inertia = np.diag([0.0, 0.0, 1 / chaser.inertia_matrix[2, 2]])
     return np.r_[

@@ -60,6 +60,11 @@ class SafetyMonitor:
         self._under_way: Cause | None = None
         """Why the last safe backup is being flown, until it has done its work."""
 
+    def restrict(self, thrust: ThrustModel) -> None:
+        """Other jets are barred than were."""
+        self._thrust = thrust
+        self._outlook.restrict(thrust)
+
     def filter(
         self, now: GuidanceState, wrench: Array, owed: Array, may_touch: bool, is_blind: bool
     ) -> tuple[Array, Cause | None]:

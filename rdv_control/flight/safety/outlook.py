@@ -41,6 +41,9 @@ class Outlook:
         self._start, self._may_touch = self._starts[0], False
         backup_wrench(self._start, COAST.row, *self._model)  # So that it is not first loaded in an emergency.
 
+    def restrict(self, thrust: ThrustModel) -> None:
+        self._model = self._model[0], thrust.table
+
     def begin(
         self, now: GuidanceState, wrenches: tuple[Array, Array, Array], may_touch: bool, is_blind: bool
     ) -> None:
@@ -56,7 +59,7 @@ class Outlook:
         return wrench, is_done
 
     def drop_owed(self) -> None:
-        self._start[layout.OWED : layout.MASS] = 0.0
+        self._start[layout.OWED : layout.STORED] = 0.0
 
     def is_safe(self, backup: Backup, errors: Array) -> bool:
         path, ending = self._roll_out(backup, errors)

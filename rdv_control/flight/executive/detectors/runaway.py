@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from rdv_control.flight.allocation.jets import arm_m
 from rdv_control.flight.executive.detectors.base import Detector, Findings, Inputs
 from rdv_control.flight.executive.detectors.trials import Trials
 from rdv_control.flight.executive.machine import ModeState
@@ -33,8 +34,7 @@ class RunawayDetector(Detector):
     def __init__(self, mission: Mission) -> None:
         self._mission, self._settings = mission, (settings := mission.settings)
         chaser, self._is_planar = mission.chaser, mission.planar
-        arm_m = float(np.mean([math.hypot(*thruster.position) for thruster in chaser.thrusters]))
-        self._body = arm_m, chaser.inertia_matrix, chaser.inverse_inertia
+        self._body = arm_m(mission), chaser.inertia_matrix, chaser.inverse_inertia
         usual_m_s = mission.approach.max_speed / 4 if mission.approach else 0.05
         self._least = settings.runaway_speed or usual_m_s, math.radians(settings.runaway_rate_deg)
         self._cosine = math.cos(math.radians(settings.runaway_angle_deg))
@@ -71,10 +71,10 @@ class RunawayDetector(Detector):
             and is_steady
             and not mode.free_drift
             and 0 < inputs.step_s < self._longest_step_s
-            and state.thruster_health == self._health
+            and (*state.thruster_health, *state.failed_wheels) == self._health
             and not state.fault_suspected
         )
-        self._health = state.thruster_health if state.valid else None
+        self._health = (*state.thruster_health, *state.failed_wheels) if state.valid else None
         verdict = self._compare(inputs, inputs.now, flown, is_comparable) if inputs.now else _AGREES
         if not self._has_responded:
             asked, got = self._sums[_COMMANDED], self._sums[_MEASURED]
@@ -123,6 +123,7 @@ class RunawayDetector(Detector):
             state.target_attitude,
             state.target_rate_rad_s,
             now.orbit,
+            now.stored_n_m_s,
             state.covariance,
             flown,
             inputs.step_s,
@@ -152,6 +153,7 @@ def _accumulate(
     target_attitude: Array,
     target_rate: Array,
     orbit: Array,
+    stored: Array,
     covariance: Array,
     wrench: Array,
     step_s: float,
@@ -174,7 +176,7 @@ def _accumulate(
     push, drift = rotate(to_lvlh, wrench[:3]), relative_acceleration(position, velocity, orbit)
     turn, gyroscopic = (
         apply(inverse_inertia, wrench[3:]),
-        apply(inverse_inertia, cross(apply(inertia, spin), spin)),
+        apply(inverse_inertia, cross(plus(apply(inertia, spin), stored), spin)),
     )
     for i in range(3):
         for j, value, commanded, free, coupled in (

@@ -1,4 +1,4 @@
-"""What the thrusters' declared faults leave possible."""
+"""What the actuators' declared faults leave possible."""
 
 from rdv_control.flight.executive.detectors.base import Detector, Findings, Inputs
 from rdv_control.flight.executive.machine import ModeState
@@ -10,9 +10,11 @@ from rdv_control.signals import Mode, Reason, ThrusterHealth
 class ThrusterDetector(Detector):
     def __init__(self, mission: Mission) -> None:
         self._names = [thruster.name for thruster in mission.chaser.thrusters]
+        self._wheels = mission.chaser.wheel_names
 
     def check(self, inputs: Inputs, mode: ModeState, findings: Findings) -> None:
-        if not (any(inputs.state.thruster_health) and (fault := self._disabling_fault(inputs))):
+        has_failed = any(inputs.state.thruster_health) or inputs.state.failed_wheels
+        if not (has_failed and (fault := self._disabling_fault(inputs))):
             return
         findings.guards[Guard.THRUSTERS_UNFIT] = fault
         geometry, turning_m = inputs.report.geometry, inputs.report.turning_m
@@ -34,7 +36,12 @@ class ThrusterDetector(Detector):
                 n for n, state in zip(self._names, health, strict=True) if state == ThrusterHealth.STUCK_OPEN
             )
             return f"thruster {', '.join(stuck)} is stuck open"
-        if not inputs.limits.is_complete:
-            failed = ", ".join(name for name, state in zip(self._names, health, strict=True) if state)
-            return f"without thruster {failed}, the vehicle cannot be pushed and turned every way"
-        return None
+        if inputs.limits.is_complete and inputs.limits.spares_target:
+            return None
+        names = {
+            "thruster": [name for name, state in zip(self._names, health, strict=True) if state],
+            "wheel": [self._wheels[i] for i in inputs.state.failed_wheels],
+        }
+        failed = " and ".join(f"{kind} {', '.join(each)}" for kind, each in names.items() if each)
+        plume = "" if inputs.limits.spares_target else " unless its exhaust strikes the target"
+        return f"without {failed}, the vehicle cannot be pushed and turned every way{plume}"

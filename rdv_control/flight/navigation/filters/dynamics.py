@@ -43,6 +43,7 @@ from rdv_control.flight.navigation.filters.pulses import (
     commanded,
     given,
 )
+from rdv_control.flight.navigation.filters.stored import add_reaction, stored_at
 from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.orbits import lvlh_attitude
@@ -136,10 +137,14 @@ def transition(
             jacobian,
             noise,
         )
+    if len(vehicle.stored):
+        add_reaction(vehicle.stored, start_s, end_s, inverse, rate, change, noise)
     if vehicle.mu_m3_s2:
         _gravity(vehicle, mean, target, start_s, span_s, change, jacobian)
     if inverse[2, 2] != 0.0:  # Else the attitude is held.
-        _euler(inertia, inverse, rate, span_s, change, jacobian)
+        _euler(
+            inertia, inverse, stored_at(vehicle.stored, start_s + span_s / 2), rate, span_s, change, jacobian
+        )
 
     is_lvlh = vehicle.is_chaser and vehicle.mu_m3_s2 > 0.0
     axes = to_matrix(lvlh_attitude(target[:3], target[3:6])) if is_lvlh else np.zeros((0, 0))
@@ -230,14 +235,14 @@ def _gravity(
 
 @subroutine
 def _euler(
-    inertia: Array, inverse: Array, rate: Array, span_s: float, change: Array, jacobian: Array
+    inertia: Array, inverse: Array, stored: Array, rate: Array, span_s: float, change: Array, jacobian: Array
 ) -> None:
     """The gyroscopic torque, and what an error of inertia does to it and to the thrust in `change`."""
     half_s2 = span_s**2 / 2
-    middle, free = np.empty(3), apply(inverse, cross(apply(inertia, rate), rate))
+    middle, free = np.empty(3), apply(inverse, cross(plus(apply(inertia, rate), stored), rate))
     for i in range(3):
         middle[i] = rate[i] + (change[RATE + i] + span_s * free[i]) / 2
-    momentum = apply(inertia, middle)
+    momentum = plus(apply(inertia, middle), stored)
     free, spin = apply(inverse, cross(momentum, middle)), product(inverse, skew(middle))
     by_momentum, by_rate = product(inverse, skew(momentum)), product(spin, inertia)
     for i in range(3):

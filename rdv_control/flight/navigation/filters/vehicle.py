@@ -83,6 +83,8 @@ class Vehicle(NamedTuple):
     """2 x 7: the poses of the chaser's and the target's, each with x along its outward axis."""
     strengths: Array
     """Of J2 and drag, as `Strengths` has them."""
+    stored: Array
+    """The wheels' momentum, as `stored` has it. The estimator keeps it up to date."""
     mass_kg: float
     period_s: float
     mu_m3_s2: float
@@ -262,6 +264,7 @@ def _vehicle(
         walk=walk**2,
         ports=np.array([body.port.pose() if body.port else np.eye(7)[3] for body in bodies]),
         strengths=np.array(mission.assumed_strengths, float),
+        stored=np.zeros((0, 4)),
         mass_kg=1.0,
         period_s=mission.controller.period_s,
         mu_m3_s2=mission.mu_m3_s2,

@@ -40,4 +40,7 @@ def chaser_reach(mission: Mission) -> Reach:
     push = turn = _UNLIMITED
     if np.isfinite(chaser.max_forces).all():
         push, turn = chaser.max_forces.max() / chaser.mass, (chaser.max_forces * turning).max()
+    turn += (chaser.max_torques * np.linalg.norm(chaser.inverse_inertia @ chaser.wheel_axes, axis=0)).max(
+        initial=0
+    )
     return Reach(_THRUSTERS * float(push), _THRUSTERS * float(turn), target_reach(mission).knock_m_s)
