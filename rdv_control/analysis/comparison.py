@@ -43,6 +43,7 @@ class Comparison:
         self.forces = Table(["recorded_force", "replayed_force", "largest_difference"])
         """Each step's sum over the thrusters, twice, and the largest difference in one of them."""
         self._period_s = mission.controller.period_s
+        self._max_torques_n_m = mission.chaser.max_torques
         self._set_back_s = 0.0
         """How far the clock has gone back in all. Time here runs on."""
 
@@ -65,10 +66,19 @@ class Comparison:
         summary.recorded_impulse += totals_n[0] * self._period_s
         summary.replayed_impulse += totals_n[1] * self._period_s
         summary.largest_difference = max(summary.largest_difference, difference_n)
-        if not difference_n <= _ROUNDING * max(totals_n):
+        if not (difference_n <= _ROUNDING * max(totals_n) and self._torques_match(recorded, replayed)):
             summary.differing_steps += 1
             if summary.first_difference is None:
                 summary.first_difference = time_s - self.forces.start_s
+
+    def _torques_match(self, recorded: ThrusterCommand, replayed: ThrusterCommand) -> bool:
+        limits_n_m = self._max_torques_n_m
+        theirs_n_m, ours_n_m = (
+            c.wheel_torque_n_m if len(c.wheel_torque_n_m) else 0 * limits_n_m for c in (recorded, replayed)
+        )
+        return len(theirs_n_m) == len(ours_n_m) and bool(
+            (np.abs(theirs_n_m - ours_n_m) <= _ROUNDING * limits_n_m).all()
+        )
 
     def verdict(self) -> str:
         summary = self.summary

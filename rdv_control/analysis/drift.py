@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdv_control.analysis.motion import Motion, norm
-from rdv_control.analysis.record import CHASER, TARGET, THRUST, Record
+from rdv_control.analysis.record import CHASER, TARGET, Record
 from rdv_control.analysis.table import BLOCK_ROWS
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.drift import closest_drift_m, drift_path_m
@@ -123,7 +123,7 @@ def _first_choice(record: Record, beyond_m: float) -> NDArray[np.intp]:
         """Of each row but the first: the push that led to it."""
         if not record.truth:
             return np.zeros(len(block) - 1)
-        push_n = np.nan_to_num(norm(block[:-1, THRUST] @ directions), posinf=0)
+        push_n = np.nan_to_num(norm(block[:-1, record.thrust_columns] @ directions), posinf=0)
         return push_n * np.where(judged[1:], _JUDGED_WEIGHT, 1.0)
 
     def is_judged(block: Array) -> NDArray[np.bool_]:

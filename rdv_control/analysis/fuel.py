@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rdv_control.analysis.record import PLANNED_DELTA_V, THRUST, Record
+from rdv_control.analysis.record import PLANNED_DELTA_V, Record
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario.model import Chaser
 
@@ -23,10 +23,13 @@ class Spending(NamedTuple):
 
 def thrust_blocks(record: Record) -> Iterator[tuple[Array, Array, Array]]:
     """Each step's start, length and forces: as given, or as commanded where the record has no truth."""
-    table, forces = (record.truth, THRUST) if record.has_true_thrust else (record.commands, slice(1, None))
+    is_true = record.has_true_thrust
+    table, forces = (
+        (record.truth, record.thrust_columns) if is_true else (record.commands, record.force_columns)
+    )
     for block in table.blocks(overlap=1):
         step_s = np.diff(block[:, 0])
-        if not record.has_true_thrust:  # A command lasts one period, however late the next one is.
+        if not is_true:  # A command lasts one period, however late the next one is.
             step_s = np.minimum(step_s, record.scenario.controller.period_s)
         yield block[:-1, 0], step_s, block[:-1, forces]
 

@@ -26,8 +26,8 @@ _NO_POLES = [np.nan] * 12
 _STATE = ["x", "y", "z", "vx", "vy", "vz", "qw", "qx", "qy", "qz", "wx", "wy", "wz"]
 _ERRORS = ["x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az", "wx", "wy", "wz"]
 
-# Columns of Record.truth.
-TARGET, CHASER, THRUST = slice(1, 14), slice(14, 27), slice(27, None)
+# Columns of Record.truth. Those of the actuators follow, and depend on the vehicle.
+TARGET, CHASER = slice(1, 14), slice(14, 27)
 # Columns of Record.estimates.
 RELATIVE, SIGMA = slice(1, 22), slice(22, 34)
 # Columns of Record.status.
@@ -59,7 +59,11 @@ class Record:
 
         names = [thruster.name for thruster in scenario.chaser.thrusters]
         bodies = [f"{body}_{name}" for body in ("target", "chaser") for name in _STATE]
-        self.truth = Table([*bodies, *(f"thrust_{name}" for name in names)])
+        wheels = scenario.chaser.wheel_names
+        self.truth = Table([*bodies, *(f"thrust_{n}" for n in names), *(f"wheel_{n}" for n in wheels)])
+        self.thrust_columns = slice(CHASER.stop, CHASER.stop + len(names))
+        self.momentum_columns = slice(self.thrust_columns.stop, None)
+        """Of `truth`, like the last: each wheel's momentum."""
         self.estimates = Table(
             [
                 *_STATE,
@@ -72,7 +76,10 @@ class Record:
             ["mode", "condition", *(f"pole_{n + 1}" for n in range(len(_NO_POLES)))],
             optional=["hold_point", "planned_delta_v", "job", "step", "step_kind", "step_planned_time"],
         )
-        self.commands = Table([f"command_{name}" for name in names])
+        self.commands = Table([*(f"command_{n}" for n in names), *(f"wheel_torque_{n}" for n in wheels)])
+        self.force_columns, self.torque_columns = slice(1, 1 + len(names)), slice(1 + len(names), None)
+        """Of `commands`: the thrusters' and the wheels'."""
+        self._coasting_n_m = np.zeros(len(wheels))
         self.telemetry: Telemetry | None = None
         """For `rdv identify`, from a simulation that has no bag."""
         self.latch_edges_s: list[float] = []
@@ -149,9 +156,8 @@ class Record:
 
     def add_truth(self, row: Truth) -> None:
         self.add_latch(row.stamp_ns / 1e9, row.latched)
-        self.truth.append_row(
-            [row.stamp_ns / 1e9, *row.target.tolist(), *row.chaser.tolist(), *row.thrust_n.tolist()]
-        )
+        actuators = row.thrust_n.tolist() + row.wheel_momentum_n_m_s.tolist()
+        self.truth.append_row([row.stamp_ns / 1e9, *row.target.tolist(), *row.chaser.tolist(), *actuators])
 
     def add_estimate(self, state: RelativeState) -> None:
         if state.valid:
@@ -181,9 +187,15 @@ class Record:
         self.status.append_row([status.stamp_ns / 1e9, status.mode, status.condition, *poles, *route, *step])
 
     def add_command(self, command: ThrusterCommand) -> None:
-        """Kept as each thruster's mean force over the period."""
+        """Kept as each thruster's mean force over the period, and each wheel's torque."""
         if len(command.force_n) == len(command.on_time_s):
-            self.commands.append(command.stamp_ns / 1e9, command.force_n * command.on_time_s / self._period_s)
+            mean_n, torque_n_m = (
+                command.force_n * command.on_time_s / self._period_s,
+                command.wheel_torque_n_m,
+            )
+            self.commands.append(
+                command.stamp_ns / 1e9, mean_n, torque_n_m if len(torque_n_m) else self._coasting_n_m
+            )
 
     def add_events(self, events: Iterable[Event]) -> None:
         for event in events:

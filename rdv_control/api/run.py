@@ -12,7 +12,7 @@ import numpy as np
 from rdv_control.analysis.claiming import claimed
 from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.motion import Motion
-from rdv_control.analysis.record import MODE, SIGMA, THRUST
+from rdv_control.analysis.record import MODE, SIGMA
 from rdv_control.analysis.table import Table
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.notebook import inline_frame
@@ -68,6 +68,7 @@ class FlownRun:
         motion = Motion.of_truth(truth, record.true_scenario)
         time_s = motion.time_s
         estimates = _at(record.estimates, time_s)
+        wheels = {"wheel_momentum_n_m_s": truth[: len(time_s), record.momentum_columns]}
         return {
             "time_s": time_s,
             "position_m": motion.position_m,
@@ -75,7 +76,8 @@ class FlownRun:
             "attitude": quaternions(motion.attitude),
             "rate_rad_s": motion.rate_rad_s,
             **dict(zip(_PORT_ARRAYS, motion.ports, strict=True)),
-            "thrust_n": truth[: len(time_s), THRUST],
+            "thrust_n": truth[: len(time_s), record.thrust_columns],
+            **(wheels if self.scenario.chaser.wheels else {}),
             "mode": _at(record.status, time_s)[:, MODE],
             "estimated_position_m": estimates[:, 1:4],
             "estimated_velocity_m_s": estimates[:, 4:7],
@@ -118,8 +120,10 @@ class FlownRun:
         return figure
 
     def _labels(self, name: str) -> list[str]:
-        if name == "thrust_n":  # Matplotlib would read $ as mathematics, and drop a label that starts with _.
-            return [" " + thruster.name.replace("$", r"\$") for thruster in self.scenario.chaser.thrusters]
+        chaser = self.scenario.chaser
+        if parts := {"thrust_n": chaser.thrusters, "wheel_momentum_n_m_s": chaser.wheels}.get(name):
+            # Matplotlib would read $ as mathematics, and drop a label that starts with _.
+            return [" " + part.name.replace("$", r"\$") for part in parts]
         return list("wxyz" if name == "attitude" else "xyz")
 
     def save(self, folder: str | os.PathLike[str], force: bool = False) -> Path:

@@ -12,7 +12,7 @@ from rdv_control.signals.commands import (
     WrenchDemand,
 )
 from rdv_control.signals.journal import Event, Journal, Level
-from rdv_control.signals.measurements import Measurement, sensor_topics
+from rdv_control.signals.measurements import Measurement, measurement_topics, sensor_topics
 from rdv_control.signals.reasons import Reason
 from rdv_control.signals.states import RelativeState, SensorHealth, Setup, TargetState, ThrusterHealth, Truth
 
@@ -34,5 +34,6 @@ __all__ = [
     "ThrusterHealth",
     "Truth",
     "WrenchDemand",
+    "measurement_topics",
     "sensor_topics",
 ]

@@ -44,3 +44,8 @@ def sensor_topics(mission: Mission) -> tuple[str, ...]:
     bodies = ("target", "chaser") if mission.target.cooperative else ("chaser",)
     topics = (f"{body}/{sensor}" for body in bodies for sensor in sensors)
     return tuple(topic for topic in topics if topic != "target/docking_camera")
+
+
+def measurement_topics(mission: Mission) -> tuple[str, ...]:
+    """Those, and the wheels' if the chaser has any."""
+    return (*sensor_topics(mission), WHEELS) if mission.chaser.wheels else sensor_topics(mission)

@@ -3,13 +3,14 @@
 A message of this package names its fields as its signal does. Nothing here judges a value.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from rdv_control.signals.commands import Mode, WrenchDemand
 from rdv_control.signals.journal import Event, Level
-from rdv_control.signals.measurements import Measurement
+from rdv_control.signals.measurements import WHEELS, Measurement
 from rdv_control.signals.reasons import Reason
 from rdv_control.signals.topics import TOPICS
 
@@ -24,6 +25,10 @@ _WHOLE_NUMBERS = (
 _MATRICES = {"covariance": (12, 12), "target_inertia": (3, 3)}
 
 
+class MissingWheel(ValueError):
+    """The text says which, to follow "dropped a message:"."""
+
+
 def read_stamp(time: Any) -> int:
     """Nanoseconds from a builtin_interfaces/Time."""
     return int(time.sec) * 1_000_000_000 + int(time.nanosec)
@@ -33,10 +38,15 @@ def write_stamp(time: Any, stamp_ns: int) -> None:
     time.sec, time.nanosec = divmod(int(stamp_ns), 1_000_000_000)
 
 
-def decode(topic: str, message: Any) -> Any:
-    """The signal in a message of this topic. ValueError if it holds none, such as for an unknown mode."""
+def decode(topic: str, message: Any, wheel_names: Sequence[str] = ()) -> Any:
+    """The signal in a message of this topic. ValueError if it holds none, such as for an unknown mode.
+
+    Of a JointState, it takes the joints in `wheel_names`, in that order; or all, if there are none.
+    """
     signal = TOPICS[topic].signal
     stamp_ns = read_stamp(message.header.stamp)
+    if topic == WHEELS:
+        return Measurement(topic, stamp_ns, rate_rad_s=_speeds_rad_s(message, wheel_names or message.name))
     if signal is Measurement:
         fields = {name: _read(_sensor_part(message, name)) for name in TOPICS[topic].fields}
         return Measurement(topic, stamp_ns, **fields)
@@ -53,9 +63,11 @@ def decode(topic: str, message: Any) -> Any:
 
 
 def encode(signal: Any, message: Any) -> None:
-    """Fill a message of the signal's topic, all but its frames. An event's must have one status."""
+    """Fill a message of the signal's topic, but for frames and joints' names. An event's must have a status."""
     write_stamp(message.header.stamp, signal.stamp_ns)
-    if isinstance(signal, Measurement):
+    if isinstance(signal, Measurement) and signal.topic == WHEELS:
+        _write_field(message, "velocity", signal.rate_rad_s)
+    elif isinstance(signal, Measurement):
         for name in TOPICS[signal.topic].fields:
             _write(_sensor_part(message, name), getattr(signal, name))
     elif isinstance(signal, WrenchDemand):
@@ -67,6 +79,16 @@ def encode(signal: Any, message: Any) -> None:
     else:
         for name in signal._fields[1:]:
             _write_field(message, name, getattr(signal, name))
+
+
+def _speeds_rad_s(message: Any, names: Sequence[str]) -> Any:
+    """A driver lists its joints in any order, and may have others."""
+    if len(message.velocity) != len(message.name):
+        raise MissingWheel("it has not one velocity for each name")
+    speeds_rad_s = dict(zip(message.name, message.velocity, strict=True))
+    if absent := [name for name in names if name not in speeds_rad_s]:
+        raise MissingWheel(f"it has no joint {absent[0]!r}, which is a wheel's name in the scenario")
+    return np.array([speeds_rad_s[name] for name in names], float)
 
 
 def _sensor_part(message: Any, field: str) -> Any:

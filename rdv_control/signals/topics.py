@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from rdv_control.signals.commands import Allocation, ControllerStatus, ThrusterCommand, WrenchDemand
 from rdv_control.signals.journal import Event
 from rdv_control.signals.manifest import Manifest
-from rdv_control.signals.measurements import Measurement
+from rdv_control.signals.measurements import WHEELS, Measurement
 from rdv_control.signals.states import RelativeState, TargetState, Truth
 
 FLIGHT_NODES = ("target_estimator", "chaser_estimator", "controller", "allocator")
@@ -48,6 +48,7 @@ TOPICS = {
     "chaser/docking_camera": Topic(
         "geometry_msgs/msg/PoseWithCovarianceStamped", Measurement, "chaser_port", ("position_m", "attitude")
     ),
+    WHEELS: Topic("sensor_msgs/msg/JointState", Measurement),
     "tick": Topic("rdv_control/msg/Manifest", Manifest),
     "target_state": Topic("rdv_control/msg/TargetState", TargetState, "inertial"),
     "relative_state": Topic("rdv_control/msg/RelativeState", RelativeState, "lvlh"),

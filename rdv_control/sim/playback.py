@@ -18,7 +18,8 @@ def read_bag(bag: Bag, scenario: Scenario | None = None) -> Record:
     row: Truth | None = None
     lost_rows, period_ns = 0, record.scenario.controller.period_ns
     sensing = Sensing(record) if bag.lacks("truth") and not record.scenario.in_orbit else None
-    for topic, signal in bag.signals((*_TOPICS, *(Sensing.TOPICS if sensing else ()))):
+    topics = (*_TOPICS, *(Sensing.TOPICS if sensing else ()))
+    for topic, signal in bag.signals(topics, record.scenario.chaser.wheel_names):
         if sensing:
             sensing.see(topic, signal)
         if topic not in _TOPICS:

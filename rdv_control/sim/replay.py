@@ -15,7 +15,7 @@ from rdv_control.analysis.version import VERSION
 from rdv_control.errors import RdvError
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.scenario import Scenario
-from rdv_control.signals import RelativeState, TargetState, sensor_topics
+from rdv_control.signals import RelativeState, TargetState, measurement_topics, sensor_topics
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.laws import BUILT_IN, Laws
@@ -34,7 +34,7 @@ class Replay:
         self._laws = laws
         self.record, self.comparison = Record(scenario), Comparison(scenario)
         self._bag, self._mission = bag, scenario.mission
-        self._steps = Steps(bag, sensor_topics(scenario))
+        self._steps = Steps(bag, measurement_topics(scenario), scenario.chaser.wheel_names)
         self._flight = laws.software(self._mission)
         self._answers = Recent(_REMEMBERED_ANSWERS)
         self._statuses_heard: deque[tuple[str, int]] = deque(maxlen=4)  # As in the allocator's node.
@@ -149,7 +149,7 @@ class Replay:
                 yield topic, signal
 
     def _gaps(self) -> Iterator[str]:
-        if absent := self._bag.lacks(*sensor_topics(self._mission)):
+        if absent := self._bag.lacks(*measurement_topics(self._mission)):
             yield f"The bag has no {', '.join(absent)}."
         if self._steps.inferred:
             yield (
@@ -184,3 +184,6 @@ def check_replayable(bag: Bag, scenario: Scenario) -> None:
         raise RdvError(f"the bag's steps came at {rate:g} Hz: give the scenario that controller.rate")
     if (count := len(own.chaser.thrusters)) != len(scenario.chaser.thrusters):
         raise RdvError(f"the bag's vehicle has {count} thrusters: the scenario must have as many")
+    if (names := own.chaser.wheel_names) != scenario.chaser.wheel_names:
+        listed = f"the wheels {', '.join(names)}" if names else "no wheels"
+        raise RdvError(f"the bag's vehicle has {listed}: the scenario must have the same")

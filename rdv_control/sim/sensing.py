@@ -7,7 +7,9 @@ from rdv_control.analysis.sensed.logbook import Logbook
 from rdv_control.analysis.sensed.measuring import measure
 from rdv_control.analysis.sensed.poses import PoseLog, Poses
 from rdv_control.analysis.sensed.sources import OwnEstimates, SmoothedPoses, Source
+from rdv_control.analysis.sensed.wheels import WheelLog
 from rdv_control.signals import Request
+from rdv_control.signals.measurements import WHEELS
 from rdv_control.sim.deadline import Deadline
 from rdv_control.sim.jobs import is_interrupted
 from rdv_control.sim.requests import STEPS
@@ -21,17 +23,20 @@ _LATCHING_S = 1.0  # The end of a step, which may hold an impact.
 class Sensing:
     """Show it each signal of the bag. The record gets the statuses, estimates and commands from elsewhere."""
 
-    TOPICS = (*_TRACKED, "controller/manifest")
+    TOPICS = (*_TRACKED, WHEELS, "controller/manifest")
     """Those that it needs besides the statuses."""
 
     def __init__(self, record: Record) -> None:
         self._record, self._logbook = record, Logbook(record.scenario)
         self._deadline = Deadline(record.scenario, has_operator=True)
         self._logs = {topic: PoseLog() for topic in _TRACKED}
+        self._wheels = WheelLog(record.scenario)
 
     def see(self, topic: str, signal: Any) -> None:
         if topic in self._logs:
             self._logs[topic].add(signal, self._logbook.latest_s)
+        elif topic == WHEELS:
+            self._wheels.add(signal)
         elif topic == "controller_status":
             self._logbook.follow(signal, is_interrupted(signal) or self._deadline.awaits_operator(signal))
         elif topic == "controller/manifest":
@@ -53,7 +58,7 @@ class Sensing:
         if source.name == "sensors" and target is None:
             record.gaps.append("The bag has no poses of the target, which is drawn at the world's origin.")
             attempts = []
-        measured = measure(record, source, attempts, self._logbook.docked_s)
+        measured = measure(record, source, attempts, self._logbook.docked_s, self._wheels)
         if attempts:
             record.summary = judge(record, measured, attempts)
 

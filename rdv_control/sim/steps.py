@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict, deque
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rdv_control.analysis.bags.bag import Bag
@@ -73,8 +73,8 @@ class Steps:
     Where the bag has no manifests, they are inferred, as if no message had been late.
     """
 
-    def __init__(self, bag: Bag, sensors: Collection[str]) -> None:
-        self._bag, self._sensors = bag, sensors
+    def __init__(self, bag: Bag, sensors: Collection[str], wheel_names: Sequence[str] = ()) -> None:
+        self._bag, self._sensors, self._wheel_names = bag, sensors, wheel_names
         self.recorded = Recent(2 * _REACH)
         self.inferred = bool(bag.lacks(*MANIFESTS))
         self.commands = 0
@@ -96,7 +96,7 @@ class Steps:
             leader, topics = MANIFESTS[0], {*self._sensors, "thruster_command", *MANIFESTS}
         infers_samples = self.inferred and not self._ticked
         waiting: deque[tuple[int, int]] = deque()
-        for position, (topic, signal) in enumerate(self._bag.signals(topics)):
+        for position, (topic, signal) in enumerate(self._bag.signals(topics, self._wheel_names)):
             if topic in MANIFESTS:
                 signal = self._gather(Turn(position, topic.partition("/")[0], signal))
             if self.recorded.add(topic, signal, position):

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from rdv_control.analysis.fuel import delta_v_m_s, planned_delta_v_m_s, propellant_kg, spending
-from rdv_control.analysis.record import CHASER, TARGET, THRUST, Record, are_within
+from rdv_control.analysis.record import CHASER, TARGET, Record, are_within
 from rdv_control.analysis.sensed.logbook import Attempt
 from rdv_control.analysis.sensed.measuring import Measured
 from rdv_control.analysis.sensed.smoother import Flags
@@ -137,7 +137,8 @@ def _rule(mission: Mission, attempt: Attempt, rows: Array, latched: Flags) -> _R
     for index, (row, is_latched) in enumerate(zip(rows, latched.tolist(), strict=True)):
         if is_latched and referee.contact:  # An error has shown the same touch a little earlier.
             continue
-        referee.see(Truth(round(row[0] * 1e9), row[TARGET], row[CHASER], row[THRUST], is_latched))
+        thrust_n = row[CHASER.stop :][: len(mission.chaser.thrusters)]
+        referee.see(Truth(round(row[0] * 1e9), row[TARGET], row[CHASER], thrust_n, is_latched))
         if index == 0 and is_latched:  # How they met is for the step before.
             referee.violation = None
         if referee.contact and not contact:

@@ -17,7 +17,13 @@ TYPE = "rdv_control/msg/ControllerStatus"
 
 
 @pytest.mark.parametrize(
-    ("cut", "planned"), [("uint8 reason_code", None), ("float64 rule_margin", 0.7), ("uint8 IDLE", 0.7)]
+    ("cut", "planned"),
+    [
+        ("uint8 reason_code", None),
+        ("float64 rule_margin", 0.7),
+        ("float64[] wheel_momentum", 0.7),
+        ("uint8 IDLE", 0.7),
+    ],
 )
 def test_each_form_is_read(tmp_path, cut, planned):
     text = (DEFINITIONS_DIR / "ControllerStatus.msg").read_text(encoding="utf-8").split(cut)[0]
@@ -25,7 +31,11 @@ def test_each_form_is_read(tmp_path, cut, planned):
     store.register(get_types_from_msg(text, TYPE))
     header = store.types["std_msgs/msg/Header"](store.types["builtin_interfaces/msg/Time"](1, 0), "")
     values = status(0)._replace(
-        planned_delta_v_m_s=0.7, thruster_health=np.zeros(8, np.uint8), suspected_open=np.zeros(0, np.uint8)
+        planned_delta_v_m_s=0.7,
+        thruster_health=np.zeros(8, np.uint8),
+        suspected_open=np.zeros(0, np.uint8),
+        failed_wheels=np.zeros(0, np.uint8),
+        barred_jets=np.zeros(0, np.uint16),
     )
     message = store.types[TYPE](header, *(getattr(values, name) for name, _ in store.fielddefs[TYPE][1][1:]))
     first = Channel("/controller_status", TYPE), bytes(store.serialize_cdr(message, TYPE))

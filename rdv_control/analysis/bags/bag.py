@@ -1,7 +1,7 @@
 """One vehicle's signals in a bag."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
@@ -142,7 +142,7 @@ class Bag:
             raise RdvError(f"{self.path} has no topic {self._resolve('scenario')}: name one with --scenario")
         return scenario
 
-    def signals(self, topics: Collection[str]) -> Iterator[tuple[str, Any]]:
+    def signals(self, topics: Collection[str], wheel_names: Sequence[str] = ()) -> Iterator[tuple[str, Any]]:
         """Each message on these topics as a signal, in the order of recording."""
         wanted = {channel: topic for channel, topic in self.channels.items() if topic in topics}
         self._malformed = malformed = Counter[str]()
@@ -150,7 +150,7 @@ class Bag:
             if topic := wanted.get(channel):
                 message = _deserialise(channel, data)
                 try:
-                    signal = message and decode(topic, message)
+                    signal = message and decode(topic, message, wheel_names)
                 except ValueError:
                     signal = None
                 if signal is None:

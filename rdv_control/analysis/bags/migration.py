@@ -12,11 +12,11 @@ from rdv_control.signals import ControllerStatus, Mode, Reason
 
 # The first field that each release added, latest first.
 _ADDED = {
-    "rdv_control/msg/ControllerStatus": ("rule_margin", "reason_code"),
-    "rdv_control/msg/RelativeState": ("command_delay_s", "sensor_health"),
-    "rdv_control/msg/ThrusterCommand": ("is_latched",),
+    "rdv_control/msg/ControllerStatus": ("wheel_momentum_n_m_s", "rule_margin", "reason_code"),
+    "rdv_control/msg/RelativeState": ("wheel_momentum_n_m_s", "command_delay_s", "sensor_health"),
+    "rdv_control/msg/ThrusterCommand": ("wheel_torque_n_m", "is_latched"),
     "rdv_control/msg/TargetState": ("sensor_health",),
-    "rdv_control/msg/Truth": ("latched",),
+    "rdv_control/msg/Truth": ("wheel_momentum_n_m_s", "latched"),
 }
 _REQUESTS = {
     "asked to dock": Reason.DOCK_REQUESTED,

@@ -10,6 +10,7 @@ from rdv_control.analysis.record import Record, Spans, are_within
 from rdv_control.analysis.sensed.logbook import Attempt
 from rdv_control.analysis.sensed.smoother import Flags
 from rdv_control.analysis.sensed.sources import Source
+from rdv_control.analysis.sensed.wheels import WheelLog
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario import Mission
@@ -41,7 +42,9 @@ class _Impact(NamedTuple):
     latched_s: float
 
 
-def measure(record: Record, source: Source, attempts: list[Attempt], docked_s: Spans) -> Measured:
+def measure(
+    record: Record, source: Source, attempts: list[Attempt], docked_s: Spans, wheels: WheelLog
+) -> Measured:
     """Also puts the rows into the record, in the place of the truth."""
     mission = record.scenario
     impacts_s, latches_s = _impacts_s(mission, source, attempts)
@@ -56,7 +59,7 @@ def measure(record: Record, source: Source, attempts: list[Attempt], docked_s: S
     mated = touches | held
     if mated.any():
         _hold_until_parted(mated, Motion.of_truth(rows, mission).ports[OFFSET, :, 0], source.noise_m)
-    rows = np.hstack([rows, _mean_forces_n(record, time_s)])
+    rows = np.hstack([rows, _mean_forces_n(record, time_s), wheels.at(time_s, record)])
     record.motion_from = source.name
     for row, is_latched in zip(rows.tolist(), held.tolist(), strict=True):
         record.truth.append_row(row)
@@ -121,8 +124,9 @@ def _hold_until_parted(mated: Flags, gap_m: Array, noise_m: float) -> None:
 def _mean_forces_n(record: Record, time_s: Array) -> Array:
     """As commanded, from each row to the next."""
     commands, period_s = record.commands.rows(0, len(record.commands)), record.scenario.controller.period_s
-    impulse_n_s = np.zeros((len(time_s), commands.shape[1] - 1))
+    forces_n = commands[:, record.force_columns]
+    impulse_n_s = np.zeros((len(time_s), forces_n.shape[1]))
     row = np.searchsorted(time_s, commands[:, 0] + _SAME_S) - 1
     counts = (row >= 0) & (row < len(time_s) - 1)
-    np.add.at(impulse_n_s, row[counts], commands[counts, 1:] * period_s)
+    np.add.at(impulse_n_s, row[counts], forces_n[counts] * period_s)
     return np.asarray(impulse_n_s / np.maximum(np.diff(time_s, append=math.inf), period_s)[:, None])

@@ -98,18 +98,19 @@ def _smoothers(poses: Poses, flying_s: Spans, pushes: list[Pushes]) -> list[Smoo
 
 
 def _pushes(record: Record, poses: Poses) -> list[Pushes]:
-    """On each of the chaser's coordinates. A valve's pulse starts with its period."""
+    """On each of the chaser's coordinates. A valve's pulse starts with its period; a wheel's fills it."""
     mission, commands = record.scenario, record.commands.rows(0, len(record.commands))
     chaser, period_s = mission.chaser, mission.controller.period_s
-    steps, thrusters = np.nonzero(np.nan_to_num(commands[:, 1:], posinf=0, neginf=0))
+    steps, actuators = np.nonzero(np.nan_to_num(commands[:, 1:], posinf=0, neginf=0))
     if not len(steps):
         return [NO_PUSHES] * 6
-    start_s, mean_n = commands[steps, 0], commands[steps, 1 + thrusters]
+    start_s, mean = commands[steps, 0], commands[steps, 1 + actuators]
+    is_valve = np.r_[np.isfinite(chaser.min_on_times), np.zeros_like(chaser.max_torques, bool)]
     duty = np.where(
-        np.isfinite(chaser.min_on_times[thrusters]), np.abs(mean_n) / chaser.max_forces[thrusters], 1
+        is_valve[actuators], np.abs(mean) / np.r_[chaser.max_forces, chaser.max_torques][actuators], 1
     )
     length_s = period_s * np.clip(duty, 0.01, 1.0)
-    impulses = chaser.wrench_matrix.T[thrusters] * (mean_n * period_s)[:, None]
+    impulses = chaser.actuator_matrix.T[actuators] * (mean * period_s)[:, None]
     to_world = poses.attitudes[poses.nearest(start_s)]
     parts = impulses[:, :3] / chaser.mass, impulses[:, 3:] @ chaser.inverse_inertia
     changes = np.hstack([to_world.apply(part) for part in parts]) * mission.is_free

@@ -34,6 +34,7 @@ class FlightNode(RdvNode):
     def __init__(self, name: str, trigger: str, outputs: Iterable[str], *sections: str) -> None:
         super().__init__(name, *sections)
         self.mission = load_warm(self).mission
+        self.wheel_names = self.mission.chaser.wheel_names
         self._trigger = trigger
         patience_s = math.inf if self.lockstep else _PATIENCE_PERIODS * self.mission.controller.period_s
         self.gate = Gate(self._step, self.required, patience_s)

@@ -21,7 +21,7 @@ from rdv_control.nodes.runtime.graph import RESTART_VARIABLE
 from rdv_control.nodes.runtime.interfaces import version_to_read
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import dump_scenario, load_scenario
-from rdv_control.signals import Level, Measurement, sensor_topics
+from rdv_control.signals import Level, Measurement, measurement_topics
 from rdv_control.signals.topics import HEARD_GOALS, ODOMETRY, TOPICS
 
 _DEPTH = 5000  # Messages of one topic that can wait while the disk is slow.
@@ -55,7 +55,9 @@ class RecorderNode(RdvNode):
         self._sources: list[tuple[Channel, Any]] = []
         self._health_due_s = math.inf
         for topic, about in TOPICS.items():
-            if topic != "scenario" and (about.signal is not Measurement or topic in sensor_topics(scenario)):
+            if topic != "scenario" and (
+                about.signal is not Measurement or topic in measurement_topics(scenario)
+            ):
                 self._subscribe(topic)
         self._unread = dict(entry.partition(" ")[::2] for entry in self.settings["raw_topics"])
         self._subscribe_to_drivers()

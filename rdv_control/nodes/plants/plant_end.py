@@ -19,7 +19,7 @@ from rdv_control.nodes.runtime.base import KEPT, LATCH_SAMPLES, RdvNode
 from rdv_control.nodes.runtime.process import load_warm
 from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import scenario_name
-from rdv_control.signals import Event, Measurement, ThrusterCommand, sensor_topics
+from rdv_control.signals import Event, Measurement, ThrusterCommand, measurement_topics
 from rdv_control.signals.manifest import Manifest
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.trial import Trial
@@ -42,10 +42,11 @@ class PlantEnd(RdvNode):
     def __init__(self, name: str, *sections: str) -> None:
         super().__init__(name, "plant_end", *sections)
         self.scenario = load_warm(self)
+        self.wheel_names = self.scenario.chaser.wheel_names
         self.inbox = CommandInbox(self.scenario)
         self.progress = Progress(self.scenario.controller.period_s)
         self.send_truth = self.sender("truth")
-        self._send_sensor = {topic: self.sender(topic) for topic in sensor_topics(self.scenario)}
+        self._send_sensor = {topic: self.sender(topic) for topic in measurement_topics(self.scenario)}
         self._send_tick = self.sender("tick")
         self._latch = self.create_publisher(Bool, "latch", 1)
         self._job = ActionClient(self, FlySteps, "fly_steps")

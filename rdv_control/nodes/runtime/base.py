@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from threading import Event as Flag
 from typing import Any
@@ -17,7 +17,8 @@ from rdv_control.nodes.runtime.log_clock import LogClock
 from rdv_control.nodes.runtime.loop import Loop
 from rdv_control.nodes.runtime.parameters import declarations
 from rdv_control.signals import Event, Journal, Level
-from rdv_control.signals.messages import decode, encode
+from rdv_control.signals.measurements import WHEELS
+from rdv_control.signals.messages import MissingWheel, decode, encode
 from rdv_control.signals.topics import TOPICS
 
 RELIABLE = QoSProfile(depth=200)
@@ -42,6 +43,9 @@ def message_class(type_name: str) -> Any:
 
 class RdvNode(Node):
     """`sections` are those of config/parameters.yaml that it takes besides `every_node`."""
+
+    wheel_names: Sequence[str] = ()
+    """The scenario's, of a node that sends or receives the wheels' speeds."""
 
     def __init__(self, name: str, *sections: str) -> None:
         super().__init__(name)
@@ -83,6 +87,8 @@ class RdvNode(Node):
             message.child_frame_id = child_frame
         if topic == "events":
             message.status = [DiagnosticStatus()]
+        if topic == WHEELS:
+            message.name = list(self.wheel_names)
         if topic.endswith("/gyro"):  # How an Imu says that it measures neither.
             message.orientation_covariance[0] = message.linear_acceleration_covariance[0] = -1.0
         publisher = self.create_publisher(type(message), topic, qos)
@@ -105,7 +111,9 @@ class RdvNode(Node):
             if child_frame and message.child_frame_id != child_frame:
                 return self.drop(topic, f"its child frame is not {child_frame}")
             try:
-                signal = decode(topic, message)
+                signal = decode(topic, message, self.wheel_names)
+            except MissingWheel as error:
+                return self.drop(topic, str(error))
             except ValueError:
                 return self.drop(topic, "it is malformed")
             callback(signal)

@@ -12,7 +12,7 @@ from rdv_control.nodes.runtime.domain import Domain, claim_domain
 from rdv_control.nodes.runtime.graph import Graph, Member
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.scenario import Scenario
-from rdv_control.signals import Request, sensor_topics
+from rdv_control.signals import Request, measurement_topics, sensor_topics
 from rdv_control.signals.topics import FLIGHT_NODES, ODOMETRY
 from rdv_control.sim.laws import Laws
 from rdv_control.sim.loop import warm_up
@@ -42,7 +42,9 @@ def replay_graph(
     laws = {"law": law, "guidance": guidance or DEFAULT_GUIDANCE}
     Laws.of(law, guidance).check(scenario.mission)
     check_replayable(bag, scenario)
-    played = {topic: topic for topic in (*sensor_topics(scenario), "latch", "armed", "restarted", "truth")}
+    played = {
+        topic: topic for topic in (*measurement_topics(scenario), "latch", "armed", "restarted", "truth")
+    }
     played["thruster_command"] = _RECORDED_COMMAND
     # On hardware no plant ticked, but the first node said when it stepped.
     tick = next((topic for topic in ("tick", "target_estimator/manifest") if not bag.lacks(topic)), None)
