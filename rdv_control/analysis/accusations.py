@@ -26,6 +26,7 @@ _OF_THRUSTERS: dict[int, str] = {
 }
 _OF_SENSORS: dict[int, str] = {SensorHealth.FROZEN: "frozen", SensorHealth.REJECTED: "rejected"}
 _OF_REASONS = {Reason.NO_RESPONSE: ("gas", "no_response"), Reason.RUNAWAY: ("wiring", "runaway")}
+_FAILED = "failed"  # Of a wheel, which is not told stuck from coasting.
 _GROUNDS = {"rejected": ("jump", "outliers", "frozen")}
 """The modes of fault that bear a charge out, where they are other than the one of its name."""
 _AFTERMATH_S = 10.0  # A fault that has ended may still be found for this long.
@@ -45,21 +46,25 @@ class Accusations:
     def __init__(self, mission: Mission) -> None:
         self._thrusters = [thruster.name for thruster in mission.chaser.thrusters]
         self._topics = sensor_topics(mission)
-        self._health: tuple[tuple[int, ...], tuple[int, ...]] = (), ()
+        self._wheels = mission.chaser.wheel_names
+        self._health: tuple[tuple[int, ...], ...] = (), (), ()
         self._standing: list[tuple[str, str]] = []
         self._reason = Reason.UNKNOWN
         self._charges: list[_Charge] = []
 
     def see_estimate(self, state: RelativeState) -> None:
-        if (health := (state.thruster_health, state.sensor_health)) == self._health:
+        if (health := (state.thruster_health, state.sensor_health, state.failed_wheels)) == self._health:
             return
         standing = [
             (part, faults[value])
             for parts, values, faults in zip(
-                (self._thrusters, self._topics), health, (_OF_THRUSTERS, _OF_SENSORS), strict=True
+                (self._thrusters, self._topics), health[:2], (_OF_THRUSTERS, _OF_SENSORS), strict=True
             )
             for part, value in zip(parts, values, strict=False)
             if value in faults
+        ]
+        standing += [
+            (f"wheel {name}", _FAILED) for i, name in enumerate(self._wheels) if i in state.failed_wheels
         ]
         for charge in standing:
             if charge not in self._standing:
@@ -113,6 +118,8 @@ def _grounds(record: Record, faults: list[Fault], charge: _Charge) -> Iterator[b
         for _, flaws in record.true_scenario.environment.sensors or ():
             turn_deg = math.hypot(*getattr(flaws, "mounting_deg", ()))
             yield turn_deg > record.scenario.settings.runaway_angle_deg / 2
+    elif charge.fault == _FAILED:
+        yield any(fault.wheel and charge.part == f"wheel {fault.wheel}" for fault in faults)
     else:
         body, _, sensor = charge.part.partition("/")
         for fault in faults:

@@ -7,6 +7,7 @@ from rdv_control.analysis.fuel import delta_v_m_s, thrust_blocks
 from rdv_control.analysis.record import MODE, STEP, STEP_PLANNED, Record
 from rdv_control.flight.allocation import Authority
 from rdv_control.maths.compiled import Array
+from rdv_control.scenario.model import Chaser
 from rdv_control.scenario.steps import GoTo, SafetyEllipse
 from rdv_control.signals import Mode
 
@@ -27,7 +28,8 @@ def step_budgets(record: Record) -> list[StepBudget]:
     """Of a simulation of the scenario's own job.
 
     A period's thrust is shared between its net force and its net torque, in the ratio of what each would cost
-    alone. The force is station keeping in a hold, in the wait of a `go_to`, and on a safety ellipse.
+    alone. With wheels a torque costs no gas, so attitude is whatever was spent beyond the force's own cost.
+    The force is station keeping in a hold, in the wait of a `go_to`, and on a safety ellipse.
     """
     mission, chaser = record.scenario, record.true_scenario.chaser
     job, prices = mission.job, Authority(mission).fuel * mission.is_free[:, None]
@@ -41,7 +43,7 @@ def step_budgets(record: Record) -> list[StepBudget]:
         each_m_s, before_n_s = np.diff(delta_v_m_s(chaser, so_far_n_s)), so_far_n_s[-1]
         _, modes, steps, _ = status[status[:, 0].searchsorted(time_s, "right") - 1].T
         steps = steps.astype(int)
-        pushing_m_s = each_m_s * _force_share(force_n @ chaser.wrench_matrix.T, prices)
+        pushing_m_s = each_m_s * _force_share(force_n, chaser, prices)
         is_keeping = (modes == Mode.HOLD) | (time_s >= settled_s[steps])
         parts = pushing_m_s * ~is_keeping, each_m_s - pushing_m_s, pushing_m_s * is_keeping
         np.add.at(spent_m_s, steps, np.column_stack(parts))
@@ -62,6 +64,8 @@ def _settled_s(record: Record, status: Array) -> Array:
     return settled_s
 
 
-def _force_share(wrenches: Array, prices: Array) -> Array:
+def _force_share(force_n: Array, chaser: Chaser, prices: Array) -> Array:
+    wrenches = force_n @ chaser.wrench_matrix.T
     costs = np.maximum(wrenches, 0) * prices[:, 0] + np.maximum(-wrenches, 0) * prices[:, 1]
-    return np.asarray(costs[:, :3].sum(axis=1) / np.maximum(costs.sum(axis=1), 1e-300))
+    whole = np.abs(force_n).sum(axis=1) if chaser.wheels else costs.sum(axis=1)
+    return np.asarray(np.minimum(costs[:, :3].sum(axis=1) / np.maximum(whole, 1e-300), 1.0))

@@ -1,9 +1,10 @@
 """What a campaign keeps of each run."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from rdv_control.analysis import series
 from rdv_control.analysis.budget import StepBudget, step_budgets
@@ -11,6 +12,7 @@ from rdv_control.analysis.contacts import contact_points_m
 from rdv_control.analysis.motion import norm, overshoot, settling_time_s
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.summary import Summary
+from rdv_control.analysis.wheels import peak_momentum_share
 from rdv_control.maths.ports import MISALIGNMENT, OFFSET, VELOCITY
 
 _SAMPLES = 100
@@ -36,6 +38,15 @@ class RunResult(Summary):
 
     out_of_propellant: bool = False
     """It aborted for want of it, or emptied the tank."""
+    peak_wheel_momentum: float | None = None
+    """The most that any wheel held, as a share of its `max_momentum`. Without wheels it is not stored."""
+
+    @model_serializer(mode="wrap")
+    def _stored(self, usual: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        fields: dict[str, Any] = usual(self)
+        if self.peak_wheel_momentum is None:
+            fields.pop("peak_wheel_momentum", None)
+        return fields
 
     @property
     def crash(self) -> str | None:
@@ -54,6 +65,7 @@ class RunResult(Summary):
         if path is None:
             return result
         result.budget = step_budgets(record) if summary.impulse is not None else None
+        result.peak_wheel_momentum = peak_momentum_share(record)
         result.contact_points = contact_points_m(record)
         path = path.at(np.linspace(path.time_s[0], path.time_s[-1], _SAMPLES))
         if record.scenario.approach is None:

@@ -17,9 +17,9 @@ class Accusation(BaseModel):
     time: float
     """s, from the start of the run."""
     part: str
-    """A thruster's name, a sensor's topic, gas or wiring."""
+    """A thruster's name, `wheel` and a wheel's name, a sensor's topic, gas or wiring."""
     fault: str
-    """stuck_closed, stuck_open, frozen or rejected; no_response of the gas, or runaway of the wiring."""
+    """stuck_closed, stuck_open, failed, frozen or rejected; no_response of the gas; runaway of the wiring."""
 
     @property
     def text(self) -> str:

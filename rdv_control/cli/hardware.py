@@ -35,6 +35,7 @@ from rdv_control.nodes.runtime.parameters import declarations, spelt_as
 from rdv_control.nodes.runtime.supervisor import supervise
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.text import tidy
+from rdv_control.signals.measurements import WHEELS
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.loop import warm_up
 
@@ -56,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--motion-capture-type", **_one_of("PoseStamped", "Odometry"), default="PoseStamped")
     for body in ("chaser", "target"):
         add(f"--{body}-topic", default=f"{body}/motion_capture", metavar="NAME", help=f"the {body}'s pose")
+    add("--wheels-topic", default=WHEELS, metavar="NAME", help="the wheels' speeds, such as joint_states")
     add("--frame", default=_FRAME, metavar="ID", help="the frame id of those poses (default: %(default)s)")
     add_place_arguments(parser)
     add("--out", type=Path, metavar="DIR", help="for the bag (default: a new folder in runs/)")
@@ -81,13 +83,16 @@ def describe(args: argparse.Namespace) -> Graph:
     with announcing_compilation():
         scenario = load_feasible(args.scenario, args.anyway)
         _require_laboratory(scenario, args.check)
+        wheels = [(WHEELS, _topic(args, "wheels"))] if scenario.chaser.wheels else []
+        if args.wheels_topic != WHEELS and not wheels:
+            raise RdvError("--wheels-topic is given, but the scenario has no chaser.wheels")
         checked_laws(args.law, scenario, args.guidance)
         text = read_sensor_file(args.sensors) if args.sensors else None
         sources = Sources({}, args.frame) if text is None else _sources(args, text, scenario, remappings)
         common = {"pacing": "timer", "frames.inertial": sources.world}
         listening = {**common, "motion_capture_type": args.motion_capture_type}
         place = Place(args, may_move=False)  # The tracker and the operator are in this ROS domain.
-        place.claim_inputs([*(name for _, name in remappings), *sources.inputs])
+        place.claim_inputs([*(name for _, name in remappings + wheels), *sources.inputs])
         view = place.view | ({"y_up_frame": sources.tracker_frame} if sources.is_y_up else {})
         _require_own_frames(sources, scenario, listening | view)
         drivers = _drivers(args, scenario, common)
@@ -97,7 +102,9 @@ def describe(args: argparse.Namespace) -> Graph:
         else:
             warm_up(scenario)
             flying = listening | {"law": args.law, "guidance": args.guidance, "tf_prefix": place.tf_prefix}
-            flight = [Member(name, flying, restarts=True, remappings=remappings) for name in FLIGHT_NODES]
+            flight = [
+                Member(name, flying, restarts=True, remappings=remappings + wheels) for name in FLIGHT_NODES
+            ]
             members = [*drivers, *flight]
     folder = place.claim_folder(force=None)
     if text is not None:
@@ -105,7 +112,7 @@ def describe(args: argparse.Namespace) -> Graph:
         adapting = {"sensors": str(copy), "tracker_frame": sources.tracker_frame}
         members.append(Member("sensor_adapter", listening | adapting, restarts=True))
     direct = {name: MESSAGE_TYPES[args.motion_capture_type] for own, name in remappings if name != own}
-    members += observers(folder, remappings, direct | sources.inputs, **listening, **view)
+    members += observers(folder, remappings + wheels, direct | sources.inputs, **listening, **view)
     graph = write_graph(members, scenario, folder, place.namespace, place.domain)
     goal = "a Dock goal" if scenario.steps is None else "a FlySteps goal"
     job, steps = ("Checking", "arm") if args.check else ("Flying", f"arm, then {goal}")

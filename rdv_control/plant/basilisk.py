@@ -1,4 +1,4 @@
-"""Basilisk's spacecraft, gravity, thruster and fuel tank modules as the plant's `Dynamics`."""
+"""Basilisk's spacecraft, gravity, thruster, wheel and fuel tank modules as the plant's `Dynamics`."""
 
 import math
 from typing import Any
@@ -12,6 +12,7 @@ from Basilisk.simulation import (
     dragDynamicEffector,
     fuelTank,
     gravityEffector,
+    reactionWheelStateEffector,
     spacecraft,
     thrusterDynamicEffector,
 )
@@ -21,6 +22,7 @@ from rdv_control.maths.compiled import Array
 from rdv_control.maths.perturbations import BULGES
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
+from rdv_control.plant.wheels import Spin
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Body, Chaser, Thruster
 
@@ -35,15 +37,26 @@ class BasiliskBodies(Dynamics):
         self._chaser = _Craft(
             scenario.chaser, scenario.chaser.thrusters, drag.chaser_area if drag else 0.0, scenario
         )
+        self._spin: Spin | None = None
 
     def set_mass(self, mass_kg: float) -> None:
         self._chaser.set_mass(mass_kg)
+
+    def set_wheels(self, spin: Spin) -> None:
+        self._spin = spin
+
+    @property
+    def wheel_speeds_rad_s(self) -> Array:
+        """In the body, as Basilisk has integrated them to the end of the last `advance`."""
+        return np.ravel(self._chaser.wheel_speeds.getState())
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         span_ns = round(span_s * 1e9)
         self._target.place(states[TARGET])
         self._target.fly(span_ns)
         self._chaser.place(states[CHASER])
+        if self._spin:
+            self._chaser.drive(self._spin, states[CHASER, RATE])
         closing_ns = np.minimum(np.rint(pulses.on_time_s * 1e9), span_ns)
         now_ns = 0
         for edge_ns in sorted({*map(int, closing_ns), span_ns} - {0}):
@@ -76,10 +89,11 @@ class _Craft:
         self._tank: Any = None
         if propellant:
             self._add_tank(propellant.mass, propellant.isp)
+        wheels = [self._add_wheels(body)] if isinstance(body, Chaser) and body.wheels else []
         for effector in self._effectors:
             craft.addDynamicEffector(effector)
         craft.hub.r_CN_NInit = [BULGES["earth"].radius_m, 0.0, 0.0]  # Anywhere but the centre, until placed.
-        for module in (craft, *self._effectors):
+        for module in (craft, *self._effectors, *wheels):
             module.SelfInit()
             module.Reset(0)
         hub = craft.hub
@@ -135,6 +149,35 @@ class _Craft:
         self._tank.setTankModel(shape)
         self._tank.addThrusterSet(self._thrusters)
         self._craft.addStateEffector(self._tank)
+
+    def _add_wheels(self, chaser: Chaser) -> Any:
+        """Balanced ones, whose mass and inertia are in the hub's. `Wheels` has applied the limits already."""
+        self._wheels = reactionWheelStateEffector.ReactionWheelStateEffector()
+        self._wheels.setLargeTorqueThreshold(math.inf)
+        self._wheels.setMaxWheelAcceleration(math.inf)
+        self._axes, self._spin_inertias = chaser.wheel_axes, chaser.spin_inertias
+        for axis, inertia in zip(self._axes.T.tolist(), self._spin_inertias.tolist(), strict=True):
+            wheel = reactionWheelStateEffector.RWConfigPayload()
+            wheel.RWModel, wheel.gsHat_B, wheel.Js = reactionWheelStateEffector.BalancedWheels, axis, inertia
+            self._wheels.addReactionWheel(wheel)
+        self._torques = messaging.ArrayMotorTorqueMsg()
+        self._wheels.rwMotorCmdInMsg.subscribeTo(self._torques)
+        self._craft.addStateEffector(self._wheels)
+        return self._wheels
+
+    @property
+    def wheel_speeds(self) -> Any:
+        """Basilisk's state of them."""
+        return self._craft.dynManager.getStateObject(self._wheels.nameOfReactionWheelOmegasState)
+
+    def drive(self, spin: Spin, rate_rad_s: Array) -> None:
+        """Set the wheels' speeds in a body with this rate, and their torques until the next call."""
+        speeds_rad_s = spin.momentum_n_m_s / self._spin_inertias - rate_rad_s @ self._axes
+        self.wheel_speeds.setState(speeds_rad_s[:, None].tolist())
+        request = messaging.ArrayMotorTorqueMsgPayload()
+        request.motorTorque = spin.torque_n_m.tolist()
+        self._torques.write(request, self._clock_ns)
+        self._wheels.UpdateState(self._clock_ns)
 
     def set_mass(self, mass_kg: float) -> None:
         state = self._craft.dynManager.getStateObject(self._tank.getNameOfMassState())
@@ -194,6 +237,6 @@ def _refuse_what_it_cannot_fly(scenario: Scenario) -> None:
         raise ScenarioError("Basilisk has no floor to slope or drag; remove floor, or use the builtin plant")
     if scenario.needs_floor:
         raise ScenarioError(
-            "Basilisk has no floor, and this planar chaser's thrusters or inertia would tip it out of its "
+            "Basilisk has no floor, and this planar chaser's actuators or inertia would tip it out of its "
             "plane; use the builtin plant"
         )

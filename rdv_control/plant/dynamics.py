@@ -62,7 +62,8 @@ class RigidBodies(Dynamics):
             effects[2] = 0.0
             inverses[CHASER] = np.diag([0.0, 0.0, 1.0 / inertias[CHASER, 2, 2]])
         self._around = surroundings(scenario)
-        self._model = inertias, inverses, self._around, effects
+        wholes = np.array([scenario.target.inertia_matrix, chaser.inertia_matrix])  # As gravity meets them.
+        self._model = inertias, wholes, inverses, self._around, effects
         self._wet_kg, self._wet_drag, self._mass_share = chaser.mass, self._around[CHASER, DRAG], 1.0
         tank = chaser.propellant
         self._share_per_n_s = 1.0 / (tank.exhaust_speed_m_s * chaser.mass) if tank else 0.0
@@ -110,6 +111,7 @@ def _fly(
     share_per_n_s: float,
     stored: Array,
     inertias: Array,
+    wholes: Array,
     inverses: Array,
     around: Array,
     effects: Array,
@@ -127,7 +129,7 @@ def _fly(
                     for axis in range(6):
                         thrust[axis] += effects[axis, i] * force_n[i]
             step_s = until_s - now_s
-            model = inertias[body], inverses[body], around[body]
+            model = inertias[body], wholes[body], inverses[body], around[body]
             _runge_kutta(state, now_s, step_s, thrust, stored[body], mass_share, loss_1_s, *model)
             now_s, mass_share = until_s, mass_share - loss_1_s * step_s
 
@@ -142,6 +144,7 @@ def _runge_kutta(
     mass_share: float,
     loss_1_s: float,
     inertia: Array,
+    whole: Array,
     inverse: Array,
     around: Array,
 ) -> None:
@@ -160,7 +163,7 @@ def _runge_kutta(
         for i in range(3):
             momentum[i] += stored[i] + (now_s + lead * step_s) * stored[3 + i]
         torque = cross(momentum, rate)
-        add_gradient_torque(torque, trial, inertia, around)
+        add_gradient_torque(torque, trial, whole, around)
         for i in range(3):
             push[i] /= mass_share - lead * step_s * loss_1_s
             torque[i] += thrust[3 + i] - stored[3 + i]

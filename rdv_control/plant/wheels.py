@@ -10,6 +10,7 @@ from rdv_control.scenario import Scenario
 from rdv_control.signals import Journal, ThrusterCommand
 
 _FRICTION = {"coasting": 0.01, "stuck": 0.9}  # Of `max_torque`. It brings a failed wheel to rest.
+_CUT_OFF = 0.999  # Of `max_momentum`. The body's own turning also changes a wheel's speed in it.
 
 
 class Spin(NamedTuple):
@@ -39,8 +40,10 @@ class Wheels:
 
     def drive(self, stamp_ns: int, command: ThrusterCommand | None, rate_rad_s: Array) -> None:
         """Set the torques of the period that starts at the stamp. No motor drives past the top speed."""
-        stopping_n_m, top_n_m = -self.momenta(rate_rad_s) / self._period_s, self._max_momenta / self._period_s
-        torque_n_m = np.clip(self._read(stamp_ns, command), stopping_n_m - top_n_m, stopping_n_m + top_n_m)
+        stopping_n_m = -self.momenta(rate_rad_s) / self._period_s
+        top_n_m = _CUT_OFF * self._max_momenta / self._period_s
+        least_n_m, most_n_m = np.minimum(stopping_n_m - top_n_m, 0.0), np.maximum(stopping_n_m + top_n_m, 0.0)
+        torque_n_m = np.clip(self._read(stamp_ns, command), least_n_m, most_n_m)
         limits_n_m = self._max_torques.copy()
         for i, name in enumerate(self._names):
             for mode, share in _FRICTION.items():

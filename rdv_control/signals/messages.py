@@ -63,7 +63,7 @@ def decode(topic: str, message: Any, wheel_names: Sequence[str] = ()) -> Any:
 
 
 def encode(signal: Any, message: Any) -> None:
-    """Fill a message of the signal's topic, but for frames and joints' names. An event's must have a status."""
+    """Fill a message of the signal's topic, but for frames and joint names. An event's needs one status."""
     write_stamp(message.header.stamp, signal.stamp_ns)
     if isinstance(signal, Measurement) and signal.topic == WHEELS:
         _write_field(message, "velocity", signal.rate_rad_s)

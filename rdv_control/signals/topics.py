@@ -15,6 +15,9 @@ HEARD_GOALS = "controller/goal_pose"
 """Each goal_pose again, for the recorder. `ros2 topic pub --once` sends as soon as it has found one
 subscriber, so a second one on goal_pose itself would often take the goal from the controller."""
 
+WHEEL_EFFORT = "wheel_effort/commands"
+"""From a driver. ros2_control's effort controller listens here if it is named wheel_effort."""
+
 ODOMETRY = "nav_msgs/msg/Odometry"
 
 
@@ -63,6 +66,7 @@ TOPICS = {
     "latch_release": Topic("std_msgs/msg/Bool"),
     "goal_pose": Topic("geometry_msgs/msg/PoseStamped"),
     "cmd_vel": Topic("geometry_msgs/msg/Twist"),
+    WHEEL_EFFORT: Topic("std_msgs/msg/Float64MultiArray"),
     "armed": Topic("std_msgs/msg/Bool"),
     "restarted": Topic("std_msgs/msg/String"),
     "law": Topic("std_msgs/msg/String"),

@@ -7,7 +7,7 @@ from rdv_control.analysis.sensed.logbook import Logbook
 from rdv_control.analysis.sensed.measuring import measure
 from rdv_control.analysis.sensed.poses import PoseLog, Poses
 from rdv_control.analysis.sensed.sources import OwnEstimates, SmoothedPoses, Source
-from rdv_control.analysis.sensed.wheels import WheelLog
+from rdv_control.analysis.wheel_log import WheelLog
 from rdv_control.signals import Request
 from rdv_control.signals.measurements import WHEELS
 from rdv_control.sim.deadline import Deadline

@@ -38,7 +38,7 @@ class Session:
     def lacks(self, *topics):
         return [topic for topic in topics if all(topic != taped for taped, _ in self.tape)]
 
-    def signals(self, topics):
+    def signals(self, topics, wheel_names=()):
         return [(topic, signal) for topic, signal in self.tape if topic in topics]
 
     def ask(self, request):

@@ -151,6 +151,9 @@ class Findings:
         if abs(p.inertia_scale[0] - 1) > max(_SIGMAS * sigmas.inertia_scale[0], 0.05):
             inertia, sigma = (each.inertia_scale[0] * chaser.inertia_matrix[2, 2] for each in (p, sigmas))
             yield f"For the stated mass, the inertia about z is {inertia:.3g} +- {sigma:.2g} kg m^2."
+        if abs(p.wheel_scale[0] - 1) > max(_SIGMAS * sigmas.wheel_scale[0], 0.05):
+            scale = f"{p.wheel_scale[0]:.3g} +- {sigmas.wheel_scale[0]:.2g}"
+            yield f"The wheels act with {scale} times their stated momentum: check spin_inertia and axis."
         off_m = np.abs(p.marker_m - stated.marker_m)
         if (off_m > np.maximum(_SIGMAS * sigmas.marker_m, 0.002)).any():
             place = "x {:.4f} m, y {:.4f} m".format(*p.marker_m)

@@ -82,7 +82,7 @@ class _Fitter:
         p, (starts_s, ends_s) = self._parameters(self._x), self._windows.spans_s
         left, whole = (
             self._noise.scatter(self._model.errors(each))[:, is_used].sum(axis=1)
-            for each in (p, p._replace(force_n=0 * p.force_n))
+            for each in (p, p._replace(force_n=0 * p.force_n, wheel_scale=0 * p.wheel_scale))
         )
         # Where there was hardly any motion, as in yaw on a straight flight, both are only noise.
         whole = np.maximum(whole, (_LEAST_MOTION * self._windows.track.noise) ** 2 * max(is_used.sum(), 1))

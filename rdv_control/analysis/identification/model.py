@@ -35,6 +35,10 @@ class Parameters(NamedTuple):
     """Added to each thruster's direction."""
     yaw_drag_1_s: Array
     yaw_pull_rad_s2: Array
+    wheel_scale: Array
+    """The wheels' true spin inertia, over the stated one."""
+    wheel_lag_s: Array
+    """By which the poses' stamps are later than those of the wheels' speeds."""
 
     @property
     def flat(self) -> Array:
@@ -70,6 +74,8 @@ def prior(mission: Mission) -> tuple[Parameters, Parameters]:
         "cant_rad": (0 * each, np.radians(1.0)),
         "yaw_drag_1_s": (0.0, 0.2),
         "yaw_pull_rad_s2": (0.0, 0.02),
+        "wheel_scale": (1.0, 1.0 if chaser.wheels else 0.0),
+        "wheel_lag_s": (0.0, 0.1 if chaser.wheels else 0.0),
     }
     means = {name: np.array(mean, float, ndmin=1) for name, (mean, _) in pairs.items()}
     sigmas = {name: np.full(len(means[name]), sigma) for name, (_, sigma) in pairs.items()}
@@ -87,7 +93,7 @@ class Model:
         self._start_s = float(pulses.start_s.min(initial=track.time_s[0]))
         self._integrals = [
             cumulative_trapezoid(values, track.time_s, initial=0)
-            for values in (track.position_m, self._heading, track.yaw_rad)
+            for values in (track.position_m, self._heading, track.yaw_rad, track.stored_n_m_s)
         ]
         self._flow = lru_cache(maxsize=2)(self._new_flow)
 
@@ -106,12 +112,13 @@ class Model:
             flow.total(pulses.share * (p.force_n * effect)[pulses.thruster]) * pressure
             for effect in (directions.real, directions.imag, arms_m)
         )
-        marker_m, (place_m_s, heading_s, yaw_rad_s) = complex(*p.marker_m), self._integrals
+        marker_m, (place_m_s, heading_s, yaw_rad_s, stored_n_m_s2) = complex(*p.marker_m), self._integrals
         parabola_s2 = track.time_s**2 / 2
         place_m = flow.travel((along_n + 1j * across_n) * heading) / chaser.mass
         place_m += complex(*p.slope_m_s2) * parabola_s2 - p.drag_1_s * (place_m_s - marker_m * heading_s)
         off_m = track.position_m - marker_m * self._heading - place_m
-        yaw_rad = flow.travel(torque_n_m) / (p.inertia_scale * chaser.inertia_matrix[2, 2])
+        taken_n_m_s2 = p.wheel_scale * (stored_n_m_s2 - p.wheel_lag_s * track.stored_n_m_s)
+        yaw_rad = (flow.travel(torque_n_m) - taken_n_m_s2) / (p.inertia_scale * chaser.inertia_matrix[2, 2])
         yaw_rad += p.yaw_pull_rad_s2 * parabola_s2 - p.yaw_drag_1_s * yaw_rad_s
         return np.array([off_m.real, off_m.imag, track.yaw_rad - yaw_rad])
 

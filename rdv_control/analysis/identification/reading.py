@@ -18,6 +18,7 @@ from rdv_control.errors import RdvError
 from rdv_control.scenario import Mission
 from rdv_control.signals import Request
 from rdv_control.signals.manifest import Manifest
+from rdv_control.signals.measurements import WHEELS
 
 _REQUESTS = "controller/manifest"
 _CLOCK_PERIODS = 3  # Control periods by which stamps may differ, and still be of one clock.
@@ -33,12 +34,15 @@ def read_folder(folder: Path, mission: Mission) -> Telemetry:
     telemetry = Telemetry(mission)
     try:
         with np.load(path, allow_pickle=False) as stored:
+            if ("wheels" in stored) != bool(telemetry.wheels):
+                raise _other_wheels(path)
             tables = [(table, stored[name].astype(float)) for name, table in telemetry.tables.items()]
     except (ValueError, TypeError, KeyError, EOFError, BadZipFile, ZlibError) as error:
         raise RdvError(f"{path} is damaged: {error}") from error
     for table, rows in tables:
         if rows.shape[1:] != (len(table.columns),):
-            raise _other_vehicle(path, mission)
+            is_wheels = telemetry.wheels and table is telemetry.wheels.momenta
+            raise _other_wheels(path) if is_wheels else _other_vehicle(path, mission)
         for row in rows[np.isfinite(rows).all(axis=1)].tolist():
             table.append_row(row)
     return telemetry
@@ -51,6 +55,12 @@ def _other_vehicle(path: Path, mission: Mission) -> RdvError:
     )
 
 
+def _other_wheels(path: Path) -> RdvError:
+    return RdvError(
+        f"the vehicle in {path} has other wheels than chaser.wheels: give the scenario of the one that flew"
+    )
+
+
 def read_bag(bag: Bag, mission: Mission) -> Telemetry:
     """No other topic is decoded, so neither the truth nor the flown scenario plays a part."""
     if absent := bag.lacks(COMMAND, CHASER_POSE):
@@ -60,7 +70,8 @@ def read_bag(bag: Bag, mission: Mission) -> Telemetry:
         )
     telemetry, count = Telemetry(mission), len(mission.chaser.thrusters)
     leads_s: list[float] = []
-    for topic, signal in bag.signals((COMMAND, CHASER_POSE, TARGET_POSE, _REQUESTS)):
+    names = mission.chaser.wheel_names
+    for topic, signal in bag.signals((COMMAND, CHASER_POSE, TARGET_POSE, WHEELS, _REQUESTS), names):
         if isinstance(signal, Manifest):
             for request in signal.requests:
                 if request in (Request.ARM.value, Request.DISARM.value):
@@ -70,9 +81,17 @@ def read_bag(bag: Bag, mission: Mission) -> Telemetry:
             if topic == CHASER_POSE and telemetry.commands:
                 leads_s.append(signal.stamp_ns / 1e9 - telemetry.commands.end_s)
         elif len(signal.force_n) == len(signal.on_time_s) == count:
+            if len(signal.wheel_torque_n_m) not in (0, len(names)):
+                raise _other_wheels(bag.path)
             telemetry.add_command(signal)
     if not telemetry.commands:
         raise _other_vehicle(bag.path, mission)
+    speeds, commands = telemetry.wheels and telemetry.wheels.momenta, telemetry.commands
+    if speeds is not None and not (speeds.start_s < commands.end_s and commands.start_s < speeds.end_s):
+        raise RdvError(
+            f"{bag.path} has no speeds of {', '.join(names)} stamped during its commands, and the fit needs "
+            f"them; if they were recorded under another name, give --remap {WHEELS}:=NAME"
+        )
     telemetry.clock_offset_s, telemetry.gaps = _clock_offset_s(leads_s, mission), bag.gaps
     return telemetry
 

@@ -1,4 +1,4 @@
-"""What a laboratory knows of a flight: its commands and its tracker's poses."""
+"""What a laboratory knows of a flight: its commands, its tracker's poses and its wheels' speeds."""
 
 import math
 from pathlib import Path
@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from rdv_control.analysis.table import Table
+from rdv_control.analysis.wheel_log import WheelLog
 from rdv_control.scenario import Mission
 from rdv_control.signals import Measurement, ThrusterCommand
+from rdv_control.signals.measurements import WHEELS
 
 CHASER_POSE, TARGET_POSE, COMMAND = "chaser/motion_capture", "target/motion_capture", "thruster_command"
 TELEMETRY = "telemetry.npz"
@@ -25,6 +27,7 @@ class Telemetry:
         )
         """`is_free` is 0 while the ports are latched or the driver is disarmed."""
         self.poses = {topic: Table(_POSE) for topic in (CHASER_POSE, TARGET_POSE)}
+        self.wheels = WheelLog(mission) if mission.chaser.wheels else None
         self.is_armed = True
         self.clock_offset_s = 0.0
         """By how much the tracker's stamps lead the commands', if they are plainly of another clock."""
@@ -38,6 +41,7 @@ class Telemetry:
             "commands": self.commands,
             "chaser": self.poses[CHASER_POSE],
             "target": self.poses[TARGET_POSE],
+            **({"wheels": self.wheels.momenta} if self.wheels else {}),
         }
 
     def write(self, path: Path) -> None:
@@ -52,6 +56,8 @@ class Telemetry:
             self.commands.append_row(row)
 
     def add_sample(self, sample: Measurement) -> None:
+        if sample.topic == WHEELS and self.wheels:
+            self.wheels.add(sample)
         if sample.topic in self.poses and sample.position_m is not None and sample.attitude is not None:
             row = [sample.stamp_ns / 1e9, *sample.position_m.tolist(), *sample.attitude.tolist()]
             if math.isfinite(sum(row)):

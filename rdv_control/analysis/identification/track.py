@@ -36,9 +36,13 @@ class Track(NamedTuple):
     """Unwrapped."""
     noise: Array
     """One sigma of the white noise on x, y and yaw."""
+    stored_n_m_s: Array
+    """The momentum of the body's wheels about z."""
 
     def only(self, kept: Mask | NDArray[np.intp]) -> "Track":
-        return Track(self.time_s[kept], self.position_m[kept], self.yaw_rad[kept], self.noise)
+        return Track(
+            self.time_s[kept], self.position_m[kept], self.yaw_rad[kept], self.noise, self.stored_n_m_s[kept]
+        )
 
 
 class Windows(NamedTuple):
@@ -87,6 +91,15 @@ def free_windows(telemetry: Telemetry, commands: Array, pulses: Pulses, mission:
     touches_s = _touches_s(track, _track(telemetry, TARGET_POSE, tracker), mission)
     is_free &= _distance_s(track.time_s, np.append(commands[commands[:, -1] == 0, 0], touches_s)) > _GUARD_S
     is_free &= _distance_s(track.time_s, commands[:, 0]) < 2 * mission.controller.period_s
+    if telemetry.wheels:
+        rows = telemetry.wheels.momenta.rows(0, len(telemetry.wheels.momenta))
+        samples_s, stored_n_m_s = (
+            rows[:, 0] - telemetry.commands.start_s,
+            rows[:, 1:] @ mission.chaser.wheel_axes[2],
+        )
+        is_free &= _distance_s(track.time_s, samples_s) < mission.controller.period_s
+        if is_free.any():
+            track = track._replace(stored_n_m_s=np.interp(track.time_s, samples_s, stored_n_m_s))
     windows = _cut(track, is_free, length_s)
     firing_s = windows.firing_s(pulses)
     busiest = np.argsort(-firing_s, kind="stable")
@@ -117,7 +130,7 @@ def _track(telemetry: Telemetry, topic: str, tracker: MotionCapture) -> Track:
         # The ratio of a normal distribution's sigma to the median of its absolute value.
         noise = np.maximum(noise, 1.48 * np.median(strays, axis=1))
         kept = (strays < _OUTLIER_SIGMAS * noise[:, None]).all(axis=0)
-    return Track(time_s[kept], (x + 1j * y)[kept], np.unwrap(yaw_rad[kept]), noise)
+    return Track(time_s[kept], (x + 1j * y)[kept], np.unwrap(yaw_rad[kept]), noise, np.zeros(kept.sum()))
 
 
 def _strays(time_s: Array, values: Array) -> Array:

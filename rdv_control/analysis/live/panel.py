@@ -27,7 +27,7 @@ class Panel:
         """By the id of each one's place on the page."""
         return {
             "mode": self._mode(),
-            "standing": join([self._alarms(), self._rules()]),
+            "standing": join([self._alarms(), self._rules(), self._wheels()]),
             "latest": join([self._events()]),
         }
 
@@ -65,6 +65,9 @@ class Panel:
         for thruster, health in zip(mission.chaser.thrusters, state.thruster_health, strict=False):
             if health:
                 yield "thruster", "warn", f"{thruster.name} is {_STUCK.get(health, 'faulty')}"
+        for index, name in enumerate(mission.chaser.wheel_names):
+            if index in state.failed_wheels:
+                yield "wheel", "warn", f"{name} does not follow its commands"
         for topic, health in zip(sensor_topics(mission), state.sensor_health, strict=False):
             if 0 < health < len(SensorHealth):
                 yield "sensor", "plain" if health == SensorHealth.SILENT else "warn", describe(topic, health)
@@ -80,6 +83,16 @@ class Panel:
         header = ["Rule", "Margin", f"Less {board.mission.settings.confidence_sigmas:g} sigma", ""]
         note = "By the estimate, and not by the truth. A negative margin is a broken rule."
         return section("Margins", table(header, map(_row, standings)), caption(note))
+
+    def _wheels(self) -> Html | None:
+        wheels, state = self._board.mission.chaser.wheels, self._board.state
+        if not wheels or state is None or len(state.wheel_momentum_n_m_s) != len(wheels):
+            return None
+        rows = [
+            [wheel.name, f"{round(h, 4) + 0.0:.3g} N m s", f"{100 * abs(h) / wheel.max_momentum:.0f} %"]
+            for wheel, h in zip(wheels, state.wheel_momentum_n_m_s.tolist(), strict=True)
+        ]
+        return section("Wheels", table(["Wheel", "Momentum", "Of its limit"], rows))
 
     def _events(self) -> Html | None:
         rows = [

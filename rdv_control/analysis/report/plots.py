@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from rdv_control.analysis import series
+from rdv_control.analysis import series, wheels
 from rdv_control.analysis.fuel import delta_v_m_s, planned_delta_v_m_s, propellant_kg
 from rdv_control.analysis.record import CONDITION, POLES, Record
 from rdv_control.analysis.report.drawing import (
@@ -116,6 +116,33 @@ class TimePlots:
             note += f" All lanes have one scale, on which the tallest peak is {number(peak_n, 'N')}."
             note += " On the right: impulse."
         return section("Thruster forces", plot(axes, "Thruster forces"), caption(note))
+
+    def wheels(self) -> Html | None:
+        record, chaser = self._record, self._record.scenario.chaser
+        torque = "Torque" if record.has_true_thrust else "Commanded torque"
+        wanted = [
+            ("Momentum", "N m s", wheels.momenta(record), chaser.max_momenta),
+            (torque, "N m", wheels.torques(record), chaser.max_torques),
+        ]
+        found = [(title, unit, curves, limits) for title, unit, curves, limits in wanted if curves]
+        if not found:
+            return None
+        grid, names = panels(rows=len(found), height_in=1.6), chaser.wheel_names
+        for axes, (title, unit, curves, limits) in zip(grid, found, strict=True):
+            is_alike = len(set(limits.tolist())) == 1
+            scale, unit = (1.0, unit) if is_alike else (100 / limits, "% of each wheel's limit")
+            lines = self._draw(
+                axes, f"{title}, {unit}", Curves(curves.time_s, scale * curves.values), names, lw=0.9
+            )
+            top = float(limits[0]) if is_alike else 100.0
+            limit, _ = (axes.axhline(level, color=RED, linestyle="--", lw=0.9) for level in (top, -top))
+            legend(axes, [*lines, limit], [*map(shorten, names), "limit"])
+        note = "Each is about the wheel's own axis."
+        if record.has_true_thrust:
+            note += " The torque is the mean rate of change of the momentum over a control period."
+        if (share := wheels.peak_momentum_share(record)) is not None:
+            note += f" The fullest wheel reached {100 * share:.3g} % of its limit."
+        return section("Wheels", plot(grid[0], "Wheels"), caption(note))
 
     def comparison(self, forces: Table) -> Html | None:
         """From `Comparison.forces`."""

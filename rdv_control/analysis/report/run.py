@@ -58,7 +58,13 @@ def write_report(record: Record, path: Path, name: str, extras: Sequence[str | N
             parts.append(port_section(record.scenario, points_m, is_within))
         parts.append(sun_section(record))
         parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
-        parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
+        parts += [
+            valves_section(record),
+            plots.wheels(),
+            plots.navigation(),
+            plots.poles(),
+            timeline_section(record),
+        ]
     is_dispersed = record.true_scenario is not record.scenario
     parts += [check.section(), vehicles_section(record.scenario, is_dispersed)]
     page.write(path, f"{name}: {_kind(record)}", parts, record.scenario)

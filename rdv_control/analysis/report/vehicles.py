@@ -15,13 +15,15 @@ _MOST_KINDS = 6
 
 def vehicles_section(scenario: Scenario, is_dispersed: bool) -> Html | None:
     chaser, target, tank = scenario.chaser, scenario.target, scenario.chaser.propellant
-    kinds = [f"{count} of {kind}" for kind, count in Counter(map(_kind, chaser.thrusters)).most_common()]
-    if len(kinds) > _MOST_KINDS:
-        kinds[_MOST_KINDS - 1 :] = [f"{len(kinds) - _MOST_KINDS + 1} more kinds"]
+    wheels = [
+        f"{number(w.max_torque, 'N m')}, holding {number(w.max_momentum, 'N m s')}"
+        for w in chaser.wheels or ()
+    ]
     sensors = [f"{name.replace('_', ' ')} at {s.rate:g} Hz" for name, s in scenario.sensors or () if s]
     rows = [
         ["Chaser", _body(chaser)],
-        ["Thrusters", "; ".join(kinds)],
+        ["Thrusters", _counted(map(_kind, chaser.thrusters))],
+        *([["Wheels", _counted(wheels)]] if wheels else []),
         ["Propellant", f"{number(tank.mass, 'kg')}, at an Isp of {tank.isp:g} s" if tank else "not modelled"],
         ["Sensors", ", ".join(sensors) or "perfect measurements"],
         ["Control", f"{scenario.controller.rate:g} Hz, in {'a plane' if scenario.planar else 'six axes'}"],
@@ -32,6 +34,13 @@ def vehicles_section(scenario: Scenario, is_dispersed: bool) -> Html | None:
         caption("These are the nominal values. The truth was dispersed about them.") if is_dispersed else None
     )
     return section("Vehicles", table(["Part", "Summary"], rows), note)
+
+
+def _counted(parts: Iterable[str]) -> str:
+    kinds = [f"{count} of {kind}" for kind, count in Counter(parts).most_common()]
+    if len(kinds) > _MOST_KINDS:
+        kinds[_MOST_KINDS - 1 :] = [f"{len(kinds) - _MOST_KINDS + 1} more kinds"]
+    return "; ".join(kinds)
 
 
 def _listed(values: Iterable[float]) -> str:

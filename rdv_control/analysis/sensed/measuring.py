@@ -10,7 +10,8 @@ from rdv_control.analysis.record import Record, Spans, are_within
 from rdv_control.analysis.sensed.logbook import Attempt
 from rdv_control.analysis.sensed.smoother import Flags
 from rdv_control.analysis.sensed.sources import Source
-from rdv_control.analysis.sensed.wheels import WheelLog
+from rdv_control.analysis.sensed.wheels import momenta_at
+from rdv_control.analysis.wheel_log import WheelLog
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET, VELOCITY
 from rdv_control.scenario import Mission
@@ -59,7 +60,7 @@ def measure(
     mated = touches | held
     if mated.any():
         _hold_until_parted(mated, Motion.of_truth(rows, mission).ports[OFFSET, :, 0], source.noise_m)
-    rows = np.hstack([rows, _mean_forces_n(record, time_s), wheels.at(time_s, record)])
+    rows = np.hstack([rows, _mean_forces_n(record, time_s), momenta_at(time_s, record, wheels)])
     record.motion_from = source.name
     for row, is_latched in zip(rows.tolist(), held.tolist(), strict=True):
         record.truth.append_row(row)

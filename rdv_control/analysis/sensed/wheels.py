@@ -3,38 +3,21 @@
 import numpy as np
 
 from rdv_control.analysis.record import Record
-from rdv_control.analysis.table import Table
+from rdv_control.analysis.wheel_log import WheelLog
 from rdv_control.maths.compiled import Array
-from rdv_control.scenario import Mission
-from rdv_control.signals import Measurement
 
 
-class WheelLog:
-    """Give it each sample of the wheels' speeds."""
-
-    def __init__(self, mission: Mission) -> None:
-        self._inertias = mission.chaser.spin_inertias
-        self.momenta = Table([f"wheel_{name}" for name in mission.chaser.wheel_names])
-        """N m s."""
-
-    def add(self, sample: Measurement) -> None:
-        speeds_rad_s = sample.rate_rad_s
-        if (
-            speeds_rad_s is not None
-            and len(speeds_rad_s) == len(self._inertias)
-            and np.isfinite(speeds_rad_s).all()
-        ):
-            self.momenta.append(sample.stamp_ns / 1e9, speeds_rad_s * self._inertias)
-
-    def at(self, time_s: Array, record: Record) -> Array:
-        """A row for each time. Without a sample in that span, as the record's commands would have it."""
-        rows, chaser = self.momenta.rows(0, len(self.momenta)), record.scenario.chaser
-        if not (chaser.wheels and len(time_s)):
-            return np.zeros((len(time_s), len(self._inertias)))
-        if not (self.momenta.start_s <= time_s[-1] and time_s[0] <= self.momenta.end_s):
-            record.gaps.append("The bag has no speeds of the wheels, so their momenta are as commanded.")
-            rows = _commanded(record)
-        return np.column_stack([np.interp(time_s, rows[:, 0], column) for column in rows[:, 1:].T])
+def momenta_at(time_s: Array, record: Record, log: WheelLog) -> Array:
+    """A row for each time. Without a sample in that span, as the record's commands would have it."""
+    table, count = log.momenta, len(record.scenario.chaser.wheel_names)
+    if not (count and len(time_s)):
+        return np.zeros((len(time_s), count))
+    if table.start_s <= time_s[-1] and time_s[0] <= table.end_s:
+        rows = table.rows(0, len(table))
+    else:
+        record.gaps.append("The bag has no speeds of the wheels, so their momenta are as commanded.")
+        rows = _commanded(record)
+    return np.column_stack([np.interp(time_s, rows[:, 0], column) for column in rows[:, 1:].T])
 
 
 def _commanded(record: Record) -> Array:

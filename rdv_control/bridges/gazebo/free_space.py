@@ -18,6 +18,10 @@ def in_free_space(scenario: Scenario) -> Scenario:
     if any(isinstance(step, SafetyEllipse) for step in scenario.job):
         raise ScenarioError("steps: Gazebo's world has no orbit, which a safety_ellipse needs")
     chaser = scenario.chaser
+    if chaser.wheels:
+        raise ScenarioError(
+            "chaser.wheels: Gazebo's world has thrusters only; use the builtin plant or Basilisk"
+        )
     for name, body in (("target", scenario.target), ("chaser", chaser)):
         if why := why_impossible(body.inertia_matrix, slack=1e-15):
             raise ScenarioError(f"{name}.inertia: Gazebo refuses it, as {why}")

@@ -7,25 +7,30 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, Float64MultiArray
 from std_srvs.srv import Trigger
 
 from rdv_control import msg
+from rdv_control.maths.compiled import Array
 from rdv_control.nodes.drivers.inbox import CommandInbox
 from rdv_control.nodes.drivers.interlock import Interlock, State
-from rdv_control.nodes.runtime.base import RdvNode
+from rdv_control.nodes.runtime.base import NEWEST, RdvNode
 from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Level, ThrusterCommand
 from rdv_control.signals.messages import decode
+from rdv_control.signals.topics import WHEEL_EFFORT
 
 # A command that had to be sent again would come too late to be of use.
 _COMMANDS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STALE_PERIODS = 2
 _WATCH_S = 0.02
 _STATUS_S = 0.2
+_LAST_TORQUES = Duration(seconds=0.5)
 # Besides those that stop every node. Ctrl-Z would freeze the process with a valve open.
 _SIGNALS = (signal.SIGQUIT, signal.SIGTSTP, signal.SIGALRM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 
@@ -40,12 +45,15 @@ class DriverNode(RdvNode):
     def __init__(self, name: str) -> None:
         super().__init__(name, "driver")
         self.mission = load_scenario(self.settings["scenario"]).mission
-        self.interlock = interlock = Interlock(self.shut)
+        self.interlock = interlock = Interlock(self._shut_all)
         self.stamp_ns = time.time_ns()
         self._inbox = CommandInbox(self.mission)
         self._stale_at_s: float | None = None
         self._lapsed = False
         self._armed = self.create_publisher(Bool, "armed", 1)
+        self._max_torques_n_m, self._wheels_are_driven = self.mission.chaser.max_torques, False
+        if self.mission.chaser.wheels:
+            self._efforts = self.create_publisher(Float64MultiArray, WHEEL_EFFORT, NEWEST)
         self.receive("thruster_command", self._on_command, _COMMANDS)
         self._progress, self._raw_status = Progress(self.mission.controller.period_s), b""
         # Left serialised, so that they delay no command.
@@ -72,6 +80,14 @@ class DriverNode(RdvNode):
         """Stop every thruster now. It may be called at any time, and again."""
         raise NotImplementedError
 
+    def drive_wheels(self, torque_n_m: Array) -> None:
+        """Hold these motor torques until the next call. By default they go out on `wheel_effort/commands`.
+
+        There is one for each of the scenario's wheels, within its `max_torque`. They are zero whenever the
+        thrusters are shut, and after a command that was dropped. Without wheels it is never called.
+        """
+        self._efforts.publish(Float64MultiArray(data=torque_n_m.tolist()))
+
     def keep_alive(self) -> None:
         """Called 50 times a second, in every state: for a heartbeat."""
 
@@ -94,7 +110,9 @@ class DriverNode(RdvNode):
         try:
             return super().run()
         finally:
-            self.shut()
+            self._shut_all()
+            if self.mission.chaser.wheels:  # An effort controller would hold the last torques for good.
+                self._efforts.wait_for_all_acked(_LAST_TORQUES)
 
     def health(self) -> tuple[Level, str, dict[str, object]]:
         """What /diagnostics shows, with the state of arming."""
@@ -108,16 +126,34 @@ class DriverNode(RdvNode):
         self.stamp_ns = time.time_ns()
         if flaw := self._inbox.offer(command, self.stamp_ns):
             self.drop("thruster_command", flaw)
+            self._stop_driving()
         elif self._may_fire():
             self.fire(command)
+            self._set_torques(command.wheel_torque_n_m if len(command.wheel_torque_n_m) else 0.0)
             self._progress.add(command)
             self._stale_at_s = time.monotonic() + _STALE_PERIODS * self.mission.controller.period_s
             if self._lapsed:
                 self._lapsed = False
                 self.journal.note(self.stamp_ns, Level.OK, "commands are coming again")
-        elif command.on_time_s.any():
+        elif command.on_time_s.any() or command.wheel_torque_n_m.any():
             cause = self.why_not_ready() if self.interlock.state is State.ARMED else None
             self.drop("thruster_command", cause or "the driver is not armed")
+
+    def _set_torques(self, torque_n_m: Array | float) -> None:
+        if len(limits_n_m := self._max_torques_n_m):
+            self._wheels_are_driven = bool(np.any(torque_n_m))
+            self.drive_wheels(np.clip(torque_n_m, -limits_n_m, limits_n_m))
+
+    def _stop_driving(self) -> None:
+        """A pulse ends by itself, but a torque does not."""
+        if self._wheels_are_driven:
+            self._set_torques(0.0)
+
+    def _shut_all(self) -> None:
+        try:
+            self.shut()
+        finally:
+            self._set_torques(0.0)
 
     def _on_simulation(self, _: bytes) -> None:
         """A simulation's commands are stale, but its sensors would steer the real flight nodes."""
@@ -142,9 +178,11 @@ class DriverNode(RdvNode):
         if self._stale_at_s is not None and time.monotonic() >= self._stale_at_s:
             self._stale_at_s = None
             if self.interlock.state is State.ARMED:
-                self.shut()
+                self._shut_all()
                 self._lapsed = True
                 self.journal.note(self.stamp_ns, Level.WARN, "no command came: the thrusters are shut")
+        if self._wheels_are_driven and not self._may_fire():
+            self._stop_driving()
         self.keep_alive()
 
     def _on_request(self, ask: Callable[[], tuple[bool, str]], _: Any, response: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The last check on a command before the thrusters. Needs no ROS."""
+"""The last check on a command before the actuators. Needs no ROS."""
 
 from rdv_control.flight.guards import record_flaw
 from rdv_control.scenario import Mission
@@ -13,6 +13,7 @@ class CommandInbox:
     def __init__(self, mission: Mission) -> None:
         count = len(mission.chaser.thrusters)
         self._shapes = {"force_n": (count,), "on_time_s": (count,)}
+        self._wheel_shapes = {"wheel_torque_n_m": (len(mission.chaser.wheel_names),)}
         self._oldest_ns = _OLDEST_PERIODS * mission.controller.period_ns
         self._command: ThrusterCommand | None = None
         self.newest_ns: int | None = None
@@ -21,6 +22,8 @@ class CommandInbox:
     def offer(self, command: ThrusterCommand, now_ns: int) -> str | None:
         """Why the command was dropped, or None."""
         if flaw := record_flaw(command, self._shapes):
+            return flaw
+        if len(command.wheel_torque_n_m) and (flaw := record_flaw(command, self._wheel_shapes)):
             return flaw
         if command.stamp_ns > now_ns:
             return "its stamp is in the future"

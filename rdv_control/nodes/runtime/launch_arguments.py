@@ -58,6 +58,7 @@ ARGUMENTS = {
         "motion_capture_type": ("PoseStamped", "PoseStamped or Odometry."),
         "chaser_topic": ("chaser/motion_capture", "The chaser's pose."),
         "target_topic": ("target/motion_capture", "The target's pose."),
+        "wheels_topic": ("chaser/wheels", "The speeds of the chaser's wheels, such as joint_states."),
         "frame": ("world", "The frame id of those poses."),
         "check": ("false", "true not to fly, but to pulse each thruster and compare with the scenario."),
         **{name: (str(it.default), it.description) for name, it in declarations(["thruster_check"]).items()},
