@@ -48,8 +48,13 @@ class FlownCampaign(Stored):
 
     @property
     def arrays(self) -> dict[str, Array]:
-        """A value for each run, or NaN: seed, time, impulse, peak_force, delta_v, and the keys of contact."""
-        arrays = {name: np.array([getattr(run, name) for run in self.runs], float) for name in _FIGURES}
+        """A value for each run, or NaN: seed, time, impulse, peak_force, delta_v, and the keys of contact.
+
+        A vehicle with wheels has peak_wheel_momentum too.
+        """
+        has_wheels = any(run.peak_wheel_momentum is not None for run in self.runs)
+        names = (*_FIGURES, *["peak_wheel_momentum"] * has_wheels)
+        arrays = {name: np.array([getattr(run, name) for run in self.runs], float) for name in names}
         contacts = [run.contact or {} for run in self.runs]
         keys = max(contacts, key=len)
         return arrays | {key: np.array([contact.get(key) for contact in contacts], float) for key in keys}

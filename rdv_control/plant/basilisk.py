@@ -21,7 +21,7 @@ from rdv_control.errors import ScenarioError
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.perturbations import BULGES
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
-from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s
+from rdv_control.plant.dynamics import Dynamics, Pulses, longest_step_s, pace_rad_s
 from rdv_control.plant.wheels import Spin
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.model import Body, Chaser, Thruster
@@ -75,7 +75,7 @@ class _Craft:
     def __init__(
         self, body: Body, thrusters: tuple[Thruster, ...], area_m2: float, scenario: Scenario
     ) -> None:
-        self._clock_ns = 0
+        self._clock_ns, self._stored, self._inverse = 0, np.zeros(6), body.inverse_inertia
         self._craft = craft = spacecraft.Spacecraft()
         propellant = body.propellant if isinstance(body, Chaser) else None
         craft.hub.mHub = self._dry_kg = body.mass - (propellant.mass if propellant else 0.0)
@@ -172,6 +172,7 @@ class _Craft:
 
     def drive(self, spin: Spin, rate_rad_s: Array) -> None:
         """Set the wheels' speeds in a body with this rate, and their torques until the next call."""
+        self._stored = spin.in_body(self._axes)
         speeds_rad_s = spin.momentum_n_m_s / self._spin_inertias - rate_rad_s @ self._axes
         self.wheel_speeds.setState(speeds_rad_s[:, None].tolist())
         request = messaging.ArrayMotorTorqueMsgPayload()
@@ -212,7 +213,7 @@ class _Craft:
             self._craft.UpdateState(self._clock_ns)
 
     def fly(self, span_ns: int) -> None:
-        rate_rad_s = float(np.linalg.norm(self._states[-1].getState()))
+        rate_rad_s = pace_rad_s(np.ravel(self._states[-1].getState()), self._stored, self._inverse)
         steps = math.ceil(span_ns / 1e9 / longest_step_s(rate_rad_s))
         for step in range(1, steps + 1):
             self._craft.UpdateState(self._clock_ns + span_ns * step // steps)

@@ -14,6 +14,7 @@ from rdv_control.scenario import Scenario
 
 _STEP_RANGE_S = (1e-4, 0.1)
 _LARGEST_TURN_RAD = 0.02
+_FINER_WITH_WHEELS = 4.0  # So that the angular momentum keeps nine digits.
 
 
 class Pulses(NamedTuple):
@@ -71,7 +72,7 @@ class RigidBodies(Dynamics):
         """For each body, the momentum of its wheels in its axes, and how fast that changes."""
 
     def set_wheels(self, spin: Spin) -> None:
-        self._stored[CHASER] = np.ravel(np.array(spin) @ self._axes.T)
+        self._stored[CHASER] = spin.in_body(self._axes)
 
     def set_mass(self, mass_kg: float) -> None:
         self._mass_share = mass_kg / self._wet_kg
@@ -102,6 +103,16 @@ def longest_step_s(rate_rad_s: float) -> float:
 
 
 @kernel
+def pace_rad_s(rate_rad_s: Array, stored: Array, inverse: Array) -> float:
+    """For `longest_step_s`: a body's rate, or more if its wheels make it nutate or change its rate.
+
+    `stored` is their momentum in its axes, and then their torque.
+    """
+    by_wheels = norm(apply(inverse, stored[:3])) + norm(apply(inverse, stored[3:])) ** 0.5
+    return _FINER_WITH_WHEELS * (norm(rate_rad_s) + by_wheels) if by_wheels > 0 else norm(rate_rad_s)
+
+
+@kernel
 def _fly(
     states: Array,
     force_n: Array,
@@ -120,7 +131,9 @@ def _fly(
     for body in range(2):
         state, now_s = states[body], 0.0
         while now_s < span_s:
-            until_s = min(span_s, now_s + longest_step_s(norm(state[10:])))
+            until_s = min(
+                span_s, now_s + longest_step_s(pace_rad_s(state[10:], stored[body], inverses[body]))
+            )
             thrust, loss_1_s = np.zeros(6), 0.0
             for i in range(len(force_n) if body == CHASER else 0):
                 if on_time_s[i] > now_s:

@@ -22,6 +22,10 @@ class Spin(NamedTuple):
     momentum_n_m_s: Array
     torque_n_m: Array
 
+    def in_body(self, axes: Array) -> Array:
+        """The wheels' momentum together, and then their torque, in body axes."""
+        return np.ravel(np.array(self) @ axes.T)
+
     def after(self, span_s: float) -> "Spin":
         return Spin(self.momentum_n_m_s + span_s * self.torque_n_m, self.torque_n_m)
 

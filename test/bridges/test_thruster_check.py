@@ -3,12 +3,14 @@ import re
 import numpy as np
 import pytest
 
+from rdv_control import vary
 from rdv_control.bridges.thruster_check import TOPIC, ThrusterCheck
 from rdv_control.bridges.thruster_check.verdict import tabulate
 from rdv_control.plant import Plant
 from rdv_control.signals import Measurement
 from support.hardware import skew_vehicle
 from support.plants import variant
+from support.wheeled import on_a_table
 
 TURNED = {"attitude": {"rpy_deg": [0, 0, 125]}}
 TOLD = variant("air_bearing", initial=TURNED)
@@ -111,3 +113,11 @@ def test_a_bad_pose_is_dropped():
     waiting = ThrusterCheck(TOLD.mission, 0.3, 2.0, 0.5)
     assert waiting.measure(Measurement(TOPIC, 0, np.zeros(3), None, np.zeros(4)))
     assert not waiting.sees(0)
+
+
+def test_thrusters_that_give_no_torque_are_checked_by_their_force():
+    told = on_a_table(initial=TURNED)
+    assert faults(done := check(told, told)) == {} and len(done.findings()) == 4
+    found = faults(check(vary(told, {"chaser.thrusters.px.max_force": 0.7}), told))
+    assert list(found) == ["px"] and "of its max_force" in found["px"]
+    assert list(faults(check(vary(told, {"chaser.thrusters.my.position": [0.05, 0.2, 0]}), told))) == ["my"]

@@ -55,7 +55,7 @@ def true_values(true):
     return values
 
 
-def write_signals(path, signals, namespace=""):
+def write_signals(path, signals, namespace="", joints=()):
     """A bag, by the rosbags library. Signals of other kinds than these three have no place in it."""
     store, connections = typestore(), {}
     with Writer(path, version=9, storage_plugin=StoragePlugin.MCAP) as writer:
@@ -64,14 +64,16 @@ def write_signals(path, signals, namespace=""):
             kind = TOPICS[topic := topic or signal.topic].type
             if topic not in connections:
                 connections[topic] = writer.add_connection(f"{namespace}/{topic}", kind, typestore=store)
-            writer.write(connections[topic], count, store.serialize_cdr(_message(signal, kind), kind))
+            writer.write(connections[topic], count, store.serialize_cdr(_message(signal, kind, joints), kind))
     return path
 
 
-def _message(signal, kind):
+def _message(signal, kind, joints):
     types = typestore().types
     stamp = types["builtin_interfaces/msg/Time"](*divmod(signal.stamp_ns, 10**9))
     header = types["std_msgs/msg/Header"](stamp, "world")
+    if kind.endswith("JointState"):
+        return types[kind](header, list(joints), np.zeros(0), signal.rate_rad_s, np.zeros(0))
     if isinstance(signal, Measurement):
         point = types["geometry_msgs/msg/Point"](*signal.position_m)
         turn = types["geometry_msgs/msg/Quaternion"](*signal.attitude[1:], signal.attitude[0])

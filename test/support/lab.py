@@ -23,9 +23,10 @@ class Lab(Probe):
     def until_said(self, words, nudge=lambda: None):
         self.until(lambda: words in self.flight.log, nudge)
 
-    def burn(self, force_n=(1.4, *[0.0] * 7), age_s=0, frame="chaser"):
+    def burn(self, force_n=(1.4, *[0.0] * 7), age_s=0, frame="chaser", torque_n_m=()):
         self._commands = self._commands or self.publisher("thruster_command")
         message = ThrusterCommand(force_n=list(force_n), on_time_s=[0.5] * len(force_n))
+        message.wheel_torque_n_m = list(torque_n_m)
         message.header.frame_id, message.header.stamp = frame, self.node.get_clock().now().to_msg()
         message.header.stamp.sec -= age_s
         self._commands.publish(message)
@@ -67,8 +68,8 @@ def laboratory(folder, *command):
         yield lab
 
 
-def lone_driver(folder, *program):
+def lone_driver(folder, *program, **changes):
     """At a slow control rate, so that a loaded machine makes no command stale."""
     scenario = folder / "slow.yaml"
-    scenario.write_text(dump_scenario(variant("air_bearing", controller={"rate": 2})))
+    scenario.write_text(dump_scenario(variant("air_bearing", controller={"rate": 2}, **changes)))
     return laboratory(folder, sys.executable, *program, "--ros-args", "-p", f"scenario:={scenario}")

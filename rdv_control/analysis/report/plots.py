@@ -28,6 +28,7 @@ from rdv_control.analysis.table import Table
 from rdv_control.analysis.valves import valve_use
 
 _MOST_LINES = 8  # More thrusters than this, or pulsed ones, get a lane each.
+_KEY_LETTERS = 48  # Of the names in a legend, so that it stays clear of the title.
 _ERRORS = (
     ("Position, m", 1.0),
     ("Velocity, m/s", 1.0),
@@ -136,7 +137,9 @@ class TimePlots:
             )
             top = float(limits[0]) if is_alike else 100.0
             limit, _ = (axes.axhline(level, color=RED, linestyle="--", lw=0.9) for level in (top, -top))
-            legend(axes, [*lines, limit], [*map(shorten, names), "limit"])
+            shown = len(names) if len(names) <= _MOST_LINES else 0
+            labels = [shorten(name, _KEY_LETTERS // len(names)) for name in names[:shown]]
+            legend(axes, [*lines[:shown], limit], [*labels, "limit"])
         note = "Each is about the wheel's own axis."
         if record.has_true_thrust:
             note += " The torque is the mean rate of change of the momentum over a control period."
