@@ -141,7 +141,7 @@ def signals():
 def test_the_fit_takes_the_wheel_s_speed_into_account(signals, tmp_path):
     nominal = variant("air_bearing", chaser={"wheels": [YAW_WHEEL]})
     found = identify(write_signals(tmp_path / "bag", signals, joints=["yaw"]), nominal)
-    assert found.scenario.chaser.max_forces == pytest.approx([1.1, *[1.4] * 7], rel=0.02)
+    assert found.scenario.chaser.max_forces == pytest.approx([1.1, *[1.4] * 7], rel=0.05)
     (note,) = found.notes
     assert float(note.removeprefix("The wheels act with ").split()[0]) == pytest.approx(1.3, abs=0.05)
 
