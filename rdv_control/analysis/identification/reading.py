@@ -86,7 +86,7 @@ def read_bag(bag: Bag, mission: Mission) -> Telemetry:
             telemetry.add_command(signal)
     if not telemetry.commands:
         raise _other_vehicle(bag.path, mission)
-    speeds, commands = telemetry.wheels and telemetry.wheels.momenta, telemetry.commands
+    speeds, commands = telemetry.wheels.momenta if telemetry.wheels else None, telemetry.commands
     if speeds is not None and not (speeds.start_s < commands.end_s and commands.start_s < speeds.end_s):
         raise RdvError(
             f"{bag.path} has no speeds of {', '.join(names)} stamped during its commands, and the fit needs "
