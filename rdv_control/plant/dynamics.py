@@ -14,6 +14,7 @@ from rdv_control.scenario import Scenario
 
 _STEP_RANGE_S = (1e-4, 0.1)
 _LARGEST_TURN_RAD = 0.02
+_FINER_WITH_WHEELS = 4.0  # So that the angular momentum keeps nine digits.
 
 
 class Pulses(NamedTuple):
@@ -62,7 +63,8 @@ class RigidBodies(Dynamics):
             effects[2] = 0.0
             inverses[CHASER] = np.diag([0.0, 0.0, 1.0 / inertias[CHASER, 2, 2]])
         self._around = surroundings(scenario)
-        self._model = inertias, inverses, self._around, effects
+        wholes = np.array([scenario.target.inertia_matrix, chaser.inertia_matrix])  # As gravity meets them.
+        self._model = inertias, wholes, inverses, self._around, effects
         self._wet_kg, self._wet_drag, self._mass_share = chaser.mass, self._around[CHASER, DRAG], 1.0
         tank = chaser.propellant
         self._share_per_n_s = 1.0 / (tank.exhaust_speed_m_s * chaser.mass) if tank else 0.0
@@ -70,7 +72,7 @@ class RigidBodies(Dynamics):
         """For each body, the momentum of its wheels in its axes, and how fast that changes."""
 
     def set_wheels(self, spin: Spin) -> None:
-        self._stored[CHASER] = np.ravel(np.array(spin) @ self._axes.T)
+        self._stored[CHASER] = spin.in_body(self._axes)
 
     def set_mass(self, mass_kg: float) -> None:
         self._mass_share = mass_kg / self._wet_kg
@@ -101,6 +103,16 @@ def longest_step_s(rate_rad_s: float) -> float:
 
 
 @kernel
+def pace_rad_s(rate_rad_s: Array, stored: Array, inverse: Array) -> float:
+    """For `longest_step_s`: a body's rate, or more if its wheels make it nutate or change its rate.
+
+    `stored` is their momentum in its axes, and then their torque.
+    """
+    by_wheels = norm(apply(inverse, stored[:3])) + norm(apply(inverse, stored[3:])) ** 0.5
+    return _FINER_WITH_WHEELS * (norm(rate_rad_s) + by_wheels) if by_wheels > 0 else norm(rate_rad_s)
+
+
+@kernel
 def _fly(
     states: Array,
     force_n: Array,
@@ -110,6 +122,7 @@ def _fly(
     share_per_n_s: float,
     stored: Array,
     inertias: Array,
+    wholes: Array,
     inverses: Array,
     around: Array,
     effects: Array,
@@ -118,7 +131,9 @@ def _fly(
     for body in range(2):
         state, now_s = states[body], 0.0
         while now_s < span_s:
-            until_s = min(span_s, now_s + longest_step_s(norm(state[10:])))
+            until_s = min(
+                span_s, now_s + longest_step_s(pace_rad_s(state[10:], stored[body], inverses[body]))
+            )
             thrust, loss_1_s = np.zeros(6), 0.0
             for i in range(len(force_n) if body == CHASER else 0):
                 if on_time_s[i] > now_s:
@@ -127,7 +142,7 @@ def _fly(
                     for axis in range(6):
                         thrust[axis] += effects[axis, i] * force_n[i]
             step_s = until_s - now_s
-            model = inertias[body], inverses[body], around[body]
+            model = inertias[body], wholes[body], inverses[body], around[body]
             _runge_kutta(state, now_s, step_s, thrust, stored[body], mass_share, loss_1_s, *model)
             now_s, mass_share = until_s, mass_share - loss_1_s * step_s
 
@@ -142,6 +157,7 @@ def _runge_kutta(
     mass_share: float,
     loss_1_s: float,
     inertia: Array,
+    whole: Array,
     inverse: Array,
     around: Array,
 ) -> None:
@@ -160,7 +176,7 @@ def _runge_kutta(
         for i in range(3):
             momentum[i] += stored[i] + (now_s + lead * step_s) * stored[3 + i]
         torque = cross(momentum, rate)
-        add_gradient_torque(torque, trial, inertia, around)
+        add_gradient_torque(torque, trial, whole, around)
         for i in range(3):
             push[i] /= mass_share - lead * step_s * loss_1_s
             torque[i] += thrust[3 + i] - stored[3 + i]

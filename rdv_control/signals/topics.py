@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from rdv_control.signals.commands import Allocation, ControllerStatus, ThrusterCommand, WrenchDemand
 from rdv_control.signals.journal import Event
 from rdv_control.signals.manifest import Manifest
-from rdv_control.signals.measurements import Measurement
+from rdv_control.signals.measurements import WHEELS, Measurement
 from rdv_control.signals.states import RelativeState, TargetState, Truth
 
 FLIGHT_NODES = ("target_estimator", "chaser_estimator", "controller", "allocator")
@@ -14,6 +14,9 @@ FLIGHT_NODES = ("target_estimator", "chaser_estimator", "controller", "allocator
 HEARD_GOALS = "controller/goal_pose"
 """Each goal_pose again, for the recorder. `ros2 topic pub --once` sends as soon as it has found one
 subscriber, so a second one on goal_pose itself would often take the goal from the controller."""
+
+WHEEL_EFFORT = "wheel_effort/commands"
+"""From a driver. ros2_control's effort controller listens here if it is named wheel_effort."""
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 
@@ -48,6 +51,7 @@ TOPICS = {
     "chaser/docking_camera": Topic(
         "geometry_msgs/msg/PoseWithCovarianceStamped", Measurement, "chaser_port", ("position_m", "attitude")
     ),
+    WHEELS: Topic("sensor_msgs/msg/JointState", Measurement),
     "tick": Topic("rdv_control/msg/Manifest", Manifest),
     "target_state": Topic("rdv_control/msg/TargetState", TargetState, "inertial"),
     "relative_state": Topic("rdv_control/msg/RelativeState", RelativeState, "lvlh"),
@@ -62,6 +66,7 @@ TOPICS = {
     "latch_release": Topic("std_msgs/msg/Bool"),
     "goal_pose": Topic("geometry_msgs/msg/PoseStamped"),
     "cmd_vel": Topic("geometry_msgs/msg/Twist"),
+    WHEEL_EFFORT: Topic("std_msgs/msg/Float64MultiArray"),
     "armed": Topic("std_msgs/msg/Bool"),
     "restarted": Topic("std_msgs/msg/String"),
     "law": Topic("std_msgs/msg/String"),
