@@ -16,6 +16,7 @@ from support.plants import variant
         (["smallsat"], "orbit: none"),
         (["--wiring", "nowhere.yaml"], "nowhere.yaml: cannot be read"),
         (["--chaser-topic", "a b"], "not a ROS topic"),
+        (["--wheels-topic", "joint_states"], "has no chaser.wheels"),
         (["--check", "--pulse-s", "nan"], "pulse_s"),
     ],
 )

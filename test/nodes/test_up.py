@@ -1,5 +1,6 @@
 """Whole runs of the graph, from `rdv up` and from `ros2 launch`."""
 
+import json
 import shutil
 import signal
 import subprocess
@@ -26,6 +27,7 @@ from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.playback import read_bag
 from support.graph import PATIENCE_S, Flight, probing, up
 from support.scenario_text import edited
+from support.wheeled import SKEW_WHEELS
 
 LAUNCH = ["ros2", "launch", "rdv_control", "docking_sim.launch.py"]
 needs_launch = pytest.mark.skipif(
@@ -58,12 +60,13 @@ LAW = f"{Path(__file__).parents[2]}/examples/pd_law.py:Pd"
 
 @pytest.fixture(scope="module")
 def pair(tmp_path_factory):
-    """Two simulations in lockstep in one ROS domain: one with noisy, late sensors, and a dispersed one."""
+    """Two in lockstep in one ROS domain: one with wheels and noisy, late sensors, and a dispersed one."""
     folder = tmp_path_factory.mktemp("pair")
     place = "[4, -25, -3]", "[0.02, -1.5, 0]", "[0.02, 0.05, -0.01]", "[0, 0, 0]"
     rest = "[25, -15, 40]", "[1, -1, 90]", "position_sigma: 1.5", "position_sigma: 0.01"
+    wheels = "  thrusters:", f"  wheels: {json.dumps(SKEW_WHEELS)}\n  thrusters:"
     (folder / "noisy.yaml").write_text(
-        edited("smallsat", *place, *rest, "radius: 10", "radius: 2", "duration: 600", "duration: 90")
+        edited("smallsat", *place, *rest, *wheels, "radius: 10", "radius: 2", "duration: 600", "duration: 90")
     )
     (folder / "drawn.yaml").write_text(edited("paper", "duration: 100", "duration: 10"))
     options = "--speed", "max", "--seed", 7, "--namespace"
@@ -103,6 +106,11 @@ def test_noisy_and_late_sensors_in_lockstep_in_a_namespace(pair, tmp_path):
     assert "[lab.one.controller]" in flight.log
     assert_flown_as_by_rdv_sim(flight, flight.folder.with_suffix(".yaml"), 7)
     assert main(["replay", str(flight.folder), "--out", str(tmp_path / "replay")]) == 0
+    record = read_bag(Bag(flight.folder))
+    stored = np.loadtxt(flight.folder / "trajectory.csv", delimiter=",", skiprows=1)
+    np.testing.assert_array_equal(record.truth.rows(0, len(stored)), stored)
+    assert np.abs(record.commands.rows(0, len(stored))[:, record.torque_columns]).max(axis=0).all()
+    assert "no sample of chaser/wheels" not in flight.log
 
 
 def test_each_of_two_simulations_records_its_own_clock(pair):

@@ -11,17 +11,10 @@ pytest.importorskip("rdv_control.msg")
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from rdv_control import simulate
-from rdv_control.analysis.bags.bag import Bag
-from rdv_control.scenario import dump_scenario
 from rdv_control.signals.measurements import WHEELS
 from rdv_control.signals.messages import decode
-from rdv_control.sim.playback import read_bag
-from rdv_control.sim.replay import Replay
-from support.graph import up
 from support.lab import lone_driver
 from support.logged_pins import PinLog
-from support.plants import variant
 from support.wheeled import YAW_WHEEL
 
 
@@ -32,23 +25,6 @@ def test_joints_are_matched_by_name():
         decode(WHEELS, message, ["a", "c"])
     with pytest.raises(ValueError, match="one velocity for each name"):
         decode(WHEELS, JointState(name=["a"], position=[1.0]), ["a"])
-
-
-def test_lockstep_flies_as_rdv_sim_and_its_bag_replays(tmp_path):
-    scenario = variant("prisma", duration=40, faults=[{"wheel": "w1", "mode": "coasting", "at": 10}])
-    (file := tmp_path / "short.yaml").write_text(dump_scenario(scenario))
-    with up(tmp_path / "run", file, "--speed", "max", "--anyway") as flight:
-        flight.wait()
-    alone = simulate(scenario).arrays["wheel_momentum_n_m_s"]
-    record = read_bag(bag := Bag(flight.folder / "bag"))
-    np.testing.assert_array_equal(record.truth.rows(0, 100)[:, record.momentum_columns], alone)
-    assert np.ptp(alone, axis=0)[1:].min() > 0.01
-    (replay := Replay(bag, scenario)).fly()
-    assert (replay.comparison.steps, replay.comparison.summary.differing_steps, replay.record.gaps) == (
-        40,
-        0,
-        [],
-    )
 
 
 def test_a_wheel_is_driven_only_by_a_good_command_while_armed(tmp_path, monkeypatch):

@@ -62,7 +62,7 @@ _OF_ANY_JOB = [
     Figure("propellant_used", "Propellant used", "kg", lambda r: r.propellant_used, True),
     Figure("closest_drift", "Closest free drift", "m", lambda r: r.closest_drift, badness=np.negative),
     Figure("peak_force", "Peak force", "N", lambda r: r.peak_force),
-    Figure("peak_wheel_momentum", "Peak wheel momentum, as a share", "", lambda r: r.peak_wheel_momentum),
+    Figure("peak_wheel_momentum", "Fullest wheel's share", "", lambda r: r.peak_wheel_momentum),
 ]
 FAILURE = Figure(FAILED, "Failure", "", lambda r: int(not r.succeeded))
 
