@@ -74,8 +74,9 @@ def _failure_lines(failures: dict[str, list[str]], cautions: list[Finding]) -> l
         return [f"  caution: {caution.text}" for caution in cautions if caution.topic == topic]
 
     return [
-        "Single thruster failures that lose control:",
+        f"Single {'actuator' if 'wheel' in failures else 'thruster'} failures that lose control:",
         *(f"  {mode:14}{', '.join(failures[mode]) or 'none'}" for mode in ("stuck closed", "stuck open")),
+        *([f"  {'wheels':14}{', '.join(failures['wheel']) or 'none'}"] if "wheel" in failures else []),
         *about(THRUSTER_FAILURE),
         "",
         "Single sensor failures that end the job:",

@@ -2,15 +2,26 @@
 
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.allocation import Authority
-from rdv_control.preflight import budget, contact, job, route, sensing, start, steps, thrusters
+from rdv_control.preflight import (
+    budget,
+    contact,
+    job,
+    route,
+    sensing,
+    shapes,
+    start,
+    steps,
+    thrusters,
+    wheels,
+)
 from rdv_control.preflight.finding import Finding
 from rdv_control.scenario import Scenario, scenario_warnings
 from rdv_control.signals import Level
 
 __all__ = ["Finding", "assess", "require_feasible", "require_no_error"]
 
-_REGULATION = (job.overshoot, job.settling, sensing.view)
-_UNDOCKED = (start.start, sensing.view, route.free_drift)
+_REGULATION = (job.overshoot, job.settling, sensing.view, wheels.momentum)
+_UNDOCKED = (start.start, sensing.view, shapes.clearance, route.free_drift)
 _DOCKING = (
     thrusters.impulse_bit,
     thrusters.tumble,
@@ -20,6 +31,8 @@ _DOCKING = (
     sensing.corridor,
     sensing.view,
     route.zones,
+    shapes.clearance,
+    shapes.plume,
     route.hold_points,
     route.free_drift,
 )

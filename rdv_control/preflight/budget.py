@@ -9,6 +9,7 @@ from rdv_control.flight.mission.timetable import deadlines
 from rdv_control.preflight.finding import Finding, rounded_up
 from rdv_control.preflight.rehearsal import Flown, NoPath, Rehearsal
 from rdv_control.preflight.sunlight import Docking, blinding
+from rdv_control.preflight.wheels import momentum
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.problems import KeyPath
 from rdv_control.scenario.steps import Dock, Step, unrolled
@@ -74,6 +75,7 @@ def _plan(scenario: Scenario, authority: Authority) -> tuple[list[Finding], bool
     return [
         *findings,
         *blinding(scenario, dockings),
+        *filter(None, [momentum(scenario, authority, time_s, planned_m_s)]),
         _of_job(scenario, time_s, planned_m_s, rehearsal.leaving_m_s),
     ], time_s <= scenario.duration
 

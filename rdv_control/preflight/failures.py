@@ -15,12 +15,19 @@ DETECTION_PERIODS = 5  # About the soonest that a stuck valve is sure to be foun
 
 
 def unsafe_failures(scenario: Scenario) -> dict[str, list[str]]:
-    """The thrusters and the sensor topics, by how they fail."""
+    """The thrusters and the sensor topics, by how they fail; and any wheels."""
     topics, thrusters = sensor_topics(scenario), scenario.chaser.thrusters
     vital = [topic for topic in topics if topic == fix_topic(scenario) or is_blind(topics, [topic])]
     is_fatal = _ThrusterFailures(scenario).is_fatal
     closed, opened = ([t.name for i, t in enumerate(thrusters) if is_fatal[i, mode]] for mode in _FAILURES)
-    return {"stuck closed": closed, "stuck open": opened, "lost": vital, "frozen": vital}
+    failures = {"stuck closed": closed, "stuck open": opened, "lost": vital, "frozen": vital}
+    if names := scenario.chaser.wheel_names:
+        failures["wheel"] = [n for i, n in enumerate(names) if not _can_go_on(Authority(scenario, (), (i,)))]
+    return failures
+
+
+def _can_go_on(authority: Authority) -> bool:
+    return authority.in_corridor.is_complete
 
 
 def too_strong_to_catch(scenario: Scenario) -> list[str]:
@@ -42,6 +49,7 @@ class _ThrusterFailures:
 
     Thrusters are tried in groups. What is left after one failure is no more than all of them give, and no
     less than the others give without its whole group. Where those bounds agree, no more need be solved.
+    They do not hold where a wheel may fill, or a plume may bar a thruster.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -52,20 +60,21 @@ class _ThrusterFailures:
         )
         self._is_force = np.array(scenario.free_axes) < 3
         self._most = self._reach_without([])
+        self._has_bounds = not (scenario.chaser.wheels or (scenario.approach and scenario.approach.plume))
         self.is_fatal = {(i, _FAILURES[1]): True for i in np.flatnonzero(np.isinf(self._full_n)).tolist()}
         """By thruster and failure."""
         self._split(list(range(self._count)))
 
     def _split(self, group: list[int]) -> None:
         for half in (group[::2], group[1::2]):
-            if len(half) >= _SMALLEST_GROUP:
+            if len(half) >= _SMALLEST_GROUP and self._has_bounds:
                 self._bound(half)
             unknown = [(i, mode) for i in half for mode in _FAILURES if (i, mode) not in self.is_fatal]
             if len(left := sorted({i for i, _ in unknown})) >= 2 * _SMALLEST_GROUP:
                 self._split(left)
                 continue
             for i, mode in unknown:
-                self.is_fatal[i, mode] = not Authority(self._scenario, self._health([i], mode)).is_complete
+                self.is_fatal[i, mode] = not _can_go_on(Authority(self._scenario, self._health([i], mode)))
 
     def _bound(self, group: list[int]) -> None:
         least = self._reach_without(group)

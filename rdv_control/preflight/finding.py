@@ -1,10 +1,13 @@
 """The answer to one question about a scenario."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rdv_control.scenario.problems import KeyPath, spell_path
 from rdv_control.signals import Level
+
+Doubts = Iterator[tuple[Level, str]]
 
 
 class Finding(NamedTuple):
@@ -18,6 +21,10 @@ class Finding(NamedTuple):
     @classmethod
     def of_step(cls, path: KeyPath, level: Level, text: str) -> "Finding":
         return cls("step", level, f"{spell_path(path)}: {text}", path)
+
+
+def worst(topic: str, doubts: Doubts, otherwise: str) -> Finding:
+    return Finding(topic, *max(doubts, key=lambda doubt: doubt[0], default=(Level.OK, otherwise)))
 
 
 def rounded_up(value: float) -> float:

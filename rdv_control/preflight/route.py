@@ -1,7 +1,6 @@
 """Whether the corridor and the hold points can be reached and kept within the rules of the route."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from rdv_control.plant.geometry import Ports
 from rdv_control.plant.start import first_drift_m
 from rdv_control.preflight.bounds import fastest_orbit_rad_s
 from rdv_control.preflight.drift import Drifts
-from rdv_control.preflight.finding import Finding
+from rdv_control.preflight.finding import Doubts, Finding, worst
 from rdv_control.rules import Rulebook, Zones
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Scenario
@@ -25,8 +24,6 @@ from rdv_control.scenario.rules import hold_tolerance_m
 from rdv_control.signals import Level
 
 _GAPS = 200
-
-Doubts = Iterator[tuple[Level, str]]
 
 
 class _Axis:
@@ -55,7 +52,7 @@ def zones(scenario: Scenario, _: Authority) -> Finding | None:
     text = (
         f"the start is {room.clearance_m(scenario.initial.position):.3g} m from the nearest wall or obstacle"
     )
-    return _worst("zones", _blocked_corridor(scenario, room), text)
+    return worst("zones", _blocked_corridor(scenario, room), text)
 
 
 def _blocked_corridor(scenario: Scenario, room: Zones) -> Doubts:
@@ -92,7 +89,7 @@ def hold_points(scenario: Scenario, authority: Authority) -> Finding | None:
     text = "each can be held within the rules"
     if any(point.wait == "operator" for point in points):
         text += "; the time bound counts no wait for the operator"
-    return _worst("hold points", doubts, text)
+    return worst("hold points", doubts, text)
 
 
 def _hold_doubts(scenario: Scenario, authority: Authority, point: HoldPoint) -> Doubts:
@@ -135,7 +132,7 @@ def free_drift(scenario: Scenario, authority: Authority) -> Finding | None:
     text = f"without thrust, the start drifts to {first_drift_m(scenario):.4g} m from the target"
     if math.hypot(*scenario.initial.position) <= rule.beyond:
         text = f"the start is within {rule.beyond:g} m, where passive safety does not apply"
-    return _worst("free drift", _drift_doubts(scenario, authority, rule.beyond), text)
+    return worst("free drift", _drift_doubts(scenario, authority, rule.beyond), text)
 
 
 def _drift_doubts(scenario: Scenario, authority: Authority, beyond_m: float) -> Doubts:
@@ -195,7 +192,3 @@ def _air(scenario: Scenario) -> str:
     if Forces.of(scenario).drag_1_m and factor > 1:
         return f" in air up to {factor:g} times as dense or as thin (density_factor)"
     return " under the assumed forces" if scenario.assumed_strengths != scenario.true_strengths else ""
-
-
-def _worst(topic: str, doubts: Doubts, otherwise: str) -> Finding:
-    return Finding(topic, *max(doubts, key=lambda doubt: doubt[0], default=(Level.OK, otherwise)))

@@ -14,8 +14,9 @@ def failure_cautions(scenario: Scenario, failures: dict[str, list[str]]) -> list
     if not scenario.docks:
         return []
     texts, opened = [], failures["stuck open"]
-    if opened or failures["stuck closed"]:
+    if opened or failures["stuck closed"] or failures.get("wheel"):
         names = [t.name for t in scenario.chaser.thrusters if t.name in (*opened, *failures["stuck closed"])]
+        names += [f"wheel {name}" for name in failures.get("wheel", ())]
         texts.append(
             f"near the target, it may leave the corridor or break a limit after losing {', '.join(names)}"
         )

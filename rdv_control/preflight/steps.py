@@ -1,7 +1,6 @@
 """Whether a job's steps fit its time, its thrust, its camera and its passive safety."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +15,8 @@ from rdv_control.flight.planning.forces import Forces
 from rdv_control.maths.compiled import Array
 from rdv_control.preflight.bounds import greatest_push_m_s2
 from rdv_control.preflight.estimate import perfect_estimate
-from rdv_control.preflight.finding import Finding, rounded_up
+from rdv_control.preflight.finding import Doubts, Finding, rounded_up
+from rdv_control.preflight.shapes import place_doubts
 from rdv_control.rules import Rulebook
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.problems import KeyPath
@@ -24,8 +24,6 @@ from rdv_control.scenario.steps import FlyAround, GoTo, SafetyEllipse, Step, unr
 from rdv_control.signals import Level
 
 _PHASES_RAD = np.linspace(0, 2 * np.pi, 72, endpoint=False).tolist()
-
-_Doubts = Iterator[tuple[Level, str]]
 
 
 def doubts(scenario: Scenario, authority: Authority) -> list[Finding]:
@@ -43,7 +41,7 @@ def doubts(scenario: Scenario, authority: Authority) -> list[Finding]:
     return findings
 
 
-def _of_step(scenario: Scenario, authority: Authority, step: Step) -> _Doubts:
+def _of_step(scenario: Scenario, authority: Authority, step: Step) -> Doubts:
     now = StateTransform(scenario)(0.0, perfect_estimate(scenario))
     if not (path := _path(step, now.orbit)):
         return
@@ -61,6 +59,7 @@ def _of_step(scenario: Scenario, authority: Authority, step: Step) -> _Doubts:
         level = Level.ERROR if push_m_s2 > greatest_push_m_s2(scenario, authority) else Level.WARN
         yield level, f"it takes {100 * share:.0f} % of the thrust to keep to; {mend}"
 
+    yield from ((level, f"it {text}") for level, text in place_doubts(scenario, states[:, :3]))
     camera = scenario.sensors.docking_camera if scenario.sensors else None
     if camera and not scenario.target.cooperative and distances_m.max() > camera.max_range:
         text = f"it is {distances_m.max():.4g} m from a target that only the camera can track"

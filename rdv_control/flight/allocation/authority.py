@@ -75,6 +75,10 @@ class Authority:
         barred = barred_in_corridor(self._mission)
         return self.without(barred) if barred else self
 
+    def force_n(self, direction: Array) -> float:
+        """The most along this direction in the body, with no torque."""
+        return reach(self.jets, np.r_[direction, 0, 0, 0][self.jets.axes])
+
     def without(self, barred: tuple[int, ...]) -> "Authority":
         return Authority(self._mission, self.jets.health, self.jets.failed_wheels, barred)
 

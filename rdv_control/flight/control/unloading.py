@@ -32,7 +32,7 @@ class Unloading:
         self._is_under_way = False
 
     def wanted_n_m_s(self, now: GuidanceState, here: ApproachGeometry | None) -> Array:
-        """In the chaser's axes. What a slew has put in the wheels is left, as its end takes that out again."""
+        """In the chaser's axes. What a slew has put in the wheels is left, as its end takes it out."""
         state = now.state
         if not len(state.wheel_momentum_n_m_s) or (here and here.range_m - now.uncertainty_m < self._quiet_m):
             return NO_UNLOADING

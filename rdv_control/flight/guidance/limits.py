@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdv_control.flight.allocation import Authority
-from rdv_control.flight.allocation.authority import reach
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import rotate
 from rdv_control.maths.vectors import norm
@@ -41,8 +40,8 @@ class Limits:
         """Likewise, for a stop outside the corridor, which need not be precise."""
         self.weakest = float(usable[:3].min()), float(usable[3:].min())
         """The least acceleration that full thrust gives along an axis (m/s^2), and about one (rad/s^2)."""
-        away = np.r_[rotate(mission.port_poses[0][3:].copy(), np.eye(3)[0]), 0, 0, 0][authority.jets.axes]
-        backing_m_s2 = _BRAKING_SHARE * reach(authority.jets, away) / mission.chaser.mass
+        away = rotate(mission.port_poses[0][3:].copy(), np.eye(3)[0])
+        backing_m_s2 = _BRAKING_SHARE * authority.force_n(away) / mission.chaser.mass
         self.backing_m_s2 = max(min(backing_m_s2, speed_m_s / sharpest_s), self.acceleration_m_s2)
         """Straight back from its own port, for a stop in the last centimetres."""
         self.torque_rad_s2 = SHARE * float(usable[3:].min())

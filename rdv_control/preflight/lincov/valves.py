@@ -31,6 +31,9 @@ class Valves:
         # Two jets share a demand. Each fires when it alone is owed a bit, so theirs add in quadrature.
         pair = np.minimum(2 * np.abs(jets.bit_impulses).max(axis=1), _reach(authority) * jets.min_on_s.max())
         bits = pair / math.sqrt(2)
+        bits[3:] *= (
+            bits[3:] > authority.by_wheels[1] * masses[3:] * jets.frame_s
+        )  # Wheels leave nothing owed.
         self._quantum = np.minimum(bits, tuning.deadband) / masses
         self._is_trimmed = bits > tuning.deadband
         self._left = np.minimum(_TRIM_TO * tuning.deadband / masses, self._quantum)
