@@ -10,7 +10,7 @@ from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Mission
 from rdv_control.signals.commands import NO_UNLOADING
 
-_BEGIN, _END = 0.5, 0.15  # Of a wheel's top speed.
+_BEGIN, _END = 0.75, 0.5  # Of a wheel's top speed. To empty it would take fuel that may never be needed.
 _QUIET = 0.5  # Of the corridor's length.
 
 

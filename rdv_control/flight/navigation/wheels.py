@@ -33,7 +33,7 @@ class WheelWatch:
         self.unasked_n_m: Array = np.zeros(3)
         """The torque of the failed wheels on the body, in its axes."""
         self._rates_n_m, self._asked, self._missed, self._peak_n_m = np.zeros((4, len(self._names)))
-        self._sample: Measurement | None = None
+        self._sample: tuple[int, Array] | None = None
         self._stepped_ns: int | None = None
         self._unseen_s = math.inf
 
@@ -44,12 +44,14 @@ class WheelWatch:
 
     def measure(self, sample: Measurement) -> None:
         flaw = record_flaw(sample, {"rate_rad_s": self._inertias.shape})
-        if not flaw and (np.abs(sample.rate_rad_s) * self._inertias > _TOO_FAST * self._max_momenta).any():
+        if not flaw and sample.rate_rad_s is not None:
+            if (
+                abs(momentum_n_m_s := self._inertias * sample.rate_rad_s) <= _TOO_FAST * self._max_momenta
+            ).all():
+                self._sample = sample.stamp_ns, momentum_n_m_s
+                return
             flaw = "a speed is far beyond the wheel's top speed; is it in rad/s?"
-        if flaw:
-            self._journal.count(self._stepped_ns or 0, f"dropped a sample of {WHEELS}: {flaw}")
-        else:
-            self._sample = sample
+        self._journal.count(self._stepped_ns or 0, f"dropped a sample of {WHEELS}: {flaw}")
 
     def commanded(self, command: ThrusterCommand) -> None:
         if len(command.wheel_torque_n_m):
@@ -78,8 +80,8 @@ class WheelWatch:
         if sample is None:
             self._journal.count(stamp_ns, f"no sample of {WHEELS} came, so the commands stand in for it")
             return
-        age_s = min(max((stamp_ns - sample.stamp_ns) / 1e9, 0.0), _OLDEST * self._period_s)
-        missed_n_m_s = self._inertias * sample.rate_rad_s + age_s * rates_n_m - self.momentum_n_m_s
+        age_s = min(max((stamp_ns - sample[0]) / 1e9, 0.0), _OLDEST * self._period_s)
+        missed_n_m_s = sample[1] + age_s * rates_n_m - self.momentum_n_m_s
         self.momentum_n_m_s = self.momentum_n_m_s + missed_n_m_s
         if 0 < self._unseen_s < _MEMORY_S:
             self._judge(stamp_ns, missed_n_m_s, delay_s + age_s)
