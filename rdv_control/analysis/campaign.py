@@ -15,6 +15,7 @@ from rdv_control.analysis.folder import (
     LaterFormatError,
     make_folder,
     read_json,
+    write_scenario,
     write_whole,
 )
 from rdv_control.analysis.run_result import RunResult
@@ -22,7 +23,7 @@ from rdv_control.analysis.study.confidence import DEFAULT_CONFIDENCE, Requiremen
 from rdv_control.analysis.study.summary import CampaignSummary, runs_csv, summarise, versions_of
 from rdv_control.analysis.version import law_fingerprints
 from rdv_control.errors import RdvError
-from rdv_control.scenario import Scenario, dump_scenario, load_scenario
+from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.scenario.limits import MAX_RUNS
 
 PLAN, RESULTS, TABLE = "campaign.json", "runs", "runs.csv"
@@ -190,7 +191,7 @@ def open_campaign(
     rate, confidence = requirement
     plan = _Plan(seed=seed, runs=runs, law=laws[0], guidance=laws[1], require=rate, confidence=confidence)
     write_whole(folder / PLAN, plan.model_dump_json(indent=2) + "\n")
-    write_whole(folder / SCENARIO, dump_scenario(scenario))
+    write_scenario(scenario, folder)
     make_folder(folder / RESULTS)
     return campaign
 

@@ -12,6 +12,7 @@ from rdv_control.analysis.folder import BAG, REPORT, SCENARIO, SUMMARY, has_tabl
 from rdv_control.analysis.identification.telemetry import TELEMETRY
 from rdv_control.analysis.summary import Summary
 from rdv_control.errors import RdvError
+from rdv_control.scenario import load_scenario
 
 RUNS_DIR = Path("runs")
 _STAGING = ".incoming"
@@ -123,11 +124,24 @@ def discard_staged(staged: Path) -> None:
 
 def discard_start(folder: Path) -> None:
     """Remove what was written for a graph that never flew, and then the folder if that was all."""
+    meshes = _mesh_files(folder)
     for path in (*(folder / name for name in (SCENARIO, *_GRAPH_FILES)), *_recorded_files(folder)):
         path.unlink(missing_ok=True)
+    # Among other files, they could be the user's originals.
+    if meshes and all(path in meshes or path.is_dir() for path in folder.rglob("*")):
+        for path in sorted(folder.rglob("*"), reverse=True):
+            with suppress(OSError):
+                path.unlink() if path in meshes else path.rmdir()
     for empty in (folder / BAG, folder, *[RUNS_DIR] * (folder.absolute().parent == RUNS_DIR.absolute())):
         with suppress(OSError):
             empty.rmdir()
+
+
+def _mesh_files(folder: Path) -> set[Path]:
+    try:
+        return {folder / name for name in load_scenario(folder / SCENARIO).mesh_files}
+    except RdvError:
+        return set()
 
 
 def _new_folder(name: str) -> Path:
@@ -154,4 +168,5 @@ def _run_files(folder: Path) -> list[Path]:
 
 def _recorded_files(folder: Path) -> list[Path]:
     bag = folder / BAG
-    return [bag / "metadata.yaml", *bag.glob("*.mcap"), *folder.glob(f"*{names.CHECKPOINT_SUFFIX}")]
+    visuals = folder.glob(names.VISUALS.replace("*", "[0-9a-f]" * 12))
+    return [bag / "metadata.yaml", *bag.glob("*.mcap"), *folder.glob(f"*{names.CHECKPOINT_SUFFIX}"), *visuals]

@@ -15,7 +15,7 @@ from rdv_control.analysis.summary import MotionSource, Summary
 from rdv_control.analysis.table import Table
 from rdv_control.analysis.trials import csv_text, rows_of
 from rdv_control.errors import RdvError
-from rdv_control.scenario import dump_scenario, load_scenario
+from rdv_control.scenario import Scenario, dump_scenario, load_scenario
 from rdv_control.signals import Event, Level, Mode
 
 SUMMARY, SCENARIO, TRUE_SCENARIO = "summary.json", "scenario.yaml", "true_scenario.yaml"
@@ -23,6 +23,7 @@ EVENTS, REPORT, REPLAY, BAG = "events.json", "report.html", "replay.json", "bag"
 CHECKPOINT_SUFFIX = ".checkpoint.json"
 PARAMETERS, VIEW, SENSOR_FILE = "parameters.yaml", "view.rviz", "sensors.yaml"
 TRIALS = "trials.csv"
+VISUALS = "visual-*.stl"  # Each mesh again, for RViz and Gazebo.
 TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
 _LARGEST = 1e30  # Of any cell. The report multiplies them.
 _LATCHED = "latched"
@@ -105,6 +106,22 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
         file.writelines(f"{line}\n" for line in lines)
 
 
+def write_scenario(scenario: Scenario, folder: Path) -> None:
+    """With its meshes, so that the folder stands alone."""
+    write_meshes(scenario, folder, may_replace=(folder / SCENARIO).exists())
+    write_whole(folder / SCENARIO, dump_scenario(scenario))
+
+
+def write_meshes(scenario: Scenario, folder: Path, may_replace: bool) -> None:
+    for name, content in scenario.mesh_files.items():
+        if (path := folder / name).is_file() and path.read_bytes() == content:
+            continue
+        if path.exists() and not may_replace:
+            raise RdvError(f"{path} is not the scenario's mesh of that name: choose another --out")
+        make_folder(path.parent)
+        write_whole(path, content)
+
+
 def unknown_format(path: Path, found: object) -> RdvError:
     return LaterFormatError(
         f"{path} has format {found}, and this version reads format 1: upgrade rdv_control"
@@ -135,7 +152,7 @@ def add_record(record: Record, folder: Path) -> None:
 def write_record(record: Record, folder: Path, keeps_scenario: bool = False) -> None:
     """Every file but the report. The summary comes last, so a folder that has one is complete."""
     if not (keeps_scenario and (folder / SCENARIO).exists()):
-        write_whole(folder / SCENARIO, dump_scenario(record.scenario))
+        write_scenario(record.scenario, folder)
     if record.true_scenario is not record.scenario:
         write_whole(folder / TRUE_SCENARIO, dump_scenario(record.true_scenario))
     for name, table in record.tables.items():

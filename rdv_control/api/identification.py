@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rdv_control.analysis.bags.bag import Bag
 from rdv_control.analysis.bags.files import bag_folder
-from rdv_control.analysis.folder import make_folder, write_whole
+from rdv_control.analysis.folder import make_folder, write_meshes, write_whole
 from rdv_control.analysis.identification.findings import Estimate, Findings, rounded
 from rdv_control.analysis.identification.fit import fit
 from rdv_control.analysis.identification.reading import read_bag, read_folder
@@ -17,6 +17,7 @@ from rdv_control.api.arguments import in_python_words
 from rdv_control.errors import RdvError
 from rdv_control.scenario import Mission, Scenario, dump_scenario, parse_scenario, shipped_scenarios
 from rdv_control.scenario.editing import edit_scenario
+from rdv_control.scenario.meshes import MeshSource
 from rdv_control.scenario.text import decode
 from rdv_control.scenario.varying import ScenarioSource, as_scenario
 
@@ -113,9 +114,10 @@ def fit_file(
     if findings.failure:
         return Identification(nominal, findings.failure, findings.estimates, notes)
     text, has_layout = edit_scenario(_text(source, nominal), findings.changes)
-    scenario = parse_scenario(text, "the fitted scenario")
+    scenario = parse_scenario(text, "the fitted scenario", MeshSource(known=nominal.mesh_files))
     if out:
         make_folder(out.parent)
+        write_meshes(scenario, out.parent, may_replace=False)
         write_whole(out, text)
         if not has_layout:
             notes.append(f"{out} lacks the nominal file's comments, as a changed part of that is an alias.")

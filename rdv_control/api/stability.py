@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from rdv_control.analysis.folder import REPORT, SCENARIO, make_folder, write_whole
+from rdv_control.analysis.folder import REPORT, make_folder, write_scenario, write_whole
 from rdv_control.analysis.report.stability import (
     LEFT_OUT,
     margins_table,
@@ -17,7 +17,7 @@ from rdv_control.analysis.stability import MARGINS, Stability, is_stability
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.results import Place, Stored
 from rdv_control.errors import RdvError
-from rdv_control.scenario import Scenario, dump_scenario
+from rdv_control.scenario import Scenario
 from rdv_control.scenario.varying import ScenarioSource, as_scenario
 from rdv_control.sim.compiling import announcing_compilation
 from rdv_control.sim.laws import Laws
@@ -84,6 +84,6 @@ def store_margins(scenario: Scenario, laws: Laws, folder: Path) -> Stability:
     found = stability_of(scenario, laws)
     make_folder(folder)
     write_whole(folder / MARGINS, found.model_dump_json(indent=1) + "\n")
-    write_whole(folder / SCENARIO, dump_scenario(scenario))
+    write_scenario(scenario, folder)
     write_stability_report(found, scenario, folder.resolve().name, folder / REPORT)
     return found

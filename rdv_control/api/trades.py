@@ -7,7 +7,7 @@ from typing import Any
 
 from rdv_control.analysis.campaign import Campaign
 from rdv_control.analysis.claiming import is_staged
-from rdv_control.analysis.folder import REPORT, SCENARIO, make_folder, write_whole
+from rdv_control.analysis.folder import REPORT, make_folder, write_scenario
 from rdv_control.analysis.report.standing import aligned
 from rdv_control.analysis.report.trade import remarks, trade_table, write_trade_report
 from rdv_control.analysis.trade import Trade, case_folder, check_trade_folder, trade_of, write_trade
@@ -16,7 +16,7 @@ from rdv_control.api.flying import Flying, Stopped, never
 from rdv_control.api.results import Place, Stored
 from rdv_control.errors import ScenarioError
 from rdv_control.preflight import require_feasible
-from rdv_control.scenario import Scenario, dump_scenario
+from rdv_control.scenario import Scenario
 from rdv_control.scenario.grid import Case, grid_of
 from rdv_control.scenario.varying import ScenarioSource, as_scenario
 from rdv_control.sim.laws import Laws
@@ -116,6 +116,6 @@ class TradeStudy:
         if not any(is_staged(campaign.folder) for campaign in self.campaigns):
             make_folder(folder)
             write_trade(flown, folder)
-            write_whole(folder / SCENARIO, dump_scenario(self._scenario))
+            write_scenario(self._scenario, folder)
             write_trade_report(flown, self._scenario, folder.resolve().name, folder / REPORT)
         return flown

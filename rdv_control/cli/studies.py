@@ -35,7 +35,8 @@ def flying_of(args: argparse.Namespace) -> Flying:
 
 def default_folder(args: argparse.Namespace, scenario: Scenario, kind: str, law: str | None = None) -> Path:
     """The same command must find the same folder, to resume."""
-    digest = hashlib.sha256(f"{args.seed} {dump_scenario(scenario)}{law or ''}".encode()).hexdigest()[:8]
+    text = dump_scenario(scenario) + "".join(mesh.digest for mesh in scenario.meshes)
+    digest = hashlib.sha256(f"{args.seed} {text}{law or ''}".encode()).hexdigest()[:8]
     return RUNS_DIR / f"{scenario_name(args.scenario)}-{kind}-{digest}"
 
 

@@ -3,10 +3,12 @@
 import math
 
 from rdv_control.maths.rotations import between, unrotate
+from rdv_control.plant.aborts import Aborts
 from rdv_control.plant.bodies import ATTITUDE, POSITION
 from rdv_control.plant.geometry import PORT_PLAY_M, Ports, PortView
 from rdv_control.plant.job import JobReferee
 from rdv_control.plant.route import RouteReferee
+from rdv_control.plant.shapes import ShapeReferee
 from rdv_control.plant.step_judges import Sight
 from rdv_control.scenario import Mission
 from rdv_control.scenario.model import Approach
@@ -43,6 +45,10 @@ class Referee:
         self._approach = scenario.approach
         self._ports = Ports(scenario)
         self._route = RouteReferee(scenario) if scenario.approach else None
+        self._aborts, rules = Aborts(scenario), scenario.approach
+        self._shapes = (
+            ShapeReferee(scenario, self._aborts) if rules and (rules.clearance or rules.plume) else None
+        )
         self._planar = scenario.planar
         self._row: Truth | None = None
         self._view: PortView | None = None
@@ -51,6 +57,10 @@ class Referee:
     def expect(self, stamp_ns: int, view: PortView) -> None:
         """Take the `view` of the row at `stamp_ns`, from a plant that has already worked it out."""
         self._expected = stamp_ns, view
+
+    def follow_abort(self, stamp_ns: int, is_aborting: bool) -> None:
+        """Take, at each step, whether the flight side `is_aborting` at `stamp_ns`. Then a plume may strike."""
+        self._aborts.follow(stamp_ns, is_aborting)
 
     def see(self, row: Truth) -> None:
         """Take the next `row` of truth. Those after a contact that does not latch are ignored."""
@@ -77,6 +87,8 @@ class Referee:
             self.violation = self._route.broken_rule(row, view)
             if self.touches and not self.violation and (missed := self._route.missed_hold()):
                 self.violation = f"at {self._contact_name}, {missed}"
+        if self._shapes and self.violation is None:
+            self.violation = self._shapes.broken_rule(row, view, self.touches)
         if self.job and self._route and self.violation is None:
             done = len(self.job.verdicts)
             self.violation = self.job.broken_rule(Sight(row, view, self.touches))

@@ -6,6 +6,7 @@ import numpy as np
 
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.plant.bodies import CHASER, TARGET, initial_states
+from rdv_control.plant.gaps import Gaps, needed_clearance_m
 from rdv_control.plant.geometry import Ports
 from rdv_control.plant.instruments import camera_ports, target_port_in_chaser_port
 from rdv_control.scenario import Scenario
@@ -41,6 +42,10 @@ def start_room(scenario: Scenario) -> dict[str, float]:
             room["under the speed limit"] = 1 - view.speed_m_s / scenario.approach.max_speed
         if zones := Zones(scenario):
             room["clear of walls and obstacles"] = zones.room_m(scenario.initial.position) / radius_m
+        if scenario.approach.clearance and view.range_m:
+            gaps, needed_m = Gaps(scenario), needed_clearance_m(scenario.approach.clearance, view.range_m)
+            gap_m = gaps.shapes_m(gaps.pose(*initial_states(scenario)), 2 * needed_m)
+            room["clear of the target's shape"] = min(gap_m / needed_m, 2.0) - 1
         if scenario.approach.passive_safety:
             room["passively safe"] = first_drift_m(scenario) / radius_m - 1
     if not scenario.target.cooperative and scenario.sensors and (camera := scenario.sensors.docking_camera):

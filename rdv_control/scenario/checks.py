@@ -22,6 +22,7 @@ from rdv_control.scenario.model import Scenario, Sensors
 from rdv_control.scenario.poles import check_poles
 from rdv_control.scenario.problems import KeyPath, Problem
 from rdv_control.scenario.route_checks import check_box, check_hold_points, check_passive_safety
+from rdv_control.scenario.shape_checks import check_shapes
 from rdv_control.scenario.step_checks import check_docking_keys, check_steps
 
 _SQUARE_WITHIN_DEG = 1.0
@@ -91,13 +92,6 @@ def _wheels(scenario: Scenario) -> Problems:
             "lower spin_inertia, or max_momentum, which is in N m s"
         )
         yield Problem(("chaser", "wheels"), message)
-
-
-def _shapes(scenario: Scenario) -> Problems:
-    for key, bodies in (("clearance", ("target", "chaser")), ("plume", ("target",))):
-        for name in bodies if getattr(scenario.approach, key, None) else ():
-            if not getattr(scenario, name).shape:
-                yield Problem(("approach", key), f"it needs the {name}'s shape; add {name}.shape")
 
 
 def _propellant(scenario: Scenario) -> Problems:
@@ -256,7 +250,7 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _target_motion: {"target"},
     _thrusters: {"chaser"},
     _wheels: {"chaser", "planar"},
-    _shapes: {"approach", "target", "chaser"},
+    check_shapes: {"approach", "target", "chaser"},
     _propellant: {"chaser"},
     _throttle_gains: {"chaser", "environment"},
     _authority: {"chaser", "planar"},

@@ -11,7 +11,7 @@ from rdv_control.scenario.limits import MAX_DEPTH, MAX_VALUES
 from rdv_control.scenario.problems import KeyPath, Problem, refusal, show, suggest
 from rdv_control.scenario.text import UNREADABLE, read_scalar, tidy
 
-_NAME_KEYS = ("name", "thruster")  # their values stay text, so that a thruster can be called no or 1
+_NAME_KEYS = ("name", "thruster", "wheel", "mesh")  # they stay text, so that a thruster can be called no or 1
 _NULLS = ("", "~", "null", "Null", "NULL")
 _KINDS = ("str", "seq", "map", "int", "float", "bool", "null", "timestamp")
 _TAGS = {f"tag:yaml.org,2002:{kind}" for kind in _KINDS}

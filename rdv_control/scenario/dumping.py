@@ -6,7 +6,10 @@ from rdv_control.scenario.model import Scenario
 
 
 def dump_scenario(scenario: Scenario) -> str:
-    """Plain YAML that loads to an equal `scenario`, with the defaults written out."""
+    """Plain YAML that loads to an equal `scenario`, with the defaults written out.
+
+    It names each mesh, which must lie beside it.
+    """
     data = scenario.model_dump(mode="json", exclude_none=True)
     if scenario.orbit != "none" and scenario.orbit.epoch:  # As a date, which any reader of YAML knows.
         data["orbit"]["epoch"] = scenario.orbit.epoch

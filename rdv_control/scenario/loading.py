@@ -10,6 +10,7 @@ from rdv_control.resources import CONFIG_DIR
 from rdv_control.scenario.checks import cross_check
 from rdv_control.scenario.document import Document
 from rdv_control.scenario.limits import MAX_FILE_BYTES
+from rdv_control.scenario.meshes import MeshSource
 from rdv_control.scenario.messages import DECIMAL_COMMA, explain
 from rdv_control.scenario.model import FORMAT, Scenario
 from rdv_control.scenario.problems import KeyPath, Problem, nearest, show
@@ -48,7 +49,7 @@ def load_scenario(source: str | Path) -> Scenario:
         cause = getattr(error, "strerror", None) or error
         raise ScenarioError(f"{source}: cannot be read ({cause}); give a scenario's YAML file") from None
     _check_size(len(content), str(path))
-    return parse_scenario(decode(content), str(path))
+    return parse_scenario(decode(content), str(path), MeshSource(path.parent))
 
 
 def _locate(source: str | Path) -> Path:
@@ -62,7 +63,7 @@ def key_lines(source: str | Path) -> dict[KeyPath, int]:
     return Document(decode(path.read_bytes()), str(path)).lines if path.is_file() else {}
 
 
-def parse_scenario(text: str, origin: str = "scenario") -> Scenario:
+def parse_scenario(text: str, origin: str = "scenario", meshes: MeshSource | None = None) -> Scenario:
     """Raises ScenarioError, which lists the mistakes under the name `origin`."""
     _check_size(len(text), origin)
     document = Document(text, origin)
@@ -74,9 +75,9 @@ def parse_scenario(text: str, origin: str = "scenario") -> Scenario:
         message = f"{version:g} is newer than {FORMAT}, which this version reads; upgrade rdv_control"
         raise document.refusal(Problem(("format",), message))
     try:
-        scenario = Scenario.model_validate(data)
+        scenario = Scenario.model_validate(data, context=meshes)
     except ValidationError as error:
-        problems = [*explain(error), *_cross_check_the_rest(data, error)]
+        problems = [*explain(error), *_cross_check_the_rest(data, error, meshes)]
     else:
         problems = list(cross_check(scenario))
         if not problems and not document.problems:
@@ -89,14 +90,16 @@ def _check_size(size: int, origin: str) -> None:
         raise ScenarioError(f"{origin}: larger than the limit of {MAX_FILE_BYTES} bytes; is it a scenario?")
 
 
-def _cross_check_the_rest(data: dict[str, Any], error: ValidationError) -> list[Problem]:
+def _cross_check_the_rest(
+    data: dict[str, Any], error: ValidationError, meshes: MeshSource | None
+) -> list[Problem]:
     """Check the sections that are valid against each other, so that one run lists as much as it can."""
     fields = Scenario.model_fields
     failed = {str(finding["loc"][0]) for finding in error.errors()}
     broken = {key if key in fields else nearest(key, fields) or key for key in failed}
     kinds: dict[str, Any] = {key: field.annotation for key, field in fields.items()}
     sections = {
-        key: TypeAdapter(kinds[key]).validate_python(value)
+        key: TypeAdapter(kinds[key]).validate_python(value, context=meshes)
         for key, value in data.items()
         if key in fields.keys() - broken - {"format", "orbit"} and value is not None
     }

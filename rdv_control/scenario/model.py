@@ -25,6 +25,7 @@ from rdv_control.maths.sky import Sun
 from rdv_control.scenario.attitude import Attitude
 from rdv_control.scenario.hidden import Dispersions, Environment, Fault, Initial
 from rdv_control.scenario.limits import MAX_CONTROL_RATE_HZ, MAX_FAULTS, MAX_HOLD_POINTS, MAX_OBSTACLES
+from rdv_control.scenario.meshes import Mesh
 from rdv_control.scenario.orbit import Orbit
 from rdv_control.scenario.perturbations import Drag, Perturbations
 from rdv_control.scenario.problems import show
@@ -245,6 +246,15 @@ class Mission(Record):
         air_kg_m3 = 0.5 * drag.density * drag.coefficient
         areas_m2_kg = drag.target_area / self.target.mass, drag.chaser_area / self.chaser.mass
         return Strengths(oblateness, air_kg_m3 * areas_m2_kg[0], air_kg_m3 * areas_m2_kg[1])
+
+    @property
+    def meshes(self) -> list[Mesh]:
+        return [part.mesh for body in (self.target, self.chaser) for part in body.shape or () if part.mesh]
+
+    @property
+    def mesh_files(self) -> dict[str, bytes]:
+        """What must lie beside its file, by the path from there."""
+        return {name: content for mesh in self.meshes for name, content in mesh.files.items()}
 
     @property
     def job(self) -> Job:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pydantic import BaseModel
 from rdv_control.errors import ScenarioError
 from rdv_control.scenario.dumping import dump_scenario
 from rdv_control.scenario.loading import load_scenario, parse_scenario
+from rdv_control.scenario.meshes import MeshSource
 from rdv_control.scenario.model import Scenario
 from rdv_control.scenario.poles import spell_pole
 from rdv_control.scenario.steps import Step
@@ -43,15 +45,24 @@ def vary(scenario: ScenarioSource, changes: Mapping[str, Any] | None = None, /, 
     Raises:
         ScenarioError: The result is not a valid scenario. The message names each key at fault.
     """
-    data = yaml.safe_load(dump_scenario(as_scenario(scenario)))
+    original = as_scenario(scenario)
+    data = yaml.safe_load(dump_scenario(original))
+    meshes = MeshSource(_folder(scenario, original), original.mesh_files)
     for path, value in {**(changes or {}), **sections}.items():
         data = _with(data, path.split("."), plain(value), path)
     try:
-        return parse_scenario(yaml.safe_dump(data, sort_keys=False), "<varied>")
+        return parse_scenario(yaml.safe_dump(data, sort_keys=False), "<varied>", meshes)
     except yaml.YAMLError as error:
         raise ScenarioError(f"a scenario holds only numbers, text, lists and mappings: {error}") from None
     except ScenarioError as error:  # Its line numbers are of no file.
         raise ScenarioError(re.sub(r"<varied>(:\d+)?", "the varied scenario", str(error))) from None
+
+
+def _folder(source: ScenarioSource, scenario: Scenario) -> Path:
+    """Where a further mesh is looked for: beside the scenario's file if that is known, or else here."""
+    if not isinstance(source, Scenario) and (path := Path(source).expanduser()).is_file():
+        return path.parent
+    return next((mesh.folder for mesh in scenario.meshes if mesh.folder), Path())
 
 
 def _with(old: Any, steps: list[str], value: Any, path: str) -> Any:

@@ -17,7 +17,7 @@ from rdv_control.analysis.trials import Row, rows_of
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import contact_limits
-from rdv_control.signals import ControllerStatus, Event, Reason, RelativeState, Truth
+from rdv_control.signals import ControllerStatus, Event, Mode, Reason, RelativeState, Truth
 from rdv_control.sim.deadline import Deadline
 from rdv_control.sim.jobs import Jobs
 from rdv_control.sim.laws import BUILT_IN, Laws
@@ -66,6 +66,7 @@ class Trial:
             if status.reason_code == Reason.LAW_FAULT:
                 self.law_fault = self.law_fault or status.reason
             self.status = status
+            self.referee.follow_abort(status.stamp_ns, status.mode == Mode.ABORT)
             self.deadline.follow(status)
             self._jobs.follow(status, self._has_operator and self.deadline.awaits_operator(status))
 

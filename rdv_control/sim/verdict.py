@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from rdv_control.analysis.clearance import aborts_of
 from rdv_control.analysis.fuel import delta_v_m_s, planned_delta_v_m_s, propellant_kg, spending
 from rdv_control.analysis.record import CHASER, TARGET, THRUST, Record, are_within
 from rdv_control.analysis.sensed.logbook import Attempt
@@ -74,7 +75,8 @@ def _try(record: Record, measured: Measured, attempt: Attempt, since_s: float) -
     # A latch holds the vehicle, so of those rows the referee needs only the first.
     shown = flown[~measured.mated[flown] | measured.touches[flown] | (flown == flown[:1])]
     rows, latched = measured.rows[shown], measured.mated[shown]
-    ruling, doubts = _rule(mission, attempt, rows, latched), []
+    aborts = [*aborts_of(record), (round(record.span_s[1] * 1e9) + 1, False)]  # No status is still to come.
+    ruling, doubts = _rule(mission, attempt, rows, latched, aborts), []
 
     blind_s = list(_blind_spans_s(mission, measured.rows[flown, 0], spans_s))
     jumps_s = measured.jumps_s[are_within(measured.jumps_s, spans_s)]
@@ -91,9 +93,8 @@ def _try(record: Record, measured: Measured, attempt: Attempt, since_s: float) -
         doubts.append(f"the poses jump at {jumps_s[0] - start_s:.1f} s")
     sigmas = mission.settings.confidence_sigmas
     for error in _ERRORS if len(rows) else ():
-        other = _rule(
-            mission, attempt, _with_error(mission, rows, sigmas * measured.sigmas[shown], error), latched
-        )
+        shifted = _with_error(mission, rows, sigmas * measured.sigmas[shown], error)
+        other = _rule(mission, attempt, shifted, latched, aborts)
         if other.outcome != ruling.outcome:
             could = "no rule was broken" if is_violated else other.reason
             doubts.append(f"within {sigmas:g} sigma of what was measured, {could}")
@@ -127,10 +128,14 @@ def _with_error(mission: Mission, rows: Array, sizes: Array, axis: Array) -> Arr
     return rows
 
 
-def _rule(mission: Mission, attempt: Attempt, rows: Array, latched: Flags) -> _Ruling:
+def _rule(
+    mission: Mission, attempt: Attempt, rows: Array, latched: Flags, aborts: list[tuple[int, bool]]
+) -> _Ruling:
     step, first = attempt.step if mission.approach else None, attempt.first
     steps = (Entry.model_validate({step.key: step}),) if step else None
     referee = Referee(mission.model_copy(update={"steps": steps}))
+    for edge in aborts:
+        referee.follow_abort(*edge)
     if (job := referee.job) and attempt.was_held_up:
         job.excuse()
     done_s, broken_s, contact = None, math.inf, None

@@ -39,7 +39,7 @@ def placed(twin, position_m=ZERO, attitude=UNTURNED):
 
 
 def by_fcl(one, other):
-    """Zero if they overlap. Each of its solvers sometimes stops early, on the far side."""
+    """Zero if they overlap. A solver that stops early errs on the far side, so the least counts."""
     if fcl.collide(one, other):
         return 0.0
     solvers = fcl.GJKSolverType.GST_INDEP, fcl.GJKSolverType.GST_LIBCCD

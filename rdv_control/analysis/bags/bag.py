@@ -17,11 +17,11 @@ from rdv_control.analysis.bags.migration import earlier_typestores, migrate
 from rdv_control.analysis.folder import SCENARIO
 from rdv_control.errors import RdvError
 from rdv_control.scenario import Scenario, load_scenario
-from rdv_control.scenario.loading import parse_scenario
+from rdv_control.scenario.packing import unpack_scenario
 from rdv_control.signals.messages import decode
 from rdv_control.signals.topics import ODOMETRY, TOPICS
 
-_LARGEST_MESSAGE = 1 << 24
+_LARGEST_MESSAGE = 1 << 25  # A scenario with its meshes fits.
 _TYPES = {topic.type for topic in TOPICS.values()}
 
 
@@ -130,7 +130,7 @@ class Bag:
     def own_scenario(self) -> Scenario | None:
         """The one in the bag, or else the one of the run that it lies in."""
         if message := self._firsts.get("scenario"):
-            return parse_scenario(message.data, f"the scenario in {self.path}")
+            return unpack_scenario(message.data, f"the scenario in {self.path}")
         folder = self.path.absolute() if self.path.is_dir() else self.path.absolute().parent
         beside = folder.parent / SCENARIO
         return load_scenario(beside) if beside.is_file() else None

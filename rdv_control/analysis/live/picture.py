@@ -1,24 +1,19 @@
 """The report's plan view as it is now, with the plan and both vehicles on it."""
 
-from itertools import product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Polygon
-from scipy.spatial import ConvexHull
 
 from rdv_control.analysis.live.board import Board
 from rdv_control.analysis.motion import Motion
 from rdv_control.analysis.report import plan_view
 from rdv_control.analysis.report.drawing import BLUE, GREY, ORANGE, legend, panels, style, svg
 from rdv_control.analysis.report.page import Html, caption, join, section
-from rdv_control.analysis.shapes import half_side_m
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 from rdv_control.signals import RelativeState
 
-_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _HEIGHTS_IN = {1: 5.2, 2: 3.0, 3: 2.4}  # Of a panel, by their number.
 
 
@@ -65,13 +60,11 @@ def _draw(axes: Axes, shown: list[int], path: Motion, plan_m: Array) -> dict[str
     if approach := mission.approach:
         key |= plan_view.draw_rules(axes, shown, path, approach) | plan_view.draw_steps(axes, shown, path)
     target, (chaser_port, target_port) = path.target_attitude[-1], mission.port_poses
-    for body, port, centre_m, attitude, colour in (
-        (mission.target, target_port, np.zeros(3), target, GREY),
-        (mission.chaser, chaser_port, path.position_m[-1], target * path.attitude[-1], BLUE),
+    for name, port, centre_m, attitude, colour in (
+        ("target", target_port, np.zeros(3), target, GREY),
+        ("chaser", chaser_port, path.position_m[-1], target * path.attitude[-1], BLUE),
     ):
-        corners_m = attitude.apply(half_side_m(body, port) * _CORNERS)[:, shown]
-        outline_m = centre_m[shown] + corners_m[ConvexHull(corners_m).vertices]
-        axes.add_patch(Polygon(outline_m, color=colour, alpha=0.3, linewidth=0, zorder=3))
+        plan_view.draw_body(axes, shown, plan_view.placed_triangles_m(path, name), colour)
         arm_m = np.array([centre_m, centre_m + attitude.apply(port[:3])])
         axes.plot(*arm_m[:, shown].T, color=colour, linewidth=2.5, solid_capstyle="butt", zorder=3)
     return key

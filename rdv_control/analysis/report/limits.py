@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from rdv_control.analysis.clearance import Closeness, closeness
 from rdv_control.analysis.contacts import Touch, is_close, touches, worst_figure
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.motion import Motion, judged_blocks, norm, overshoot
@@ -87,13 +88,15 @@ def _approach_figures(record: Record, approach: Approach) -> list[tuple[Limit, f
     ]
 
 
-def limits_section(record: Record, path: Motion | None, drifts: Drifts | None) -> Html | None:
+def limits_section(
+    record: Record, path: Motion | None, drifts: Drifts | None, near: Closeness | None = None
+) -> Html | None:
     if record.is_sensed and not any(judged_blocks(record)):
         return section("Approach limits", caption("No rule was checked, as no job was seen being flown."))
     if (approach := record.scenario.approach) is None:
         return _regulation_section(record, path) if path else None
-    found = touches(record, approach)
-    route = margins_table(record, approach, drifts, [touch.time_s for touch in found]) if path else None
+    found, near = touches(record, approach), near or closeness(record)
+    route = margins_table(record, approach, drifts, [touch.time_s for touch in found], near) if path else None
     if not approach.has_corridor:
         return section("Approach limits", _sphere_table(record, approach) if path else None, route)
     notes, doubt, sigmas = [], None, record.scenario.settings.confidence_sigmas

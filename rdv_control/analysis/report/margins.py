@@ -3,8 +3,10 @@
 import math
 from itertools import pairwise
 
+from rdv_control.analysis.clearance import Closeness
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.record import Record
+from rdv_control.analysis.report.clearance import shape_rows
 from rdv_control.analysis.report.page import Html, badge, limit_badge, number, table
 from rdv_control.analysis.route import Stay, route_margins
 from rdv_control.scenario.model import Approach
@@ -12,7 +14,7 @@ from rdv_control.scenario.route import HoldPoint
 
 
 def margins_table(
-    record: Record, approach: Approach, drifts: Drifts | None, touches_s: list[float]
+    record: Record, approach: Approach, drifts: Drifts | None, touches_s: list[float], near: Closeness
 ) -> Html | None:
     margins, rows = route_margins(record, approach), []
     if approach.passive_safety and drifts and (least_m := drifts.least_m) is not None:
@@ -38,6 +40,7 @@ def margins_table(
     for index, (obstacle, clear_m) in enumerate(zip(approach.obstacles, margins.obstacles_m, strict=True), 1):
         value = f"{number(clear_m + obstacle.radius, 'm')} from its centre"
         rows.append(_at_least(record, f"Obstacle {index}", value, obstacle.radius, clear_m))
+    rows += shape_rows(record, near)
     dockings = {"": margins.stays}
     if approach.hold_points and touches_s and (len(touches_s) > 1 or record.latch_edges_s):
         spans_s = enumerate(pairwise([-math.inf, *touches_s]), 1)

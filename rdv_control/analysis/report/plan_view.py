@@ -4,11 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Polygon, Rectangle
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Circle, PathPatch, Polygon, Rectangle
+from matplotlib.path import Path
 from scipy.linalg import null_space
 from scipy.spatial import ConvexHull
 
 from rdv_control.analysis.drift import Drifts
+from rdv_control.analysis.likeness import body_triangles_m
 from rdv_control.analysis.motion import Motion, norm
 from rdv_control.analysis.report.drawing import (
     BLUE,
@@ -33,6 +36,7 @@ from rdv_control.scenario.rules import hold_tolerance_m
 from rdv_control.scenario.steps import FlyAround, GoTo
 
 _DRIFTS, _DRIFT_POINTS = 10, 600
+_TRIANGLES = 1500  # Of a vehicle's meshes.
 _FAR = 4  # Keep-out radii. A flight from further out gets a close view too.
 _CLOSE = 2.5  # That view's reach, in keep-out radii.
 _OFF_PLANE = 0.1  # Of the path's reach. With more cross-track motion than this, it gets a view too.
@@ -57,6 +61,9 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
         key = draw_path(axes, view.axes, path, coasts)
         if approach:
             key |= draw_rules(axes, view.axes, path, approach) | draw_steps(axes, view.axes, path)
+        for name, colour in (("target", GREY), ("chaser", BLUE)):
+            if getattr(mission, name).shape:
+                draw_body(axes, view.axes, placed_triangles_m(path, name), colour)
         for name, artist in key.items():
             if not is_named(artist):
                 named(artist, name)
@@ -68,6 +75,8 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
     note = "The chaser's centre of mass, from the ring to the dot, to scale. The target is at the cross."
     if mission.in_orbit:
         note += " It orbits to the right, and the central body is below."
+    if mission.target.shape or mission.chaser.shape:
+        note += " Each shape lies as at the end."
     if coasts and drifts:
         note += f" Each free drift lasts {number(drifts.horizon_s, 's')}, and may leave the picture."
     if mission.steps:
@@ -82,7 +91,8 @@ def views_of(path: Motion) -> list[_View]:
     mission, approach, position_m = path.mission, path.mission.approach, path.position_m
     plane, corners = [1, 0] if mission.in_orbit else [0, 1], np.array([[-1.0] * 3, [1.0] * 3])
     radius_m, reach_m = approach.keep_out_radius if approach else 0.0, norm(position_m).max()
-    wanted = [position_m, radius_m * corners]
+    shapes_m = [placed_triangles_m(path, "target").reshape(-1, 3)] if mission.target.shape else []
+    wanted = [position_m, radius_m * corners, *shapes_m]
     if approach:
         wanted += [levelled_m(mission, o.position) + o.radius * corners for o in approach.obstacles]
         wanted += [_hold_centre_m(path, point)[None] for point in approach.hold_points]
@@ -92,7 +102,9 @@ def views_of(path: Motion) -> list[_View]:
     views = [_View("", plane, np.vstack(wanted))]
     if approach and reach_m > _FAR * radius_m:
         near_m = position_m[norm(position_m) < _CLOSE * radius_m]
-        views.append(_View("Near the target", plane, np.vstack([near_m, 1.3 * radius_m * corners])))
+        views.append(
+            _View("Near the target", plane, np.vstack([near_m, 1.3 * radius_m * corners, *shapes_m]))
+        )
     if np.abs(position_m[:, 2]).max() > _OFF_PLANE * reach_m:
         views.append(_View("Out of that plane", [plane[0], 2], views[0].points_m))
     return views
@@ -129,6 +141,31 @@ def draw_path(axes: Axes, shown: list[int], path: Motion, coasts: list[Array]) -
     if coasts:
         key["the closest"] = axes.plot(*coasts[-1][:, shown].T, color=ORANGE, linewidth=1.1, zorder=3)[0]
     return key
+
+
+def placed_triangles_m(path: Motion, name: str) -> Array:
+    """Of the target or the chaser, in LVLH, at the last row."""
+    mission, attitude, (chaser_port, target_port) = (
+        path.mission,
+        path.target_attitude[-1],
+        path.mission.port_poses,
+    )
+    if name == "target":
+        return body_triangles_m(mission.target, target_port, _TRIANGLES) @ attitude.as_matrix().T
+    turn = (attitude * path.attitude[-1]).as_matrix()
+    return body_triangles_m(mission.chaser, chaser_port, _TRIANGLES) @ turn.T + path.position_m[-1]
+
+
+def draw_body(axes: Axes, shown: list[int], triangles_m: Array, colour: str) -> None:
+    """Its silhouette. The triangles all wind one way, so that they fill as one."""
+    flat_m = triangles_m[..., shown]
+    is_clockwise = np.linalg.det(flat_m[:, 1:] - flat_m[:, :1]) < 0
+    flat_m[is_clockwise] = flat_m[is_clockwise, ::-1]
+    outline, pale = Path.make_compound_path_from_polys(flat_m), 0.6 + 0.4 * np.array(to_rgb(colour))
+    # The edges keep a thin array in sight. add_patch would work out the limits, slowly.
+    axes.add_artist(
+        PathPatch(outline, color=tuple(pale), linewidth=0.6, joinstyle="round", snap=False, zorder=2)
+    )
 
 
 def draw_rules(axes: Axes, shown: list[int], path: Motion, approach: Approach) -> dict[str, Any]:

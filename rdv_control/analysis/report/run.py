@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rdv_control.analysis import series
+from rdv_control.analysis.clearance import closeness
 from rdv_control.analysis.contacts import contact_points_m
 from rdv_control.analysis.drift import Drifts, free_drifts
 from rdv_control.analysis.fuel import Spending, planned_delta_v_m_s, spending
 from rdv_control.analysis.record import Record, mode_name
 from rdv_control.analysis.report import drawing, page
 from rdv_control.analysis.report.approach import corridor_section, speed_section
+from rdv_control.analysis.report.clearance import clearance_section, plumes_section
 from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.limits import limits_section
 from rdv_control.analysis.report.page import Html, number
@@ -37,13 +39,13 @@ def write_report(record: Record, path: Path, name: str, extras: Sequence[str | N
     trials = rows_of(record, name)
     outline, approach, plots = series.outline(record), record.scenario.approach, TimePlots(record)
     spent, drifts = spending(record), free_drifts(record)
-    check = Check(record.scenario)
+    check, near = Check(record.scenario), closeness(record)
     with drawing.style():
         parts = [
             _banner(record, name, spent, drifts, check),
             trials_section(trials) if len(trials) > 1 else None,
             steps_section(record),
-            limits_section(record, outline, drifts),
+            limits_section(record, outline, drifts, near),
             _gaps(record),
             *extras,
         ]
@@ -56,7 +58,7 @@ def write_report(record: Record, path: Path, name: str, extras: Sequence[str | N
             points_m = contact_points_m(record)
             is_within = [math.hypot(*point_m) <= approach.contact.lateral_offset for point_m in points_m]
             parts.append(port_section(record.scenario, points_m, is_within))
-        parts.append(sun_section(record))
+        parts += [clearance_section(record, near), plumes_section(record, near), sun_section(record)]
         parts += [plots.states(), plots.thrust(), plots.fuel(), burns_section(record, spent)]
         parts += [valves_section(record), plots.navigation(), plots.poles(), timeline_section(record)]
     is_dispersed = record.true_scenario is not record.scenario

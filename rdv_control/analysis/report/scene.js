@@ -63,8 +63,10 @@
     right = [Math.cos(view.yaw), Math.sin(view.yaw), 0];
     up = add(times(cross(UNIT[2], right), Math.sin(view.pitch)), times(UNIT[2], Math.cos(view.pitch)));
     towards = cross(right, up);
-    const balls = [[ORIGIN, 2 * data.target.halfSide], [now.chaser(ORIGIN), 2 * data.chaser.halfSide]];
+    const balls = [
+      [ORIGIN, 2 * data.target.halfSide], [now.chaser(ORIGIN), data.chaser.shape?.reach ?? 2 * data.chaser.halfSide]];
     if (!follow.checked) {
+      balls.push([ORIGIN, data.target.shape?.reach ?? 0]);
       balls.push([ORIGIN, data.rules?.keepOutRadius ?? 0], ...track.map((p) => [p, 3 * data.chaser.halfSide]));
       // A distant wall would shrink the rest to nothing.
       const reach = 3 * Math.max(...track.map((p) => Math.hypot(...p)));
@@ -157,6 +159,28 @@
     if (facing(body.port) > 0) drawPort();
   }
 
+  // Both shapes, and the flown track where it passes in front of them.
+  function drawShapes(now, flown) {
+    const picture = depthPicture(canvas.width, canvas.height);
+    const [scale, thickness] = [devicePixelRatio, Math.round(2 * devicePixelRatio)];
+    const pixel = (p) => times([...project(p), dot(p, towards) * pixelsPerMetre], scale);
+    for (const [body, place, colour] of [
+      [data.target, now.target, [110, 175, 245]], [data.chaser, now.chaser, [255, 185, 85]],
+    ]) {
+      if (body.shape.reach * pixelsPerMetre < 4) disc(place(ORIGIN), 0, null, `rgb(${colour})`);
+      const origin = pixel(place(ORIGIN));
+      const [x, y, z] = UNIT.map((axis) => add(pixel(place(axis)), times(origin, -1)));
+      const corners = body.shape.corners.map((p) => origin.map((o, i) => o + p[0] * x[i] + p[1] * y[i] + p[2] * z[i]));
+      for (const [a, b, c] of body.shape.faces) picture.triangle(corners[a], corners[b], corners[c], colour);
+      if (body.shape.reach * pixelsPerMetre >= 4) {
+        picture.line(origin, pixel(place(body.port)), [255, 255, 255], thickness + 1);
+      }
+    }
+    const pixels = flown.map(pixel);
+    pixels.slice(1).forEach((b, i) => picture.line(pixels[i], b, [255, 194, 102], thickness, true));
+    picture.show(pen);
+  }
+
   function drawGuides() {
     const corner = [70, canvas.clientHeight - 45];
     UNIT.forEach((axis, i) => {
@@ -192,10 +216,12 @@
       drawRoute(now);
     }
     line(track, "#ffc26655");
-    line([...track.slice(0, row + 1), now.chaser(data.chaser.port)], "#ffc266", null, 2);
+    const flown = [...track.slice(0, row + 1), now.chaser(data.chaser.port)];
+    line(flown, "#ffc266", null, 2);
     const vehicles = [[data.target, now.target, 210], [data.chaser, now.chaser, 35]];
     if (dot(now.chaser(ORIGIN), towards) < 0) vehicles.reverse();
-    vehicles.forEach((vehicle) => drawVehicle(...vehicle));
+    if (data.target.shape) drawShapes(now, flown);
+    else vehicles.forEach((vehicle) => drawVehicle(...vehicle));
     drawGuides();
     readout.value = [
       `${time.toFixed(1)} s`,

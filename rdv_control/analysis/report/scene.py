@@ -3,7 +3,10 @@
 import json
 from typing import Any
 
+import numpy as np
+
 from rdv_control.analysis import series
+from rdv_control.analysis.likeness import body_triangles_m
 from rdv_control.analysis.motion import Motion, norm
 from rdv_control.analysis.record import Record, mode_name
 from rdv_control.analysis.report.page import Html, asset, caption, section, tag
@@ -14,13 +17,30 @@ from rdv_control.maths.scipy_rotations import quaternions
 from rdv_control.scenario.model import Body
 from rdv_control.scenario.rules import corridor_radius_m, hold_tolerance_m
 
+_TRIANGLES = 20_000  # Of a vehicle's meshes.
+
 
 def _rounded(values: Array) -> Any:
     return values.round(5).tolist()
 
 
-def _body(body: Body, port: Array) -> dict[str, Any]:
+def _has_shapes(path: Motion) -> bool:
+    return bool(path.mission.target.shape or path.mission.chaser.shape)
+
+
+def _shape(body: Body, port: Array) -> dict[str, Any]:
+    triangles_m = body_triangles_m(body, port, _TRIANGLES)
+    corners_m, faces = np.unique(triangles_m.reshape(-1, 3).round(4), axis=0, return_inverse=True)
     return {
+        "corners": corners_m.tolist(),
+        "faces": faces.reshape(-1, 3).tolist(),
+        "reach": norm(corners_m).max(),
+    }
+
+
+def _body(body: Body, port: Array, has_shapes: bool) -> dict[str, Any]:
+    return {
+        "shape": _shape(body, port) if has_shapes else None,
         "halfSide": half_side_m(body, port),
         "port": _rounded(port[:3]),
         "portAttitude": _rounded(port[3:]),
@@ -60,8 +80,8 @@ def _data(record: Record, path: Motion) -> dict[str, Any]:
         "range": _rounded(norm(path.ports[OFFSET])),
         "speed": _rounded(norm(path.ports[VELOCITY])),
         "modes": [[time_s - start_s, mode_name(mode)] for time_s, mode in series.mode_changes(record)],
-        "chaser": _body(mission.chaser, chaser_port),
-        "target": _body(mission.target, target_port),
+        "chaser": _body(mission.chaser, chaser_port, _has_shapes(path)),
+        "target": _body(mission.target, target_port, _has_shapes(path)),
         "rules": rules,
         "axes": "x radial, y along track, z orbit normal" if mission.in_orbit else "",
     }
@@ -87,11 +107,17 @@ def scene_section(record: Record, path: Motion) -> Html | None:
         class_="controls",
     )
     data = json.dumps(_data(record, path), separators=(",", ":")).replace("<", "\\u003c")
+    note = "Drag to turn the view; Ctrl and the wheel zoom it."
+    if not _has_shapes(path):
+        note += " The cubes only stand for the vehicles."
+    elif not (path.mission.target.shape and path.mission.chaser.shape):
+        note += " The cube only stands for the vehicle that has no shape."
     return section(
         "Path",
         tag("canvas", "The path in three dimensions.", id="scene"),
         controls,
-        caption("Drag to turn the view; Ctrl and the wheel zoom it. The cubes only stand for the vehicles."),
+        caption(note),
         tag("script", Html(data), id="scene-data", type="application/json"),
+        tag("script", asset("solids.js")) if _has_shapes(path) else None,
         tag("script", asset("scene.js")),
     )

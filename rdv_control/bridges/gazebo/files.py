@@ -5,6 +5,7 @@ from pathlib import Path
 import yaml
 
 from rdv_control.analysis.folder import write_whole
+from rdv_control.analysis.likeness import visual_files
 from rdv_control.bridges.gazebo.commands import (
     BRIDGE_ARGUMENTS,
     BRIDGE_FILE,
@@ -23,14 +24,14 @@ from rdv_control.scenario import Scenario
 __all__ = ["BRIDGE_ARGUMENTS", "GUI", "SERVER", "gazebo_files", "transport_environment", "write_files"]
 
 
-def gazebo_files(scenario: Scenario) -> dict[str, str]:
-    """The text of each, by name."""
-    return {WORLD_FILE: world_sdf(scenario), WINDOW_FILE: gui_config(scenario)}
+def gazebo_files(scenario: Scenario) -> dict[str, str | bytes]:
+    """The content of each, by name."""
+    return {WORLD_FILE: world_sdf(scenario), WINDOW_FILE: gui_config(scenario), **visual_files(scenario)}
 
 
 def write_files(scenario: Scenario, folder: Path, link: str = "ros_gz_bridge") -> None:
-    for name, text in gazebo_files(scenario).items():
-        write_whole(folder / name, text)
+    for name, content in gazebo_files(scenario).items():
+        write_whole(folder / name, content)
     if link == "ros_gz_bridge":
         write_whole(folder / BRIDGE_FILE, _bridge_configuration(Timing(scenario)))
 

@@ -59,11 +59,13 @@ class Relay:
                     reply = RdvError(str(error))
                 self._link.send(reply)
 
-    def start(self, gazebo: Gazebo, files: dict[str, str], step_ns: int, steps: int, gui: bool) -> None:
+    def start(
+        self, gazebo: Gazebo, files: dict[str, str | bytes], step_ns: int, steps: int, gui: bool
+    ) -> None:
         self._cycle_steps = steps
         self._folder = Path(self._cleanup.enter_context(TemporaryDirectory(prefix="rdv_gazebo_")))
-        for name, text in files.items():
-            (self._folder / name).write_text(text, encoding="utf-8")
+        for name, content in files.items():
+            (self._folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         self._run("server", gazebo.sim("-s", WORLD_FILE))
         if gui:
             self._run("window", GUI)

@@ -9,9 +9,12 @@ from scipy.spatial.transform import Rotation
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from rdv_control.analysis.likeness import mesh_share, part_triangles_m
 from rdv_control.analysis.shapes import box_edges_m, corridor_rims_m, half_side_m, hold_place_m, levelled_m
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.scipy_rotations import to_rotation
 from rdv_control.scenario import Mission
+from rdv_control.scenario.model import Body
 from rdv_control.scenario.rules import hold_tolerance_m
 from rdv_control.signals import ControllerStatus, ThrusterCommand
 from rdv_control.signals.messages import write_stamp
@@ -32,6 +35,7 @@ _COLOURS = {
 _WHITE = (1.0, 1.0, 1.0, 1.0)
 _CORRIDOR_SIDES = 12
 _PATH_POINTS = 200
+_TRIANGLES = 1000  # Of a vehicle's meshes, which every message carries.
 
 
 def point(values: Array, kind: Any = Point) -> Any:
@@ -48,6 +52,7 @@ class Markers:
     def __init__(self, mission: Mission, frame: str) -> None:
         self._frame, self._period_s = frame, mission.controller.period_s
         self._by_body: list[tuple[str | None, Any]] = []
+        self._mounts: dict[tuple[str, int], Pose] = {}  # Of the parts, in their bodies.
         chaser_port, target_port = mission.port_poses
         self._size_m = half_side_m(mission.chaser, chaser_port)
         self._line_m = self._size_m / 10
@@ -55,7 +60,10 @@ class Markers:
             ("chaser", mission.chaser, chaser_port),
             ("target", mission.target, target_port),
         ):
-            self._add(name, name, Marker.CUBE, 2 * half_side_m(body, port))
+            if body.shape:
+                self._add_shape(name, body)
+            else:
+                self._add(name, name, Marker.CUBE, 2 * half_side_m(body, port))
             if body.port:
                 self._add(name, f"{name}_port", Marker.LINE_LIST, 3 * self._line_m, [np.zeros(3), port[:3]])
         if mission.approach:
@@ -70,6 +78,22 @@ class Markers:
         self._exhausts = -mission.chaser.wrench_matrix[:3].T
         self._peak_n = 0.0
         self._updates, self._path_stride = 0, 1
+
+    def _add_shape(self, name: str, body: Body) -> None:
+        """Each part has its index as its id."""
+        for index, part in enumerate(body.shape or ()):
+            if part.mesh:
+                corners_m = part_triangles_m(part, mesh_share(body, _TRIANGLES)).reshape(-1, 3)
+                self._add(name, name, Marker.TRIANGLE_LIST, 1.0, corners_m).id = index
+                continue
+            if part.box:
+                kind, sizes_m = Marker.CUBE, np.array(part.box)
+            elif tube := part.cylinder:
+                kind, sizes_m = Marker.CYLINDER, np.array([2 * tube.radius, 2 * tube.radius, tube.length])
+            else:
+                kind, sizes_m = Marker.SPHERE, 2 * np.full(3, part.sphere)
+            self._add(name, name, kind, sizes_m).id = index
+            self._mounts[name, index] = np.array(part.position), to_rotation(part.quaternion)
 
     def _add_route(self, mission: Mission) -> None:
         """Obstacles and hold points have their numbers as ids. A hold point is as large as its tolerance."""
@@ -90,7 +114,7 @@ class Markers:
                 body, "hold_points", Marker.SPHERE_LIST, width_m, [hold_place_m(mission, hold)]
             ).id = number
 
-    def _add(self, body: str | None, name: str, kind: int, scale_m: float, points: Any = ()) -> Any:
+    def _add(self, body: str | None, name: str, kind: int, scale_m: float | Array, points: Any = ()) -> Any:
         marker = Marker(ns=name, type=kind, points=[point(values) for values in points])
         marker.header.frame_id = self._frame
         # RViz warns of a scale that a kind of marker does not use.
@@ -124,10 +148,10 @@ class Markers:
                 Marker.DELETE if is_empty or (marker is self._label and not status) else Marker.ADD
             )
             if body:
-                marker.pose.position, marker.pose.orientation = (
-                    point(poses[body][0]),
-                    quaternion(poses[body][1]),
-                )
+                place_m, turn = poses[body]
+                if mount := self._mounts.get((marker.ns, marker.id)):
+                    place_m, turn = place_m + turn.apply(mount[0]), turn * mount[1]
+                marker.pose.position, marker.pose.orientation = point(place_m), quaternion(turn)
         return MarkerArray(markers=[marker for _, marker in self._by_body])
 
     def _extend_path(self, position_m: Array) -> None:

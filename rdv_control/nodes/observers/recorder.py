@@ -20,7 +20,8 @@ from rdv_control.nodes.runtime.base import KEPT, RdvNode, message_class
 from rdv_control.nodes.runtime.graph import RESTART_VARIABLE
 from rdv_control.nodes.runtime.interfaces import version_to_read
 from rdv_control.nodes.runtime.process import run_node
-from rdv_control.scenario import dump_scenario, load_scenario
+from rdv_control.scenario import load_scenario
+from rdv_control.scenario.packing import pack_scenario
 from rdv_control.signals import Level, Measurement, sensor_topics
 from rdv_control.signals.topics import HEARD_GOALS, ODOMETRY, TOPICS
 
@@ -42,7 +43,7 @@ class RecorderNode(RdvNode):
     def __init__(self) -> None:
         super().__init__("recorder", "estimator", "recorder")
         scenario = load_scenario(self.settings["scenario"])
-        text = String(data=dump_scenario(scenario))
+        text = String(data=pack_scenario(scenario))
         self.create_publisher(String, "scenario", KEPT).publish(text)  # For `ros2 bag record`.
         preface = Channel(self._name("scenario"), TOPICS["scenario"].type), serialize_message(text)
         self._writer: BagWriter | None = BagWriter(

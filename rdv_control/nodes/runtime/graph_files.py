@@ -7,18 +7,28 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from rdv_control.analysis.folder import CHECKPOINT_SUFFIX, PARAMETERS, SCENARIO, VIEW, write_whole
+from rdv_control.analysis.folder import (
+    CHECKPOINT_SUFFIX,
+    PARAMETERS,
+    SCENARIO,
+    VIEW,
+    write_scenario,
+    write_whole,
+)
+from rdv_control.analysis.likeness import visual_files
 from rdv_control.nodes.runtime.domain import Domain
 from rdv_control.nodes.runtime.graph import Graph, Member
 from rdv_control.resources import CONFIG_DIR
-from rdv_control.scenario import Scenario, dump_scenario
+from rdv_control.scenario import Scenario
 
 
 def write_graph(
     members: Sequence[Member], scenario: Scenario, folder: Path, namespace: str, domain: Domain | None
 ) -> Graph:
     """Put the scenario and the parameters in `folder`, so that a restarted node gets what the others got."""
-    write_whole(folder / SCENARIO, dump_scenario(scenario))
+    write_scenario(scenario, folder)
+    for name, content in visual_files(scenario).items():
+        write_whole(folder / name, content)
     lines = ["# For starting a node of this run by hand: --ros-args --params-file THIS_FILE"]
     for member in members:
         parameters = {"scenario": str(folder.absolute() / SCENARIO), **member.parameters}
