@@ -59,7 +59,7 @@ class Referee:
         self._expected = stamp_ns, view
 
     def follow_abort(self, stamp_ns: int, is_aborting: bool) -> None:
-        """Take, at each step, whether the flight side `is_aborting` at `stamp_ns`. Then a plume may strike."""
+        """Take, at each step, whether the flight side `is_aborting` at `stamp_ns`. An abort may strike."""
         self._aborts.follow(stamp_ns, is_aborting)
 
     def see(self, row: Truth) -> None:

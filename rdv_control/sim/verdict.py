@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from rdv_control.analysis.clearance import aborts_of
 from rdv_control.analysis.fuel import delta_v_m_s, planned_delta_v_m_s, propellant_kg, spending
-from rdv_control.analysis.record import CHASER, TARGET, THRUST, Record, are_within
+from rdv_control.analysis.record import CHASER, TARGET, Record, are_within
 from rdv_control.analysis.sensed.logbook import Attempt
 from rdv_control.analysis.sensed.measuring import Measured
 from rdv_control.analysis.sensed.smoother import Flags
@@ -142,7 +142,8 @@ def _rule(
     for index, (row, is_latched) in enumerate(zip(rows, latched.tolist(), strict=True)):
         if is_latched and referee.contact:  # An error has shown the same touch a little earlier.
             continue
-        referee.see(Truth(round(row[0] * 1e9), row[TARGET], row[CHASER], row[THRUST], is_latched))
+        thrust_n = row[CHASER.stop :][: len(mission.chaser.thrusters)]
+        referee.see(Truth(round(row[0] * 1e9), row[TARGET], row[CHASER], thrust_n, is_latched))
         if index == 0 and is_latched:  # How they met is for the step before.
             referee.violation = None
         if referee.contact and not contact:
