@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdv_control.analysis.motion import Motion, judged_blocks, norm
-from rdv_control.analysis.record import MODE, THRUST, Record
+from rdv_control.analysis.record import MODE, Record
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import OFFSET
 from rdv_control.maths.scipy_rotations import quaternions
@@ -114,12 +114,12 @@ def _clearances(record: Record, gaps: Gaps, clearance_m: float) -> list[Clearanc
 
 def _forces_n(record: Record, time_s: Array) -> Array:
     """As flown from each of these rows to the next, or else as commanded."""
-    table, count = record.truth or record.commands, len(record.scenario.chaser.thrusters)
-    first, period_s = THRUST.start if record.truth else 1, record.scenario.controller.period_s
+    table, period_s = record.truth or record.commands, record.scenario.controller.period_s
+    columns = record.thrust_columns if record.truth else record.force_columns
     rows = table.around(time_s[0], time_s[-1])
     rows = rows[np.maximum(np.searchsorted(rows[:, 0], time_s, side="right") - 1, 0)]
     is_current = (rows[:, 0] <= time_s) & (time_s < rows[:, 0] + period_s)
-    return np.nan_to_num(rows[:, first : first + count]) * is_current[:, None]
+    return np.nan_to_num(rows[:, columns]) * is_current[:, None]
 
 
 def _firings(record: Record, gaps: Gaps, near_m: float) -> Iterator[Firing]:
