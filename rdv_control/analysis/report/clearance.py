@@ -69,7 +69,8 @@ def plumes_section(record: Record, found: Closeness) -> Html | None:
     headline = f"{_counted(len(firings), 'firing')} came within {number(near_m, 'm')} of the target, and "
     headline += f"{len(strikes) or 'none'} struck it."
     if strikes:
-        headline += f" Strikes in an abort, which may strike: {sum(each.in_abort for each in strikes)}."
+        excused = sum(each.in_abort for each in strikes)
+        headline += f" Only an abort may strike, and {excused or 'none'} of these did so in one."
     note = (
         f"A plume is a cone of {approach.plume.half_angle_deg:g} degrees about the exhaust, out to "
         f"{approach.plume.range:g} m. A firing is one thruster's, over control steps that follow each other."

@@ -164,7 +164,7 @@ def draw_body(axes: Axes, shown: list[int], triangles_m: Array, colour: str) -> 
     outline, pale = Path.make_compound_path_from_polys(flat_m), 0.6 + 0.4 * np.array(to_rgb(colour))
     # The edges keep a thin array in sight. add_patch would work out the limits, slowly.
     axes.add_artist(
-        PathPatch(outline, color=tuple(pale), linewidth=0.6, joinstyle="round", snap=False, zorder=2)
+        PathPatch(outline, color=tuple(pale), linewidth=0.6, joinstyle="round", snap=False, zorder=0.9)
     )
 
 

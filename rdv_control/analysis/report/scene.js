@@ -161,7 +161,7 @@
 
   // Both shapes, and the flown track where it passes in front of them.
   function drawShapes(now, flown) {
-    const picture = depthPicture(canvas.width, canvas.height);
+    const picture = depthPicture(canvas.width || 1, canvas.height || 1);
     const [scale, thickness] = [devicePixelRatio, Math.round(2 * devicePixelRatio)];
     const pixel = (p) => times([...project(p), dot(p, towards) * pixelsPerMetre], scale);
     for (const [body, place, colour] of [
