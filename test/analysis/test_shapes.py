@@ -93,7 +93,7 @@ def mixed(tmp_path_factory):
     """The chaser has one part of each kind. It is read back from a graph's folder."""
     folder, graph = tmp_path_factory.mktemp("mine"), tmp_path_factory.mktemp("a <graph>")
     mesh = {"mesh": "client.glb", "scale": 0.1, **TURNED}
-    scenario = vary(with_mesh(folder, name="client.glb", scenario=PLAIN), {"chaser.shape": [*PARTS, mesh]})
+    scenario = vary(with_mesh(folder, name="client.glb"), {"chaser.shape": [*PARTS, mesh]})
     write_graph([], scenario, graph, "", None)
     return load_scenario(graph / "scenario.yaml")
 

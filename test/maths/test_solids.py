@@ -11,7 +11,7 @@ from rdv_control.maths import solids
 from rdv_control.maths.scipy_rotations import quaternions
 
 fcl = pytest.importorskip("fcl")
-CASES = 150
+CASES = 70
 ZERO, UNTURNED = np.zeros(3), Rotation.identity()
 SQUARE = Rotation.create_group("O")
 

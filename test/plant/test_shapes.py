@@ -21,7 +21,7 @@ BESIDE_ARRAY = [8.0, 0, 10]  # The forward nozzles are 6.95 m from it.
 
 @pytest.fixture(scope="module")
 def meshed(tmp_path_factory):
-    return with_mesh(tmp_path_factory.mktemp("client"), scenario=PLAIN)
+    return with_mesh(tmp_path_factory.mktemp("client"))
 
 
 @pytest.fixture(params=["boxes", "mesh"])
@@ -133,7 +133,7 @@ def test_a_mesh_is_judged_by_itself_and_not_its_boxes_and_is_solid(tmp_path):
     trimesh = pytest.importorskip("trimesh")
     gaps = Gaps(
         vary(
-            with_mesh(tmp_path, trimesh.creation.icosphere(3, 12), scenario=PLAIN),
+            with_mesh(tmp_path, trimesh.creation.icosphere(3, 12)),
             {"chaser.shape": [{"sphere": 1}]},
         )
     )
@@ -150,7 +150,7 @@ def test_a_mesh_is_judged_by_itself_and_not_its_boxes_and_is_solid(tmp_path):
 def test_a_small_shell_of_a_mesh_is_not_lost_inside_the_chaser_or_a_plume(tmp_path):
     trimesh = pytest.importorskip("trimesh")
     mesh = trimesh.creation.box([2, 2, 2]) + trimesh.creation.box([0.1] * 3).apply_translation([0, 0, 12])
-    scenario = with_mesh(tmp_path, mesh, scenario=PLAIN)
+    scenario = with_mesh(tmp_path, mesh)
     assert "touching it" in verdict(scenario, row(scenario, [0, 0, 12]))
     assert "xma struck" in verdict(scenario, row(scenario, [6, 0, 11.2], xma=1))
 

@@ -37,7 +37,7 @@ def outside_m(body, probes_m=PROBES_M):
 
 def refusal(folder, part):
     with pytest.raises(RdvError) as caught:
-        load_scenario(scenario_file(folder, part, PLAIN))
+        load_scenario(scenario_file(folder, part))
     return str(caught.value)
 
 
@@ -55,7 +55,7 @@ def gltf(folder, **changes):
 
 @pytest.mark.parametrize("name", ["a.stl", "parts/b c.STL", "a.obj", "a.glb"])
 def test_each_format_gives_the_shape_of_the_boxes_that_it_was_made_from(tmp_path, name):
-    scenario = with_mesh(tmp_path, name=name, scenario=PLAIN)
+    scenario = with_mesh(tmp_path, name=name)
     assert outside_m(scenario.target) == pytest.approx(outside_m(PLAIN.target), abs=1e-4)
 
 
@@ -66,7 +66,7 @@ def test_text_from_windows_and_links_to_materials_and_textures_do_no_harm(tmp_pa
         (tmp_path / name).write_bytes(text.replace("\n", "\r\n").encode("cp1252"))
     gltf(tmp_path, images=[{"uri": "../texture.png"}], textures=[{"source": 0}])
     for name in (*texts, "model.gltf"):
-        scenario = load_scenario(scenario_file(tmp_path, {"mesh": name}, PLAIN))
+        scenario = load_scenario(scenario_file(tmp_path, {"mesh": name}))
         assert outside_m(scenario.target) == pytest.approx(outside_m(PLAIN.target), abs=1e-4)
 
 
@@ -76,7 +76,7 @@ def test_a_gltf_s_nodes_and_the_part_s_scale_and_pose_place_it(tmp_path):
         client().apply_scale(1000), transform=trimesh.transformations.translation_matrix([0, 0, 500])
     )
     pose = {"position": [1, 2, 3], "attitude": {"rpy_deg": [90, 0, 0]}}
-    scenario = with_mesh(tmp_path, scene, "a.glb", PLAIN, scale=0.001, **pose)
+    scenario = with_mesh(tmp_path, scene, "a.glb", scale=0.001, **pose)
     x, y, z = PROBES_M.T
     moved_m = np.column_stack([x + 1, 2 - (z + 0.5), y + 3])
     assert outside_m(scenario.target, moved_m) == pytest.approx(outside_m(PLAIN.target), abs=1e-4)
@@ -85,7 +85,7 @@ def test_a_gltf_s_nodes_and_the_part_s_scale_and_pose_place_it(tmp_path):
 def test_a_mesh_in_the_wrong_unit_is_named_with_its_key_and_line(tmp_path):
     client().apply_scale(1000).export(tmp_path / "mm.stl")
     text = refusal(tmp_path, {"mesh": "mm.stl"})
-    line = (tmp_path / "mine.yaml").read_text().split("\n").index("  - mesh: mm.stl") + 1
+    line = (tmp_path / "mine.yaml").read_text().split("\n").index('    - {"mesh": "mm.stl"}') + 1
     assert f"mine.yaml:{line}: target.shape[0].mesh: 'mm.stl' would be 2.8e+04 m across" in text
     assert text.endswith("write scale: 0.001")
     assert "0.028 m across" in refusal(tmp_path, {"mesh": "mm.stl", "scale": 1e-6})
@@ -163,7 +163,7 @@ def orphan(tmp_path):
     """A scenario whose files are gone."""
     (folder := tmp_path / "original").mkdir()
     gltf(folder / "cad")
-    scenario = load_scenario(scenario_file(folder, {"mesh": "cad/model.gltf"}, PLAIN))
+    scenario = load_scenario(scenario_file(folder, {"mesh": "cad/model.gltf"}))
     shutil.rmtree(folder)
     return scenario
 
@@ -212,8 +212,8 @@ def test_a_bag_that_is_moved_alone_has_its_mesh(orphan, tmp_path):
 
 
 def test_a_changed_mesh_is_another_campaign_and_no_file_of_the_user_s_is_lost(tmp_path):
-    first = with_mesh(tmp_path / "a", scenario=PLAIN)
-    second = with_mesh(tmp_path / "b", client().apply_scale(1.1), scenario=PLAIN)
+    first = with_mesh(tmp_path / "a")
+    second = with_mesh(tmp_path / "b", client().apply_scale(1.1))
     args = argparse.Namespace(seed=0, scenario="mine.yaml")
     assert default_folder(args, first, "campaign") != default_folder(args, second, "campaign")
     open_campaign(tmp_path / "campaign", first, 0, 2)

@@ -81,7 +81,7 @@ SMALLSAT = [
     ("", fault("at: 1, thruster: px1, mode: dropout"), "faults[0].mode", "stuck_closed or stuck_open"),
     ("", fault("sensor: gyro, mode: dropout"), "faults[0]", "either at"),
     ("", fault("at: 1, at_range: 2, sensor: gyro, mode: dropout"), "faults[0]", "either at"),
-    ("", fault("at: 1, mode: dropout"), "faults[0]", "either thruster or sensor"),
+    ("", fault("at: 1, mode: dropout"), "faults[0]", "either thruster, wheel or sensor"),
     ("", fault("at: 1, sensor: docking_camera, mode: jump"), "faults[0]", "add offset or turn_deg"),
     ("", fault("at: 1, sensor: gnss, mode: jump, turn_deg: [1, 0, 0]"), "faults[0].turn_deg", "give offset"),
     ("", fault("at: 1, sensor: star_tracker, mode: jump, offset: [1, 0, 0]"), "faults[0].offset", "turn_deg"),

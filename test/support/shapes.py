@@ -1,12 +1,15 @@
 """A servicer whose client is a mesh, and rows of truth that put it anywhere."""
 
+import json
+import re
+from functools import cache
+
 import numpy as np
 import pytest
-import yaml
 from scipy.spatial.transform import Rotation
 
 from rdv_control.maths.scipy_rotations import quaternions
-from rdv_control.scenario import dump_scenario, load_scenario, vary
+from rdv_control.scenario import load_scenario, parse_scenario, shipped_scenarios, vary
 from rdv_control.signals import Truth
 
 FACING = Rotation.from_euler("z", 180, degrees=True)
@@ -15,7 +18,20 @@ _TARGET_AT, _TARGET_TURN = np.array([30.0, -20, 10]), Rotation.from_rotvec([0.3,
 
 
 def in_free_space(**changes):
-    return vary("servicer", {"orbit": "none", "target.motion": "free", **changes})
+    return vary(_plain(), changes) if changes else _plain()
+
+
+@cache
+def _plain():
+    return parse_scenario(_text())
+
+
+def _text():
+    """Without the sensors, which only make it slower to read."""
+    text = re.sub(
+        r"(?m)^orbit: .*", "orbit: none", shipped_scenarios()["servicer"].read_text(encoding="utf-8")
+    )
+    return re.sub(r"(?m)^sensors:\n(  .*\n)+", "", text.replace("motion: lvlh", "motion: free"))
 
 
 def as_mesh(parts):
@@ -26,20 +42,21 @@ def as_mesh(parts):
 
 
 def client():
-    return as_mesh(load_scenario("servicer").target.shape)
+    return as_mesh(_plain().target.shape)
 
 
-def scenario_file(folder, part, scenario=None):
+def scenario_file(folder, part):
     """With this one part as the target's shape, on a line of its own."""
-    data = yaml.safe_load(dump_scenario(scenario or in_free_space()))
-    data["target"]["shape"] = [part]
+    text = re.sub(
+        r"  shape:\n(    - .*\n)+", lambda _: f"  shape:\n    - {json.dumps(part)}\n", _text(), count=1
+    )
     folder.mkdir(parents=True, exist_ok=True)
-    (path := folder / "mine.yaml").write_text(yaml.safe_dump(data, sort_keys=False), encoding="utf-8")
+    (path := folder / "mine.yaml").write_text(text, encoding="utf-8")
     return path
 
 
-def with_mesh(folder, mesh=None, name="client.stl", scenario=None, **keys):
-    path = scenario_file(folder, {"mesh": name, **keys}, scenario)
+def with_mesh(folder, mesh=None, name="client.stl", **keys):
+    path = scenario_file(folder, {"mesh": name, **keys})
     (folder / name).parent.mkdir(exist_ok=True)
     (client() if mesh is None else mesh).export(folder / name)
     return load_scenario(path)
