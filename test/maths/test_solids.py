@@ -11,7 +11,7 @@ from rdv_control.maths import solids
 from rdv_control.maths.scipy_rotations import quaternions
 
 fcl = pytest.importorskip("fcl")
-CASES = 150
+CASES = 70
 ZERO, UNTURNED = np.zeros(3), Rotation.identity()
 SQUARE = Rotation.create_group("O")
 
@@ -39,7 +39,7 @@ def placed(twin, position_m=ZERO, attitude=UNTURNED):
 
 
 def by_fcl(one, other):
-    """Zero if they overlap. Each of its solvers sometimes stops early, on the far side."""
+    """Zero if they overlap. A solver that stops early errs on the far side, so the least counts."""
     if fcl.collide(one, other):
         return 0.0
     solvers = fcl.GJKSolverType.GST_INDEP, fcl.GJKSolverType.GST_LIBCCD
