@@ -10,6 +10,7 @@ from rdv_control.maths.solids import ATTITUDE, CENTRE, SIZE, point_distances_m, 
 from rdv_control.scenario import Mission
 
 _SAMPLES = 400
+_STILL = 0.25  # Of the standoff: a shape that moves less in the whole job is avoided where it is.
 
 
 def levelled(mission: Mission, solids: Array) -> Array:
@@ -37,8 +38,6 @@ class Berth:
         self.solids = levelled(mission, target.solids)
         """The target's, in its body."""
         self.reach_m = reach_m(self.solids)
-        self.is_swept = target.motion == "free" and (mission.in_orbit or any(target.rate_deg))
-        """The target turns in LVLH, so its shape may come to be anywhere within its reach."""
         self.least_m = rules.clearance + reach_m(levelled(mission, chaser.solids)) if rules.clearance else 0.0
         """From the shape, to keep the clearance."""
         self.standoff_m = self.least_m
@@ -47,6 +46,12 @@ class Berth:
             # From as far off as its own size, the shape is in the way of the thrusters that face it alone.
             nozzle_m = max(math.hypot(*thruster.position) for thruster in chaser.thrusters)
             self.standoff_m = max(self.least_m, nozzle_m + min(rules.plume.range, self.reach_m))
+        spin_rad_s = math.radians(math.hypot(*target.rate_deg)) + math.tau / (
+            mission.orbit_period_s or math.inf
+        )
+        sweep_m = spin_rad_s * mission.duration * self.reach_m * (target.motion == "free")
+        self.is_swept = sweep_m > _STILL * self.standoff_m
+        """The target turns so far in LVLH that its shape may come to be anywhere within its reach."""
 
     def radius_m(self, origin_m: Array, axis: Array, margin_m: float) -> float:
         """From the target's centre to where this ray, in its body, has left the standoff for good."""

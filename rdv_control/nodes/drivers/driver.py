@@ -81,7 +81,7 @@ class DriverNode(RdvNode):
         raise NotImplementedError
 
     def drive_wheels(self, torque_n_m: Array) -> None:
-        """Hold these motor torques until the next call. By default they go out on `wheel_effort/commands`.
+        """Hold each motor's `torque_n_m` until the next call. By default, on `wheel_effort/commands`.
 
         There is one for each of the scenario's wheels, within its `max_torque`. They are zero whenever the
         thrusters are shut, and after a command that was dropped. Without wheels it is never called.
