@@ -18,7 +18,7 @@ LAYERS = [
     {"sim"},
     {"bridges"},
     {"api", "nodes", "msg", "action"},
-    {"cli", "entry"},
+    {"cli", "entry", "gym"},
     {"__main__", "__init__"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}

@@ -15,6 +15,7 @@ from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw, wheel_fl
 from rdv_control.flight.guidance import GuidanceState, StateTransform
 from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.guidance.own_path import Following
 from rdv_control.flight.mission import DockingSequencer, GuidanceReport, RegulationSequencer, Sequencer, Task
 from rdv_control.flight.plugins import Guarded, Plugin
 from rdv_control.flight.safety import Cause, SafetyMonitor
@@ -65,6 +66,8 @@ class Controller:
         self._feedback = Feedback(mission, self._tuning, self.journal, law)
         self._limits = Limits(mission, self._authority, self._nominal)
         self._thrust = ThrustModel(self._authority, self._nominal)
+        self._law_leads = bool(self._feedback.own and getattr(self._feedback.own.law, "leads", False))
+        guidance = Plugin(Following, "path") if self._law_leads else guidance
         own_guidance = Guarded(guidance, mission, (3, 3)) if guidance else None
         self._own_laws = [own for own in (self._feedback.own, own_guidance) if own]
         fitting = self._limits, self._tuning, own_guidance
@@ -224,7 +227,8 @@ class Controller:
     def _take_up(self, state: ModeState, before: ModeState) -> None:
         """A user's law flies no abort. One that was overruled is tried again when the approach goes on."""
         self._task = _task(state)
-        if state.mode in (Mode.APPROACH, Mode.ABORT):
+        # One that leads could not be told to hold.
+        if state.mode in (Mode.APPROACH, Mode.ABORT) or (self._law_leads and state.mode == Mode.HOLD):
             self._feedback.trusts_own = state.mode == Mode.APPROACH
         if (state.dockings, state.step) != (before.dockings, before.step):
             self._sequencer.step_span_s = 0.0, 0.0

@@ -6,6 +6,7 @@ from rdv_control.maths.compiled import Array, subroutine
 
 Triple = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
+Matrix = tuple[Triple, Triple, Triple]
 ZERO: Triple = 0.0, 0.0, 0.0
 
 
@@ -55,6 +56,16 @@ def outer(a: Triple, b: Triple) -> Triple:
 def transform(values: Array, at: int, a: Triple) -> Triple:
     """By the 3 x 3 matrix whose rows start here."""
     return inner(triple(values, at), a), inner(triple(values, at + 3), a), inner(triple(values, at + 6), a)
+
+
+@subroutine
+def matrix(rows: Array) -> Matrix:
+    return triple(rows[0], 0), triple(rows[1], 0), triple(rows[2], 0)
+
+
+@subroutine
+def by_matrix(rows: Matrix, a: Triple) -> Triple:
+    return inner(rows[0], a), inner(rows[1], a), inner(rows[2], a)
 
 
 @subroutine

@@ -5,8 +5,9 @@ import numpy as np
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import multiply, rotate, unrotate
+from rdv_control.maths.triples import conjugate, quadruple, triple, turn
 from rdv_control.maths.vectors import cross, put, vector
-from rdv_control.plant.environment import acceleration, surroundings
+from rdv_control.plant.environment import acceleration, as_tuple, surroundings
 from rdv_control.scenario import Scenario
 
 TARGET, CHASER = 0, 1
@@ -45,6 +46,7 @@ def hold_in_lvlh(state: Array, attitude_in_lvlh: Array, around: Array) -> None:
     lvlh = lvlh_attitude(position_m, velocity_m_s)
     radius_m, _, anomaly_rate = polar_motion(position_m, velocity_m_s)
     # A pull out of the orbit's plane, such as J2's, rolls that plane about the radius.
-    roll_rate = unrotate(lvlh, acceleration(position_m, velocity_m_s, around))[2] / (radius_m * anomaly_rate)
+    pull_m_s2 = acceleration(triple(state, 0), triple(state, 3), as_tuple(around))
+    roll_rate = turn(conjugate(quadruple(lvlh, 0)), pull_m_s2)[2] / (radius_m * anomaly_rate)
     put(state, 6, multiply(lvlh, attitude_in_lvlh))
     put(state, 10, unrotate(attitude_in_lvlh, vector(roll_rate, 0.0, anomaly_rate)))

@@ -1,14 +1,30 @@
 """Newton's and Euler's laws for each body in the inertial frame, by Runge-Kutta between valve edges."""
 
+import math
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel, subroutine
-from rdv_control.maths.rotations import multiply, quaternion, rotate
-from rdv_control.maths.vectors import apply, cross, norm
+from rdv_control.maths.triples import (
+    ZERO,
+    Matrix,
+    Quaternion,
+    Triple,
+    add,
+    by_matrix,
+    compose,
+    length,
+    matrix,
+    outer,
+    quadruple,
+    store,
+    times,
+    triple,
+    turn,
+)
 from rdv_control.plant.bodies import CHASER
-from rdv_control.plant.environment import DRAG, acceleration, add_gradient_torque, surroundings
+from rdv_control.plant.environment import DRAG, Around, acceleration, as_tuple, gradient_torque, surroundings
 from rdv_control.plant.wheels import Spin
 from rdv_control.scenario import Scenario
 
@@ -64,7 +80,8 @@ class RigidBodies(Dynamics):
             inverses[CHASER] = np.diag([0.0, 0.0, 1.0 / inertias[CHASER, 2, 2]])
         self._around = surroundings(scenario)
         wholes = np.array([scenario.target.inertia_matrix, chaser.inertia_matrix])  # As gravity meets them.
-        self._model = inertias, wholes, inverses, self._around, effects
+        self.model = inertias, wholes, inverses, self._around, effects
+        """As `fly` takes it."""
         self._wet_kg, self._wet_drag, self._mass_share = chaser.mass, self._around[CHASER, DRAG], 1.0
         tank = chaser.propellant
         self._share_per_n_s = 1.0 / (tank.exhaust_speed_m_s * chaser.mass) if tank else 0.0
@@ -80,7 +97,7 @@ class RigidBodies(Dynamics):
 
     def advance(self, states: Array, pulses: Pulses, span_s: float) -> Array:
         after = states.copy()
-        _fly(
+        fly(
             after,
             pulses.force_n,
             pulses.on_time_s,
@@ -88,7 +105,7 @@ class RigidBodies(Dynamics):
             self._mass_share,
             self._share_per_n_s,
             self._stored,
-            *self._model,
+            *self.model,
         )
         return after
 
@@ -108,12 +125,44 @@ def pace_rad_s(rate_rad_s: Array, stored: Array, inverse: Array) -> float:
 
     `stored` is their momentum in its axes, and then their torque.
     """
-    by_wheels = norm(apply(inverse, stored[:3])) + norm(apply(inverse, stored[3:])) ** 0.5
-    return _FINER_WITH_WHEELS * (norm(rate_rad_s) + by_wheels) if by_wheels > 0 else norm(rate_rad_s)
+    return _pace_rad_s(triple(rate_rad_s, 0), triple(stored, 0), triple(stored, 3), matrix(inverse))
+
+
+@subroutine
+def _pace_rad_s(rate: Triple, momentum: Triple, torque: Triple, inverse: Matrix) -> float:
+    by_wheels = length(by_matrix(inverse, momentum)) + math.sqrt(length(by_matrix(inverse, torque)))
+    return _FINER_WITH_WHEELS * (length(rate) + by_wheels) if by_wheels > 0 else length(rate)
+
+
+class _State(NamedTuple):
+    """Or its rate of change. Tuples, as an array at each stage would cost more than the stage."""
+
+    position: Triple
+    velocity: Triple
+    attitude: Quaternion
+    rate: Triple
+
+
+class _Body(NamedTuple):
+    inertia: Matrix
+    whole: Matrix
+    """With the wheels' spin inertia."""
+    inverse: Matrix
+    around: Around
+    stored: Triple
+    wheel_torque: Triple
+
+
+class _Thrust(NamedTuple):
+    push: Triple
+    """The acceleration with a full tank, in body axes."""
+    torque: Triple
+    mass_share: float
+    loss_1_s: float
 
 
 @kernel
-def _fly(
+def fly(
     states: Array,
     force_n: Array,
     on_time_s: Array,
@@ -128,67 +177,57 @@ def _fly(
     effects: Array,
 ) -> None:
     """Move each body on, in place, from one closing valve to the next. Mass is a share of the wet mass."""
-    for body in range(2):
-        state, now_s = states[body], 0.0
+    for k in range(2):
+        row, now_s, wheels = states[k], 0.0, (triple(stored[k], 0), triple(stored[k], 3))
+        body = _Body(
+            matrix(inertias[k]), matrix(wholes[k]), matrix(inverses[k]), as_tuple(around[k]), *wheels
+        )
+        state = _State(triple(row, 0), triple(row, 3), quadruple(row, 6), triple(row, 10))
         while now_s < span_s:
-            until_s = min(
-                span_s, now_s + longest_step_s(pace_rad_s(state[10:], stored[body], inverses[body]))
-            )
-            thrust, loss_1_s = np.zeros(6), 0.0
-            for i in range(len(force_n) if body == CHASER else 0):
+            until_s = min(span_s, now_s + longest_step_s(_pace_rad_s(state.rate, *wheels, body.inverse)))
+            push, torque, loss_1_s = ZERO, ZERO, 0.0
+            for i in range(len(force_n) if k == CHASER else 0):
                 if on_time_s[i] > now_s:
                     until_s = min(until_s, on_time_s[i])
                     loss_1_s += share_per_n_s * abs(force_n[i])
-                    for axis in range(6):
-                        thrust[axis] += effects[axis, i] * force_n[i]
-            step_s = until_s - now_s
-            model = inertias[body], wholes[body], inverses[body], around[body]
-            _runge_kutta(state, now_s, step_s, thrust, stored[body], mass_share, loss_1_s, *model)
-            now_s, mass_share = until_s, mass_share - loss_1_s * step_s
+                    push = add(push, force_n[i], (effects[0, i], effects[1, i], effects[2, i]))
+                    torque = add(torque, force_n[i], (effects[3, i], effects[4, i], effects[5, i]))
+            state = _runge_kutta(
+                state, body, _Thrust(push, torque, mass_share, loss_1_s), now_s, until_s - now_s
+            )
+            now_s, mass_share = until_s, mass_share - loss_1_s * (until_s - now_s)
+        store(row, 0, state.position)
+        store(row, 3, state.velocity)
+        row[6], row[7], row[8], row[9] = state.attitude
+        store(row, 10, state.rate)
 
 
 @subroutine
-def _runge_kutta(
-    state: Array,
-    now_s: float,
-    step_s: float,
-    thrust: Array,
-    stored: Array,
-    mass_share: float,
-    loss_1_s: float,
-    inertia: Array,
-    whole: Array,
-    inverse: Array,
-    around: Array,
-) -> None:
-    """One classical fourth-order step, in place.
-
-    Thrust is acceleration with a full tank (3) and torque (3), in body axes.
-    """
-    trial, slope, change = np.empty(13), np.zeros(13), np.zeros(13)
+def _runge_kutta(state: _State, body: _Body, thrust: _Thrust, now_s: float, step_s: float) -> _State:
+    """One classical fourth-order step."""
+    slope = change = _State(ZERO, ZERO, (0.0, 0.0, 0.0, 0.0), ZERO)
     for lead, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
-        for i in range(13):
-            trial[i] = state[i] + lead * step_s * slope[i]
-        attitude, rate = trial[6:10], trial[10:]
-        pull, push = acceleration(trial[:3], trial[3:6], around), rotate(attitude, thrust[:3])
-        turn = multiply(attitude, quaternion(0.0, rate[0], rate[1], rate[2]))
-        momentum = apply(inertia, rate)
-        for i in range(3):
-            momentum[i] += stored[i] + (now_s + lead * step_s) * stored[3 + i]
-        torque = cross(momentum, rate)
-        add_gradient_torque(torque, trial, whole, around)
-        for i in range(3):
-            push[i] /= mass_share - lead * step_s * loss_1_s
-            torque[i] += thrust[3 + i] - stored[3 + i]
-        spin_up = apply(inverse, torque)
-        for i in range(3):
-            slope[i], slope[3 + i], slope[10 + i] = trial[3 + i], pull[i] + push[i], spin_up[i]
-        for i in range(4):
-            slope[6 + i] = 0.5 * turn[i]
-        for i in range(13):
-            change[i] += weight * step_s * slope[i]
-    for i in range(13):
-        state[i] += change[i]
-    length = norm(state[6:10])
-    for i in range(6, 10):
-        state[i] /= length
+        position, velocity, attitude, rate = _moved(state, lead * step_s, slope)
+        share = thrust.mass_share - lead * step_s * thrust.loss_1_s
+        pull = add(acceleration(position, velocity, body.around), 1 / share, turn(attitude, thrust.push))
+        stored = add(body.stored, now_s + lead * step_s, body.wheel_torque)
+        torque = outer(add(by_matrix(body.inertia, rate), 1.0, stored), rate)
+        torque = add(torque, 1.0, gradient_torque(position, attitude, body.whole, body.around))
+        torque = add(add(torque, 1.0, thrust.torque), -1.0, body.wheel_torque)
+        x, y, z = times(0.5, rate)
+        slope = _State(velocity, pull, compose(attitude, (0.0, x, y, z)), by_matrix(body.inverse, torque))
+        change = _moved(change, weight * step_s, slope)
+    position, velocity, (w, x, y, z), rate = _moved(state, 1.0, change)
+    size = math.sqrt(w * w + x * x + y * y + z * z)
+    return _State(position, velocity, (w / size, x / size, y / size, z / size), rate)
+
+
+@subroutine
+def _moved(state: _State, factor: float, slope: _State) -> _State:
+    (w, x, y, z), by = state.attitude, slope.attitude
+    attitude = w + factor * by[0], x + factor * by[1], y + factor * by[2], z + factor * by[3]
+    position, velocity = (
+        add(state.position, factor, slope.position),
+        add(state.velocity, factor, slope.velocity),
+    )
+    return _State(position, velocity, attitude, add(state.rate, factor, slope.rate))

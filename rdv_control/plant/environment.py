@@ -3,13 +3,24 @@
 import numpy as np
 
 from rdv_control.maths.compiled import Array, subroutine
-from rdv_control.maths.orbits import gravity
-from rdv_control.maths.rotations import unrotate
-from rdv_control.maths.vectors import apply, cross, norm, vector
+from rdv_control.maths.triples import (
+    ZERO,
+    Matrix,
+    Quaternion,
+    Triple,
+    add,
+    by_matrix,
+    conjugate,
+    length,
+    outer,
+    times,
+    turn,
+)
 from rdv_control.scenario import Scenario
 
 GRAVITY, OBLATENESS, DRAG, GRADIENT, SLOPE_X, SLOPE_Y, FLOOR_DRAG = range(7)
 """The columns of `surroundings`."""
+Around = tuple[float, float, float, float, float, float, float]
 
 
 def surroundings(scenario: Scenario) -> Array:
@@ -25,27 +36,30 @@ def surroundings(scenario: Scenario) -> Array:
 
 
 @subroutine
-def acceleration(position_m: Array, velocity_m_s: Array, around: Array) -> Array:
+def as_tuple(around: Array) -> Around:
+    return around[0], around[1], around[2], around[3], around[4], around[5], around[6]
+
+
+@subroutine
+def acceleration(position_m: Triple, velocity_m_s: Triple, around: Around) -> Triple:
     """Inertial, m/s^2. The central body's pole is the z axis, and the air is at rest."""
     if not around[GRAVITY]:
         drag = around[FLOOR_DRAG]
-        return vector(around[SLOPE_X] - drag * velocity_m_s[0], around[SLOPE_Y] - drag * velocity_m_s[1], 0.0)
-    total = gravity(position_m, around[GRAVITY])
+        return around[SLOPE_X] - drag * velocity_m_s[0], around[SLOPE_Y] - drag * velocity_m_s[1], 0.0
+    radius_m = length(position_m)
+    total = times(-around[GRAVITY] / radius_m**3, position_m)
     if around[OBLATENESS] or around[DRAG]:
-        radius_m = norm(position_m)
-        bulge, drag = around[OBLATENESS] / radius_m**5, around[DRAG] * norm(velocity_m_s)
-        latitude_term = 5.0 * (position_m[2] / radius_m) ** 2
-        for i in range(3):
-            total[i] += bulge * (latitude_term - (3.0 if i == 2 else 1.0)) * position_m[i]
-            total[i] -= drag * velocity_m_s[i]
+        (x, y, z), latitude_term = position_m, 5.0 * (position_m[2] / radius_m) ** 2
+        bulge = (latitude_term - 1.0) * x, (latitude_term - 1.0) * y, (latitude_term - 3.0) * z
+        total = add(total, around[OBLATENESS] / radius_m**5, bulge)
+        total = add(total, -around[DRAG] * length(velocity_m_s), velocity_m_s)
     return total
 
 
 @subroutine
-def add_gradient_torque(torque_n_m: Array, state: Array, inertia: Array, around: Array) -> None:
-    """Add the gravity gradient's, in body axes."""
-    if around[GRADIENT]:
-        up = unrotate(state[6:10], state[:3])
-        lever, scale = cross(up, apply(inertia, up)), around[GRADIENT] / norm(up) ** 5
-        for i in range(3):
-            torque_n_m[i] += scale * lever[i]
+def gradient_torque(position_m: Triple, attitude: Quaternion, inertia: Matrix, around: Around) -> Triple:
+    """The gravity gradient's, N m in body axes."""
+    if not around[GRADIENT]:
+        return ZERO
+    up = turn(conjugate(attitude), position_m)
+    return times(around[GRADIENT] / length(up) ** 5, outer(up, by_matrix(inertia, up)))

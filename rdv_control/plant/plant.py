@@ -98,6 +98,11 @@ class Plant:
         """After a touch that latches. The next step flies the rest of the period, on the same command."""
         return self._rest is not None
 
+    def place(self, stamp_ns: int, states: Array) -> None:
+        """Go on from these `states`, reached elsewhere at `stamp_ns`. Samples until then are left out."""
+        self.stamp_ns, self._states, self.view = stamp_ns, states, self._look(states)
+        self._sensors.skip(stamp_ns)
+
     def release(self) -> None:
         """Open the latch, without a push. Nothing happens if it is open."""
         if self._pair is not None:

@@ -19,6 +19,7 @@ from rdv_control.scenario.rules import (
     contact_limits,
     corridor_radius_m,
 )
+from rdv_control.scenario.steps import Dock
 from rdv_control.signals import Truth
 
 
@@ -103,6 +104,12 @@ class Referee:
     def set_steps_aside(self) -> None:
         """Another job is being flown. The rules still hold."""
         self.job = None
+
+    @property
+    def awaits_contact(self) -> bool:
+        """Whether a docking is next, and has kept its hold points."""
+        is_next = self.job is None or isinstance(self.job.current, Dock)
+        return is_next and self._route is not None and self._route.missed_hold() is None
 
     @property
     def _contact_name(self) -> str:

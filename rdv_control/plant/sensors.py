@@ -117,6 +117,10 @@ class Sensors:
                     known[stamp_ns] = states_at(stamp_ns)
                 channel.sample(known[stamp_ns])
 
+    def skip(self, until_ns: int) -> None:
+        for channel in self._channels:
+            channel.next_ns = max(channel.next_ns, until_ns + 1)
+
     def deliver(self, now_ns: int) -> list[Measurement]:
         """The reports whose latency has passed, each once, oldest first within a topic."""
         due = []

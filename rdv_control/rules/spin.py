@@ -6,7 +6,7 @@ import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.rules.base import PathRule
-from rdv_control.rules.path import RATE, RATE_ERROR
+from rdv_control.rules.path import RATE, RATE_ERROR, TIME
 from rdv_control.scenario import Mission
 
 _LEEWAY = 1.1
@@ -25,12 +25,14 @@ class SpinLimit(PathRule):
 
 
 @kernel
-def _margins(path: Array, limit_deg_s: float) -> Array:
-    margins = np.empty(len(path))
+def _margins(path: Array, most_deg_s: float) -> Array:
+    """Of one path, or of several end to end."""
+    margins, limit_deg_s = np.empty(len(path)), most_deg_s
     for i in range(len(path)):
         rate = math.sqrt(path[i, RATE] ** 2 + path[i, RATE + 1] ** 2 + path[i, RATE + 2] ** 2)
         # One that starts well over the limit need only slow down. A law is stopped before it gets there.
-        if i == 0 and math.degrees(rate) > _LEEWAY * limit_deg_s:
-            limit_deg_s = math.degrees(_LEEWAY * rate + path[0, RATE_ERROR])
+        if i == 0 or path[i, TIME] < path[i - 1, TIME]:
+            is_over = math.degrees(rate) > _LEEWAY * most_deg_s
+            limit_deg_s = math.degrees(_LEEWAY * rate + path[i, RATE_ERROR]) if is_over else most_deg_s
         margins[i] = limit_deg_s - math.degrees(rate + path[i, RATE_ERROR])
     return margins

@@ -13,7 +13,7 @@ from rdv_control.maths.triples import Triple, add, triple
 
 _BASE = 12
 """The table's last row: the jets that oppose any that are stuck open, and the wrench that is left."""
-_JETS = 6
+JETS = 6
 """A row has a wrench, and then each jet's share of its limit. The first twelve are per newton, or N m."""
 _FIRST_TORQUE = 0.5  # Of each jet, which turning may take before pushing has had its share.
 
@@ -22,7 +22,7 @@ class ThrustModel:
     def __init__(self, authority: Authority, nominal: Authority) -> None:
         self._jets = jets = authority.jets
         self._solver = FuelSolver.of(jets)
-        self.table: Array = np.zeros((_BASE + 1, _JETS + len(jets.ceiling_n)))
+        self.table: Array = np.zeros((_BASE + 1, JETS + len(jets.ceiling_n)))
         self.table[_BASE] = self._nearest(np.zeros(6))
         for axis in jets.axes:
             for side, sign in enumerate((1, -1)):
@@ -34,7 +34,7 @@ class ThrustModel:
 
     def delivered(self, wrench: Array) -> Array:
         """What the allocator will make of a wrench."""
-        return wrench if _is_within(self.table, wrench) else self._nearest(wrench)[:_JETS]
+        return wrench if _is_within(self.table, wrench) else self._nearest(wrench)[:JETS]
 
     def _nearest(self, wrench: Array) -> Array:
         """As a row of the table."""
@@ -79,7 +79,7 @@ def achievable(
 @subroutine
 def _take(table: Array, work: Array, row: int, most: float, share: float) -> float:
     """Add as much of a row to the last as the jets allow, and return how much that is."""
-    for j in range(_JETS, table.shape[1]):
+    for j in range(JETS, table.shape[1]):
         change, used = work[row, j], work[2, j]
         if abs(change) > 1e-6:
             room = share * (1.0 - table[_BASE, j]) - used if change > 0.0 else share * table[_BASE, j] + used

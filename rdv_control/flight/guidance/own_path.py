@@ -42,6 +42,13 @@ class GuidanceLaw(Protocol):
         """The reference at this step of `leg`: rows of position (m), velocity (m/s), acceleration (m/s^2)."""
 
 
+class Following:
+    """The guidance of a control law that `leads`: the reference is wherever that law has taken the chaser."""
+
+    def path(self, leg: Leg) -> ArrayLike:
+        return np.array([leg.position_m, leg.velocity_m_s, np.zeros(3)])
+
+
 class OwnPath:
     """As a motion. Should the law fail, the chaser coasts for the one step before the abort."""
 

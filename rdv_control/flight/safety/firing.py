@@ -33,7 +33,7 @@ class FiringWatch:
         self, now: GuidanceState, is_abort: bool, is_unsafe: bool
     ) -> tuple[tuple[int, ...], ThrustModel]:
         """An abort may fire any jet, but does so only if it lacks a direction, or `is_unsafe`."""
-        barred = self._barred(now)
+        barred = self.barred(now)
         if is_abort and (is_unsafe or not self._without(barred)[1]):
             barred = ()
         return barred, self._without(barred)[0]
@@ -42,7 +42,7 @@ class FiringWatch:
         authority = self._authority.without(barred) if barred else self._authority
         return ThrustModel(authority, self._nominal), authority.is_complete
 
-    def _barred(self, now: GuidanceState) -> tuple[int, ...]:
+    def barred(self, now: GuidanceState) -> tuple[int, ...]:
         state, limits, range_m = now.state, self._limits, norm(now.ports[OFFSET])
         velocity_m_s = state.velocity_m_s - cross(now.target_spin_rad_s, state.position_m)
         speed_m_s, firing_s = norm(velocity_m_s), limits.frame_s + limits.period_s + state.command_delay_s

@@ -5,6 +5,7 @@ import numpy as np
 from rdv_control.flight.guidance import GuidanceState
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.rotations import unrotate
 from rdv_control.rules import Rulebook
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.scenario import Mission
@@ -52,6 +53,14 @@ def write_start(
     start[MASS:ERRORS] = now.mass_kg, state.command_delay_s, 1 + state.thrust_excess, is_blind
 
 
+def ports(mission: Mission) -> Array:
+    """Of the constants, those that a row of a path needs. A job without rules has them too."""
+    ours, theirs = mission.port_poses
+    return np.r_[
+        np.zeros(CORRIDOR), theirs[3:], ours[3:], unrotate(theirs[3:].copy(), theirs[:3].copy()), ours[:3]
+    ]
+
+
 def constants(mission: Mission, rules: Rulebook, limits: Limits) -> Array:
     corridor, chaser = CorridorShape(mission), mission.chaser
     radius_m, inverse_inertia = corridor.touching_radius_m - corridor.lever_m, chaser.inverse_inertia
@@ -60,10 +69,7 @@ def constants(mission: Mission, rules: Rulebook, limits: Limits) -> Array:
     return np.r_[
         chaser.inertia_matrix.ravel(),
         inverse_inertia.ravel(),
-        corridor.frame,
-        mission.port_poses[0][3:],
-        corridor.port_m,
-        corridor.arm_m,
+        ports(mission)[CORRIDOR:],
         mission.is_free,
         np.zeros(3) if limits.lost_direction is None else limits.lost_direction,
         limits.frame_s,

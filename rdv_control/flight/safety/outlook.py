@@ -17,7 +17,7 @@ from rdv_control.rules import Margin, Rulebook
 from rdv_control.rules.path import MISALIGNMENT, PORT_DISTANCE, PORT_OFFSET, PORT_VELOCITY, WIDTH
 from rdv_control.scenario import Mission
 
-_CONTACT_ERROR = 0.4  # Of a contact limit's room. The executive holds for an estimate that takes all of it.
+CONTACT_ERROR = 0.4  # Of a contact limit's room. The executive holds for an estimate that takes all of it.
 _UNFINISHED = -0.05  # The share of a margin for a backup that breaks no rule yet, but ends badly.
 _DEEPER = 0.1  # Of that: only enough to break a tie.
 
@@ -86,7 +86,7 @@ class Outlook:
 
     def _end_margins(self, backup: Backup, path: Array, ending: int) -> list[Margin]:
         contact = self._rules.contact
-        margins = [contact.worst(path[row], _CONTACT_ERROR) for row in contact.touches(path)]
+        margins = [contact.worst(path[row], CONTACT_ERROR) for row in contact.touches(path)]
         if ending == TOUCHED and not (self._may_touch and backup.touches):
             margins.append(Margin("the gap between the ports", -path[0, PORT_OFFSET], "m", _UNFINISHED))
         # One that has lost a direction of thrust may never stop, and it is enough that it breaks no rule.

@@ -101,7 +101,7 @@ def _roll(
     phase, time_s, step_s, backup_step_s, thrust_error_m_s = _DELAY, 0.0, 0.0, 0.0, 0.0
     for k in range(_NODES):
         row = path[k]
-        _write(row, state, start, constants, time_s, thrust_error_m_s)
+        write_row(row, state, start, constants, time_s, thrust_error_m_s)
         if (
             k
             and row[columns.PORT_OFFSET] <= 0.0 < path[k - 1, columns.PORT_OFFSET]
@@ -180,7 +180,7 @@ def _longest_step_s(
 
 
 @subroutine
-def _write(
+def write_row(
     row: Array, state: State, start: Array, constants: Array, time_s: float, thrust_error_m_s: float
 ) -> None:
     tip, offset, misalignment = port_pose(state, constants)

@@ -1,0 +1,162 @@
+"""The monitor's test for many chasers at once, and the least change to a wrench that passes it.
+
+It has the monitor's rules, backups and rollout. As there is no executive to hold, it does not take over for
+longer than a step, and it gives the policy as much of its wrench as it can.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rdv_control.flight.allocation.thrust_model import ThrustModel
+from rdv_control.flight.guidance.limits import Limits
+from rdv_control.flight.safety import layout
+from rdv_control.flight.safety.backups import backups
+from rdv_control.flight.safety.outlook import CONTACT_ERROR
+from rdv_control.flight.safety.rollout import AT_REST, MOVING, ROWS, TOUCHED, backup_wrench, roll_out
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.rules import Rulebook
+from rdv_control.rules.corridor import CorridorShape
+from rdv_control.rules.path import PORT_OFFSET, POSITION_ERROR, WIDTH
+from rdv_control.scenario import Mission
+
+Flags, Indices = NDArray[np.bool_], NDArray[np.intp]
+_HALVINGS = 4
+_ASKED, _OWED = slice(layout.ASKED, layout.OWED), slice(layout.OWED, layout.STORED)
+
+
+class Shield:
+    """Each chaser is a row of `starts`, as `layout` has it, with the wrench that is asked and the errors."""
+
+    def __init__(
+        self, mission: Mission, rules: Rulebook, thrust: ThrustModel, limits: Limits, count: int
+    ) -> None:
+        self._rules, self._can_stop = rules, limits.is_complete
+        self._model = layout.constants(mission, rules, limits), thrust.table
+        options = backups(corridor := CorridorShape(mission), limits)
+        self._backups = np.array([backup.row for backup in options])
+        self._touches, self._within_m = (
+            np.array(each) for each in zip(*((b.touches, b.within_m) for b in options), strict=True)
+        )
+        self._widest_m = 2 * corridor.tip_m
+        self._paths, self._ends = np.zeros((count, ROWS, WIDTH)), np.zeros((count, 2), np.intp)
+        self.chosen: Indices = np.zeros(count, np.intp)
+        """For each chaser, the backup that was last safe."""
+        self.may_touch: Flags = np.zeros(count, bool)
+
+    def filter(self, which: Indices, starts: Array, gaps_m: Array) -> Flags:
+        """Whether each of these chasers is overruled. If so, its start has a new wrench and owes nothing."""
+        is_overruled = ~self._choose(which, starts, gaps_m)
+        if is_overruled.any():
+            starts[is_overruled] = self._least_change(which[is_overruled], starts[is_overruled])
+        return is_overruled
+
+    def are_safe(self, which: Indices, starts: Array, chosen: Indices) -> Flags:
+        """Whether these backups could follow those wrenches."""
+        paths, ends = self._paths[: len(which)], self._ends[: len(which)]
+        roll_out(paths, ends, starts, self._backups[chosen], *self._model)
+        may_end = self.may_touch[which] & self._touches[chosen]
+        rows, is_safe, is_near = _end_to_end(paths, ends, may_end, self._can_stop, self._widest_m)
+        for rule in self._rules.on_path:
+            _strike_out(is_safe, ends, rule.margins(rows).reshape(len(rows), -1))
+        for i in np.flatnonzero(is_safe & is_near).tolist():
+            path, contact = paths[i, : ends[i, 0]], self._rules.contact
+            is_safe[i] = all(
+                contact.worst(path[row], CONTACT_ERROR).value >= 0 for row in contact.touches(path)
+            )
+        return is_safe
+
+    def own_wrenches(self, starts: Array, backup_rows: Array) -> Array:
+        return _wrenches(starts, backup_rows, *self._model)
+
+    def _choose(self, which: Indices, starts: Array, gaps_m: Array) -> Flags:
+        """Nearly always, the backup that was safe a step ago still is."""
+        last = self.chosen[which]
+        is_safe = self.are_safe(which, starts, last) & (gaps_m < self._within_m[last])
+        for backup in range(len(self._backups)) if not is_safe.all() else ():
+            if len(left := np.flatnonzero(~is_safe & (last != backup) & (gaps_m < self._within_m[backup]))):
+                saved = left[self.are_safe(which[left], starts[left], np.full(len(left), backup))]
+                is_safe[saved], self.chosen[which[saved]] = True, backup
+        return is_safe
+
+    def _least_change(self, which: Indices, starts: Array) -> Array:
+        """By bisection, from the backup's own wrench towards the one that was asked."""
+        asked = starts[:, _ASKED].copy()
+        starts[:, _OWED] = 0.0
+        has_room = self._fall_back(which, starts)
+        inner, trial = np.flatnonzero(has_room), starts[has_room]
+        safe, unsafe, chosen = trial[:, _ASKED].copy(), asked[inner], self.chosen[which[inner]]
+        for _ in range(_HALVINGS if len(inner) else 0):
+            trial[:, _ASKED] = middle = (safe + unsafe) / 2
+            passes = self.are_safe(which[inner], trial, chosen)[:, None]
+            safe, unsafe = np.where(passes, middle, safe), np.where(passes, unsafe, middle)
+        starts[inner, _ASKED] = safe
+        return starts
+
+    def _fall_back(self, which: Indices, starts: Array) -> Flags:
+        """Put a backup's wrench in each start, and say whether that is safe.
+
+        If none is, it is the first that would be without the errors, or else the last that was.
+        """
+        last, has_room = self.chosen[which], np.zeros(len(which), bool)
+        starts[:, _ASKED] = self.own_wrenches(starts, self._backups[last])
+        left = np.arange(len(which))
+        for share in (1.0, 0.0):
+            for backup in range(-1, len(self._backups)):
+                tried = left if backup < 0 else left[last[left] != backup]
+                if not len(tried):
+                    continue
+                trial, chosen = starts[tried], last[tried] if backup < 0 else np.full(len(tried), backup)
+                trial[:, _ASKED] = self.own_wrenches(trial, self._backups[chosen])
+                trial[:, layout.ERRORS :] *= share
+                passes = self.are_safe(which[tried], trial, chosen)
+                saved = tried[passes]
+                starts[saved, _ASKED], self.chosen[which[saved]] = trial[passes, _ASKED], chosen[passes]
+                has_room[saved], left = bool(share), np.setdiff1d(left, saved, assume_unique=True)
+        return has_room
+
+
+@kernel
+def _wrenches(starts: Array, backup_rows: Array, constants: Array, thrust: Array) -> Array:
+    wrenches = np.empty((len(starts), 6))
+    for i in range(len(starts)):
+        wrench = backup_wrench(starts[i], backup_rows[i], constants, thrust)[0]
+        for axis in range(6):
+            wrenches[i, axis] = wrench[axis]
+    return wrenches
+
+
+@kernel
+def _end_to_end(
+    paths: Array, ends: Indices, may_touch: Flags, can_stop: bool, widest_m: float
+) -> tuple[Array, Flags, Flags]:
+    """The rows of the paths that end well; which those are; and which of them may have a contact."""
+    ends_well, is_near, count = np.zeros(len(ends), np.bool_), np.zeros(len(ends), np.bool_), 0
+    for i in range(len(ends)):
+        ending = ends[i, 1]
+        ends_well[i] = (
+            ending == AT_REST or (ending == MOVING and not can_stop) or (ending == TOUCHED and may_touch[i])
+        )
+        ends[i, 0] = ends[i, 0] if ends_well[i] else 1
+        count += ends[i, 0]
+    rows, count = np.empty((count, WIDTH)), 0
+    for i in range(len(ends)):
+        for k in range(ends[i, 0]):
+            for j in range(WIDTH):
+                rows[count, j] = paths[i, k, j]
+            gap_m, lateral_m = (
+                rows[count, PORT_OFFSET],
+                np.hypot(rows[count, PORT_OFFSET + 1], rows[count, PORT_OFFSET + 2]),
+            )
+            is_near[i] |= gap_m <= rows[count, POSITION_ERROR] and lateral_m < widest_m
+            count += 1
+    return rows, ends_well, is_near
+
+
+@kernel
+def _strike_out(is_safe: Flags, ends: Indices, margins: Array) -> None:
+    row = 0
+    for i in range(len(ends)):
+        for _ in range(ends[i, 0]):
+            for part in range(margins.shape[1]):
+                is_safe[i] &= margins[row, part] >= 0.0
+            row += 1
