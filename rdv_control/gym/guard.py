@@ -47,7 +47,7 @@ class Guard:
         self._firing = FiringWatch(on_firing, actions.nominal, actions.nominal, limits) if on_firing else None
 
     def begin(self, index: int) -> None:
-        self.shield.chosen[index] = 0
+        self.shield.chosen[index], self.shield.anchors[index] = 0, 0.0
         if self._is_sensed:
             self._allowances[index] = Allowance(self._corridor)
         if self._rules.on_drift:

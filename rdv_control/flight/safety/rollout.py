@@ -27,6 +27,7 @@ from rdv_control.maths.triples import (
     add,
     conjugate,
     exponential,
+    inner,
     length,
     outer,
     store,
@@ -51,7 +52,7 @@ _DELAY, _ASKED, _REVERSAL, _BACKUP = range(4)
 _SHARE = 0.7  # Of the thrust. In earnest a backup has all of it, and so does better than its rollout.
 _RESPONSE, _ROLLED_RESPONSE = 1.5, 2.0  # Times a frame and the delay: the same for its feedback's pace.
 _THRUST_ERROR = 0.2  # Of the change that the asked wrench makes.
-_GROWTH, _BRAKING_STEPS = 1.3, 8
+_GROWTH, _BRAKING_STEPS, _FINEST = 1.3, 8, 8
 _TURN_RAD, _STRIDE = (
     0.25,
     0.15,
@@ -131,6 +132,7 @@ def _roll(
             longest_s = _longest_step_s(row, backup, state, seen, twist, start, constants, braking_m_s2)
             step_s = max(_GROWTH * backup_step_s, length(push) / braking_m_s2 / _BRAKING_STEPS)
             step_s = backup_step_s = max(min(step_s, longest_s), response_s / 2)
+            step_s = min(step_s, max(_entry_s(row, constants), response_s / _FINEST))
             force, torque = feedback(
                 backup, state, seen, start, constants, push, twist, max(response_s, step_s)
             )
@@ -177,6 +179,18 @@ def _longest_step_s(
     if gap_m > 0.0 and closing_m_s > 0.0 and _is_on_axis(row, constants):
         moving_s = min(moving_s, gap_m / closing_m_s / 2)
     return min(moving_s, _TURN_RAD / turning_rad_s)
+
+
+@subroutine
+def _entry_s(row: Array, constants: Array) -> float:
+    """Until the port meets the sphere. The rules begin there, so a step must end there."""
+    outside_m, error_m = (
+        row[columns.PORT_DISTANCE] - constants[layout.KEEP_OUT_M],
+        row[columns.POSITION_ERROR],
+    )
+    tip = add(triple(row, columns.PORT_OFFSET), 1.0, triple(constants, layout.TARGET_PORT))
+    closing_m_s = -inner(tip, triple(row, columns.PORT_VELOCITY)) / row[columns.PORT_DISTANCE]
+    return outside_m / closing_m_s if outside_m > error_m and closing_m_s > 0.0 else math.inf
 
 
 @subroutine

@@ -10,10 +10,23 @@ from numpy.typing import NDArray
 from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.safety import layout
-from rdv_control.flight.safety.backups import backups
+from rdv_control.flight.safety.backups import IN_CORRIDOR, OUTWARD_M_S, backups
 from rdv_control.flight.safety.outlook import CONTACT_ERROR
 from rdv_control.flight.safety.rollout import AT_REST, MOVING, ROWS, TOUCHED, backup_wrench, roll_out
-from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.triples import (
+    Triple,
+    add,
+    compose,
+    conjugate,
+    length,
+    logarithm,
+    quadruple,
+    store,
+    times,
+    triple,
+    turn,
+)
 from rdv_control.rules import Rulebook
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.rules.path import PORT_OFFSET, POSITION_ERROR, WIDTH
@@ -21,7 +34,8 @@ from rdv_control.scenario import Mission
 
 Flags, Indices = NDArray[np.bool_], NDArray[np.intp]
 _HALVINGS = 4
-_ASKED, _OWED = slice(layout.ASKED, layout.OWED), slice(layout.OWED, layout.STORED)
+_RETURN_1_S, _FASTEST_RETURN = 0.5, 3.0  # The second is in the speeds that count as rest.
+_ASKED = slice(layout.ASKED, layout.OWED)
 
 
 class Shield:
@@ -41,11 +55,14 @@ class Shield:
         self._paths, self._ends = np.zeros((count, ROWS, WIDTH)), np.zeros((count, 2), np.intp)
         self.chosen: Indices = np.zeros(count, np.intp)
         """For each chaser, the backup that was last safe."""
+        self.anchors: Array = np.zeros((count, layout.START_SIZE))
+        """For each chaser, the last start from which a backup was safe."""
         self.may_touch: Flags = np.zeros(count, bool)
 
     def filter(self, which: Indices, starts: Array, gaps_m: Array) -> Flags:
-        """Whether each of these chasers is overruled. If so, its start has a new wrench and owes nothing."""
+        """Whether each of these chasers is overruled. If so, its start has a new wrench."""
         is_overruled = ~self._choose(which, starts, gaps_m)
+        self.anchors[which[~is_overruled]] = starts[~is_overruled]
         if is_overruled.any():
             starts[is_overruled] = self._least_change(which[is_overruled], starts[is_overruled])
         return is_overruled
@@ -55,14 +72,12 @@ class Shield:
         paths, ends = self._paths[: len(which)], self._ends[: len(which)]
         roll_out(paths, ends, starts, self._backups[chosen], *self._model)
         may_end = self.may_touch[which] & self._touches[chosen]
-        rows, is_safe, is_near = _end_to_end(paths, ends, may_end, self._can_stop, self._widest_m)
+        rows, is_safe, may_meet = _end_to_end(paths, ends, may_end, self._can_stop, self._widest_m)
         for rule in self._rules.on_path:
             _strike_out(is_safe, ends, rule.margins(rows).reshape(len(rows), -1))
-        for i in np.flatnonzero(is_safe & is_near).tolist():
-            path, contact = paths[i, : ends[i, 0]], self._rules.contact
-            is_safe[i] = all(
-                contact.worst(path[row], CONTACT_ERROR).value >= 0 for row in contact.touches(path)
-            )
+        for i in np.flatnonzero(is_safe & may_meet.any(axis=1)).tolist():
+            touching = paths[i, : ends[i, 0]][may_meet[i, : ends[i, 0]]]
+            is_safe[i] = all(self._rules.contact.worst(row, CONTACT_ERROR).value >= 0 for row in touching)
         return is_safe
 
     def own_wrenches(self, starts: Array, backup_rows: Array) -> Array:
@@ -81,7 +96,6 @@ class Shield:
     def _least_change(self, which: Indices, starts: Array) -> Array:
         """By bisection, from the backup's own wrench towards the one that was asked."""
         asked = starts[:, _ASKED].copy()
-        starts[:, _OWED] = 0.0
         has_room = self._fall_back(which, starts)
         inner, trial = np.flatnonzero(has_room), starts[has_room]
         safe, unsafe, chosen = trial[:, _ASKED].copy(), asked[inner], self.chosen[which[inner]]
@@ -90,6 +104,12 @@ class Shield:
             passes = self.are_safe(which[inner], trial, chosen)[:, None]
             safe, unsafe = np.where(passes, middle, safe), np.where(passes, unsafe, middle)
         starts[inner, _ASKED] = safe
+        self.anchors[which[inner]] = starts[inner]
+        if len(inner) < len(which):
+            # Pulses are too coarse for perfect rest, so one that only braked would creep through its errors.
+            trial, rows = starts[~has_room], self._backups[self.chosen[which[~has_room]]]
+            _draw_back(trial, self.anchors[which[~has_room]], rows, self._model[0])
+            starts[~has_room, _ASKED] = self.own_wrenches(trial, rows)
         return starts
 
     def _fall_back(self, which: Indices, starts: Array) -> Flags:
@@ -126,11 +146,36 @@ def _wrenches(starts: Array, backup_rows: Array, constants: Array, thrust: Array
 
 
 @kernel
+def _draw_back(starts: Array, anchors: Array, backup_rows: Array, constants: Array) -> None:
+    """Add a speed and a rate away from each anchor, so that a backup which stops them returns to it."""
+    most_m_s = _FASTEST_RETURN * constants[layout.REST_M_S]
+    most_rad_s = most_m_s / max(length(triple(constants, layout.ARM)), 1e-9)
+    for i in range(len(starts)):
+        start, anchor, carry = starts[i], anchors[i], (1.0, 0.0, 0.0, 0.0)
+        if backup_rows[i, OUTWARD_M_S] or not anchor[layout.MASS]:
+            continue
+        if backup_rows[i, IN_CORRIDOR]:
+            carry = compose(
+                quadruple(start, layout.TARGET_ATTITUDE), conjugate(quadruple(anchor, layout.TARGET_ATTITUDE))
+            )
+        shift = add(triple(start, layout.POSITION), -1.0, turn(carry, triple(anchor, layout.POSITION)))
+        facing = compose(carry, quadruple(anchor, layout.ATTITUDE))
+        swing = logarithm(compose(conjugate(facing), quadruple(start, layout.ATTITUDE)))
+        store(start, layout.VELOCITY, add(triple(start, layout.VELOCITY), 1.0, _returning(shift, most_m_s)))
+        store(start, layout.RATE, add(triple(start, layout.RATE), 1.0, _returning(swing, most_rad_s)))
+
+
+@subroutine
+def _returning(error: Triple, most: float) -> Triple:
+    return times(min(_RETURN_1_S, most / max(length(error), 1e-300)), error)
+
+
+@kernel
 def _end_to_end(
     paths: Array, ends: Indices, may_touch: Flags, can_stop: bool, widest_m: float
 ) -> tuple[Array, Flags, Flags]:
-    """The rows of the paths that end well; which those are; and which of them may have a contact."""
-    ends_well, is_near, count = np.zeros(len(ends), np.bool_), np.zeros(len(ends), np.bool_), 0
+    """The rows of the paths that end well; which those are; and at which rows the ports may meet."""
+    ends_well, may_meet, count = np.zeros(len(ends), np.bool_), np.zeros((len(ends), ROWS), np.bool_), 0
     for i in range(len(ends)):
         ending = ends[i, 1]
         ends_well[i] = (
@@ -147,9 +192,10 @@ def _end_to_end(
                 rows[count, PORT_OFFSET],
                 np.hypot(rows[count, PORT_OFFSET + 1], rows[count, PORT_OFFSET + 2]),
             )
-            is_near[i] |= gap_m <= rows[count, POSITION_ERROR] and lateral_m < widest_m
+            is_closer = 0.0 <= gap_m < paths[i, 0, PORT_OFFSET]
+            may_meet[i, k] = is_closer and gap_m <= rows[count, POSITION_ERROR] and lateral_m < widest_m
             count += 1
-    return rows, ends_well, is_near
+    return rows, ends_well, may_meet
 
 
 @kernel
