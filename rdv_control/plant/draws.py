@@ -65,7 +65,7 @@ class Draws:
 def changed(path: str, value: ArrayLike, nominal: ArrayLike = 0.0) -> Drawn:
     """The entries of a number, a vector or a matrix that a draw has moved."""
     values = np.asarray(value, float)
-    has_moved = ~np.isclose(values, nominal, rtol=1e-12, atol=0.0)  # type: ignore[arg-type]
+    has_moved = abs(values - nominal) > 1e-12 * np.abs(nominal)
     return {
         ".".join([path, *map(str, index)]): float(values[index])
         for index in np.ndindex(values.shape)

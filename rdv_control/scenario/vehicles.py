@@ -1,6 +1,7 @@
 """The two bodies, with their ports, shapes and actuators."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
@@ -70,7 +71,13 @@ class Port(Record):
 
     def pose(self, sign: float = 1.0) -> Array:
         """Position and attitude (7) of that frame, in the body."""
-        return np.r_[self.position, quaternions(self.rotation(sign))]
+        return np.array([*self.position, *_port_attitude(self.axis, self.up, sign)], float)
+
+
+@lru_cache(maxsize=64)
+def _port_attitude(axis: Vector, up: Vector, sign: float) -> list[float]:
+    """Remembered, as SciPy is slow at it and every dispersed run asks again and again."""
+    return list(quaternions(Port.model_construct(axis=axis, up=up).rotation(sign)))
 
 
 class Body(Record):

@@ -21,12 +21,14 @@ from rdv_control.maths.triples import (
     conjugate,
     length,
     logarithm,
+    outer,
     quadruple,
     store,
     times,
     triple,
     turn,
 )
+from rdv_control.maths.vectors import put
 from rdv_control.rules import Rulebook
 from rdv_control.rules.corridor import CorridorShape
 from rdv_control.rules.path import PORT_OFFSET, POSITION_ERROR, WIDTH
@@ -56,7 +58,7 @@ class Shield:
         self.chosen: Indices = np.zeros(count, np.intp)
         """For each chaser, the backup that was last safe."""
         self.anchors: Array = np.zeros((count, layout.START_SIZE))
-        """For each chaser, the last start from which a backup was safe."""
+        """For each chaser, the last start from which a backup was safe, or at which it came to rest since."""
         self.may_touch: Flags = np.zeros(count, bool)
 
     def filter(self, which: Indices, starts: Array, gaps_m: Array) -> Flags:
@@ -108,7 +110,7 @@ class Shield:
         if len(inner) < len(which):
             # Pulses are too coarse for perfect rest, so one that only braked would creep through its errors.
             trial, rows = starts[~has_room], self._backups[self.chosen[which[~has_room]]]
-            _draw_back(trial, self.anchors[which[~has_room]], rows, self._model[0])
+            _draw_back(trial, self.anchors, which[~has_room], rows, self._model[0])
             starts[~has_room, _ASKED] = self.own_wrenches(trial, rows)
         return starts
 
@@ -146,13 +148,18 @@ def _wrenches(starts: Array, backup_rows: Array, constants: Array, thrust: Array
 
 
 @kernel
-def _draw_back(starts: Array, anchors: Array, backup_rows: Array, constants: Array) -> None:
+def _draw_back(starts: Array, anchors: Array, which: Indices, backup_rows: Array, constants: Array) -> None:
     """Add a speed and a rate away from each anchor, so that a backup which stops them returns to it."""
     most_m_s = _FASTEST_RETURN * constants[layout.REST_M_S]
     most_rad_s = most_m_s / max(length(triple(constants, layout.ARM)), 1e-9)
     for i in range(len(starts)):
-        start, anchor, carry = starts[i], anchors[i], (1.0, 0.0, 0.0, 0.0)
-        if backup_rows[i, OUTWARD_M_S] or not anchor[layout.MASS]:
+        start, anchor, carry = starts[i], anchors[which[i]], (1.0, 0.0, 0.0, 0.0)
+        spin = times(backup_rows[i, IN_CORRIDOR], triple(start, layout.TARGET_SPIN))
+        speed_m_s = length(
+            add(triple(start, layout.VELOCITY), -1.0, outer(spin, triple(start, layout.POSITION)))
+        )
+        if backup_rows[i, OUTWARD_M_S] or not anchor[layout.MASS] or speed_m_s > 2 * most_m_s:
+            put(anchor, 0, start)  # Where it has come from may no longer be safe to stay.
             continue
         if backup_rows[i, IN_CORRIDOR]:
             carry = compose(
