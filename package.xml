@@ -35,6 +35,7 @@
        has no key for them, as for cloudpickle, or Ubuntu 24.04 has one too old. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-packaging</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-setproctitle</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

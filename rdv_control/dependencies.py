@@ -1,11 +1,10 @@
-"""Names a dependency that is missing or too old, with its mend. It imports none of them."""
+"""Names a dependency that is missing or too old, with its mend. It loads without any of them."""
 
 import os
-import re
 import shlex
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import metadata
 from importlib.util import find_spec
 
@@ -27,7 +26,7 @@ def require_dependencies() -> None:
             "computers could command the thrusters, and its rclpy lacks get_publisher_count. Use Jazzy. "
             "rdv sim flies without ROS."
         )
-    if not all(_is_present(name) or name in _ONLY_IF_PRESENT for name, _ in _requirements()):
+    if not all(_is_present(name) or name in _ONLY_IF_PRESENT for name in _requirements()):
         raise RdvError(_diagnosis())
 
 
@@ -43,13 +42,23 @@ def naming_dependencies() -> Iterator[None]:
 
 
 def is_older(version: str, than: str) -> bool:
-    return _numbers(version) < _numbers(than)
+    """False for a version that cannot be read."""
+    from packaging.version import InvalidVersion, Version
+
+    with suppress(InvalidVersion):
+        return Version(version) < Version(than)
+    return False
 
 
-def _requirements() -> list[tuple[str, str]]:
-    """Each one's name, and its least version."""
-    text = REQUIREMENTS.read_text(encoding="utf-8")
-    return re.findall(r"^(\w+)>=([\d.]+)$", text, re.MULTILINE)
+def _requirements() -> dict[str, str]:
+    """Each one's least version. Without `packaging` to read them, it is the only one."""
+    if not _is_present("packaging"):
+        return {"packaging": ""}
+    from packaging.requirements import Requirement
+
+    lines = REQUIREMENTS.read_text(encoding="utf-8").splitlines()
+    listed = [Requirement(line) for line in lines if line and not line.startswith("#")]
+    return {each.name: bound.version for each in listed for bound in each.specifier if bound.operator == ">="}
 
 
 def _is_present(name: str) -> bool:
@@ -59,16 +68,16 @@ def _is_present(name: str) -> bool:
 def _diagnosis() -> str:
     """Empty if all is well."""
     faults, wanted = [], []
-    for name, least in _requirements():
+    for name, least in _requirements().items():
         if not _is_present(name):
             if name in _ONLY_IF_PRESENT:
                 continue
             faults.append(f"{name} is missing")
-        elif (found := _version(name)) and is_older(found, least):
+        elif is_older(found := _version(name), least):
             faults.append(f"{name} {found} is older than {least}")
         else:
             continue
-        wanted.append(f"{name}>={least}")
+        wanted.append(f"{name}>={least}" if least else name)
     return f"{', '.join(faults)} for {sys.executable}; {_mend(wanted)}" if faults else ""
 
 
@@ -86,7 +95,7 @@ def _mend(wanted: list[str]) -> str:
         venv = "python3 -m venv --system-site-packages ~/rdv_venv && . ~/rdv_venv/bin/activate"
         install = f"pip install -r {shlex.quote(str(REQUIREMENTS))}"
         return f"activate its virtual environment, or make one: {venv} && {install}"
-    if _numbers(_version("numpy")) < [2] and _is_present("numpy") and "numpy<2" not in wanted:
+    if _version("numpy").startswith("1.") and "numpy<2" not in wanted:
         wanted = [*wanted, "numpy<2"]  # Or pip might replace the one that ROS was built with.
     return f"mend it with {shlex.join([sys.executable, '-m', 'pip', 'install', *wanted])}"
 
@@ -96,7 +105,3 @@ def _version(name: str) -> str:
         return metadata.version(name)
     except metadata.PackageNotFoundError:
         return ""
-
-
-def _numbers(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)]

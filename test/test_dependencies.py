@@ -55,6 +55,20 @@ def test_the_mend_for_a_missing_package_suits_the_python(monkeypatch, prefix, me
         require_dependencies()
 
 
+def test_packaging_itself_is_named_when_it_is_missing():
+    code = "import sys; sys.modules['packaging'] = None; from rdv_control.dependencies import *; "
+    ended = subprocess.run(
+        [sys.executable, "-c", code + "require_dependencies()"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert re.search("RdvError: packaging is missing for .*pip install", ended.stderr)
+
+
+def test_a_version_that_cannot_be_read_is_not_blamed(monkeypatch):
+    monkeypatch.setattr(dependencies, "_version", lambda _: "0.1-ubuntu1")
+    with pytest.raises(AttributeError), naming_dependencies():
+        raise AttributeError("a bug")
+
+
 def test_a_fault_of_our_own_is_not_blamed_on_a_dependency():
     with pytest.raises(AttributeError), naming_dependencies():
         raise AttributeError("a bug")
