@@ -31,6 +31,7 @@ from rdv_control.nodes.observers.members import observers
 from rdv_control.nodes.runtime.graph import Graph, Member, check_namespace
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.nodes.runtime.interfaces import require_messages
+from rdv_control.nodes.runtime.launch_arguments import option_defaults
 from rdv_control.nodes.runtime.parameters import declarations, spelt_as
 from rdv_control.nodes.runtime.supervisor import supervise
 from rdv_control.scenario import Scenario
@@ -40,31 +41,29 @@ from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.loop import warm_up
 
 _DRIVERS = {"valves": ("valve_driver", load_pinout), "px4": ("px4_output", Motors)}
-_FRAME = "world"
+_DEFAULTS = option_defaults("docking_hardware")
 _CHECK_PARAMETERS = declarations(["thruster_check"])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "scenario", metavar="SCENARIO", nargs="?", default="air_bearing", help="a file (default: air_bearing)"
-    )
+    add("scenario", metavar="SCENARIO", nargs="?", help="a file (default: %(default)s)")
     add_anyway_argument(parser)
     add_law_argument(parser)
-    add("--driver", **_one_of(*_DRIVERS, "none"), default="valves", help="none if you start your own")
+    add("--driver", **_one_of(*_DRIVERS, "none"), help="none if you start your own")
     add("--wiring", default="", metavar="FILE", help="default: config/valves.yaml or config/px4.yaml")
     add("--sensors", default="", metavar="FILE", help="each sensor's driver, as in config/sensors.yaml")
-    add("--motion-capture-type", **_one_of("PoseStamped", "Odometry"), default="PoseStamped")
+    add("--motion-capture-type", **_one_of("PoseStamped", "Odometry"))
     for body in ("chaser", "target"):
-        add(f"--{body}-topic", default=f"{body}/motion_capture", metavar="NAME", help=f"the {body}'s pose")
-    add("--wheels-topic", default=WHEELS, metavar="NAME", help="the wheels' speeds, such as joint_states")
-    add("--frame", default=_FRAME, metavar="ID", help="the frame id of those poses (default: %(default)s)")
+        add(f"--{body}-topic", metavar="NAME", help=f"the {body}'s pose")
+    add("--wheels-topic", metavar="NAME", help="the wheels' speeds, such as joint_states")
+    add("--frame", metavar="ID", help="the frame id of those poses (default: %(default)s)")
     add_place_arguments(parser)
     add("--out", type=Path, metavar="DIR", help="for the bag (default: a new folder in runs/)")
     add("--check", action="store_true", help="do not fly: pulse each thruster, and compare with the scenario")
     for name, declared in _CHECK_PARAMETERS.items():
-        option = f"--{name.replace('_', '-')}"
-        add(option, type=float, default=declared.default, metavar="X", help=declared.description)
+        add(f"--{name.replace('_', '-')}", type=float, metavar="X", help=declared.description)
+    parser.set_defaults(**_DEFAULTS)
 
 
 def _one_of(*choices: str) -> dict[str, Any]:
@@ -126,7 +125,7 @@ def _sources(
 ) -> Sources:
     namespace = check_namespace(args.namespace)
     sources = parse_sources(text, args.sensors, scenario.mission, args.frame.lstrip("/"), namespace)
-    if args.frame.lstrip("/") not in (_FRAME, sources.tracker_frame):
+    if args.frame.lstrip("/") not in (_DEFAULTS["frame"], sources.tracker_frame):
         raise RdvError(f"the frame is {args.frame}, but {sources.tracker_frame} in {args.sensors}: keep one")
     for own, name in remappings:
         if name != own and own in sources.by_topic:

@@ -31,11 +31,9 @@ from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.domain import CLOCK, HANDOVER_VARIABLE
 from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_rviz_view
-from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, PUSHED
+from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, FLAGS, PUSHED, option_defaults
 from rdv_control.nodes.runtime.replay_graph import NAMESPACE, replay_graph
 from rdv_control.scenario import load_scenario
-
-_FLAGS = ("true", "false")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -60,9 +58,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[str, Any]:
     """`packages` are those of rviz2 and ros_gz_bridge that are installed."""
-    flags = {key: values.pop(key) for key, (default, _) in ARGUMENTS[name].items() if default in _FLAGS}
+    flags = {key: values.pop(key) for key, (default, _) in ARGUMENTS[name].items() if default in FLAGS}
     for key, value in flags.items():
-        if value.lower() not in _FLAGS:
+        if value.lower() not in FLAGS:
             raise RdvError(f"{key} must be true or false, not {value!r}")
     wanted = {key: value.lower() == "true" for key, value in flags.items()}
     if (rviz := wanted.pop("rviz")) and "rviz2" not in packages:
@@ -128,8 +126,9 @@ def _replay(values: dict[str, str], pushed: str) -> Graph:
     parser = _Parser()
     add_bag_arguments(parser)
     add_live_argument(parser)
-    parser.add_argument("--speed", type=float, default=1.0)
+    parser.add_argument("--speed", type=float)
     parser.add_argument("--out", type=Path)
+    parser.set_defaults(**option_defaults("replay"))
     keys = "scenario", "namespace", "speed", "out", "live"
     options = [f"--{key}={values[key]}" for key in keys if values[key]]
     args = parser.parse_args(options + [f"--remap={rule}" for rule in values["remap"].split()])
@@ -175,7 +174,7 @@ def _in_launch_words(text: str, name: str) -> str:
         if (key := option[2].replace("-", "_")) not in ARGUMENTS[name]:
             return option[0]
         default = ARGUMENTS[name][key][0]
-        if default in _FLAGS:
+        if default in FLAGS:
             return f"{key}:={'false' if option[1] else 'true'}"
         return f"{key}:="
 

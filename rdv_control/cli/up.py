@@ -29,6 +29,7 @@ from rdv_control.nodes.observers.members import AWAITED, observers
 from rdv_control.nodes.runtime.domain import CLOCK, sensor_locks
 from rdv_control.nodes.runtime.graph import Graph, Member, check_namespace
 from rdv_control.nodes.runtime.graph_files import write_graph
+from rdv_control.nodes.runtime.launch_arguments import option_defaults
 from rdv_control.nodes.runtime.supervisor import supervise
 from rdv_control.scenario import Scenario
 from rdv_control.signals.topics import FLIGHT_NODES
@@ -46,21 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in runs/)")
     add("--force", action="store_true", help="replace an earlier run in DIR")
-    add("--seed", type=whole_number(0), default=0, metavar="N", help="of the noise (default: 0)")
+    add("--seed", type=whole_number(0), metavar="N", help="of the noise (default: %(default)s)")
     add("--dispersed", action="store_true", help="fly this seed's draw of the dispersions, as rdv sim does")
-    add(
-        "--speed", type=_speed, default=1.0, metavar="X|max", help="times real time, or lockstep (default: 1)"
-    )
-    add(
-        "--plant",
-        type=str.lower,
-        choices=PLANTS,
-        default="builtin",
-        help="what integrates the motion",
-    )
+    add("--speed", type=_speed, metavar="X|max", help="times real time, or lockstep (default: %(default)s)")
+    add("--plant", type=str.lower, choices=PLANTS, help="what integrates the motion")
     add("--gui", action="store_true", help="with --plant gazebo, open its window")
     add_place_arguments(parser)
     add("--no-dock", dest="dock", action="store_false", help="stay idle until a goal comes")
+    parser.set_defaults(**option_defaults("docking_sim"))
 
 
 def _speed(text: str) -> float:

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from rdv_control.nodes.runtime.parameters import declarations
 
 LIVE_PORT = 8765
+FLAGS = ("true", "false")
 PUSHED = "ros_namespace"
 """The launch configuration in which PushRosNamespace leaves its namespace."""
 
@@ -82,6 +83,11 @@ ARGUMENTS = {
         **_RVIZ,
     },
 }
+
+
+def option_defaults(name: str) -> dict[str, str]:
+    """For the `rdv` command that starts the same graph. A flag's default shows in its option's name."""
+    return {key: default for key, (default, _) in ARGUMENTS[name].items() if default not in ("", *FLAGS)}
 
 
 def unknown_arguments(name: str, given: Iterable[str]) -> Iterator[str]:
