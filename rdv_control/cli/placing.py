@@ -1,13 +1,13 @@
 """A graph's place among the others on this machine: its namespace, frames, folder and live page."""
 
 import argparse
+import re
 import socket
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from rdv_control.analysis.claiming import claim_folder
-from rdv_control.cli.tf_options import add_tf_arguments
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.domain import Domain, claim_domain, namespace_lock, sensor_locks
 from rdv_control.nodes.runtime.graph import check_namespace
@@ -21,8 +21,10 @@ _HIGHEST_PORT = 65535
 
 
 def add_place_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--namespace", default="/", metavar="NAME", help="of the nodes, topics and services")
-    add_tf_arguments(parser)
+    add = parser.add_argument
+    add("--namespace", default="/", metavar="NAME", help="of the nodes, topics and services")
+    add("--no-tf", dest="tf", action="store_false", help="do not publish the estimated frames on /tf")
+    add("--tf-prefix", type=_prefix, default="", metavar="NAME", help="publish them as NAME/chaser and so on")
     add_live_argument(parser)
 
 
@@ -31,6 +33,14 @@ def add_live_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--live", type=_port, nargs="?", const=LIVE_PORT, default=0, metavar="PORT", help=meaning
     )
+
+
+def _prefix(text: str) -> str:
+    """It ends in a slash, unless it has a separator of its own."""
+    name = text.strip("/")
+    if not re.fullmatch(r"[\w./-]*", name, re.ASCII):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a prefix: use letters, digits and _, such as rdv")
+    return name if name[-1:] in ("", "_", "-", ".") else f"{name}/"
 
 
 def _port(text: str) -> int:
@@ -55,7 +65,7 @@ class Place:
         self.tf_prefix = self._claim_frames() if args.tf else args.tf_prefix
         self.view: dict[str, Any] = {"publish_tf": args.tf, "tf_prefix": self.tf_prefix}
         """The view node's parameters."""
-        self.view |= claim_live_port(self.domain, args.live)
+        self.view |= _claim_live_port(self.domain, args.live)
         if args.out and not self.domain.take(f"the folder {args.out.resolve()}", in_every_domain=True):
             raise RdvError(f"another simulation or vehicle is writing in {args.out}: choose another --out")
 
@@ -92,10 +102,11 @@ class Place:
     def notices(self) -> Iterator[str]:
         if self.tf_prefix != self._args.tf_prefix:
             yield f"Another vehicle has the plain frames on /tf: these are {self.tf_prefix}chaser and so on."
-        yield from live_notices(self._args.live)
+        if port := self._args.live:
+            yield f"Live page: http://{_LOOPBACK}:{port}/"
 
 
-def claim_live_port(domain: Domain, port: int) -> dict[str, int]:
+def _claim_live_port(domain: Domain, port: int) -> dict[str, int]:
     """The view node's parameter for it, if there is to be a page."""
     if not port:
         return {}
@@ -110,7 +121,3 @@ def claim_live_port(domain: Domain, port: int) -> dict[str, int]:
     if cause:
         raise RdvError(f"the live page cannot have port {port} ({cause}): give --live another port")
     return {"live_port": port}
-
-
-def live_notices(port: int) -> list[str]:
-    return [f"Live page: http://{_LOOPBACK}:{port}/"] if port else []
