@@ -136,6 +136,12 @@ def is_campaign(folder: Path) -> bool:
     return (folder / PLAN).is_file()
 
 
+def check_study_folder(folder: Path, own_file: str, kind: str) -> None:
+    """For a study of several campaigns, which writes `own_file` only once they have been flown."""
+    if folder.is_dir() and not (folder / own_file).is_file() and not all(map(is_campaign, folder.iterdir())):
+        raise RdvError(f"{folder} is not empty, and holds no {kind}: choose another --out")
+
+
 def read_campaign(folder: Path) -> Campaign:
     plan = read_json(folder / PLAN, _Plan)
     laws, requirement = (plan.law, plan.guidance), Requirement(plan.require, plan.confidence)

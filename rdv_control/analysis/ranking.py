@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel
 from scipy.special import bdtr
 
-from rdv_control.analysis.campaign import Campaign, is_campaign, read_campaign
+from rdv_control.analysis.campaign import Campaign, read_campaign
 from rdv_control.analysis.folder import read_json, write_whole
 from rdv_control.analysis.run_result import RunResult
 from rdv_control.analysis.study.standing import (
@@ -16,7 +16,6 @@ from rdv_control.analysis.study.standing import (
     paired_changes,
     standing_of,
 )
-from rdv_control.errors import RdvError
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE, DEFAULT_LAW
 
 COMPARISON = "comparison.json"
@@ -83,11 +82,6 @@ def _beats(ours: list[RunResult], theirs: list[RunResult]) -> bool:
             return True
     change = mean_and_margin(paired_changes(theirs, ours))
     return change is not None and change[0] > change[1]
-
-
-def check_ranking_folder(folder: Path) -> None:
-    if folder.is_dir() and not is_ranking(folder) and not all(map(is_campaign, folder.iterdir())):
-        raise RdvError(f"{folder} is not empty, and holds no comparison: choose another --out")
 
 
 def is_ranking(folder: Path) -> bool:

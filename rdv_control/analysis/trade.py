@@ -8,11 +8,10 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from rdv_control.analysis.campaign import Campaign, is_campaign
+from rdv_control.analysis.campaign import Campaign
 from rdv_control.analysis.folder import read_json, write_whole
 from rdv_control.analysis.spreadsheet import csv_of
 from rdv_control.analysis.study.standing import Standing, standing_of
-from rdv_control.errors import RdvError
 from rdv_control.scenario.grid import Case, spell_case, spell_value
 
 TRADE, TABLE = "trade.json", "trade.csv"
@@ -68,11 +67,6 @@ def trade_of(cases: Sequence[Case], flown: Sequence[Campaign | str], seed: int, 
             figures = standing_of(each.scenario, each.results, others)
             rows.append(Row(values=case.values, folder=each.folder.name, figures=figures))
     return Trade(seed=seed, runs=runs, rows=rows)
-
-
-def check_trade_folder(folder: Path) -> None:
-    if folder.is_dir() and not is_trade(folder) and not all(map(is_campaign, folder.iterdir())):
-        raise RdvError(f"{folder} is not empty, and holds no trade: choose another --out")
 
 
 def is_trade(folder: Path) -> bool:

@@ -8,10 +8,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from rdv_control.analysis.campaign import EditedLawError
+from rdv_control.analysis.campaign import EditedLawError, check_study_folder
 from rdv_control.analysis.claiming import is_staged
 from rdv_control.analysis.folder import REPORT
-from rdv_control.analysis.ranking import Ranking, check_ranking_folder, rank, write_ranking
+from rdv_control.analysis.ranking import COMPARISON, Ranking, rank, write_ranking
 from rdv_control.analysis.report.ranking import crashes, ranking_table, verdict, write_ranking_report
 from rdv_control.analysis.report.standing import aligned
 from rdv_control.api.arguments import in_python_words
@@ -110,7 +110,7 @@ class Contest:
                     f"two different laws are named {name}: give each a class or a number of its own"
                 )
         self._flying, self._folder = flying, folder
-        check_ranking_folder(folder)
+        check_study_folder(folder, COMPARISON, "comparison")
         try:
             self.campaigns = [flying.take_up(folder / n, scenario, each) for n, each in self._laws.items()]
         except EditedLawError as error:

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from rdv_control.analysis.campaign import Campaign
+from rdv_control.analysis.campaign import Campaign, check_study_folder
 from rdv_control.analysis.claiming import is_staged
 from rdv_control.analysis.folder import REPORT, make_folder, write_scenario
 from rdv_control.analysis.report.standing import aligned
 from rdv_control.analysis.report.trade import remarks, trade_table, write_trade_report
-from rdv_control.analysis.trade import Trade, case_folder, check_trade_folder, trade_of, write_trade
+from rdv_control.analysis.trade import TRADE, Trade, case_folder, trade_of, write_trade
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.flying import Flying, Stopped, never
 from rdv_control.api.results import Place, Stored
@@ -96,7 +96,7 @@ class TradeStudy:
         self._laws = [Laws.of(*laws, case.scenario) for case in self._cases]
         for case, each in zip(self._cases, self._laws, strict=True):
             each.check(case.scenario.mission)
-        check_trade_folder(folder)
+        check_study_folder(folder, TRADE, "trade")
         self._flown = [self._take_up(*pair, anyway) for pair in zip(self._cases, self._laws, strict=True)]
         self.campaigns = [each for each in self._flown if isinstance(each, Campaign)]
 

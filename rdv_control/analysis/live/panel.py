@@ -5,13 +5,23 @@ from collections.abc import Iterator
 
 from rdv_control.analysis.live.board import Board
 from rdv_control.analysis.live.margins import Margins, Standing
-from rdv_control.analysis.report.page import Html, badge, banner, caption, join, number, section, table, tag
+from rdv_control.analysis.report.page import (
+    LEVEL_TONES,
+    Html,
+    badge,
+    banner,
+    caption,
+    join,
+    number,
+    section,
+    table,
+    tag,
+)
 from rdv_control.flight.executive.table import ALARMS
 from rdv_control.flight.navigation.screening.sensors import describe
 from rdv_control.rules import Margin
-from rdv_control.signals import ControllerStatus, Level, Mode, SensorHealth, ThrusterHealth, sensor_topics
+from rdv_control.signals import ControllerStatus, Mode, SensorHealth, ThrusterHealth, sensor_topics
 
-_TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
 _STUCK: dict[int, str] = {
     ThrusterHealth.STUCK_CLOSED: "stuck closed",
     ThrusterHealth.STUCK_OPEN: "stuck open",
@@ -98,7 +108,7 @@ class Panel:
         rows = [
             [
                 f"{self._board.time_s(event.stamp_ns):,.1f} s",
-                badge(event.source, _TONES[event.level]),
+                badge(event.source, LEVEL_TONES[event.level]),
                 event.text,
             ]
             for event in reversed(self._board.events)

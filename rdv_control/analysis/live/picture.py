@@ -25,13 +25,11 @@ def picture(board: Board) -> Html:
     trail_m = np.vstack([board.trail_m, state.position_m])
     path = _motion(mission, state, trail_m)
     views = plan_view.views_of(_motion(mission, state, np.vstack([trail_m, plan_m])))
-    names = plan_view.ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
     with style():
         grid = panels(rows=len(views), height_in=_HEIGHTS_IN[len(views)])
         for axes, view in zip(grid, views, strict=True):
             key = _draw(axes, view.axes, path, plan_m)
-            plan_view.frame_view(axes, view)
-            axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
+            plan_view.frame_view(axes, view, mission.in_orbit)
             if axes is grid[0]:
                 legend(axes, list(key.values()), list(key))
         drawn = svg(grid[0])

@@ -17,9 +17,7 @@ def label(purpose: str) -> str:
 
 
 def tank_text(budget: Budget) -> str:
-    """Empty without a tank."""
-    if budget.tank is None:
-        return ""
+    assert budget.tank is not None
     share = 100 * budget.total.high / budget.tank
     text = f"the {PERCENTILE}th percentile takes {share:.0f} % of the tank's {number(budget.tank, 'm/s')}"
     return text + f", but {budget.ran_short} runs ran short, and would have needed more" * bool(

@@ -13,7 +13,7 @@ from rdv_control.analysis.report.drivers import drivers_section
 from rdv_control.analysis.report.findings import Check
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table
-from rdv_control.analysis.report.plot_data import named
+from rdv_control.analysis.report.plot_data import name_the_rest, named
 from rdv_control.analysis.report.port_view import port_section
 from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.report.vehicles import vehicles_section
@@ -51,12 +51,12 @@ def write_campaign_report(campaign: Campaign, path: Path) -> None:
             _spread(results, figures),
             budget_section(summary.budget, scenario.chaser),
             _steps(results),
-            drivers_section(scenario, results),
+            drivers_section(summary.correlations, figures, results),
             port_section(scenario, [point for point, _ in touches], [good for _, good in touches]),
             _scatter(results, figures),
             _envelopes(results),
-            worst_cases_section(campaign, reruns),
-            worst_runs_section(campaign, reruns),
+            worst_cases_section(results, figures, reruns),
+            worst_runs_section(results, figures, reruns),
             check.section(),
             vehicles_section(scenario, is_dispersed=True),
         ]
@@ -223,8 +223,7 @@ def _envelopes(results: list[RunResult]) -> Html | None:
             axes.fill_between(time_s, low, high, color=BLUE, alpha=0.3, linewidth=0),
             axes.fill_between(time_s, least, greatest, color=BLUE, alpha=0.15, linewidth=0),
         ]
-        for handle, label in zip(handles, labels := ["median", "90 %", "all"], strict=True):
-            named(handle, label)
+        name_the_rest(handles, labels := ["median", "90 %", "all"])
         axes.set(title=_TITLES.get(name, name), xlabel="time, s", xlim=(0, time_s[-1]))
         if axes is grid[0]:
             legend(axes, handles, labels)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from rdv_control.analysis.report.page import Html
-from rdv_control.analysis.report.plot_data import is_named, named
+from rdv_control.analysis.report.plot_data import name_the_rest
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f6fc4", "#e08a1e", "#2a9d6a", "#c62f2f", "#5d6b7a"
 PURPLE = "#8047b8"
@@ -86,9 +86,7 @@ def _plain_number(value: float, _: float) -> str:
 
 def legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
     """In one row above the axes, where it hides nothing. It also names each as a series."""
-    for handle, label in zip(handles, labels, strict=True):
-        if not is_named(handle):
-            named(handle, label)
+    name_the_rest(handles, labels)
     box = axes.legend(
         handles,
         [" "] * len(labels),  # Some versions would drop a label that starts with an underscore.

@@ -11,9 +11,7 @@ from rdv_control.analysis.report.plot_data import named
 from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.run_result import RunResult
 from rdv_control.analysis.study.drivers import PREFIX, Driver
-from rdv_control.analysis.study.figures import FAILURE, figures_of
-from rdv_control.analysis.study.summary import drivers_of
-from rdv_control.scenario import Scenario
+from rdv_control.analysis.study.figures import FAILURE, Figure
 
 _DRAWN, _LISTED, _LONGEST = 4, 12, 50
 _NOTE = (
@@ -32,9 +30,10 @@ def driver_name(driver: Driver) -> str:
     )
 
 
-def drivers_section(scenario: Scenario, results: Sequence[RunResult]) -> Html | None:
-    found = drivers_of(scenario, results)
-    labels = {figure.key: figure.label for figure in [FAILURE, *figures_of(scenario, results)]}
+def drivers_section(
+    found: dict[str, list[Driver]], figures: list[Figure], results: Sequence[RunResult]
+) -> Html | None:
+    labels = {figure.key: figure.label for figure in [FAILURE, *figures]}
     older = sum(result.drawn is None and result.outcome != "error" for result in results)
     left_out = (
         caption(f"An earlier release flew {older} of the runs, and stored no draws.") if older else None

@@ -8,7 +8,9 @@ from rdv_control.analysis.folder import write_whole
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.analysis.version import VERSION
 from rdv_control.scenario import Scenario, dump_scenario
+from rdv_control.signals import Level
 
+LEVEL_TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
 _HERE = Path(__file__).parent
 # Nothing may be fetched, whatever found its way into the page.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"

@@ -24,7 +24,7 @@ from rdv_control.analysis.report.drawing import (
     panels,
 )
 from rdv_control.analysis.report.page import Html, caption, number, section
-from rdv_control.analysis.report.plot_data import is_named, named
+from rdv_control.analysis.report.plot_data import name_the_rest, named
 from rdv_control.analysis.report.saving import plot
 from rdv_control.analysis.route import hold_distance_m
 from rdv_control.analysis.shapes import corridor_rims_m, hold_place_m, levelled_m
@@ -40,7 +40,7 @@ _TRIANGLES = 1500  # Of a vehicle's meshes.
 _FAR = 4  # Keep-out radii. A flight from further out gets a close view too.
 _CLOSE = 2.5  # That view's reach, in keep-out radii.
 _OFF_PLANE = 0.1  # Of the path's reach. With more cross-track motion than this, it gets a view too.
-ORBIT_AXES = ("x, radial (R-bar), m", "y, along track (V-bar), m", "z, cross track (H-bar), m")
+_ORBIT_AXES = ("x, radial (R-bar), m", "y, along track (V-bar), m", "z, cross track (H-bar), m")
 
 
 class _View(NamedTuple):
@@ -64,12 +64,8 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
         for name, colour in (("target", GREY), ("chaser", BLUE)):
             if getattr(mission, name).shape:
                 draw_body(axes, view.axes, placed_triangles_m(path, name), colour)
-        for name, artist in key.items():
-            if not is_named(artist):
-                named(artist, name)
-        frame_view(axes, view)
-        names = ORBIT_AXES if mission.in_orbit else ("x, m", "y, m", "z, m")
-        axes.set(title=view.title, xlabel=names[view.axes[0]], ylabel=names[view.axes[1]])
+        name_the_rest(key.values(), key)
+        frame_view(axes, view, mission.in_orbit)
         if axes is grid[0]:
             legend(axes, list(key.values()), list(key))
     note = "The chaser's centre of mass, from the ring to the dot, to scale. The target is at the cross."
@@ -110,13 +106,14 @@ def views_of(path: Motion) -> list[_View]:
     return views
 
 
-def frame_view(axes: Axes, view: _View) -> None:
+def frame_view(axes: Axes, view: _View, in_orbit: bool) -> None:
     """One scale on both axes, in a panel whose size is fixed."""
     points_m = view.points_m[:, view.axes]
     low_m, high_m, size = points_m.min(axis=0), points_m.max(axis=0), np.array(axes.bbox.size)
     half_m = 0.55 * size * (((high_m - low_m) / size).max() or 1 / size.min())
     (left, bottom), (right, top) = (low_m + high_m) / 2 - half_m, (low_m + high_m) / 2 + half_m
-    axes.set(xlim=(left, right), ylim=(bottom, top))
+    across, up = (_ORBIT_AXES[axis] if in_orbit else f"{'xyz'[axis]}, m" for axis in view.axes)
+    axes.set(xlim=(left, right), ylim=(bottom, top), title=view.title, xlabel=across, ylabel=up)
 
 
 def _coasts(drifts: Drifts) -> list[Array]:

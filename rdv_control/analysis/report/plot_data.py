@@ -1,6 +1,6 @@
-"""The numbers in a figure, as a table. An artist that has a label is data; the rest are ornament."""
+"""The numbers in a figure, as a table. An artist that is `named` is data; the rest are ornament."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -27,15 +27,17 @@ def named(artist: _Artist, name: str, x: ArrayLike | None = None, y: ArrayLike |
     return artist
 
 
-def is_named(artist: Artist) -> bool:
-    return artist in _SERIES
+def name_the_rest(artists: Iterable[Artist], names: Iterable[str]) -> None:
+    """Those that have a name keep it."""
+    for artist, name in zip(artists, names, strict=True):
+        _SERIES.setdefault(artist, (name, None))
 
 
 def data_csv(grid: list[Axes]) -> str:
     """A row for each point."""
     rows: list[tuple[Any, ...]] = [_HEADER]
     for number, axes in enumerate(grid, 1):
-        for artist in filter(is_named, axes.get_children()):
+        for artist in filter(_SERIES.__contains__, axes.get_children()):
             name, given = _SERIES[artist]
             about = number, axes.get_title("left"), name, axes.get_xlabel(), axes.get_ylabel()
             for points in [given] if given is not None else _points(artist, axes):

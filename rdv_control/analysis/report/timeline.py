@@ -3,13 +3,12 @@
 from rdv_control.analysis import series
 from rdv_control.analysis.record import MODE_SOURCE, Record, mode_name
 from rdv_control.analysis.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, panels
-from rdv_control.analysis.report.page import Html, badge, caption, section, table
+from rdv_control.analysis.report.page import LEVEL_TONES, Html, badge, caption, section, table
 from rdv_control.analysis.report.plot_data import named
 from rdv_control.analysis.report.saving import plot
 from rdv_control.signals import Event, Level, Mode
 
 _MODE_COLOURS = {Mode.IDLE: GREY, Mode.HOLD: ORANGE, Mode.ABORT: RED}
-_TONES = {Level.OK: "plain", Level.WARN: "warn", Level.ERROR: "bad"}
 
 
 def timeline_section(record: Record) -> Html | None:
@@ -23,7 +22,7 @@ def timeline_section(record: Record) -> Html | None:
     rows = [
         [
             f"{max(event.stamp_ns / 1e9 - start_s, 0):.1f}",
-            badge(event.source, _TONES[event.level]),
+            badge(event.source, LEVEL_TONES[event.level]),
             event.text,
         ]
         for event in events

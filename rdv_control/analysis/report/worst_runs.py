@@ -7,11 +7,10 @@ from rdv_control.analysis.folder import SCENARIO
 from rdv_control.analysis.report import page
 from rdv_control.analysis.report.page import Html, badge, caption, number, section, table, tag
 from rdv_control.analysis.run_result import RunResult
-from rdv_control.analysis.study.figures import figures_of, limits_of
+from rdv_control.analysis.study.figures import Figure
 from rdv_control.errors import ScenarioError
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.preflight import require_feasible
-from rdv_control.scenario.rules import Limit
 
 _WORST_RUNS = 10
 
@@ -33,10 +32,10 @@ class Reruns:
         return shlex.join([*words, *self._options])
 
 
-def worst_cases_section(campaign: Campaign, reruns: Reruns) -> Html | None:
+def worst_cases_section(results: list[RunResult], figures: list[Figure], reruns: Reruns) -> Html | None:
     rows = []
-    for figure in figures_of(campaign.scenario, campaign.results):
-        if worst := figure.worst(campaign.results):
+    for figure in figures:
+        if worst := figure.worst(results):
             result, value = worst
             command = tag("code", reruns.command(result))
             rows.append([figure.label, number(value, figure.unit), str(result.seed), command])
@@ -48,28 +47,25 @@ def worst_cases_section(campaign: Campaign, reruns: Reruns) -> Html | None:
     )
 
 
-def _closest_call(result: RunResult, limits: dict[str, Limit]) -> tuple[float, str]:
+def _closest_call(result: RunResult, figures: list[Figure]) -> tuple[float, str]:
     """How near the run came to failing, for ranking, and in words."""
     if result.overshoot:
         return result.overshoot["position"], f"overshoot {number(result.overshoot['position'], 'm')}"
     calls = []
-    for key, limit in limits.items() if result.contact else ():
-        value = max((contact.get(key) for contact in result.every_contact), key=limit.share)
-        used = limit.share(value)
-        calls.append(
-            (used, f"{limit.label} {number(value, limit.unit)}: {100 * used:.0f} % of its allowance")
-        )
+    for figure in figures if result.contact else ():
+        if limit := figure.limit:
+            used = limit.share(value := figure.of(result))
+            text = f"{limit.label} {number(value, limit.unit)}: {100 * used:.0f} % of its allowance"
+            calls.append((used, text))
     return max(calls, default=(0.0, ""))
 
 
-def worst_runs_section(campaign: Campaign, reruns: Reruns) -> Html | None:
-    limits = limits_of(campaign.scenario)
-
+def worst_runs_section(results: list[RunResult], figures: list[Figure], reruns: Reruns) -> Html | None:
     def rank(result: RunResult) -> tuple[int, float]:
         tone = "bad" if result.crash else page.outcome_tone(result.outcome)
-        return ["bad", "warn", "good"].index(tone), -_closest_call(result, limits)[0]
+        return ["bad", "warn", "good"].index(tone), -_closest_call(result, figures)[0]
 
-    worst = sorted(campaign.results, key=rank)[:_WORST_RUNS]
+    worst = sorted(results, key=rank)[:_WORST_RUNS]
     if not worst:
         return None
     rows = [
@@ -80,7 +76,7 @@ def worst_runs_section(campaign: Campaign, reruns: Reruns) -> Html | None:
             number(result.impulse, "N s"),
             number(result.delta_v, "m/s"),
             number(result.planned_delta_v, "m/s") if result.planned_delta_v else "",
-            _closest_call(result, limits)[1] if result.succeeded else result.crash or result.reason,
+            _closest_call(result, figures)[1] if result.succeeded else result.crash or result.reason,
         ]
         for result in worst
     ]

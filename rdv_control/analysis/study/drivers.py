@@ -86,11 +86,7 @@ def _scores(columns: Array) -> Array:
         known = np.sort(column[is_known := ~np.isnan(column)])
         sides = (known.searchsorted(column[is_known], side) for side in ("left", "right"))  # type: ignore[call-overload]
         ranks[is_known, index] = sum(sides) - len(known)
-    return _unit(ranks)
-
-
-def _unit(columns: Array) -> Array:
-    centred = columns - columns.mean(axis=0)
+    centred = ranks - ranks.mean(axis=0)
     return np.asarray(centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300))
 
 

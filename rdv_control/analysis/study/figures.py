@@ -10,8 +10,6 @@ from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import Limit, contact_limits
 
-FAILED = "failed"
-
 
 class Figure(NamedTuple):
     key: str
@@ -64,7 +62,7 @@ _OF_ANY_JOB = [
     Figure("peak_force", "Peak force", "N", lambda r: r.peak_force),
     Figure("peak_wheel_momentum", "Fullest wheel's share", "", lambda r: r.peak_wheel_momentum),
 ]
-FAILURE = Figure(FAILED, "Failure", "", lambda r: int(not r.succeeded))
+FAILURE = Figure("failed", "Failure", "", lambda r: int(not r.succeeded))
 
 
 def figures_of(scenario: Scenario, results: Sequence[RunResult]) -> list[Figure]:

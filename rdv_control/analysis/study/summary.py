@@ -61,17 +61,13 @@ class CampaignSummary(BaseModel):
     """Those of the next that the runs can tell from noise."""
     drivers: dict[str, list[str]] = Field(default_factory=dict)
     """For each figure that varied, the columns of runs.csv that were drawn, the strongest first."""
+    correlations: dict[str, list[Driver]] = Field(default_factory=dict, exclude=True)
+    """The same with their numbers, for the report. They are not stored."""
 
 
 def versions_of(results: Sequence[RunResult]) -> dict[str, int]:
     """How many of the runs each flew."""
     return dict(Counter(result.version or "unknown" for result in results))
-
-
-def drivers_of(scenario: Scenario, results: Sequence[RunResult]) -> dict[str, list[Driver]]:
-    """By the keys of the figures that varied."""
-    drivers, figures = Drivers(results), [FAILURE, *figures_of(scenario, results)]
-    return {each.key: found for each in figures if (found := drivers.of(each.values(results)))}
 
 
 def summarise(
@@ -81,7 +77,8 @@ def summarise(
     overshoots = [result.overshoot for result in results if result.overshoot]
     checked = [result for result in results if result.false_accusations is not None]
     accusing = [r.seed for r in checked if r.false_accusations and r.seed is not None]
-    is_finished, limits, drivers = len(results) == len(seeds), {}, drivers_of(scenario, results)
+    is_finished, limits, ranker = len(results) == len(seeds), {}, Drivers(results)
+    drivers = {each.key: found for each in [FAILURE, *figures] if (found := ranker.of(each.values(results)))}
     for figure in figures:
         if figure.limit:
             touched = [value for value in figure.values(results).tolist() if not np.isnan(value)]
@@ -111,6 +108,7 @@ def summarise(
         worst_seeds={each.key: worst[0].seed for each in figures if (worst := each.worst(results))},
         clear_drivers={key: [d.name for d in found if not d.is_noise] for key, found in drivers.items()},
         drivers={key: [driver.name for driver in found] for key, found in drivers.items()},
+        correlations=drivers,
     )
 
 
