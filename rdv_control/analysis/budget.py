@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import BaseModel
 
-from rdv_control.analysis.fuel import delta_v_m_s, thrust_blocks
+from rdv_control.analysis.fuel import delta_v_blocks
 from rdv_control.analysis.record import MODE, STEP, STEP_PLANNED, Record
 from rdv_control.flight.allocation import Authority
 from rdv_control.maths.compiled import Array
@@ -37,10 +37,8 @@ def step_budgets(record: Record) -> list[StepBudget]:
     status = np.vstack([np.zeros(4), *(block[:, columns] for block in record.status.blocks())])
     status[:, 2] = np.maximum.accumulate(np.clip(status[:, 2], 1, len(job))) - 1
     settled_s = _settled_s(record, status)
-    spent_m_s, before_n_s = np.zeros((len(job), len(PURPOSES))), 0.0
-    for time_s, step_s, force_n in thrust_blocks(record):
-        so_far_n_s = before_n_s + np.cumsum(np.r_[0.0, np.abs(force_n).sum(axis=1) * step_s])
-        each_m_s, before_n_s = np.diff(delta_v_m_s(chaser, so_far_n_s)), so_far_n_s[-1]
+    spent_m_s = np.zeros((len(job), len(PURPOSES)))
+    for time_s, _, force_n, each_m_s in delta_v_blocks(record):
         _, modes, steps, _ = status[status[:, 0].searchsorted(time_s, "right") - 1].T
         steps = steps.astype(int)
         pushing_m_s = each_m_s * _force_share(force_n, chaser, prices)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from rdv_control.analysis.fuel import delta_v_m_s, thrust_blocks
+from rdv_control.analysis.fuel import delta_v_blocks
 from rdv_control.analysis.motion import Motion, norm
 from rdv_control.analysis.record import Record
 from rdv_control.maths.compiled import Array
@@ -76,16 +76,12 @@ def _binned(record: Record) -> Array:
 
 def _steps(record: Record) -> Iterator[Array]:
     """Each step's start and end, the delta-v that it spent, and its net delta-v in LVLH."""
-    chaser, before_n_s = record.true_scenario.chaser, 0.0
-    directions = chaser.wrench_matrix[:3].T
-    for time_s, step_s, force_n in thrust_blocks(record):
+    directions = record.true_scenario.chaser.wrench_matrix[:3].T
+    for time_s, step_s, force_n, spent_m_s in delta_v_blocks(record):
         if not len(time_s):
             continue
-        impulses_n_s = np.nan_to_num(force_n, posinf=0, neginf=0) * step_s[:, None]
-        totals_n_s = np.abs(impulses_n_s).sum(axis=1)
-        spent_m_s = np.diff(delta_v_m_s(chaser, before_n_s + np.cumsum(np.r_[0, totals_n_s])))
-        before_n_s += totals_n_s.sum()
-        net_m_s = impulses_n_s @ directions * (spent_m_s / np.where(totals_n_s, totals_n_s, 1))[:, None]
+        totals_n = np.abs(force_n).sum(axis=1)
+        net_m_s = force_n @ directions * (spent_m_s / np.where(totals_n, totals_n, 1))[:, None]
         if motion := _motion_around(record, time_s):
             motion = motion.at(time_s)
             net_m_s = (motion.target_attitude * motion.attitude).apply(net_m_s)

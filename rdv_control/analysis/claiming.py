@@ -34,8 +34,8 @@ _RUN_FILES = (
     names.EVENTS,
     names.REPLAY,
     names.TRIALS,
-    "target.oem",
-    "chaser.oem",
+    names.TARGET_OEM,
+    names.CHASER_OEM,
 )
 
 

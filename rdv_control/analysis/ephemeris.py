@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rdv_control.analysis.folder import SCENARIO, make_folder, write_lines
+from rdv_control.analysis.folder import CHASER_OEM, SCENARIO, TARGET_OEM, make_folder, write_lines
 from rdv_control.analysis.record import CHASER, TARGET, Record
 from rdv_control.errors import RdvError
 from rdv_control.maths.sky import to_eme2000
@@ -33,7 +33,7 @@ def write_oems(record: Record, folder: Path) -> list[Path]:
         raise RdvError(
             " ".join(["the run's trajectory.csv is not the whole of a plant's truth.", *record.losses])
         )
-    files = {folder / "target.oem": TARGET, folder / "chaser.oem": CHASER}
+    files = {folder / TARGET_OEM: TARGET, folder / CHASER_OEM: CHASER}
     for path in files:
         if path.exists() and _ORIGINATOR.encode() not in path.read_bytes()[:200]:
             raise RdvError(f"{path} is not ours, and would be replaced: choose another folder")

@@ -23,6 +23,7 @@ EVENTS, REPORT, REPLAY, BAG = "events.json", "report.html", "replay.json", "bag"
 CHECKPOINT_SUFFIX = ".checkpoint.json"
 PARAMETERS, VIEW, SENSOR_FILE = "parameters.yaml", "view.rviz", "sensors.yaml"
 TRIALS = "trials.csv"
+TARGET_OEM, CHASER_OEM = "target.oem", "chaser.oem"
 VISUALS = "visual-*.stl"  # Each mesh again, for RViz and Gazebo.
 TABLES = ("trajectory.csv", "estimates.csv", "status.csv", "commands.csv")
 _LARGEST = 1e30  # Of any cell. The report multiplies them.

@@ -48,6 +48,16 @@ def delta_v_m_s(chaser: Chaser, impulse_n_s: ArrayLike) -> Array:
     return -tank.exhaust_speed_m_s * np.log1p(-propellant_kg(chaser, impulse_n_s) / chaser.mass)
 
 
+def delta_v_blocks(record: Record) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """`thrust_blocks`, and the delta-v that each step spent. A force that is not finite counts as none."""
+    before_n_s = 0.0
+    for time_s, step_s, force_n in thrust_blocks(record):
+        force_n = np.nan_to_num(force_n, posinf=0, neginf=0)
+        so_far_n_s = before_n_s + np.cumsum(np.r_[0.0, np.abs(force_n).sum(axis=1) * step_s])
+        before_n_s = so_far_n_s[-1]
+        yield time_s, step_s, force_n, np.diff(delta_v_m_s(record.true_scenario.chaser, so_far_n_s))
+
+
 def spending(record: Record) -> Spending:
     impulse_n_s = peak_n = 0.0
     for _, step_s, force_n in thrust_blocks(record):

@@ -27,7 +27,7 @@ from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.rotations import from_rotation_vector, multiply
 from rdv_control.preflight.estimate import perfect_estimate
 from rdv_control.rules import Rulebook
-from rdv_control.scenario import Scenario
+from rdv_control.scenario import Mission, Scenario
 from rdv_control.scenario.steps import Dock, GoTo, Job, Undock
 
 
@@ -44,16 +44,15 @@ class Flown(NamedTuple):
     final_s: float
 
 
+def nominal_context(mission: Mission, authority: Authority) -> Context:
+    """Guidance's, while no thruster has failed."""
+    tuning = Tuning(mission, authority, mission.controller.poles)
+    return Context(mission, Rulebook(mission), Limits(mission, authority, authority), tuning)
+
+
 class Rehearsal:
     def __init__(self, scenario: Scenario, authority: Authority) -> None:
-        limits, tuning = (
-            Limits(scenario, authority, authority),
-            Tuning(scenario, authority, scenario.controller.poles),
-        )
-        self._context, self._transform = (
-            Context(scenario, Rulebook(scenario), limits, tuning),
-            StateTransform(scenario),
-        )
+        self._context, self._transform = nominal_context(scenario, authority), StateTransform(scenario)
         self._context.observe(self._transform(0.0, perfect_estimate(scenario)))
         self._aim: Aim | None = None
         self._entered_s = math.inf

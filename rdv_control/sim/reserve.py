@@ -7,11 +7,8 @@ from rdv_control.analysis.steps import impulse_before_n_s
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.executive.detectors.propellant import GAUGE_ERROR
 from rdv_control.flight.guidance import StateTransform
-from rdv_control.flight.guidance.limits import Limits
-from rdv_control.flight.manoeuvres import Context
 from rdv_control.flight.planning.budget import leaving_m_s
-from rdv_control.flight.tuning import Tuning
-from rdv_control.rules import Rulebook
+from rdv_control.preflight.rehearsal import nominal_context
 from rdv_control.signals import Reason, RelativeState
 from rdv_control.sim.run import Run
 
@@ -41,9 +38,7 @@ class AbortReserve:
         record, mission = run.record, run.record.scenario.mission
         if not (mission.approach and self._states):
             return None
-        authority, transform = Authority(mission), StateTransform(mission)
-        tuning = Tuning(mission, authority, mission.controller.poles)
-        context = Context(mission, Rulebook(mission), Limits(mission, authority, authority), tuning)
+        context, transform = nominal_context(mission, Authority(mission)), StateTransform(mission)
         times_s, kept_m_s = [state.stamp_ns / 1e9 for state in self._states], []
         for time_s, state in zip(times_s, self._states, strict=True):
             context.observe(now := transform(time_s, state))

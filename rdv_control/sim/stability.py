@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from rdv_control.analysis.stability import LOOPS, TOGETHER, Curve, Figures, Instant, Stability
+from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
 from rdv_control.flight.allocation import Authority
 from rdv_control.flight.control.pole_assignment import PoleAssignment
@@ -60,9 +61,8 @@ def planned_steps(scenario: Scenario, guidance: Plugin | None) -> tuple[list[Tra
     close_loop(run, software=FlightSoftware(scenario, lambda: witness, guidance or DEFAULT_GUIDANCE))
     if not witness.steps:
         raise RdvError(f"the flight never begins, so there is no loop: {run.reason}")
-    summary = run.conclude()
-    cut_short = f"The planned flight ends as {run.outcome} at {summary.time:.0f} s: {run.reason}."
-    return [softened(step, scenario) for step in witness.steps], [cut_short] * (not summary.succeeded)
+    cut_short = f"The planned flight ends as {run.outcome} at {run.record.truth.end_s:.0f} s: {run.reason}."
+    return [softened(step, scenario) for step in witness.steps], [cut_short] * (run.outcome not in SUCCESSES)
 
 
 def stability_of(scenario: Scenario, laws: Laws) -> Stability:

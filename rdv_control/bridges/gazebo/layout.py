@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from transforms3d.euler import euler2quat
 
+from rdv_control.analysis.shapes import size_m
 from rdv_control.bridges.gazebo.timing import Timing
 from rdv_control.bridges.gazebo.topics import SCENE, VEHICLES
 from rdv_control.maths.compiled import Array
@@ -98,8 +99,3 @@ def full_forces_n(scenario: Scenario) -> Array:
     """Of each thruster's jets together. Less is flown as a shorter pulse, but more cannot be."""
     valves = scenario.environment.valves
     return scenario.chaser.max_forces * max(valves.thrust_scale if valves else 1.0, 1.0)
-
-
-def size_m(body: Body) -> float:
-    """Half the side of a solid cube with about this mass and inertia."""
-    return float(np.sqrt(np.trace(body.inertia_matrix) / (2 * body.mass)))

@@ -8,7 +8,7 @@ from transforms3d.euler import euler2quat
 from transforms3d.quaternions import qeye, qmult, rotate_vector
 
 from rdv_control.analysis.likeness import visual_name
-from rdv_control.bridges.gazebo.layout import size_m
+from rdv_control.analysis.shapes import size_m
 from rdv_control.bridges.gazebo.sdf import add, add_pose
 from rdv_control.maths import solids
 from rdv_control.maths.compiled import Array
