@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.perturbations import BULGES
 
-_J2000 = datetime(2000, 1, 1, 12, tzinfo=timezone.utc)
+J2000 = datetime(2000, 1, 1, 12, tzinfo=timezone.utc)
 _MARS = 4
 
 
 def _day(date: datetime) -> tuple[float, float]:
-    return erfa.DJ00, (date - _J2000).total_seconds() / erfa.DAYSEC
+    return erfa.DJ00, (date - J2000).total_seconds() / erfa.DAYSEC
 
 
 def to_eme2000(body: str, date: datetime) -> Array:

@@ -27,8 +27,3 @@ def missing_direction(wrench_matrix: ArrayLike, bidirectional: ArrayLike) -> NDA
     length = np.linalg.norm(longest)
     # Any unit vector in the cone lies at least 1 / sqrt(rows) along some axis.
     return longest / length if length > 0.5 / np.sqrt(len(axes)) else None
-
-
-def can_control(wrench_matrix: ArrayLike, bidirectional: ArrayLike) -> bool:
-    """Whether these thrusters can give any small wrench on the rows of `wrench_matrix`."""
-    return missing_direction(wrench_matrix, bidirectional) is None

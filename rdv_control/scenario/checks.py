@@ -1,7 +1,7 @@
 """Mistakes that lie between keys, each of which is valid alone."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -20,7 +20,7 @@ from rdv_control.scenario.flaw_checks import (
 from rdv_control.scenario.limits import MAX_SAMPLES, MAX_SPIN_DEG_S, MAX_STEPS
 from rdv_control.scenario.model import Scenario, Sensors
 from rdv_control.scenario.poles import check_poles
-from rdv_control.scenario.problems import KeyPath, Problem
+from rdv_control.scenario.problems import KeyPath, Problem, Problems
 from rdv_control.scenario.route_checks import check_box, check_hold_points, check_passive_safety
 from rdv_control.scenario.shape_checks import check_shapes
 from rdv_control.scenario.step_checks import check_docking_keys, check_steps
@@ -29,8 +29,6 @@ _SQUARE_WITHIN_DEG = 1.0
 _IN_PLANE = 1e-6  # m, m/s, deg/s or rad
 _LEAST_HUB = 0.1  # Of the inertia, about any axis.
 _WRENCH_AXES = [f"{kind} {{}}{axis}" for kind in ("force along", "torque about") for axis in "xyz"]
-
-Problems = Iterator[Problem]
 
 
 def _fitted(sensors: Sensors | None) -> dict[str, float]:

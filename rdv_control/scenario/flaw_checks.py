@@ -1,11 +1,10 @@
 """Flaws and faults that do not suit the vehicle, its sensors or its job."""
 
 import math
-from collections.abc import Iterator
 
 from rdv_control.scenario.limits import MAX_FAULTS, MAX_SPIN_DEG_S
 from rdv_control.scenario.model import Dispersions, Environment, Fault, Scenario
-from rdv_control.scenario.problems import KeyPath, Problem, suggest
+from rdv_control.scenario.problems import KeyPath, Problem, Problems, suggest
 
 _MODES = {
     "thruster": ("stuck_closed", "stuck_open"),
@@ -19,8 +18,6 @@ _JUMP_KEYS = {
     "docking_camera": ("offset", "turn_deg"),
     "motion_capture": ("offset", "turn_deg"),
 }
-
-Problems = Iterator[Problem]
 
 
 def _sections(scenario: Scenario) -> dict[str, Environment | Dispersions]:

@@ -1,6 +1,6 @@
 """A mistake in a scenario file, and the error that lists them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -15,6 +15,9 @@ class Problem(NamedTuple):
     path: KeyPath
     message: str  # the cause, a semicolon, the mend
     line: int | None = None  # if not that of the key
+
+
+Problems = Iterator[Problem]
 
 
 def show(value: Any) -> str:

@@ -1,12 +1,8 @@
 """Hold points, zones and passive safety that contradict themselves or the job."""
 
-from collections.abc import Iterator
-
 from rdv_control.scenario.model import Scenario
-from rdv_control.scenario.problems import Problem
+from rdv_control.scenario.problems import Problem, Problems
 from rdv_control.scenario.zones import Zones
-
-Problems = Iterator[Problem]
 
 
 def check_box(scenario: Scenario) -> Problems:

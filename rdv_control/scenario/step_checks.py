@@ -1,14 +1,14 @@
 """Steps that could not be flown, or would break a rule of the approach."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario.limits import MAX_ELLIPSE_ECCENTRICITY, MAX_FLOWN_STEPS, MAX_NESTING
 from rdv_control.scenario.model import Approach, Mission
-from rdv_control.scenario.problems import KeyPath, Problem
+from rdv_control.scenario.problems import KeyPath, Problem, Problems
 from rdv_control.scenario.rules import corridor_radius_m
 from rdv_control.scenario.steps import (
     Dock,
@@ -22,8 +22,6 @@ from rdv_control.scenario.steps import (
     unrolled,
 )
 from rdv_control.scenario.zones import Zones
-
-Problems = Iterator[Problem]
 
 _DOCKING_KEYS = ("corridor_half_angle_deg", "max_speed", "contact")
 _ANGLES_RAD = np.linspace(0, 2 * np.pi, 360, endpoint=False)

@@ -1,19 +1,20 @@
 """Two-line element sets, as people paste them. A ValueError is shown to the user as it is."""
 
 import re
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
 from typing import Any
 
+import erfa
 import numpy as np
 from sgp4 import earth_gravity, io
 from sgp4.api import SGP4_ERRORS, Satrec, jday
 
 from rdv_control.maths.compiled import Array
+from rdv_control.maths.sky import J2000
 from rdv_control.scenario.limits import MAX_NAME_LENGTH
 from rdv_control.scenario.problems import show
 
 _LENGTH = 69
-_J2000, _J2000_DAY = datetime(2000, 1, 1, 12, tzinfo=timezone.utc), 2451545.0
 _LOOKS = 64  # Long past its decay, SGP4 may bring a satellite back, so the way there is looked at too.
 _DECAYED = (1, 4, 6)  # SGP4's codes.
 
@@ -58,7 +59,7 @@ def _check_line(line: str, number: int) -> None:
 
 def epoch_of(tle: tuple[str, ...]) -> datetime:
     satellite = Satrec.twoline2rv(*tle[-2:])
-    return _J2000 + timedelta(days=satellite.jdsatepoch - _J2000_DAY) + timedelta(days=satellite.jdsatepochF)
+    return J2000 + timedelta(days=satellite.jdsatepoch - erfa.DJ00) + timedelta(days=satellite.jdsatepochF)
 
 
 def state_at(tle: tuple[str, ...], date: datetime | None) -> tuple[Array, Array]:
@@ -70,7 +71,7 @@ def state_at(tle: tuple[str, ...], date: datetime | None) -> tuple[Array, Array]
     for day, fraction in np.linspace(start, end, _LOOKS).tolist():
         code, position_km, velocity_km_s = satellite.sgp4(day, fraction)
         if code in _DECAYED and date:
-            when = f"{_J2000 + timedelta(days=day + fraction - _J2000_DAY):%Y-%m-%d}"
+            when = f"{J2000 + timedelta(days=day + fraction - erfa.DJ00):%Y-%m-%d}"
             mend = f"give an epoch near its own, {epoch_of(tle):%Y-%m-%d}, or a tle of that date"
             raise ValueError(f"by SGP4, the tle's orbit has decayed by {when}; {mend}")
         if code:

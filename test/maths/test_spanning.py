@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from rdv_control.maths.spanning import can_control, missing_direction
+from rdv_control.maths.spanning import missing_direction
+
+
+def can_control(wrenches, bidirectional):
+    return missing_direction(wrenches, bidirectional) is None
 
 
 def reaches_every_axis(wrenches, bidirectional):

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from rdv_control.maths.spanning import can_control
+from rdv_control.maths.spanning import missing_direction
 from rdv_control.scenario import Scenario
 
 
@@ -78,7 +78,7 @@ def random_layout(random, planar=False):
             positions = unit(positions)
         positions, directions = positions * [1, 1, not planar], unit(directions * [1, 1, not planar])
         matrix = np.hstack([directions, np.cross(positions, directions)]).T[axes]
-        if can_control(matrix, [two_way] * len(positions)):
+        if missing_direction(matrix, [two_way] * len(positions)) is None:
             return positions, directions, two_way
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from rdv_control.flight.tuning import Pairs, gains
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.rotations import to_matrix
+from rdv_control.scenario import Mission
 
 
 def overshoot(position: float, velocity: float, pair: Pairs) -> float:
@@ -47,6 +48,11 @@ def assign_pairs(
 
     best = min(permutations(range(count)), key=demerits)
     return np.vstack([pairs[list(best)], pairs[count:][::-1]])
+
+
+def free_states(mission: Mission) -> list[int]:
+    """Those of the error's twelve that belong to the free axes."""
+    return [0, 1, 3, 4, 8, 11] if mission.planar else list(range(12))
 
 
 def starting_eigenvectors(attitude: Array, is_planar: bool) -> Array:

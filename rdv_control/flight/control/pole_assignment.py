@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdv_control.errors import PlacementError
-from rdv_control.flight.control.design import assign_pairs, starting_eigenvectors
+from rdv_control.flight.control.design import assign_pairs, free_states, starting_eigenvectors
 from rdv_control.flight.control.tracking import Tracking
 from rdv_control.flight.tuning import Pairs, Tuning
 from rdv_control.maths.compiled import Array, kernel
@@ -31,7 +31,7 @@ class PoleAssignment:
             raise ValueError("speed and damping must be above zero")
         self._mission, self._speed, self._damping = mission, speed, damping
         self._axes = np.array(mission.free_axes)
-        self._states = np.array([0, 1, 3, 4, 8, 11]) if mission.planar else np.arange(12)
+        self._states = np.array(free_states(mission))
         self._gain: Array = np.zeros((len(self._axes), len(self._states)))
         self._tuning: Tuning | None = None
         self._scale: tuple[float, float] | None = None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdv_control.errors import RdvError
+from rdv_control.flight.control.design import free_states
 from rdv_control.flight.control.tracking import Tracking
 from rdv_control.flight.plugins import Guarded
 from rdv_control.flight.tuning import tolerances
@@ -37,10 +38,6 @@ class LinearLaw(NamedTuple):
     """Of an error that matters, in each state."""
 
 
-def free_states(mission: Mission) -> list[int]:
-    return [first + axis % 3 for axis in mission.free_axes for first in ((0, 3) if axis < 3 else (6, 9))]
-
-
 def displaced(planned: Tracking, error: Array, later_s: float = 0.0) -> Tracking:
     """The same step, for a chaser that is this far from the reference."""
     now, reference = planned.estimate, planned.reference
@@ -62,7 +59,7 @@ class Differencer:
 
     def __init__(self, law: Guarded, mission: Mission, first: Tracking) -> None:
         """The law first sees a small error like that step's, as it may choose its design by the direction."""
-        self._law, self._mission, self._states = law, mission, sorted(free_states(mission))
+        self._law, self._mission, self._states = law, mission, free_states(mission)
         self._shared = mission, first.model, first.model.tuning
         errors, bandwidths = tolerances(mission)[0] * [1, 0.5], first.model.tuning.bandwidth_rad_s
         self._sizes = np.repeat(np.c_[errors, errors * bandwidths * [1, 2]], 3)
