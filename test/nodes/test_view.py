@@ -9,9 +9,8 @@ pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 from std_msgs.msg import Bool
 
-from rdv_control.nodes.observers.qos import STANDING
 from rdv_control.nodes.observers.topics import DESCRIPTION, ESTIMATE, PLAN, VIEWER_TOPICS
-from rdv_control.nodes.runtime.base import message_class
+from rdv_control.nodes.runtime.base import STANDING, message_class
 from rdv_control.signals.messages import read_stamp
 from support.graph import probing, up
 from support.live import parts

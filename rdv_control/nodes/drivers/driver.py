@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from rclpy.duration import Duration
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Bool, Float64MultiArray
 from std_srvs.srv import Trigger
@@ -18,7 +17,7 @@ from rdv_control import msg
 from rdv_control.maths.compiled import Array
 from rdv_control.nodes.drivers.inbox import CommandInbox
 from rdv_control.nodes.drivers.interlock import Interlock, State
-from rdv_control.nodes.runtime.base import NEWEST, RdvNode
+from rdv_control.nodes.runtime.base import LATEST, NEWEST, RdvNode
 from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Level, ThrusterCommand
@@ -26,7 +25,6 @@ from rdv_control.signals.messages import decode
 from rdv_control.signals.topics import WHEEL_EFFORT
 
 # A command that had to be sent again would come too late to be of use.
-_COMMANDS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STALE_PERIODS = 2
 _WATCH_S = 0.02
 _STATUS_S = 0.2
@@ -54,12 +52,12 @@ class DriverNode(RdvNode):
         self._max_torques_n_m, self._wheels_are_driven = self.mission.chaser.max_torques, False
         if self.mission.chaser.wheels:
             self._efforts = self.create_publisher(Float64MultiArray, WHEEL_EFFORT, NEWEST)
-        self.receive("thruster_command", self._on_command, _COMMANDS)
+        self.receive("thruster_command", self._on_command, LATEST)
         self._progress, self._raw_status = Progress(self.mission.controller.period_s), b""
         # Left serialised, so that they delay no command.
-        self.create_subscription(msg.Manifest, "tick", self._on_simulation, _COMMANDS, raw=True)
+        self.create_subscription(msg.Manifest, "tick", self._on_simulation, LATEST, raw=True)
         self.create_subscription(
-            msg.ControllerStatus, "controller_status", self._keep_raw_status, _COMMANDS, raw=True
+            msg.ControllerStatus, "controller_status", self._keep_raw_status, LATEST, raw=True
         )
         for ask in (
             interlock.arm,

@@ -16,7 +16,7 @@ from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Measurement
 from rdv_control.signals.messages import encode
-from rdv_control.signals.topics import HEARD_GOALS
+from rdv_control.signals.topics import HEARD_GOALS, TOPICS
 
 _REVIEW_S = 3.0  # Long enough to discover a driver.
 _LOOK_S = 0.5
@@ -54,7 +54,7 @@ class SensorAdapterNode(RdvNode):
 
     def _sample_sender(self, topic: str) -> Callable[[Measurement], None]:
         """The estimators read both bodies' poses in one type, and one of them may come from elsewhere."""
-        if not (topic.endswith("motion_capture") and self.settings["motion_capture_type"] == "Odometry"):
+        if self.type_of(topic) == TOPICS[topic].type:
             return self.sender(topic)
         publisher = self.create_publisher(Odometry, topic, RELIABLE)
         message = Odometry(child_frame_id=self.settings[f"frames.{topic.partition('/')[0]}"])

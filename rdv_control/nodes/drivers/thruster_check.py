@@ -15,7 +15,6 @@ from rdv_control.nodes.runtime.base import BEST_EFFORT, RdvNode
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Level, Measurement
-from rdv_control.signals.topics import ODOMETRY
 
 _DRIVER_SILENT_S = 1.0
 _TABLE = "thruster_check.txt"
@@ -30,9 +29,7 @@ class ThrusterCheckNode(RdvNode):
         )
         self._armed_until_s = -math.inf
         self._send = self.sender("thruster_command")
-        self.receive(
-            TOPIC, self._on_pose, BEST_EFFORT, ODOMETRY * (self.settings["motion_capture_type"] == "Odometry")
-        )
+        self.receive(TOPIC, self._on_pose, BEST_EFFORT)
         self.create_subscription(Bool, "armed", self._on_armed, BEST_EFFORT)
 
     def run(self) -> int:

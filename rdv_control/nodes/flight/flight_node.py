@@ -18,7 +18,6 @@ from rdv_control.nodes.runtime.graph import RESTART_VARIABLE
 from rdv_control.nodes.runtime.process import load_warm
 from rdv_control.signals import Level, Measurement
 from rdv_control.signals.manifest import Manifest
-from rdv_control.signals.topics import ODOMETRY
 from rdv_control.sim.requests import RESTORE
 
 _PATIENCE_PERIODS = 0.25
@@ -66,9 +65,7 @@ class FlightNode(RdvNode):
         """Call it last, so that each turn takes the companions first. A node that fell behind skips ahead."""
         self.receive(self._trigger, self.on_trigger, NEWEST)
 
-    def consume(
-        self, topic: str, callback: Callable[[Any], None], qos: QoSProfile = RELIABLE, type_name: str = ""
-    ) -> None:
+    def consume(self, topic: str, callback: Callable[[Any], None], qos: QoSProfile = RELIABLE) -> None:
         """Subscribe to a companion topic."""
 
         def on_signal(signal: Any) -> None:
@@ -77,12 +74,11 @@ class FlightNode(RdvNode):
             self._consumed.append((topic, signal.stamp_ns))
             callback(signal)
 
-        self.receive(topic, on_signal, qos, type_name)
+        self.receive(topic, on_signal, qos)
 
     def consume_sensors(self, topics: Iterable[str], callback: Callable[[Measurement], None]) -> None:
         for topic in topics:
-            odometry = topic.endswith("motion_capture") and self.settings["motion_capture_type"] == "Odometry"
-            self.consume(topic, callback, RELIABLE if self.lockstep else BEST_EFFORT, ODOMETRY * odometry)
+            self.consume(topic, callback, RELIABLE if self.lockstep else BEST_EFFORT)
 
     def on_trigger(self, trigger: Any) -> None:
         if not self.gate.trigger(trigger.stamp_ns, trigger):

@@ -7,9 +7,8 @@ from nav_msgs.msg import Path
 from rdv_control.flight.controller import Controller
 from rdv_control.flight.guidance.course import Course
 from rdv_control.nodes.observers.frames import tf_frames
-from rdv_control.nodes.observers.qos import STANDING
 from rdv_control.nodes.observers.topics import PLAN
-from rdv_control.nodes.runtime.base import RdvNode
+from rdv_control.nodes.runtime.base import STANDING, RdvNode
 from rdv_control.signals.messages import write_stamp
 
 _POINTS = 100

@@ -6,21 +6,18 @@ from typing import Any
 import numpy as np
 import yaml
 from geometry_msgs.msg import PoseStamped, Twist
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 from rdv_control.errors import RdvError
 from rdv_control.msg import TargetState
 from rdv_control.nodes.flight.goal_pose import ROLES, go_to
 from rdv_control.nodes.flight.goal_server import Commandable
-from rdv_control.nodes.runtime.base import RdvNode
+from rdv_control.nodes.runtime.base import LATEST, RdvNode
 from rdv_control.scenario import Mission
 from rdv_control.signals import Level
 from rdv_control.signals.messages import decode, read_stamp
 from rdv_control.signals.topics import HEARD_GOALS
 from rdv_control.sim.requests import drive_request, steps_request
-
-_LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Teleoperation:
@@ -34,9 +31,9 @@ class Teleoperation:
         self._target = b""
         self._heard = node.create_publisher(PoseStamped, HEARD_GOALS, 10)
         # Left serialised, as it comes at every step and only a goal needs it.
-        node.create_subscription(TargetState, "target_state", self._on_target, _LATEST, raw=True)
+        node.create_subscription(TargetState, "target_state", self._on_target, LATEST, raw=True)
         node.create_subscription(PoseStamped, "goal_pose", self._on_goal, 1)
-        node.create_subscription(Twist, "cmd_vel", self._on_twist, _LATEST)
+        node.create_subscription(Twist, "cmd_vel", self._on_twist, LATEST)
 
     def _on_target(self, data: bytes) -> None:
         self._target = data

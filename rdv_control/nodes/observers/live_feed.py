@@ -8,9 +8,8 @@ from nav_msgs.msg import Path
 
 from rdv_control.analysis.live.board import Board
 from rdv_control.analysis.live.server import LiveServer
-from rdv_control.nodes.observers.qos import STANDING
 from rdv_control.nodes.observers.topics import ALARM_KEY, PLAN
-from rdv_control.nodes.runtime.base import BEST_EFFORT, KEPT, RdvNode
+from rdv_control.nodes.runtime.base import BEST_EFFORT, KEPT, STANDING, RdvNode
 from rdv_control.scenario import Mission
 
 

@@ -23,7 +23,7 @@ from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import load_scenario
 from rdv_control.scenario.packing import pack_scenario
 from rdv_control.signals import Level, Measurement, measurement_topics
-from rdv_control.signals.topics import HEARD_GOALS, ODOMETRY, TOPICS
+from rdv_control.signals.topics import HEARD_GOALS, TOPICS
 
 _DEPTH = 5000  # Messages of one topic that can wait while the disk is slow.
 _POLL_S = 0.05
@@ -67,8 +67,7 @@ class RecorderNode(RdvNode):
         return topic if topic.startswith("/") else f"{self.get_namespace().rstrip('/')}/{topic}"
 
     def _subscribe(self, topic: str) -> None:
-        odometry = topic.endswith("motion_capture") and self.settings["motion_capture_type"] == "Odometry"
-        channel = Channel(self._name(topic), ODOMETRY if odometry else TOPICS[topic].type)
+        channel = Channel(self._name(topic), self.type_of(topic))
         try:
             kind = message_class(channel.type)
         except ImportError:  # Then nothing here publishes it.

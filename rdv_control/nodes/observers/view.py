@@ -17,10 +17,9 @@ from rdv_control.nodes.observers.broadcaster import Broadcaster
 from rdv_control.nodes.observers.frames import tf_frames
 from rdv_control.nodes.observers.markers import Markers, point, quaternion
 from rdv_control.nodes.observers.odometry import body_motion
-from rdv_control.nodes.observers.qos import LATEST, STANDING
 from rdv_control.nodes.observers.topics import DESCRIPTION, ESTIMATE
 from rdv_control.nodes.observers.urdf import chaser_urdf
-from rdv_control.nodes.runtime.base import RdvNode, message_class
+from rdv_control.nodes.runtime.base import LATEST, STANDING, RdvNode, message_class
 from rdv_control.nodes.runtime.process import run_node
 from rdv_control.scenario import Mission, load_scenario
 from rdv_control.signals import ControllerStatus, Level, RelativeState

@@ -19,14 +19,17 @@ from rdv_control.nodes.runtime.parameters import declarations
 from rdv_control.signals import Event, Journal, Level
 from rdv_control.signals.measurements import WHEELS
 from rdv_control.signals.messages import MissingWheel, decode, encode
-from rdv_control.signals.topics import TOPICS
+from rdv_control.signals.topics import ODOMETRY, TOPICS
 
 RELIABLE = QoSProfile(depth=200)
 BEST_EFFORT = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 """As a subscription's, it hears either kind of publisher."""
 NEWEST = QoSProfile(depth=1)
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 KEPT = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Also for whoever joins late."""
+STANDING = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""The last message holds until the next, also for whoever joins late."""
 
 LATCH_SAMPLES = "latch samples"
 """The key of the controller's count of them on /diagnostics."""
@@ -79,6 +82,11 @@ class RdvNode(Node):
         """Call back on wall time, whatever /clock does."""
         self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def type_of(self, topic: str) -> str:
+        """The name of its message type, which for motion capture is a parameter."""
+        is_odometry = topic.endswith("motion_capture") and self.settings["motion_capture_type"] == "Odometry"
+        return ODOMETRY if is_odometry else TOPICS[topic].type
+
     def sender(self, topic: str, qos: QoSProfile = RELIABLE) -> Callable[[Any], None]:
         """A function that publishes a signal on one of TOPICS."""
         message = message_class(TOPICS[topic].type)()  # Reused, as making one takes longer than sending it.
@@ -99,9 +107,7 @@ class RdvNode(Node):
 
         return send
 
-    def receive(
-        self, topic: str, callback: Callable[[Any], None], qos: QoSProfile = RELIABLE, type_name: str = ""
-    ) -> None:
+    def receive(self, topic: str, callback: Callable[[Any], None], qos: QoSProfile = RELIABLE) -> None:
         """Call back with the signal of each message on one of TOPICS. One in a wrong frame is dropped."""
         frame, child_frame = self._frames(topic)
 
@@ -118,7 +124,7 @@ class RdvNode(Node):
                 return self.drop(topic, "it is malformed")
             callback(signal)
 
-        self.create_subscription(message_class(type_name or TOPICS[topic].type), topic, on_message, qos)
+        self.create_subscription(message_class(self.type_of(topic)), topic, on_message, qos)
 
     def _frames(self, topic: str) -> list[str]:
         roles = TOPICS[topic].frame, TOPICS[topic].child_frame
