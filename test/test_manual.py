@@ -48,7 +48,7 @@ def prose(page):
     return BLOCK.sub("", page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=named)
+@pytest.mark.parametrize("page", [*PAGES, DOCS.parent / "CONTRIBUTING.md"], ids=named)
 def test_each_link_has_its_page_and_its_heading(page):
     def leads_somewhere(file, anchor):
         linked = page.parent / file if file else page
@@ -129,6 +129,12 @@ def test_the_python_uses_only_public_names(page):
 def test_the_interface_lists_each_public_name():
     listed = "".join(re.findall(r"(?m)^\| Python \|.*", prose(DOCS / "interface.md")))
     assert [name for _, name in IMPORTS if f"`{name}`" not in listed] == []
+
+
+def test_the_reference_has_each_public_name_and_no_other():
+    entries = {tuple(entry.rsplit(".", 1)) for entry in re.findall(r"(?m)^::: (.*)", prose(DOCS / "api.md"))}
+    assert entries <= set(IMPORTS)
+    assert {name for _, name in entries} == {name for _, name in IMPORTS}
 
 
 def unexplained(function, docstring):
