@@ -41,7 +41,7 @@ plugins:
             extensions: [docs/site/docstrings.py]
             filters: ["!^_", "^__call__$"]
             heading_level: 3
-            inherited_members: true
+            inherited_members: [save, within]
             members_order: source
             merge_init_into_class: true
             separate_signature: true
