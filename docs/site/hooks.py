@@ -31,8 +31,8 @@ def diagram_as_table(block):
     arrows = re.findall(r"(?m)^ *(\w+) --> (\w+): (.*)", block[0])
     if not arrows:
         raise PluginError("the site can show a Mermaid diagram only if it has labelled transitions")
-    rows = [f"| {start} | {end} | {label} |".replace("_", " ") for start, end, label in arrows]
-    return "\n".join(["", "| From | To | Transitions |", "|---|---|---|", *rows, ""])
+    rows = [f"| {start} | {end} | {label} |".replace("_", " ") for start, end, label in sorted(arrows)]
+    return "\n".join(["", "| Arrow from | To | Numbers |", "|---|---|---|", *rows, ""])
 
 
 def on_page_markdown(markdown, page, **_):
