@@ -63,9 +63,8 @@ def main():
             bare, shielded = (
                 np.array([own_impulse_n_s(scenario, on, s) for s in seeds]) for on in (False, True)
             )
-            print(
-                f"{scenario:12} {bare.mean():.3g} N s, and at most {100 * (shielded / bare - 1).max():+.1f} % shielded"
-            )
+            worst = 100 * (shielded / bare - 1).max()
+            print(f"{scenario:12} {bare.mean():.3g} N s, and at most {worst:+.1f} % shielded", flush=True)
         for policy in () if args.own else (at_random, at_the_target):
             found, share = endings(scenario, policy, not args.unshielded, args.episodes, args.seed)
             counts = dict(Counter(outcome for _, outcome, _ in found))

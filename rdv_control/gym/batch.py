@@ -113,7 +113,8 @@ class Batch:
         return self._transform(stamp_ns / 1e9, state)
 
     def _outputs(self, which: NDArray[np.intp], asked: Array) -> tuple[Array, NDArray[np.bool_]]:
-        starts, guard, is_overruled = self.starts, self._guard, np.zeros(len(asked), bool)
+        starts, is_overruled = self.starts, np.zeros(len(asked), bool)
+        guard = self._guard if len(which) else None
         named = self.actions.ask(asked, starts)
         if guard:
             is_overruled[which] = guard.filter(which, starts, self._rows[:, PORT_OFFSET])
