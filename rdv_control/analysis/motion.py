@@ -125,6 +125,11 @@ class Motion:
         return to_rotation(self.rows[:, _TARGET_ATTITUDE])
 
     @property
+    def target_rate_rad_s(self) -> Array:
+        """Inertial, in its own axes."""
+        return self.rows[:, 18:21]
+
+    @property
     def paper_state(self) -> Array:
         """The six numbers that the paper's job brings to zero: p, and the vector part of q."""
         return np.hstack([self.position_m, quaternions(self.attitude)[:, 1:]])
@@ -135,7 +140,7 @@ class Motion:
         chaser_port, target_port = self.mission.port_poses
         to_body, to_port = self.target_attitude.inv(), to_rotation(target_port[3:]).inv()
         position_m = to_body.apply(self.position_m)
-        turning = self.rows[:, 18:21] - to_body.apply(np.outer(self.orbit_rate_rad_s, [0, 0, 1]))
+        turning = self.target_rate_rad_s - to_body.apply(np.outer(self.orbit_rate_rad_s, [0, 0, 1]))
         velocity_m_s = to_body.apply(self.velocity_m_s) - np.cross(turning, position_m)
         arm_m, spin = self.attitude.apply(chaser_port[:3]), self.attitude.apply(self.rate_rad_s)
         return np.array(

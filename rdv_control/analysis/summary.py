@@ -114,6 +114,12 @@ class Summary(BaseModel):
     law: str | None = None
     """Its name, by which nothing is ever imported. None for the built-in one, like the next."""
     guidance: str | None = None
+    estimator: str | None = None
+    """The name of a user's, like the next two. None without one."""
+    allocator: str | None = None
+    disturbance: str | None = None
+    slow_law: str | None = None
+    """Which of the user's code overran the control period. It alone depends on the machine."""
     law_fault: str | None = None
     """How a user's law first failed, if it did. The built-in ones then flew."""
     false_accusations: list[Accusation] | None = None

@@ -12,7 +12,13 @@ from rdv_control.analysis.campaign import EditedLawError
 from rdv_control.analysis.claiming import is_staged
 from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.ranking import Ranking, check_ranking_folder, rank, write_ranking
-from rdv_control.analysis.report.ranking import crashes, ranking_table, verdict, write_ranking_report
+from rdv_control.analysis.report.ranking import (
+    crashes,
+    overruns,
+    ranking_table,
+    verdict,
+    write_ranking_report,
+)
 from rdv_control.analysis.report.standing import aligned
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.flying import Flying, Stopped, never
@@ -43,7 +49,9 @@ class Comparison(Stored):
 
     def __repr__(self) -> str:
         ranking = self._ranking
-        return "\n".join([*aligned(ranking_table(ranking)), *crashes(ranking), verdict(ranking)])
+        return "\n".join(
+            [*aligned(ranking_table(ranking)), *crashes(ranking), *overruns(ranking), verdict(ranking)]
+        )
 
 
 def compare(

@@ -14,6 +14,7 @@ from rdv_control.analysis.folder import REPORT
 from rdv_control.analysis.motion import Motion
 from rdv_control.analysis.record import MODE, SIGMA
 from rdv_control.analysis.table import Table
+from rdv_control.analysis.tracking import TrackingLog, wrench_given
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.notebook import inline_frame
 from rdv_control.errors import RdvError
@@ -41,13 +42,16 @@ class FlownRun:
         contacts: The same for every touch.
         steps: A mapping for each step, as in `summary.json`. Empty for a plain docking.
         figures: All of `summary.json`, such as `delta_v` and `peak_force`.
+        slow_law: Which of your laws and hooks took longer than the control period, in words. None if none.
         events: The time (s) and the text of each.
         scenario: As the flight side was told it.
     """
 
     def __init__(self, trial: Trial, name: str) -> None:
         self._record, self._name = trial.record, name
+        self._tracking = trial.tracking or TrackingLog()
         summary = trial.conclude()
+        self.slow_law: str | None = summary.slow_law
         self.outcome: str = summary.outcome
         self.succeeded: bool = summary.succeeded
         self.reason: str = summary.reason
@@ -62,7 +66,7 @@ class FlownRun:
 
     @cached_property
     def arrays(self) -> dict[str, Array]:
-        """By name, each with a row for each of `time_s`. docs/python.md lists them."""
+        """By name, each with a row for each of `time_s`. The manual lists them."""
         record = self._record
         truth = record.truth.rows(0, len(record.truth))
         motion = Motion.of_truth(truth, record.true_scenario)
@@ -82,6 +86,8 @@ class FlownRun:
             "estimated_position_m": estimates[:, 1:4],
             "estimated_velocity_m_s": estimates[:, 4:7],
             "sigma": estimates[:, SIGMA],
+            **self._tracking.arrays(motion),
+            "wrench_given": wrench_given(record, truth[: len(time_s)]),
         }
 
     def plot(self, *names: str) -> "Figure":
@@ -124,7 +130,9 @@ class FlownRun:
         if parts := {"thrust_n": chaser.thrusters, "wheel_momentum_n_m_s": chaser.wheels}.get(name):
             # Matplotlib would read $ as mathematics, and drop a label that starts with _.
             return [" " + part.name.replace("$", r"\$") for part in parts]
-        return list("wxyz" if name == "attitude" else "xyz")
+        if name.startswith("wrench"):
+            return [f"{part} {axis}" for part in ("force", "torque") for axis in "xyz"]
+        return list("wxyz" if name.endswith("attitude") else "xyz")
 
     def save(self, folder: str | os.PathLike[str], force: bool = False) -> Path:
         """Write a run's folder with its report, as `rdv sim` does.
@@ -138,7 +146,8 @@ class FlownRun:
         return Path(folder)
 
     def __repr__(self) -> str:
-        return f"<{self._name}: {self.outcome} after {self.time:.1f} s, on {self.impulse:.4g} N s>"
+        slow = f"; {self.slow_law}" if self.slow_law else ""
+        return f"<{self._name}: {self.outcome} after {self.time:.1f} s, on {self.impulse:.4g} N s{slow}>"
 
     def _repr_html_(self) -> str:
         from rdv_control.analysis.report.run import write_report  # Matplotlib is slow to import.

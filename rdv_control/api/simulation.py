@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from rdv_control.analysis.identification.telemetry import Telemetry
+from rdv_control.analysis.tracking import TrackingLog
 from rdv_control.api.arguments import in_python_words, require_whole_number
 from rdv_control.api.run import FlownRun
 from rdv_control.bridges.gazebo.free_space import in_free_space
@@ -31,6 +32,9 @@ def simulate(
     *,
     dispersed: bool = False,
     anyway: bool = False,
+    estimator: object = None,
+    allocator: object = None,
+    disturbance: object = None,
 ) -> FlownRun:
     """Fly one run, as `rdv sim` does. Nothing is written until it is saved.
 
@@ -43,9 +47,13 @@ def simulate(
         plant: What integrates the motion: `builtin`, `basilisk`, or `gazebo`, which flies in free space.
         dispersed: Fly this seed's draw of the dispersions, as a campaign does.
         anyway: Fly a job that `rdv check` refuses.
+        estimator: An `Estimator`, given as a law is, whose state the controller flies on.
+        allocator: An `Allocator`, likewise, in place of the built-in one.
+        disturbance: A `Disturbance`, likewise, which acts on the builtin plant.
 
     Raises:
-        RdvError: Bad input, or a job that cannot be done. A run that fails to dock raises nothing.
+        RdvError: Bad input, a job that cannot be done, or a fault in one of the last three. A run that fails
+            to dock raises nothing.
 
     Example:
         >>> simulate("air_bearing", law="lqr").outcome
@@ -62,7 +70,10 @@ def simulate(
         flown = fitted(as_scenario(scenario), plant)
         if not anyway:
             require_feasible(flown)
-        with started(flown, int(seed), plant, dispersed, Laws.of(law, guidance, flown)) as run:
+        laws = Laws.of(law, guidance, flown)
+        laws = laws.with_hooks(estimator=estimator, allocator=allocator, disturbance=disturbance)
+        with started(flown, int(seed), plant, dispersed, laws) as run:
+            run.tracking = TrackingLog()
             close_loop(run)
         return FlownRun(run, name)
 

@@ -21,6 +21,7 @@ COMMANDS = {
     "identify": "fit the thrusters, the delay and the floor to a flight's commands and poses",
     "campaign": "fly many dispersed runs, on all cores or on a cluster",
     "compare": "fly the same dispersed runs with several laws, and report them side by side",
+    "benchmark": "fly a law on the benchmark suite, whose tasks and seeds are fixed",
     "trade": "fly the same dispersed runs over a grid of the scenario's values",
     "report": "write the report of a run, a campaign or a bag",
     "export": "write a run's trajectories as CCSDS Orbit Ephemeris Messages",

@@ -25,6 +25,11 @@ def add_study_arguments(parser: argparse.ArgumentParser, runs: int | None, how_m
     add("--force", action="store_true", help="fly every run again, and then replace those in DIR")
     add("--mix-versions", action="store_true", help="resume even if the code has changed since")
     add("--seed", type=whole_number(0), default=0, metavar="N", help="of the first run (default: 0)")
+    add_worker_arguments(parser)
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--jobs", type=whole_number(1), metavar="N", help="processes on this machine (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="fly on this Dask cluster instead")
 

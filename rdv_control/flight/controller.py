@@ -12,7 +12,7 @@ from rdv_control.flight.control.feedback import Feedback
 from rdv_control.flight.control.unloading import Unloading
 from rdv_control.flight.executive import Executive, Inputs, ModeState
 from rdv_control.flight.guards import LARGEST, record_flaw, valve_flaw, wheel_flaw
-from rdv_control.flight.guidance import GuidanceState, StateTransform
+from rdv_control.flight.guidance import GuidanceState, Reference, StateTransform
 from rdv_control.flight.guidance.course import Course
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.mission import DockingSequencer, GuidanceReport, RegulationSequencer, Sequencer, Task
@@ -88,6 +88,9 @@ class Controller:
         self._wrench: Array | None = None
         self._allocation: Allocation | None = None
         self._unanswered = 0
+        self.asked: tuple[Reference, Array] | None = None
+        """The latest step's reference, and the law's wrench before the monitor. None if no law flew."""
+        self.stopwatches = [own.stopwatch for own in self._own_laws]
 
     @property
     def mode(self) -> Mode:
@@ -203,7 +206,7 @@ class Controller:
             is_unsafe = self._cause is not None and not self._cause.keeps_rules
             self._barred, self._thrust = self._firing.step(now, self._task.mode == Mode.ABORT, is_unsafe)
             self._monitor.restrict(self._thrust)
-        self._wrench, self._cause, deadband = None, None, NO_DEADBAND
+        self._wrench, self._cause, self.asked, deadband = None, None, None, NO_DEADBAND
         if not executive.may_fire:
             self._drift(now)
         elif now is not None:
@@ -212,7 +215,8 @@ class Controller:
                 self._sequencer.restart()
             reference = self._sequencer.reference(now, self._task)
             owed = allocation.owed if allocation else np.zeros(6)
-            self._wrench = self._assured(now, self._feedback.wrench(now, reference, owed), owed)
+            self.asked = reference, self._feedback.wrench(now, reference, owed)
+            self._wrench = self._assured(now, self.asked[1], owed)
             if reference.is_fine:
                 deadband = self._tuning.deadband
             elif reference.tolerances:

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from rdv_control.errors import RdvError
 from rdv_control.flight.allocation import Allocator
+from rdv_control.flight.allocation.own_allocator import OwnAllocator
 from rdv_control.flight.controller import Controller
 from rdv_control.flight.navigation import ChaserEstimator, TargetEstimator
+from rdv_control.flight.navigation.own_estimator import OwnEstimator
 from rdv_control.flight.plugins import Plugin
 from rdv_control.scenario import Mission
 from rdv_control.signals import (
@@ -44,19 +46,42 @@ class FlightSoftware:
             faults or the dispersions.
         law: The control law, as `simulate` takes it. None for pole assignment.
         guidance: A guidance law, likewise. None for the scenario's, or else the least-fuel planner.
+        estimator: An `Estimator`, likewise, whose state is flown on. None for the built-in filters' own.
+        allocator: An `Allocator`, likewise. None for the built-in one.
 
     Raises:
-        RdvError: It is not a scenario, or a law cannot be found or made.
+        RdvError: It is not a scenario, or a law or a hook cannot be found or made.
     """
 
-    def __init__(self, scenario: Mission, law: object = None, guidance: object = None) -> None:
+    def __init__(
+        self,
+        scenario: Mission,
+        law: object = None,
+        guidance: object = None,
+        *,
+        estimator: object = None,
+        allocator: object = None,
+    ) -> None:
         if not isinstance(scenario, Mission):
             raise RdvError(f"FlightSoftware takes what load_scenario returns, not {type(scenario).__name__}")
         mission = scenario.mission
         self.target_estimator = TargetEstimator(mission)
         self.chaser_estimator = ChaserEstimator(mission)
         self.controller = Controller(mission, Plugin.of(law), Plugin.of_guidance(guidance, mission))
-        self.allocator = Allocator(mission)
+        estimating, allocating = (
+            Plugin.of_hook(estimator, "estimator"),
+            Plugin.of_hook(allocator, "allocator"),
+        )
+        self._own_estimator = OwnEstimator(estimating, mission) if estimating else None
+        own_allocator = OwnAllocator(allocating, mission) if allocating else None
+        self.allocator = own_allocator or Allocator(mission)
+        self._hooks = [own.hook for own in (self._own_estimator, own_allocator) if own]
+
+    @property
+    def slow_law(self) -> str | None:
+        """Which of the laws and hooks have taken longer than the control period, in words. None if none."""
+        watches = *self.controller.stopwatches, *(hook.stopwatch for hook in self._hooks)
+        return "; ".join(watch.complaint for watch in watches if watch.overruns) or None
 
     def request(self, name: str | Request) -> tuple[bool, str]:
         """Queue a request for the next step.
@@ -114,9 +139,13 @@ class FlightSoftware:
 
         Returns:
             Above all, `command` for the thrusters and `status`. Both are None if the stamp was dropped.
+
+        Raises:
+            RdvError: An estimator or an allocator of your own has raised, or given no usable answer.
         """
         of_target, of_chaser = self.target_estimator, self.chaser_estimator
-        for measurement in measurements:
+        own_estimator, samples = self._own_estimator, list(measurements)
+        for measurement in samples:
             is_the_target_s = measurement.topic in of_target.topics
             if is_the_target_s:
                 of_target.measure(measurement)
@@ -125,6 +154,8 @@ class FlightSoftware:
         # Nothing can come between the parts here, so each trusts the form of what another has just made.
         target = of_target.step(stamp_ns)
         relative = of_chaser.step(target, trusted=True)
+        if own_estimator:
+            relative = own_estimator.step(relative, samples)
         if (controlled := self.controller.step(relative, trusted=True)) is None:
             return FlightStep(target, relative)
         demand, status = controlled
@@ -133,6 +164,8 @@ class FlightSoftware:
         command, allocation = allocated
         self.controller.allocated(allocation, trusted=True)
         of_chaser.commanded(command, trusted=True)
+        if own_estimator:
+            own_estimator.command = command
         return FlightStep(target, relative, demand, status, command, allocation)
 
     def events(self) -> list[Event]:

@@ -36,6 +36,8 @@ class Dynamics(Protocol):
     `advance` with the mass at `states`. Without that method the tank still empties, at constant mass.
 
     One that can fly reaction wheels has a method `set_wheels(spin)`, which is likewise given their `Spin`.
+
+    One that can fly a disturbance has a method `set_disturbance(wrench)`, called at the start of each period.
     """
 
     def resolve(self, pulses: Pulses) -> Pulses:
@@ -70,6 +72,12 @@ class RigidBodies(Dynamics):
         self._share_per_n_s = 1.0 / (tank.exhaust_speed_m_s * chaser.mass) if tank else 0.0
         self._axes, self._stored = chaser.wheel_axes, np.zeros((2, 6))
         """For each body, the momentum of its wheels in its axes, and how fast that changes."""
+        self._is_pushed, self._outside = np.r_[scenario.is_free[:3], 1, 1, 1], np.zeros((2, 6))
+        """For each body, a disturbance, in the units of `_runge_kutta`'s thrust."""
+
+    def set_disturbance(self, wrench: Array) -> None:
+        self._outside[CHASER] = wrench * self._is_pushed
+        self._outside[CHASER, :3] /= self._wet_kg
 
     def set_wheels(self, spin: Spin) -> None:
         self._stored[CHASER] = spin.in_body(self._axes)
@@ -88,6 +96,7 @@ class RigidBodies(Dynamics):
             self._mass_share,
             self._share_per_n_s,
             self._stored,
+            self._outside,
             *self._model,
         )
         return after
@@ -121,6 +130,7 @@ def _fly(
     mass_share: float,
     share_per_n_s: float,
     stored: Array,
+    outside: Array,
     inertias: Array,
     wholes: Array,
     inverses: Array,
@@ -134,7 +144,7 @@ def _fly(
             until_s = min(
                 span_s, now_s + longest_step_s(pace_rad_s(state[10:], stored[body], inverses[body]))
             )
-            thrust, loss_1_s = np.zeros(6), 0.0
+            thrust, loss_1_s = outside[body].copy(), 0.0
             for i in range(len(force_n) if body == CHASER else 0):
                 if on_time_s[i] > now_s:
                     until_s = min(until_s, on_time_s[i])

@@ -1,21 +1,26 @@
 """The simulated world, one control period at a time."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rdv_control.errors import RdvError
 from rdv_control.maths.compiled import Array
 from rdv_control.plant.bodies import CHASER, RATE, TARGET, hold_in_lvlh, initial_states
+from rdv_control.plant.commands import as_command, as_wrench
+from rdv_control.plant.disturbance import Disturbance
 from rdv_control.plant.dynamics import Dynamics, RigidBodies
 from rdv_control.plant.environment import surroundings
 from rdv_control.plant.faults import Faults
 from rdv_control.plant.geometry import PORT_PLAY_M, Ports, PortView
 from rdv_control.plant.latch import LatchedPair
 from rdv_control.plant.period import Leg, Period
+from rdv_control.plant.relative import true_state
 from rdv_control.plant.sensors import Sensors
 from rdv_control.plant.tank import Tank
 from rdv_control.plant.valves import Valves
 from rdv_control.plant.wheels import Wheels
 from rdv_control.scenario import Scenario
+from rdv_control.scenario.varying import ScenarioSource, as_scenario
 from rdv_control.signals import Journal, Level, Measurement, ThrusterCommand, Truth
 from rdv_control.signals.measurements import WHEELS
 from rdv_control.signals.states import NO_WHEELS
@@ -28,12 +33,20 @@ class Plant:
     """Two vehicles, their actuators, sensors and faults.
 
     Args:
-        scenario: The true one: from `load_scenario`, or from `disperse`.
+        scenario: The true one: a shipped one's name, a file, or one from `load_scenario` or `disperse`.
         seed: Of the noise.
         dynamics: What integrates the motion: "builtin", "basilisk" or a `Dynamics` of your own.
+        disturbance: A `Disturbance` that has been made already.
     """
 
-    def __init__(self, scenario: Scenario, seed: int = 0, dynamics: str | Dynamics = "builtin") -> None:
+    def __init__(
+        self,
+        scenario: ScenarioSource,
+        seed: int = 0,
+        dynamics: str | Dynamics = "builtin",
+        disturbance: Disturbance | None = None,
+    ) -> None:
+        scenario = as_scenario(scenario)
         self.stamp_ns = 0
         self.touched = False
         """Whether a contact has ended the run."""
@@ -48,6 +61,10 @@ class Plant:
         self._period_ns = scenario.controller.period_ns
         self._thruster_count = len(scenario.chaser.thrusters)
         self._dynamics = _choose_dynamics(dynamics, scenario) if isinstance(dynamics, str) else dynamics
+        self._disturbance, self._disturb = disturbance, getattr(self._dynamics, "set_disturbance", None)
+        if disturbance is not None and not self._disturb:
+            raise RdvError("this plant cannot fly a disturbance; use the builtin plant")
+        self._layout = self._thruster_count, len(scenario.chaser.wheel_names), scenario.controller.period_s
         self._held = scenario.in_orbit and scenario.target.motion == "lvlh"
         self._hold = scenario.target.attitude.quaternion, surroundings(scenario)[TARGET]
         self._faults = Faults(scenario.faults, self.journal)
@@ -122,13 +139,19 @@ class Plant:
             samples.append(Measurement(WHEELS, self.stamp_ns, rate_rad_s=speeds_rad_s))
         return samples
 
-    def step(self, command: ThrusterCommand | None) -> Truth:
+    def step(self, command: ThrusterCommand | ArrayLike | None) -> Truth:
         """Fly one control period, or up to contact. Returns the row of its start, with the thrust given.
 
-        A `command` that is None or malformed shuts the thrusters, and lets the wheels coast.
+        The `command` is a `ThrusterCommand` of arrays or lists, or a list of each thruster's force (N) for
+        the whole period. None, or malformed arrays, shut the thrusters and let the wheels coast. A list that
+        does not fit the vehicle raises RdvError.
         """
         if self.ended:
             return self.truth()
+        command = None if command is None else as_command(command, *self._layout)
+        if self._disturbance is not None and self._disturb and not self._rest:
+            state = true_state(self.target, self.chaser, self._scenario.in_orbit)
+            self._disturb(as_wrench(self._disturbance.wrench(self.stamp_ns / 1e9, state)))
         start_ns, start, was_latched = self.stamp_ns, self._states, self.latched
         legs, whole_ns = self._rest or (self._valves.fire(start_ns, command), self._period_ns)
         wheels, stored_n_m_s = self._wheels, self.wheel_momentum_n_m_s

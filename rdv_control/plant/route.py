@@ -1,9 +1,10 @@
-"""Judges the way to the port: the keep-in box, obstacles, hold points and passive safety."""
+"""Judges the way to the port: the keep-in box, obstacles, speed by range, hold points and passive safety."""
 
 import math
 
 from rdv_control.plant.drift_watch import DriftWatch
 from rdv_control.plant.geometry import PortView, lvlh_position_m
+from rdv_control.plant.relative import range_and_speed
 from rdv_control.scenario import Mission
 from rdv_control.scenario.rules import hold_tolerance_m
 from rdv_control.scenario.zones import Zones
@@ -32,6 +33,12 @@ class RouteReferee:
             self._follow_holds(row.stamp_ns, position_m, view)
             if breach := self._zones.breach(position_m):
                 return breach
+        if limit := self._rules.speed_by_range:
+            range_m, speed_m_s = range_and_speed(row.target, row.chaser, self._in_orbit, self._planar)
+            if speed_m_s > (limit_m_s := limit.limit_m_s(range_m)):
+                return (
+                    f"too fast for a range of {range_m:.4g} m: {speed_m_s:.3g} m/s, limit {limit_m_s:.3g} m/s"
+                )
         return self._drift.broken_rule(row) if self._drift else None
 
     def follow_holds(self, row: Truth, view: PortView) -> None:

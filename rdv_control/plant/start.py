@@ -9,6 +9,7 @@ from rdv_control.plant.bodies import CHASER, TARGET, initial_states
 from rdv_control.plant.gaps import Gaps, needed_clearance_m
 from rdv_control.plant.geometry import Ports
 from rdv_control.plant.instruments import camera_ports, target_port_in_chaser_port
+from rdv_control.plant.relative import range_and_speed
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.rules import corridor_radius_m
 from rdv_control.scenario.zones import Zones
@@ -40,6 +41,10 @@ def start_room(scenario: Scenario) -> dict[str, float]:
             room["in front of the port"] = view.gap_m / radius_m
             room["in the corridor"] = 1 - view.lateral_m / corridor_radius_m(scenario.approach, view.gap_m)
             room["under the speed limit"] = 1 - view.speed_m_s / scenario.approach.max_speed
+        if limit := scenario.approach.speed_by_range:
+            target, chaser = initial_states(scenario)
+            range_m, speed_m_s = range_and_speed(target, chaser, scenario.in_orbit, scenario.planar)
+            room["slow enough for its range"] = 1 - speed_m_s / limit.limit_m_s(range_m)
         if zones := Zones(scenario):
             room["clear of walls and obstacles"] = zones.room_m(scenario.initial.position) / radius_m
         if scenario.approach.clearance and view.range_m:

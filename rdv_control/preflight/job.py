@@ -57,6 +57,11 @@ def time(scenario: Scenario, authority: Authority) -> Finding:
         return inside_s + (last - first) / push_m_s2
 
     least_s = max(travel_s(0.0), waiting_s + travel_s(free_m))
+    if limit := rules.speed_by_range:  # At that limit all the way, the range falls exponentially.
+        docked_m = float(np.linalg.norm(corridor.port_m)) + corridor.lever_m + corridor.tip_m
+        least_s = max(
+            least_s, math.log(limit.limit_m_s(distance_m) / limit.limit_m_s(docked_m)) / limit.slope
+        )
     text = f"no docking can take under {least_s:.0f} s, and the duration is {scenario.duration:g} s"
     if waiting_s:
         text = f"with {waiting_s:g} s at hold points, {text}"

@@ -13,6 +13,7 @@ from rdv_control.rules.keep_out import KeepOut
 from rdv_control.rules.obstacles import Obstacles
 from rdv_control.rules.passive_safety import PassiveSafety
 from rdv_control.rules.plume import PlumeRule
+from rdv_control.rules.range_speed import RangeSpeedLimit
 from rdv_control.rules.speed import SpeedLimit
 from rdv_control.rules.spin import SpinLimit
 from rdv_control.rules.standoff import Standoff
@@ -22,6 +23,7 @@ from rdv_control.scenario import Mission
 RULES: list[type[Rule]] = [
     KeepOut,
     SpeedLimit,
+    RangeSpeedLimit,
     SpinLimit,
     KeepInBox,
     Obstacles,

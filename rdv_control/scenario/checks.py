@@ -162,6 +162,14 @@ def _closing_speed(scenario: Scenario) -> Problems:
         yield Problem(path, f"all of it is above max_speed, {limit:g} m/s; lower it, or raise max_speed")
 
 
+def _speed_by_range(scenario: Scenario) -> Problems:
+    """Holds and aborts take their pace from max_speed alone, so the other limit must leave them that."""
+    approach = scenario.approach
+    if approach and (limit := approach.speed_by_range) and limit.speed < approach.max_speed:
+        message = f"{limit.speed:g} m/s is below max_speed, {approach.max_speed:g} m/s; lower max_speed to it"
+        yield Problem(("approach", "speed_by_range", "speed"), message)
+
+
 def _navigation(scenario: Scenario) -> Problems:
     sensors = scenario.sensors
     if sensors and not (sensors.motion_capture or (sensors.gnss and sensors.star_tracker)):
@@ -257,6 +265,7 @@ _SECTIONS_READ: dict[Callable[[Scenario], Problems], set[str]] = {
     _poles: {"controller", "planar"},
     _ports_for_approach: {"approach", "target", "chaser", "planar"},
     _closing_speed: {"approach"},
+    _speed_by_range: {"approach"},
     _navigation: {"sensors"},
     _sun: {"sensors", "orbit"},
     _silent_target: {"target", "sensors"},

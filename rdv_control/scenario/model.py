@@ -29,7 +29,7 @@ from rdv_control.scenario.meshes import Mesh
 from rdv_control.scenario.orbit import Orbit
 from rdv_control.scenario.perturbations import Drag, Perturbations
 from rdv_control.scenario.problems import show
-from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety, Plume
+from rdv_control.scenario.route import HoldPoint, KeepIn, Obstacle, PassiveSafety, Plume, SpeedByRange
 from rdv_control.scenario.sensors import (
     DockingCamera,
     Gnss,
@@ -132,6 +132,8 @@ class Approach(Record):
     """Of the cone in front of the target's port, deg."""
     max_speed: Positive = 0.2
     """Relative to the target's port, m/s."""
+    speed_by_range: SpeedByRange | None = None
+    """A second speed limit, which holds at any range; none if left out."""
     contact: Contact = Field(default_factory=lambda: _NO_CONTACT)
     """The limits at first touch."""
     hold_points: Annotated[tuple[HoldPoint, ...], list_of("hold points", 0, MAX_HOLD_POINTS)] = ()
@@ -156,10 +158,11 @@ class Approach(Record):
     def _scale_to_the_sphere(self) -> "Approach":
         if not self.has_corridor:
             radius_m = self.keep_out_radius
+            top_m_s = self.speed_by_range.speed if self.speed_by_range else math.inf
             speed_m_s = (
                 self.max_speed
                 if "max_speed" in self.model_fields_set
-                else min(max(radius_m / 100, 0.08), 0.5)
+                else min(max(radius_m / 100, 0.08), 0.5, top_m_s)
             )
             scales = {"closing_speed": (speed_m_s / 10, speed_m_s / 4), "lateral_speed": speed_m_s / 10}
             contact = _NO_CONTACT.model_copy(update=scales | {"lateral_offset": max(radius_m / 500, 0.02)})

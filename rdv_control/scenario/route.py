@@ -37,6 +37,20 @@ class PassiveSafety(Record):
     """It applies while the centres of mass are further apart than this, m."""
 
 
+class SpeedByRange(Record):
+    """A limit on the speed of the chaser's centre of mass in LVLH, which falls as it nears the target's."""
+
+    speed: Positive
+    """The limit at radius and nearer, m/s."""
+    radius: NonNegative = 0.0
+    """Between the centres of mass, m."""
+    slope: Positive
+    """By how much the limit rises for each metre beyond radius, 1/s."""
+
+    def limit_m_s(self, range_m: float) -> float:
+        return self.speed + self.slope * max(range_m - self.radius, 0.0)
+
+
 class KeepIn(Record):
     """A box in LVLH that the chaser's centre of mass never leaves."""
 

@@ -112,6 +112,7 @@ class ThrusterCommand(NamedTuple):
     """Each thruster gives its force from the stamp on, for its on-time, and then shuts."""
 
     stamp_ns: int
+    """When it was made. `Plant.step` flies a command at once, whatever its stamp."""
     force_n: Array
     """An on/off valve's is zero or its full force, negative when a two-way one pulls."""
     on_time_s: Array

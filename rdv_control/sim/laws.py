@@ -1,4 +1,4 @@
-"""The laws that a run is flown with."""
+"""The laws and the hooks that a run is flown with."""
 
 from typing import NamedTuple
 
@@ -14,15 +14,29 @@ class Laws(NamedTuple):
 
     control: Plugin | None = None
     guidance: Plugin | None = None
+    estimator: Plugin | None = None
+    allocator: Plugin | None = None
+    disturbance: Plugin | None = None
+    """The plant's alone."""
 
     @classmethod
     def of(cls, law: object = None, guidance: object = None, mission: Mission | None = None) -> "Laws":
         """With a `mission`, its guidance law is the default. Never give one that came out of a bag."""
         return cls(Plugin.of(law), Plugin.of_guidance(guidance, mission))
 
+    def with_hooks(self, **hooks: object) -> "Laws":
+        """Each by the name of its field, and as `simulate` takes it."""
+        return self._replace(**{noun: Plugin.of_hook(source, noun) for noun, source in hooks.items()})
+
     def software(self, mission: Mission) -> FlightSoftware:
         """With just these laws, whatever the mission names."""
-        return FlightSoftware(mission, self.control, self.guidance or DEFAULT_GUIDANCE)
+        return FlightSoftware(
+            mission,
+            self.control,
+            self.guidance or DEFAULT_GUIDANCE,
+            estimator=self.estimator,
+            allocator=self.allocator,
+        )
 
     def check(self, mission: Mission) -> None:
         """Raises RdvError unless each can be found and made."""

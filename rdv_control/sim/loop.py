@@ -56,6 +56,8 @@ class ClosedLoop:
     def compute(self, stamp_ns: int, samples: list[Measurement]) -> FlightStep:
         output = self.software.step(stamp_ns, samples)
         self.run.observe(output.relative, output.status)
+        if self.run.tracking and (asked := self.software.controller.asked):
+            self.run.tracking.add(stamp_ns, *asked)
         if events := self.software.events():
             self.run.note(events)
             # Too near the port for an abort, no status shows it.
@@ -79,6 +81,7 @@ def close_loop(run: Run, progress: Progress | None = None, software: FlightSoftw
     for stamp_ns in run.latched_stamps_ns() if run.outcome == "docked" else ():
         loop.software.request(Request.LATCH)
         loop.compute(stamp_ns, run.plant.sense())
+    run.slow_law = loop.software.slow_law
 
 
 def warm_up(scenario: Scenario) -> None:

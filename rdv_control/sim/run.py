@@ -3,13 +3,23 @@
 import math
 from collections.abc import Iterator
 
+from rdv_control.flight.plugins.hook import Hook
+from rdv_control.maths.compiled import Array
 from rdv_control.plant import Plant
 from rdv_control.plant.dispersions import Dispersal
 from rdv_control.plant.dynamics import Dynamics
 from rdv_control.scenario import Scenario
 from rdv_control.signals import Mode, ThrusterCommand
+from rdv_control.signals.chaser_state import ChaserState
 from rdv_control.sim.laws import BUILT_IN, Laws
 from rdv_control.sim.trial import Trial
+
+
+class _Disturbance(Hook):
+    """A user's, whose faults are reported under its name."""
+
+    def wrench(self, time_s: float, state: ChaserState) -> Array:
+        return self.numbers(self.call(time_s, time_s, state), 6)
 
 
 class Run(Trial):
@@ -27,7 +37,8 @@ class Run(Trial):
         dispersal = Dispersal(scenario, seed) if dispersed else None
         true, self.drawn = (dispersal.true, dispersal.drawn) if dispersal else (None, {})
         super().__init__(scenario, seed, str(dynamics), true, has_operator, laws)
-        self.plant = Plant(self.record.true_scenario, seed, dynamics=dynamics)
+        disturbance = _Disturbance(laws.disturbance, scenario.mission) if laws.disturbance else None
+        self.plant = Plant(self.record.true_scenario, seed, dynamics, disturbance)
 
     def advance(self, command: ThrusterCommand | None) -> None:
         """Fly one control period. None shuts the thrusters."""

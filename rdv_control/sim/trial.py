@@ -13,6 +13,7 @@ from rdv_control.analysis.motion import overshoot
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.limits import limit_text
 from rdv_control.analysis.summary import NO_JOB, SUCCESSES, ContactResult, StepResult, Summary
+from rdv_control.analysis.tracking import TrackingLog
 from rdv_control.analysis.trials import Row, rows_of
 from rdv_control.plant import Referee
 from rdv_control.scenario import Scenario
@@ -49,6 +50,9 @@ class Trial:
         self.status: ControllerStatus | None = None
         self.relative: RelativeState | None = None
         self.law_fault: str | None = None
+        self.slow_law: str | None = None
+        self.tracking: TrackingLog | None = None
+        """Set it to have the reference and the law's wrench kept."""
         self.deadline = Deadline(scenario, has_operator)
         self._has_operator, self._jobs = has_operator, Jobs(scenario, self.referee)
         self._standing: tuple[str, str] | None = None
@@ -136,6 +140,8 @@ class Trial:
             ContactResult(time=stamp_ns / 1e9 - truth.start_s, figures=figures)
             for stamp_ns, figures in self.referee.contacts
         ]
+        hooks = self.laws.estimator, self.laws.allocator, self.laws.disturbance
+        estimator, allocator, disturbance = (hook.name if hook else None for hook in hooks)
         self.record.summary = Summary(
             outcome=self.outcome,
             reason=self.reason,
@@ -153,7 +159,11 @@ class Trial:
             version=self.record.version,
             law=self.laws.names[0],
             guidance=self.laws.names[1],
+            estimator=estimator,
+            allocator=allocator,
+            disturbance=disturbance,
             law_fault=self.law_fault,
+            slow_law=self.slow_law,
             false_accusations=self._accusations.false_ones(self.record) if self._plant_name else None,
             steps=steps or None,
             contacts=contacts if steps or len(contacts) > 1 else None,
@@ -191,6 +201,8 @@ def describe(record: Record) -> list[str]:
         lines.append(f"  {'closest drift':15} {summary.closest_drift:.4g} m, had all thrust been lost")
     if summary.law_fault and summary.law_fault not in summary.reason:
         lines.append(f"  {summary.law_fault}")
+    if summary.slow_law:
+        lines.append(f"  too slow: {summary.slow_law}")
     lines += map(_step_line, summary.steps or ())
     if len(summary.trials or ()) > 1:
         lines += trial_lines(rows_of(record, ""))

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 from rdv_control.analysis.clearance import Closeness
 from rdv_control.analysis.drift import Drifts
+from rdv_control.analysis.motion import judged_blocks, norm
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.clearance import shape_rows
 from rdv_control.analysis.report.page import Html, badge, limit_badge, number, table
 from rdv_control.analysis.route import Stay, route_margins
 from rdv_control.scenario.model import Approach
-from rdv_control.scenario.route import HoldPoint
+from rdv_control.scenario.route import HoldPoint, SpeedByRange
 
 
 def margins_table(
@@ -40,6 +41,8 @@ def margins_table(
     for index, (obstacle, clear_m) in enumerate(zip(approach.obstacles, margins.obstacles_m, strict=True), 1):
         value = f"{number(clear_m + obstacle.radius, 'm')} from its centre"
         rows.append(_at_least(record, f"Obstacle {index}", value, obstacle.radius, clear_m))
+    if approach.speed_by_range:
+        rows += _speed_rows(record, approach.speed_by_range)
     rows += shape_rows(record, near)
     dockings = {"": margins.stays}
     if approach.hold_points and touches_s and (len(touches_s) > 1 or record.latch_edges_s):
@@ -49,6 +52,24 @@ def margins_table(
         for index, (point, stay) in enumerate(zip(approach.hold_points, stays, strict=True), 1):
             rows.append([f"Hold point {index}{docking}", *_hold_cells(record, point, stay)])
     return table(["Route", "Value", "Limit", "Margin", ""], rows) if rows else None
+
+
+def _speed_rows(record: Record, limit: SpeedByRange) -> list[list[str]]:
+    """Of the instant with the least margin."""
+    instants = (
+        (limit.limit_m_s(range_m) - speed_m_s, speed_m_s, range_m)
+        for motion in judged_blocks(record)
+        for range_m, speed_m_s in zip(
+            norm(motion.position_m).tolist(), norm(motion.velocity_m_s).tolist(), strict=True
+        )
+    )
+    if (worst := min(instants, default=None)) is None:
+        return []
+    margin_m_s, speed_m_s, range_m = worst
+    value = f"{number(speed_m_s, 'm/s')} at {number(range_m, 'm')}"
+    most = f"at most {number(limit.limit_m_s(range_m), 'm/s')} there"
+    verdict = limit_badge(margin_m_s >= 0, record.doubt, abs(margin_m_s) < record.allowance("speed"))
+    return [["Speed by range", value, most, number(margin_m_s, "m/s"), verdict]]
 
 
 def _verdict(record: Record, margin: float) -> Html:

@@ -33,6 +33,14 @@ def crashes(ranking: Ranking) -> list[str]:
     ]
 
 
+def overruns(ranking: Ranking) -> list[str]:
+    return [
+        f"{law.name} was too slow in {law.slow_runs} of {law.runs}: {law.first_slow}"
+        for law in ranking.laws
+        if law.slow_runs
+    ]
+
+
 def verdict(ranking: Ranking) -> str:
     level = [law for law in ranking.laws if law.name in ranking.leaders]
     if ranking.runs_left:
@@ -67,6 +75,7 @@ def write_ranking_report(ranking: Ranking, campaigns: Sequence[Campaign], path: 
             page.banner(f"Comparison · {name}", best, "plain", verdict(ranking), facts),
             section("Figures", table(heading, cells), caption(NOTE)),
             section("Crashes", *errors),
+            section("Slow laws", *(tag("p", text) for text in overruns(ranking))),
             _spread(ranking, campaigns),
             section("Each law's own report", tag("ul", *links)),
             Check(first.scenario).section(),

@@ -96,7 +96,8 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, c
             facts["Seed"] = f"{summary.seed}, dispersed" if summary.dispersed else str(summary.seed)
         if summary.plant:
             facts["Plant"] = summary.plant
-        facts |= {key: name for key, name in (("Law", summary.law), ("Guidance", summary.guidance)) if name}
+        own = ("law", "guidance", "estimator", "allocator", "disturbance", "slow_law")
+        facts |= {key.replace("_", " ").capitalize(): text for key in own if (text := getattr(summary, key))}
         if summary.false_accusations:
             facts["False accusations"] = str(len(summary.false_accusations))
     facts |= check.facts

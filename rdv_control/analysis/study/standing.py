@@ -27,6 +27,9 @@ class Standing(BaseModel):
     crashes: int = 0
     """Runs in which a law raised or gave no usable answer, or the run itself raised."""
     first_crash: str | None = None
+    slow_runs: int = 0
+    """Runs in which a law took longer than the control period. They count as any other."""
+    first_slow: str | None = None
     impulse: float | None
     impulse_change: tuple[float, float] | None
     """From the first row's, as a share, over the seeds that both passed: the mean and its 95 % margin."""
@@ -48,6 +51,7 @@ def standing_of(scenario: Scenario, results: Sequence[RunResult], baseline: Sequ
     good, limits = [result for result in results if result.succeeded], limits_of(scenario)
     contacts = [contact for result in good for contact in result.every_contact]
     crashes = [f"with seed {r.seed}, {r.crash}" for r in results if r.crash]
+    slow = [f"with seed {r.seed}, {r.slow_law}" for r in results if r.slow_law]
     outcomes = Counter(result.outcome for result in results if not result.crash)
     impulses, changes = [r.impulse for r in good if r.impulse is not None], paired_changes(results, baseline)
     return Standing(
@@ -58,6 +62,8 @@ def standing_of(scenario: Scenario, results: Sequence[RunResult], baseline: Sequ
         aborts=outcomes["aborted"],
         crashes=len(crashes),
         first_crash=next(iter(crashes), None),
+        slow_runs=len(slow),
+        first_slow=next(iter(slow), None),
         impulse=over(median, impulses),
         impulse_change=mean_and_margin(changes),
         paired_runs=len(changes),

@@ -2,12 +2,14 @@
 
 import reprlib
 from contextlib import suppress
+from time import perf_counter
 
 import numpy as np
 
 from rdv_control.errors import RdvError
 from rdv_control.flight.plugins.loading import describe
 from rdv_control.flight.plugins.plugin import Plugin
+from rdv_control.flight.plugins.stopwatch import Stopwatch
 from rdv_control.maths.compiled import Array
 from rdv_control.scenario import Mission
 
@@ -21,6 +23,7 @@ class Guarded:
         self._plugin, self._mission, self._shape = plugin, mission, shape
         self.law, self._is_used = plugin.make(mission), False
         self.fault = ""
+        self.stopwatch = Stopwatch(plugin.title, mission.controller.period_s)
 
     def restart(self) -> None:
         if self._is_used:
@@ -34,25 +37,30 @@ class Guarded:
         """Its answer, or None if it has failed."""
         if self.fault:
             return None
-        self._is_used = True
+        self._is_used, started_s = True, perf_counter()
         try:
             answer = getattr(self.law, self._plugin.method)(argument)
         except (Exception, SystemExit) as error:
             return self._fail(f"raised {describe(error)}")
-        values = None
-        with suppress(Exception):
-            values = None if np.iscomplexobj(answer) else np.array(answer, float)
-        if values is None or values.shape != self._shape:
-            return self._fail(f"did not return {_count(self._shape)}, but {_described(answer, values)}")
-        if not np.abs(values).max() < _LARGEST:
-            return self._fail(
-                "returned NaN" if np.isnan(values).any() else "returned an infinite or huge value"
-            )
-        return values
+        self.stopwatch.add(perf_counter() - started_s)
+        values = checked(answer, self._shape)
+        return self._fail(values) if isinstance(values, str) else values
 
     def _fail(self, how: str) -> Array | None:
-        self.fault = f"the law {self._plugin.name} {how}"
+        self.fault = f"{self._plugin.title} {how}"
         return None
+
+
+def checked(answer: object, shape: tuple[int, ...]) -> Array | str:
+    """A copy of the answer as an array, or else what is wrong with it."""
+    values = None
+    with suppress(Exception):
+        values = None if np.iscomplexobj(answer) else np.array(answer, float)
+    if values is None or values.shape != shape:
+        return f"did not return {_count(shape)}, but {_described(answer, values)}"
+    if not np.abs(values).max() < _LARGEST:
+        return "returned NaN" if np.isnan(values).any() else "returned an infinite or huge value"
+    return values
 
 
 def _count(shape: tuple[int, ...]) -> str:

@@ -24,10 +24,10 @@ SHIPPED_LAWS = {
 _OWN_FRAMES = (str(Path(__file__).parent), str(Path(os.__file__).with_name("importlib")), "<frozen")
 
 
-def load(text: str) -> Any:
+def load(text: str, noun: str = "law") -> Any:
     """Raises RdvError."""
     name, *pairs = (part.strip() for part in text.split(","))
-    found = _find(name)
+    found = _find(name, noun)
     return partial(found, **dict(map(_parameter, pairs))) if pairs and callable(found) else found
 
 
@@ -35,7 +35,11 @@ def law_names() -> list[str]:
     return [*SHIPPED_LAWS, *sorted(metadata.entry_points(group=ENTRY_POINTS).names - SHIPPED_LAWS.keys())]
 
 
-def _find(name: str) -> Any:
+def _find(name: str, noun: str) -> Any:
+    if noun != "law" and ":" not in name:
+        raise RdvError(
+            f"there is no {noun} {name!r}: give a class, or name one as module:Class or file.py:Class"
+        )
     path = SHIPPED_LAWS.get(name.lower(), name)
     if ":" not in path:
         points = [p for p in metadata.entry_points(group=ENTRY_POINTS) if p.name.lower() == name.lower()]
@@ -48,11 +52,13 @@ def _find(name: str) -> Any:
     try:
         loaded = _run_file(Path(module)) if module.endswith(".py") else _import(module)
     except (Exception, SystemExit) as error:
-        raise RdvError(f"the law {name} cannot be loaded: {describe(error)}") from error
+        raise RdvError(f"the {noun} {name} cannot be loaded: {describe(error)}") from error
     try:
         return reduce(getattr, attribute.split("."), loaded)
     except AttributeError:
-        raise RdvError(f"the law {name} cannot be loaded: {module} has no attribute {attribute!r}") from None
+        raise RdvError(
+            f"the {noun} {name} cannot be loaded: {module} has no attribute {attribute!r}"
+        ) from None
 
 
 def _import(module: str) -> ModuleType:

@@ -12,14 +12,18 @@ from rdv_control.flight.plugins.fingerprint import digest, is_importable, of_imp
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE, DEFAULT_LAW, SHIPPED_LAWS, describe, load
 from rdv_control.scenario import Mission
 
+_HOOK_METHODS = {"estimator": "estimate", "allocator": "allocate", "disturbance": "wrench"}
+
 
 @dataclass(frozen=True)
 class Plugin:
-    """A control law or a guidance law, as it was asked for. Its code is loaded once."""
+    """A control law, a guidance law or a hook, as it was asked for. Its code is loaded once."""
 
     source: Any
     """Text as `--law` takes it; a class, or any function that makes a law; or a law to copy."""
     method: str = "wrench"
+    noun: str = "law"
+    """What a message calls it."""
 
     @classmethod
     def of(cls, source: Any, method: str = "wrench") -> "Plugin | None":
@@ -36,9 +40,16 @@ class Plugin:
         is_built_in = isinstance(source, str) and source.lower() == DEFAULT_GUIDANCE
         return None if is_built_in else cls.of(source, "path")
 
+    @classmethod
+    def of_hook(cls, source: Any, noun: str) -> "Plugin | None":
+        """An estimator, an allocator or a disturbance."""
+        return (
+            source if source is None or isinstance(source, Plugin) else cls(source, _HOOK_METHODS[noun], noun)
+        )
+
     def __getstate__(self) -> dict[str, Any]:
         """Another process loads the code for itself, so that its fingerprint shows what it has."""
-        return {"source": self.source, "method": self.method, "_values": self._values}
+        return {"source": self.source, "method": self.method, "noun": self.noun, "_values": self._values}
 
     @property
     def name(self) -> str:
@@ -48,6 +59,10 @@ class Plugin:
         name = next((short for short, path in SHIPPED_LAWS.items() if path == name), name)
         plain = {k: v for k, v in self._arguments().items() if isinstance(v, int | float | str)}
         return ",".join([name, *(f"{key}={value!r}" for key, value in plain.items())])
+
+    @property
+    def title(self) -> str:
+        return f"the {self.noun} {self.name}"
 
     def _arguments(self) -> dict[str, Any]:
         """Those that can be told: a partial's keywords, or an instance's attributes of the same names."""
@@ -68,7 +83,7 @@ class Plugin:
 
     @cached_property
     def _maker(self) -> Any:
-        return load(self.source) if isinstance(self.source, str) else self.source
+        return load(self.source, self.noun) if isinstance(self.source, str) else self.source
 
     @property
     def _kind(self) -> Any:
@@ -87,11 +102,12 @@ class Plugin:
             else:
                 made = maker(mission) if _needs_argument(maker) else maker()
         except (Exception, SystemExit) as error:
-            hint = f". A function must return the law, which has the method {self.method}"
+            hint = f". A function must return the {self.noun}, which has the method {self.method}"
             cause = describe(error) + (hint if inspect.isfunction(self._kind) else "")
-            raise RdvError(f"the law {self.name} cannot be made: {cause}") from error
+            raise RdvError(f"{self.title} cannot be made: {cause}") from error
         if not callable(getattr(made, self.method, None)):
-            raise RdvError(f"{self.name} is not a law: it has no method {self.method}")
+            article = "an" if self.noun[0] in "aeiou" else "a"
+            raise RdvError(f"{self.name} is not {article} {self.noun}: it has no method {self.method}")
         return made
 
     def _check_keywords(self, maker: "partial[Any]") -> None:
@@ -99,7 +115,7 @@ class Plugin:
         unknown = [key for key in maker.keywords if key not in known]
         if unknown and all(one.kind != one.VAR_KEYWORD for one in known.values()):
             offered = ", ".join(name for name in known if name != "mission") or "none"
-            raise RdvError(f"the law {self.name} has no parameter {unknown[0]!r}; it takes {offered}")
+            raise RdvError(f"{self.title} has no parameter {unknown[0]!r}; it takes {offered}")
 
 
 def _parameters(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:

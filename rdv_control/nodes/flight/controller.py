@@ -45,7 +45,7 @@ class ControllerNode(FlightNode):
             "tf_prefix",
         )
         laws = Laws.of(self.settings["law"], self.settings["guidance"], self.mission)
-        self._controller = Controller(self.mission, *laws)
+        self._controller = Controller(self.mission, laws.control, laws.guidance)
         for topic, name in zip(("law", "guidance"), laws.names, strict=True):
             if name:
                 self.create_publisher(String, topic, KEPT).publish(String(data=name))
@@ -57,6 +57,7 @@ class ControllerNode(FlightNode):
         self._is_armed: bool | None = None
         self._requests: deque[str] = deque(maxlen=REMEMBERED)
         self._new_poles = np.empty(0, complex)
+        self._in_time = list(self._controller.stopwatches)
         if self.settings["poles"]:
             self._set_poles(self.settings["poles"])
         else:
@@ -101,6 +102,9 @@ class ControllerNode(FlightNode):
         if result is None:
             return None
         demand, status = result
+        for watch in [watch for watch in self._in_time if watch.overruns]:
+            self._in_time.remove(watch)
+            self.journal.note(status.stamp_ns, Level.WARN, watch.complaint)
         self._checkpoint.save(status.stamp_ns)
         self.status, self._reason = status, status.reason
         for server in self._servers:
@@ -125,6 +129,8 @@ class ControllerNode(FlightNode):
     def health(self) -> tuple[Level, str, dict[str, object]]:
         level, text, values = super().health()
         alarms = {ALARM_KEY + alarm.name: cause for alarm, cause in self._controller.alarms.items()}
+        if late := [watch.complaint for watch in self._controller.stopwatches if watch.overruns]:
+            values["slow law"] = "; ".join(late)
         return level, text, {"mode": self._controller.mode.label, "reason": self._reason, **alarms, **values}
 
     def run(self) -> int:
