@@ -75,8 +75,8 @@ class Scorecard(BaseModel):
                 notes.append(
                     f"On {row.task}, a law overran the control period in {row.slow_runs} of {row.runs}."
                 )
-        title = f"{self.suite} v{self.suite_version}: {self.law} with {self.guidance}, on rdv_control {self.version}"
-        return [title, *aligned(table), *notes]
+        title = f"{self.suite} v{self.suite_version}: {self.law} with {self.guidance}"
+        return [title, f"Software version: {self.version}", *aligned(table), *notes]
 
 
 def check_scorecard_folder(folder: Path) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 from rdv_control.analysis.claiming import is_staged
 from rdv_control.analysis.scorecard import Score, Scorecard, check_scorecard_folder
-from rdv_control.analysis.study.confidence import Requirement
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.flying import Flying, Stopped, never
 from rdv_control.api.results import Place, Stored
@@ -16,8 +15,6 @@ from rdv_control.errors import RdvError
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE, DEFAULT_LAW
 from rdv_control.sim.laws import Laws
 from rdv_control.sim.suite import SUITE, Task
-
-_CONFIDENCE = 0.95
 
 
 class Benchmark(Stored):
@@ -82,7 +79,7 @@ class Attempt:
         force: bool,
     ) -> None:
         self._laws, self._tasks, self._folder = laws, _chosen(names), folder
-        self.flying = Flying(1, 0, jobs, scheduler, force, False, Requirement(None, _CONFIDENCE)).checked()
+        self.flying = Flying(1, 0, jobs, scheduler, force, False).checked()
         scenarios = [task.scenario() for task in self._tasks]
         for scenario in scenarios:
             laws.check(scenario.mission)
@@ -103,7 +100,7 @@ class Attempt:
             guidance=guidance or DEFAULT_GUIDANCE,
             version=", ".join(sorted({each for campaign in self.campaigns for each in campaign.versions}))
             or self._laws.version,
-            confidence=_CONFIDENCE,
+            confidence=self.flying.requirement.confidence,
             tasks=[Score.of(task.name, task.digest(), campaign) for task, campaign in flown],
             tasks_left_out=[task.name for task in SUITE.tasks if task not in self._tasks],
         )

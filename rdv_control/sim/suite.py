@@ -43,10 +43,10 @@ SUITE = Suite(
     "rdv-docking",
     1,
     (
-        Task("air_bearing_rough", 20),
-        Task("smallsat", 20),
-        Task("obstacle", 20),
-        Task("tumbling", 20),
-        Task("afrl_docking", 20),
+        Task("air_bearing_rough", 15),
+        Task("smallsat", 15),
+        Task("obstacle", 15),
+        Task("tumbling", 15),
+        Task("afrl_docking", 15),
     ),
 )

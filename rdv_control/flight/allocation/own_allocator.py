@@ -56,18 +56,18 @@ class OwnAllocator:
         """Of each valve as the last period ended: its force, and how much longer it must stay open."""
 
     def step(
-        self, demand: WrenchDemand, status: ControllerStatus, trusted: bool = True
+        self, demand: WrenchDemand, status: ControllerStatus | None = None, trusted: bool = True
     ) -> tuple[ThrusterCommand, Allocation]:
-        """Raises RdvError."""
+        """Without a status, nothing fires. Raises RdvError."""
         outputs, shortfall = np.zeros(self._matrix.shape[1]), np.zeros(6)
-        if not (status.free_drift or status.mode in (Mode.IDLE, Mode.DOCKED)):
+        if status and not (status.free_drift or status.mode in (Mode.IDLE, Mode.DOCKED)):
             bounds, time_s = self._allowed(status), demand.stamp_ns / 1e9
             answer = self.hook.call(time_s, demand.wrench.copy(), self._matrix.copy(), *bounds.copy())
             outputs = np.clip(self.hook.numbers(answer, len(outputs), "the actuators"), *bounds)
             shortfall = demand.wrench - self._matrix @ outputs
             shortfall[np.abs(shortfall) <= _ROUNDING * np.abs(demand.wrench).max()] = 0.0
         force_n, on_time_s = self._pulses(outputs[: self._count])
-        is_latched = status.mode == Mode.DOCKED
+        is_latched = status is not None and status.mode == Mode.DOCKED
         command = ThrusterCommand(demand.stamp_ns, force_n, on_time_s, is_latched, outputs[self._count :])
         return command, Allocation(demand.stamp_ns, shortfall, np.zeros(6))
 
@@ -99,7 +99,7 @@ class OwnAllocator:
         fires = is_bound | (flow_s > np.minimum(least_s, self._period_s) / 2)
         on_time_s = fires * np.minimum(np.maximum(flow_s + opens * self._dead_s, least_s), self._period_s)
         self._open_n = force_n * (self._is_valve & (on_time_s >= self._period_s - _TICK_S))
-        self._bound_s = fires * np.maximum(least_s - self._period_s, 0.0)
+        self._bound_s = np.where(fires, np.maximum(least_s - self._period_s, 0.0), 0.0)
         return (
             np.where(self._is_valve, force_n * fires, mean_n),
             np.where(self._is_valve, on_time_s, self._period_s * (mean_n != 0)),

@@ -3,6 +3,7 @@
 import reprlib
 from contextlib import suppress
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Guarded:
         return None
 
 
-def checked(answer: object, shape: tuple[int, ...]) -> Array | str:
+def checked(answer: Any, shape: tuple[int, ...]) -> Array | str:
     """A copy of the answer as an array, or else what is wrong with it."""
     values = None
     with suppress(Exception):
