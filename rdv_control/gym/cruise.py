@@ -79,7 +79,7 @@ def _fly(
     around: Array,
     effects: Array,
 ) -> None:
-    given_n, no_wheels = np.empty(forces_n.shape[1]), np.zeros((2, 6))
+    given_n, nothing = np.empty(forces_n.shape[1]), np.zeros((2, 6))
     for i in which:
         impulses_n_s[i] = 0.0
         for k in range(len(given_n)):
@@ -89,7 +89,7 @@ def _fly(
             )
             impulses_n_s[i] += abs(given_n[k]) * on_times_s[i, k]
         model = inertias[i], wholes[i], inverses[i], around[i], effects[i]
-        fly(states[i], given_n, on_times_s[i], period_s, 1.0, 0.0, no_wheels, *model)
+        fly(states[i], given_n, on_times_s[i], period_s, 1.0, 0.0, nothing, nothing, *model)
         if held[0] or held[1] or held[2] or held[3]:
             hold_in_lvlh(states[i, TARGET], held, around[i, TARGET])
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.rotations import unrotate
 from rdv_control.maths.triples import (
     ZERO,
     Quaternion,
@@ -61,7 +62,7 @@ def reach_m(solids: Array) -> float:
     """From the origin to the furthest point of boxes, spheres and cylinders."""
     furthest_m = 0.0
     for solid in solids:
-        centre = np.abs(turn(conjugate(quadruple(solid, ATTITUDE)), triple(solid, CENTRE)))
+        centre = np.abs(unrotate(solid[ATTITUDE:SIZE].copy(), solid[CENTRE:ATTITUDE].copy()))
         if solid[KIND] == CYLINDER:
             centre = np.array([math.hypot(*centre[:2]), -solid[SIZE], centre[2]])
         furthest_m = max(furthest_m, math.hypot(*(centre + solid[SIZE:ROUNDING])) + solid[ROUNDING])
