@@ -60,6 +60,9 @@ nav:
       - Install: install.md
       - Work from Python: python.md
       - Fly your own law: laws.md
+      - Replace other parts: research.md
+      - Train a policy: gym.md
+      - Run the benchmark: benchmark.md
       - Run campaigns and trades: studies.md
       - Watch a flight: watching.md
       - Add shapes and plumes: shapes.md

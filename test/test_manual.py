@@ -22,6 +22,7 @@ PUBLIC = {
     "rdv_control": {*rdv_control.__all__, "PlacementError", "PolePlacer", "RdvError", "place_poles"},
     "rdv_control.bridges.duty": {"duty"},
     "rdv_control.flight.navigation": {"ChaserEstimator", "TargetEstimator"},
+    "rdv_control.gym": {"DockingEnv", "DockingVectorEnv", "PolicyLaw", "Transition"},
     "rdv_control.nodes.driver": {"DriverNode"},
     "rdv_control.nodes.process": {"run_node"},
     "rdv_control.plant": {"Plant", "Referee"},

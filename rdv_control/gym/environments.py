@@ -27,7 +27,7 @@ _SEEDS = 2**31
 _ONLY = np.zeros(1, np.intp)
 
 
-def _spaces(batch: Batch) -> tuple[Box, Box]:
+def _spaces(batch: Batch) -> tuple[Any, Any]:
     lowest = batch.actions.lowest.astype(np.float32)
     return Box(-_FARTHEST, _FARTHEST, (batch.observer.size,), np.float32), Box(lowest, np.ones_like(lowest))
 

@@ -75,11 +75,22 @@ class Observer:
             for at in (layout.POSITION, layout.VELOCITY, layout.RATE, layout.TARGET_SPIN, layout.ORBIT)
         )
         spin_rad_s[2] += orbit[2]
-        chaser = position_m, velocity_m_s, between(theirs, ours), rate_rad_s - unrotate(ours, spin_rad_s)
-        exact = np.zeros(6), np.zeros((12, 12)), np.zeros(4), 0.0, (0,) * len(self._mission.chaser.thrusters)
-        target = theirs, unrotate(theirs, spin_rad_s), orbit
         return RelativeState(
-            stamp_ns, True, *chaser, *target, *exact, wheel_momentum_n_m_s=momenta_n_m_s.copy()
+            stamp_ns=stamp_ns,
+            valid=True,
+            position_m=position_m,
+            velocity_m_s=velocity_m_s,
+            attitude=between(theirs, ours),
+            rate_rad_s=rate_rad_s - unrotate(ours, spin_rad_s),
+            target_attitude=theirs,
+            target_rate_rad_s=unrotate(theirs, spin_rad_s),
+            orbit=orbit,
+            disturbance=np.zeros(6),
+            covariance=np.zeros((12, 12)),
+            port_sigma=np.zeros(4),
+            fix_age_s=0.0,
+            thruster_health=(0,) * len(self._mission.chaser.thrusters),
+            wheel_momentum_n_m_s=momenta_n_m_s.copy(),
         )
 
 

@@ -34,7 +34,8 @@ from rdv_control.rules.corridor import CorridorShape
 from rdv_control.rules.path import PORT_OFFSET, POSITION_ERROR, WIDTH
 from rdv_control.scenario import Mission
 
-Flags, Indices = NDArray[np.bool_], NDArray[np.intp]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 _HALVINGS = 4
 _RETURN_1_S, _FASTEST_RETURN = 0.5, 3.0  # The second is in the speeds that count as rest.
 _ASKED = slice(layout.ASKED, layout.OWED)
