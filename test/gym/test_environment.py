@@ -10,6 +10,7 @@ from gymnasium.utils.env_checker import check_env
 from rdv_control import RdvError, simulate
 from rdv_control.flight.guidance import StateTransform
 from rdv_control.flight.safety import layout
+from rdv_control.flight.safety.shield import _draw_back
 from rdv_control.flight.software import FlightSoftware
 from rdv_control.gym import DockingEnv, PolicyLaw
 from rdv_control.gym.actions import Actions
@@ -150,6 +151,23 @@ def test_full_thrust_at_the_target_breaks_a_rule_unless_shielded(scenario, obser
     )
     assert bare["outcome"] == "violated" and never == 0
     assert shielded["outcome"] in ("timeout", "docked") and overruled > 10, shielded
+
+
+def test_a_policy_that_rides_a_turning_corridor_is_taken_out_before_it_nears_a_wall():
+    info, _ = episode(DockingEnv("obstacle", shield=True), ram, seed=196)
+    assert info["outcome"] == "timeout", info
+
+
+def test_each_backup_that_stops_outside_the_sphere_draws_a_creeping_chaser_back():
+    env = DockingEnv("obstacle", shield=True)
+    env.reset(seed=0)
+    shield, anchors = env._batch._guard.shield, env._batch.starts.copy()
+    for row in shield._backups[[0, 2]]:  # The brake, and the retreat.
+        crept = anchors.copy()
+        crept[0, layout.POSITION] += 0.002
+        _draw_back(crept, anchors, np.zeros(1, np.intp), row[None], shield._model[0])
+        assert crept[0, layout.VELOCITY] > anchors[0, layout.VELOCITY]
+        assert crept[0, layout.POSITION] - anchors[0, layout.POSITION] == pytest.approx(0.002)
 
 
 def test_our_own_controller_docks_through_the_shield_on_the_same_fuel():

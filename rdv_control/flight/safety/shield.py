@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from rdv_control.flight.allocation.thrust_model import ThrustModel
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.safety import layout
-from rdv_control.flight.safety.backups import IN_CORRIDOR, OUTWARD_M_S, backups
+from rdv_control.flight.safety.backups import COAST, OUTWARD_M_S, backups
+from rdv_control.flight.safety.dynamics import first_state, follows_corridor
 from rdv_control.flight.safety.outlook import CONTACT_ERROR
 from rdv_control.flight.safety.rollout import AT_REST, MOVING, ROWS, TOUCHED, backup_wrench, roll_out
 from rdv_control.maths.compiled import Array, kernel, subroutine
@@ -50,6 +51,8 @@ class Shield:
         self._rules, self._can_stop = rules, limits.is_complete
         self._model = layout.constants(mission, rules, limits), thrust.table
         options = backups(corridor := CorridorShape(mission), limits)
+        # A coast is only checked so far ahead, and a policy would use it to pass the point of no return.
+        options = [backup for backup in options if not (backup is COAST and self._can_stop)]
         self._backups = np.array([backup.row for backup in options])
         self._touches, self._within_m = (
             np.array(each) for each in zip(*((b.touches, b.within_m) for b in options), strict=True)
@@ -155,14 +158,19 @@ def _draw_back(starts: Array, anchors: Array, which: Indices, backup_rows: Array
     most_rad_s = most_m_s / max(length(triple(constants, layout.ARM)), 1e-9)
     for i in range(len(starts)):
         start, anchor, carry = starts[i], anchors[which[i]], (1.0, 0.0, 0.0, 0.0)
-        spin = times(backup_rows[i, IN_CORRIDOR], triple(start, layout.TARGET_SPIN))
+        in_corridor = follows_corridor(backup_rows[i], first_state(start, constants), start, constants)
+        spin = times(1.0 if in_corridor else 0.0, triple(start, layout.TARGET_SPIN))
         speed_m_s = length(
             add(triple(start, layout.VELOCITY), -1.0, outer(spin, triple(start, layout.POSITION)))
         )
-        if backup_rows[i, OUTWARD_M_S] or not anchor[layout.MASS] or speed_m_s > 2 * most_m_s:
+        if (
+            (in_corridor and backup_rows[i, OUTWARD_M_S])
+            or not anchor[layout.MASS]
+            or speed_m_s > 2 * most_m_s
+        ):
             put(anchor, 0, start)  # Where it has come from may no longer be safe to stay.
             continue
-        if backup_rows[i, IN_CORRIDOR]:
+        if in_corridor:
             carry = compose(
                 quadruple(start, layout.TARGET_ATTITUDE), conjugate(quadruple(anchor, layout.TARGET_ATTITUDE))
             )
