@@ -1,5 +1,6 @@
 """Which tests run, in what order, and with what priority."""
 
+import gc
 import os
 from collections import defaultdict
 from functools import cache
@@ -16,6 +17,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    gc.set_threshold(100_000)  # Until the tests are collected.
     config.addinivalue_line("markers", "sweep(count): like flights, of which this many run without --whole")
 
 
@@ -31,6 +33,12 @@ def pytest_collection_modifyitems(config, items):
         left_out += [case for index, case in enumerate(cases) if index not in kept]
     config.hook.pytest_deselected(items=left_out)
     items[:] = [item for item in items if item not in left_out]
+
+
+def pytest_collection_finish():
+    # Searching the imported libraries for garbage, again and again, would take a tenth of the run.
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 def pytest_runtest_setup(item):

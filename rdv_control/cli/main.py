@@ -1,9 +1,11 @@
 """`rdv`: picks the command, and turns an error into a message and an exit status."""
 
 import argparse
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from rdv_control.dependencies import naming_dependencies
@@ -37,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault(variable, "1")
     try:
         with naming_dependencies():
-            args = _parser(arguments[:1]).parse_args(arguments)
+            with _lasting() if argv is None else nullcontext():
+                args = _parser(arguments[:1]).parse_args(arguments)
             return args.run(args)
     except (RdvError, OSError) as error:
         print(f"rdv: {error}", file=sys.stderr)
@@ -45,6 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("rdv: interrupted", file=sys.stderr)
         return INTERRUPTED
+
+
+@contextmanager
+def _lasting() -> Iterator[None]:
+    """What a program imports lasts until it ends, so searching that for garbage only slows its start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser(chosen: list[str]) -> argparse.ArgumentParser:

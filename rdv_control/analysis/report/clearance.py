@@ -7,33 +7,11 @@ import numpy as np
 from rdv_control.analysis.clearance import NEAR_SHARE, Closeness, Firing
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.report.drawing import BLUE, ORANGE, RED, legend, log_scale, panels
-from rdv_control.analysis.report.page import Html, badge, caption, limit_badge, number, section, table, tag
+from rdv_control.analysis.report.page import Html, badge, caption, counted, number, section, table, tag
 from rdv_control.analysis.report.saving import plot
 
 _FLOOR = 1e-3  # Of the clearance: a log scale has no zero.
 _UNFOLDED, _MOST_LISTED = 12, 2000
-
-
-def shape_rows(record: Record, found: Closeness) -> list[list[str]]:
-    """For the table of the route's rules."""
-    approach, rows, allowance_m = record.scenario.approach, [], record.allowance("position")
-    if tightest := found.tightest:
-        margin_m = tightest.gap_m - tightest.needed_m
-        value = f"{number(tightest.gap_m, 'm')} at {tightest.time_s - record.span_s[0]:.1f} s"
-        verdict = limit_badge(margin_m >= 0, record.doubt, abs(margin_m) < allowance_m)
-        limit = f"at least {number(tightest.needed_m, 'm')} there"
-        rows.append(["Clearance", value, limit, number(margin_m, "m"), verdict])
-    if approach and approach.plume:
-        counted, value, margin = [each for each in found.firings if not each.in_abort], "", ""
-        verdict = badge("not checked", "plain")
-        if found.has_thrust:
-            strikes, nearest = sum(each.struck for each in counted), min(counted, key=_gap_m, default=None)
-            value = _counted(strikes, "strike") if strikes else "no strike" if nearest else "none came near"
-            value += " outside an abort" * (len(counted) < len(found.firings))
-            margin = number(nearest.gap_m, "m") if nearest and not strikes else ""
-            verdict = limit_badge(not strikes, record.doubt, bool(nearest and nearest.gap_m < allowance_m))
-        rows.append(["Plumes", value, "clear of the target", margin, verdict])
-    return rows
 
 
 def clearance_section(record: Record, found: Closeness) -> Html | None:
@@ -66,7 +44,7 @@ def plumes_section(record: Record, found: Closeness) -> Html | None:
     if not firings:
         return section("Plumes", tag("p", f"No plume came within {number(near_m, 'm')} of the target."))
     strikes = [each for each in firings if each.struck]
-    headline = f"{_counted(len(firings), 'firing')} came within {number(near_m, 'm')} of the target, and "
+    headline = f"{counted(len(firings), 'firing')} came within {number(near_m, 'm')} of the target, and "
     headline += f"{len(strikes) or 'none'} struck it."
     if strikes:
         excused = sum(each.in_abort for each in strikes)
@@ -140,7 +118,3 @@ def _name(record: Record, firing: Firing) -> str:
 
 def _gap_m(firing: Firing) -> float:
     return firing.gap_m
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

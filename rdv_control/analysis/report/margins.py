@@ -7,8 +7,7 @@ from rdv_control.analysis.clearance import Closeness
 from rdv_control.analysis.drift import Drifts
 from rdv_control.analysis.motion import judged_blocks, norm
 from rdv_control.analysis.record import Record
-from rdv_control.analysis.report.clearance import shape_rows
-from rdv_control.analysis.report.page import Html, badge, limit_badge, number, table
+from rdv_control.analysis.report.page import Html, badge, counted, limit_badge, number, table
 from rdv_control.analysis.route import Stay, route_margins
 from rdv_control.scenario.model import Approach
 from rdv_control.scenario.route import HoldPoint, SpeedByRange
@@ -43,7 +42,7 @@ def margins_table(
         rows.append(_at_least(record, f"Obstacle {index}", value, obstacle.radius, clear_m))
     if approach.speed_by_range:
         rows += _speed_rows(record, approach.speed_by_range)
-    rows += shape_rows(record, near)
+    rows += _shape_rows(record, near)
     dockings = {"": margins.stays}
     if approach.hold_points and touches_s and (len(touches_s) > 1 or record.latch_edges_s):
         spans_s = enumerate(pairwise([-math.inf, *touches_s]), 1)
@@ -95,3 +94,27 @@ def _hold_cells(record: Record, point: HoldPoint, stay: Stay) -> list[str]:
     )
     margin = "" if point.wait == "operator" else number(spare_s, "s")
     return [f"stayed {number(stay.longest_s, 's')}", limit, margin, verdict]
+
+
+def _shape_rows(record: Record, found: Closeness) -> list[list[str]]:
+    approach, rows, allowance_m = record.scenario.approach, [], record.allowance("position")
+    if tightest := found.tightest:
+        margin_m = tightest.gap_m - tightest.needed_m
+        value = f"{number(tightest.gap_m, 'm')} at {tightest.time_s - record.span_s[0]:.1f} s"
+        verdict = limit_badge(margin_m >= 0, record.doubt, abs(margin_m) < allowance_m)
+        limit = f"at least {number(tightest.needed_m, 'm')} there"
+        rows.append(["Clearance", value, limit, number(margin_m, "m"), verdict])
+    if approach and approach.plume:
+        judged, value, margin = [each for each in found.firings if not each.in_abort], "", ""
+        verdict = badge("not checked", "plain")
+        if found.has_thrust:
+            strikes, nearest = (
+                sum(each.struck for each in judged),
+                min(judged, key=lambda each: each.gap_m, default=None),
+            )
+            value = counted(strikes, "strike") if strikes else "no strike" if nearest else "none came near"
+            value += " outside an abort" * (len(judged) < len(found.firings))
+            margin = number(nearest.gap_m, "m") if nearest and not strikes else ""
+            verdict = limit_badge(not strikes, record.doubt, bool(nearest and nearest.gap_m < allowance_m))
+        rows.append(["Plumes", value, "clear of the target", margin, verdict])
+    return rows

@@ -107,3 +107,7 @@ def write(path: Path, title: str, parts: Iterable[str | None], scenario: Scenari
     appendix = tag("details", tag("summary", "The scenario"), tag("pre", dump_scenario(scenario)))
     body = tag("body", *parts, appendix, footer, tag("script", asset("saving.js")))
     write_whole(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
