@@ -23,7 +23,7 @@ EXPECTED = {
 
 
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.py")), ids=lambda file: file.name)
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_it_runs_on_public_names(file, tmp_path):
     for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("rdv_control"):

@@ -74,6 +74,7 @@ def test_a_skewed_vehicle_starts_and_answers_each_thruster_as_in_the_builtin_pla
 
 
 @pytest.mark.parametrize("rate_hz", [7, 249.9])
+@pytest.mark.sweep(2)
 def test_a_pulse_begins_with_its_period_at_any_rate(started, rate_hz):
     scenario = skewed(controller={"rate": rate_hz})
     bodies, builtin, states = started(scenario), RigidBodies(scenario), initial_states(scenario)

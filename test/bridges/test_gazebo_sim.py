@@ -57,6 +57,7 @@ def test_it_docks_and_names_the_report(tmp_path, capsys):
     ("mishap", "outcome", "reason"),
     [("kill", "error", "Gazebo's server was killed by signal 9"), ("freeze", "interrupted", "stopped")],
 )
+@pytest.mark.sweep(1)
 def test_a_dispersed_run_is_saved_when_the_server_is_lost(tmp_path, monkeypatch, mishap, outcome, reason):
     """A frozen server is waited for, but not past Ctrl-C."""
     processes, advance = [], sim.Run.advance

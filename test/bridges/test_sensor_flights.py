@@ -69,6 +69,7 @@ def warnings(flight):
 @pytest.mark.parametrize(
     ("kind", "target", "cooperative"), [("mocap4r2", FIXED, True), ("tf", {}, False)], ids=["fixed", "silent"]
 )
+@pytest.mark.sweep(1)
 def test_it_docks_with_a_target_that_has_no_markers(kind, target, cooperative):
     flight = flight_on(kind, target, cooperative).fly()
     assert (flight.run.outcome, warnings(flight)) == ("docked", [])

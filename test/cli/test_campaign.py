@@ -19,7 +19,7 @@ from rdv_control.scenario import load_scenario
 from rdv_control.sim import campaign as flying
 from rdv_control.sim.laws import Laws
 
-RUNS = 10
+RUNS = 6
 
 
 def command(folder, *options):

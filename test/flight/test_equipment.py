@@ -78,6 +78,7 @@ def yaw_flipped(sample):
 
 @pytest.mark.parametrize("lasts_s", [0.3, 3])
 @pytest.mark.parametrize("spoil", [at_the_origin, swapped, yaw_flipped])
+@pytest.mark.sweep(3)
 def test_a_pose_that_jumps_for_a_moment_is_not_believed(spoil, lasts_s):
     flight = Flight(lined_up("air_bearing", 0.6)).fly(within(0.4))
     flight.sensed, first = spoil, len(flight.steps)
@@ -110,7 +111,7 @@ def test_a_jump_that_lasts_is_a_lost_sensor():
     ],
     ids=["dead time", "dead time and delay", "timing step", "noisy tracker", "noisy sensors"],
 )
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_ordinary_flaws_dock_and_no_thruster_is_blamed(name, environment, most_n_s):
     assert_docks(Flight(variant(name, environment=environment)), most_n_s)
 

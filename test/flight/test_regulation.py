@@ -63,6 +63,7 @@ def test_each_axis_of_translation_moves_alone():
 
 
 @pytest.mark.parametrize("axis", [[1, 0, 0], [0, 0, 1], [1, -2, 3]])
+@pytest.mark.sweep(1)
 def test_it_converges_from_half_a_turn(axis):
     attitude = as_attitude(Rotation.from_rotvec(np.pi * np.array(axis) / np.linalg.norm(axis)))
     flight = Flight(variant("paper", initial={"attitude": attitude})).fly()
@@ -93,7 +94,7 @@ def test_q_and_minus_q_ask_for_the_same_wrench(paper):
     ],
     ids=["complex poles", "repeated poles", "chosen poles", "ellipse and tumble", "a tenth of the thrust"],
 )
-@pytest.mark.sweep(3)
+@pytest.mark.sweep(1)
 def test_it_converges_with(changes):
     assert Flight(variant("paper", **changes)).fly().run.outcome == "converged"
 

@@ -65,6 +65,7 @@ def test_an_ellipse_is_entered_for_less_than_two_plain_burns_and_then_coasted():
     [(on_the_floor(MARK), 1, 15), (on_the_floor(ARC), 1, 55), (from_the_corridor(Dock(), Undock()), 2, 5)],
     ids=["go_to", "fly_around", "undock"],
 )
+@pytest.mark.sweep(3)
 def test_after_a_hold_or_an_abort_resume_goes_on_with_the_same_step(scenario, step, after_s, stop):
     flight = (
         Flight(scenario, has_operator=True).fly(lambda flight: flight.status.step == step).fly(for_s=after_s)

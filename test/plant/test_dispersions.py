@@ -30,6 +30,7 @@ def positions(scenario):
 
 
 @pytest.mark.parametrize("name", shipped_scenarios())
+@pytest.mark.sweep(6)
 def test_a_run_is_a_valid_scenario_that_depends_on_its_seed_alone(name):
     scenario = load_scenario(name)
     true = disperse(scenario, 3)

@@ -47,6 +47,7 @@ def test_the_recursion_settles_on_the_solutions_of_riccati_and_lyapunov():
 
 
 @pytest.mark.parametrize("min_on_time", [0.005, None])
+@pytest.mark.sweep(1)
 def test_the_sigmas_are_those_of_flights_with_valves_and_with_throttles(min_on_time):
     scenario = vary(tracked(0.002, 0.2), {"chaser.thrusters.*.min_on_time": min_on_time}, duration=90)
     scenario = scenario.model_copy(update={"initial": lined_up(scenario, 0.6)})

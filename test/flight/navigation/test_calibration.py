@@ -44,6 +44,7 @@ def test_a_camera_with_the_wrong_tag_size_is_corrected_and_named(scale):
         *(("air_bearing", 10, periods) for periods in (0.0, 3.3)),
     ],
 )
+@pytest.mark.sweep(5)
 def test_a_command_delay_of_any_part_of_a_period_is_measured(name, rate, periods):
     environment = {"valves": {"command_delay": periods / rate}}
     scenario = facing(name, 3.0, controller={"rate": rate}, environment=environment)

@@ -155,6 +155,7 @@ def test_a_late_sample_counts_at_its_own_stamp(latency_s):
     [*(("smallsat", name) for name, spec in SENSORS.items() if spec), ("air_bearing", "motion_capture")],
 )
 @pytest.mark.parametrize("start_s", [0.0, 10.0])
+@pytest.mark.sweep(5)
 def test_outliers_are_gated(name, sensor, start_s):
     scenario = facing(name, 3.0, faults=[{"at": start_s, "sensor": sensor, "mode": "outliers"}])
     navigator = Navigator(scenario)

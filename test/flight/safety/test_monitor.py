@@ -204,7 +204,7 @@ def test_a_hand_that_overpowers_the_thrusters_cuts_them_only_until_a_trial_pulse
 
 @pytest.mark.parametrize("thruster", ["px1", "py1", "my2", "pz2", "mz1"])
 @pytest.mark.parametrize("range_m", [2.5, 0.8])
-@pytest.mark.sweep(4)
+@pytest.mark.sweep(2)
 def test_with_a_thruster_stuck_open_and_none_to_spare_it_still_leaves_within_the_rules(thruster, range_m):
     fault = {"at_range": range_m, "thruster": thruster, "mode": "stuck_open"}
     scenario = lined_up(
