@@ -7,7 +7,7 @@ from rdv_control.preflight import require_feasible
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Mode
 from rdv_control.sim.loop import fly
-from support.flights import Flight, lined_up
+from support.flights import Flight
 from support.missions import random_scenario
 from support.plants import variant
 
@@ -36,7 +36,7 @@ def test_a_dispersed_run_of_a_shipped_scenario_docks_on_its_usual_fuel(name):
 
 def test_it_docks_on_basilisk():
     pytest.importorskip("Basilisk")
-    assert fly(lined_up("tumbling", 2), dynamics="basilisk").outcome == "docked"
+    assert fly(load_scenario("tumbling"), dynamics="basilisk").outcome == "docked"
 
 
 @pytest.mark.parametrize("seed", range(20, 29))

@@ -17,6 +17,7 @@ pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 
 from ament_index_python import get_package_prefix
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rdv_control import simulate
 from rdv_control.analysis.bags.bag import Bag
@@ -157,6 +158,18 @@ def test_the_graph_ends_when_the_plant_is_killed(tmp_path, lined_up):
             flight.node("plant").kill()
         assert flight.wait() == 1
         assert "plant was killed" in flight.log
+
+
+def test_the_plant_stops_for_a_driver_that_it_discovers_late(tmp_path, lined_up):
+    health = DiagnosticStatus(name="/valve_driver", values=[KeyValue(key="state", value="disarmed")])
+    with up(tmp_path / "run", lined_up) as flight:
+        with probing(flight) as probe:
+            publisher = probe.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+            while flight.process.poll() is None:
+                publisher.publish(DiagnosticArray(status=[health]))
+                time.sleep(0.2)
+        assert flight.wait() == 1
+    assert flight.summary["outcome"] == "error" and "a driver of real thrusters" in flight.summary["reason"]
 
 
 def test_an_operated_run_stays_up_past_an_abort_and_its_duration(tmp_path, lined_up):

@@ -17,7 +17,7 @@ from rdv_control import msg
 from rdv_control.maths.compiled import Array
 from rdv_control.nodes.drivers.inbox import CommandInbox
 from rdv_control.nodes.drivers.interlock import Interlock, State
-from rdv_control.nodes.runtime.base import LATEST, NEWEST, RdvNode
+from rdv_control.nodes.runtime.base import ARMING, LATEST, NEWEST, RdvNode
 from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import load_scenario
 from rdv_control.signals import Level, ThrusterCommand
@@ -118,7 +118,7 @@ class DriverNode(RdvNode):
         state = self.interlock.state
         if (cause := self.why_not_ready()) and level == Level.OK:
             level, text = Level.WARN, cause
-        return Level.ERROR if state is State.STOPPED else level, text, {"state": state.value, **values}
+        return Level.ERROR if state is State.STOPPED else level, text, {ARMING: state.value, **values}
 
     def _on_command(self, command: ThrusterCommand) -> None:
         self.stamp_ns = time.time_ns()

@@ -15,7 +15,7 @@ from rdv_control.analysis.folder import SUMMARY, make_folder
 from rdv_control.analysis.summary import SUCCESSES
 from rdv_control.errors import RdvError
 from rdv_control.nodes.drivers.inbox import CommandInbox
-from rdv_control.nodes.runtime.base import KEPT, LATCH_SAMPLES, RdvNode
+from rdv_control.nodes.runtime.base import ARMING, KEPT, LATCH_SAMPLES, RdvNode
 from rdv_control.nodes.runtime.process import load_warm
 from rdv_control.nodes.runtime.progress import PROGRESS_S, Progress
 from rdv_control.scenario import scenario_name
@@ -28,6 +28,7 @@ _RESEND_S = 0.25
 _SILENT_S = 3.0
 _LATCH_TIMEOUT_S = 5.0
 _LAST_EVENTS_S = 0.1
+_DRIVER = "a driver of real thrusters is in this namespace and ROS domain: choose another"
 
 
 class Stalled(Exception):
@@ -50,7 +51,7 @@ class PlantEnd(RdvNode):
         self._send_tick = self.sender("tick")
         self._latch = self.create_publisher(Bool, "latch", 1)
         self._job = ActionClient(self, FlySteps, "fly_steps")
-        self._ticks = 0
+        self._ticks, self._has_driver = 0, False
         self._observed_ns: dict[str, int] = {}
         self._heard: dict[str, tuple[float, dict[str, str]]] = {}
         self.receive("relative_state", lambda state: self._observe("relative_state", state, None))
@@ -126,6 +127,11 @@ class PlantEnd(RdvNode):
         elif flaw := self.inbox.offer(command, self.stamp_ns):
             self.drop("thruster_command", flaw)
 
+    def turn(self, deadline_s: float) -> None:
+        super().turn(deadline_s)
+        if self._has_driver and self.trial.outcome is None:
+            raise Stalled(_DRIVER)
+
     def fresh_events(self) -> list[Event]:
         events = super().fresh_events()
         self.trial.record.add_events(events)
@@ -147,7 +153,7 @@ class PlantEnd(RdvNode):
             raise Stalled("another plant is flying in this namespace and ROS domain")
         # It may be on another computer, beyond the launch's locks. Our goal must not reach its controller.
         if self.count_publishers(self.resolve_topic_name("armed")):
-            raise Stalled("a driver of real thrusters is in this namespace and ROS domain: choose another")
+            raise Stalled(_DRIVER)
         if used := [node for node in FLIGHT_NODES if self._health(node)[1].get("steps", "0") != "0"]:
             raise Stalled(f"{', '.join(used)} flew with an earlier plant: start the flight nodes afresh")
         if self.settings["dock"]:
@@ -174,8 +180,12 @@ class PlantEnd(RdvNode):
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
-            if status.name.rpartition("/")[2] in (*self.settings["wait_for"], "controller"):
+            namespace, _, node = status.name.rpartition("/")
+            if node in (*self.settings["wait_for"], "controller"):
                 self._heard[status.name] = time.monotonic(), {v.key: v.value for v in status.values}
+            # A driver may start, or be discovered, after the check at the start.
+            elif status.name.startswith("/") and namespace == self.get_namespace().rstrip("/"):
+                self._has_driver |= any(value.key == ARMING for value in status.values)
 
     def _observe(self, topic: str, relative: Any, status: Any) -> None:
         stamp_ns = (relative or status).stamp_ns

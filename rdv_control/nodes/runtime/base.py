@@ -34,6 +34,9 @@ STANDING = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATCH_SAMPLES = "latch samples"
 """The key of the controller's count of them on /diagnostics."""
 
+ARMING = "state"
+"""The key of a driver's state of arming on /diagnostics, which no other node has."""
+
 _HEARTBEAT_S = 1.0
 _STARTING_STEPS = 5
 
