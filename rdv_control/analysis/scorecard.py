@@ -6,13 +6,12 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from rdv_control.analysis.campaign import Campaign, is_campaign
+from rdv_control.analysis.campaign import Campaign
 from rdv_control.analysis.folder import write_whole
 from rdv_control.analysis.report.page import number
 from rdv_control.analysis.report.standing import aligned
 from rdv_control.analysis.study.confidence import percent, percent_below
 from rdv_control.analysis.study.standing import standing_of
-from rdv_control.errors import RdvError
 
 SCORECARD = "benchmark.json"
 
@@ -77,8 +76,3 @@ class Scorecard(BaseModel):
                 )
         title = f"{self.suite} v{self.suite_version}: {self.law} with {self.guidance}"
         return [title, f"Software version: {self.version}", *aligned(table), *notes]
-
-
-def check_scorecard_folder(folder: Path) -> None:
-    if folder.is_dir() and not (folder / SCORECARD).is_file() and not all(map(is_campaign, folder.iterdir())):
-        raise RdvError(f"{folder} is not empty, and holds no benchmark: choose another --out")

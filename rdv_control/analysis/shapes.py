@@ -12,14 +12,9 @@ from rdv_control.scenario.route import HoldPoint, KeepIn
 from rdv_control.scenario.rules import corridor_radius_m
 
 
-def size_m(body: Body) -> float:
-    """Half the side of a solid cube with about this mass and inertia."""
-    return float(np.sqrt(np.trace(body.inertia_matrix) / (2 * body.mass)))
-
-
 def half_side_m(body: Body, port: Array) -> float:
     """Of a cube with about this body's inertia, kept small enough for its port to show."""
-    return float(min(size_m(body), 0.7 * np.abs(port[:3]).max() or np.inf))
+    return float(min(body.size_m, 0.7 * np.abs(port[:3]).max() or np.inf))
 
 
 def target_centre_m(mission: Mission) -> Array:

@@ -6,8 +6,9 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from rdv_control.analysis.campaign import check_study_folder
 from rdv_control.analysis.claiming import is_staged
-from rdv_control.analysis.scorecard import Score, Scorecard, check_scorecard_folder
+from rdv_control.analysis.scorecard import SCORECARD, Score, Scorecard
 from rdv_control.api.arguments import in_python_words
 from rdv_control.api.flying import Flying, Stopped, never
 from rdv_control.api.results import Place, Stored
@@ -83,7 +84,7 @@ class Attempt:
         scenarios = [task.scenario() for task in self._tasks]
         for scenario in scenarios:
             laws.check(scenario.mission)
-        check_scorecard_folder(folder)
+        check_study_folder(folder, SCORECARD, "benchmark")
         self.campaigns = [
             self.flying._replace(runs=task.runs).take_up(folder / task.name, scenario, laws)
             for task, scenario in zip(self._tasks, scenarios, strict=True)

@@ -105,11 +105,10 @@ def plume(scenario: Scenario, authority: Authority) -> Finding | None:
             "plume", Level.OK, "on the way along the corridor, no thruster's exhaust meets the target"
         )
     left, level = authority.without(barred), Level.WARN
-    if (
-        not left.is_complete
-        and not (surely := authority.without(barred_in_corridor(scenario, 0.0))).is_complete
-    ):
-        left, level, barred = surely, Level.ERROR, barred_in_corridor(scenario, 0.0)
+    if not left.is_complete:
+        on_axis = barred_in_corridor(scenario, 0.0)
+        if not (surely := authority.without(on_axis)).is_complete:
+            left, level, barred = surely, Level.ERROR, on_axis
     names = dict.fromkeys(PlumeRule(scenario).names[jet] for jet in barred)
     text = f"near the port, {', '.join(names)} may not fire, as the exhaust would strike the target"
     braking_n = left.force_n(rotate(scenario.port_poses[0][3:].copy(), np.eye(3)[0]))

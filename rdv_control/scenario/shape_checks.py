@@ -1,17 +1,16 @@
 """Rules that lack a shape, and meshes in the wrong unit."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from rdv_control.scenario.model import Body, Scenario
-from rdv_control.scenario.problems import Problem, show
+from rdv_control.scenario.problems import Problem, Problems, show
 
 _FAR_OFF = 40  # Times a body's own size. The longest real booms stay below it.
 
 
-def check_shapes(scenario: Scenario) -> Iterator[Problem]:
+def check_shapes(scenario: Scenario) -> Problems:
     for key, bodies in (("clearance", ("target", "chaser")), ("plume", ("target",))):
         for name in bodies if getattr(scenario.approach, key, None) else ():
             if not getattr(scenario, name).shape:
@@ -21,9 +20,8 @@ def check_shapes(scenario: Scenario) -> Iterator[Problem]:
         yield from _units(name, getattr(scenario, name), radius_m)
 
 
-def _units(name: str, body: Body, keep_out_m: float) -> Iterator[Problem]:
-    gyration_m = math.sqrt(np.trace(body.inertia_matrix) / (2 * body.mass))
-    own_m = 2 * max(gyration_m, math.hypot(*body.port.position) if body.port else 0.0)
+def _units(name: str, body: Body, keep_out_m: float) -> Problems:
+    own_m = 2 * max(body.size_m, math.hypot(*body.port.position) if body.port else 0.0)
     for index, part in enumerate(body.shape or ()):
         if part.mesh is None:
             continue

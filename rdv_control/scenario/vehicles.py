@@ -110,6 +110,11 @@ class Body(Record):
         return moved
 
     @property
+    def size_m(self) -> float:
+        """Half the side of a solid cube with about this mass and inertia."""
+        return math.sqrt(np.trace(self.inertia_matrix) / (2 * self.mass))
+
+    @property
     def solids(self) -> Array:
         """Its shape as a table of `maths.solids`, in body axes. It has no rows without one."""
         return np.vstack([NO_SOLIDS, *(part.solids for part in self.shape or ())])

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from transforms3d.euler import euler2quat
 
-from rdv_control.analysis.shapes import size_m
 from rdv_control.bridges.gazebo.timing import Timing
 from rdv_control.bridges.gazebo.topics import SCENE, VEHICLES
 from rdv_control.maths.compiled import Array
@@ -87,7 +86,7 @@ class Layout:
         if state[RATE].any():
             torque_n_m = body.inertia_matrix @ state[RATE] / step_s
             across = np.cross(torque_n_m, np.eye(3)[np.abs(torque_n_m).argmin()])
-            arm_m = across / np.linalg.norm(across) * size_m(body)
+            arm_m = across / np.linalg.norm(across) * body.size_m
             force_n = np.cross(torque_n_m, arm_m) / (2 * arm_m @ arm_m)
             self.jets += [
                 Jet(name, "starter_turn_a", arm_m, force_n),

@@ -8,7 +8,6 @@ from transforms3d.euler import euler2quat
 from transforms3d.quaternions import qeye, qmult, rotate_vector
 
 from rdv_control.analysis.likeness import visual_name
-from rdv_control.analysis.shapes import size_m
 from rdv_control.bridges.gazebo.sdf import add, add_pose
 from rdv_control.maths import solids
 from rdv_control.maths.compiled import Array
@@ -25,7 +24,7 @@ def _half_side_m(body: Body) -> float:
     reaches_m = [np.abs(thruster.position).max() for thruster in getattr(body, "thrusters", ())]
     if body.port:
         reaches_m.append(0.7 * np.abs(body.port.position).max())
-    return float(max(min([size_m(body), *reaches_m]), 0.2 * size_m(body)))
+    return float(max(min([body.size_m, *reaches_m]), 0.2 * body.size_m))
 
 
 def reach_m(body: Body) -> float:

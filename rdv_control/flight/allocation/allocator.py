@@ -22,9 +22,13 @@ from rdv_control.signals import (
 from rdv_control.signals.states import NO_GAINS, NO_WHEELS
 
 _DEMAND_SHAPES = {"wrench": (6,)}
-_AT_REST = (Mode.IDLE, Mode.DOCKED)
 _STATUS_SHAPES = {"deadband": (6,), "unload_n_m_s": (3,)}
 _NO_DEADBAND = np.full(6, np.inf)
+
+
+def silences(status: ControllerStatus) -> bool:
+    """Whether nothing is to fire under this status."""
+    return status.free_drift or status.mode in (Mode.IDLE, Mode.DOCKED)
 
 
 class Allocator:
@@ -60,7 +64,7 @@ class Allocator:
             if status.overruled_for and not self._was_overruled:
                 self._restart()  # What is owed to the law is not to be fired.
             self._was_overruled = bool(status.overruled_for)
-            self._is_silenced = status.free_drift or status.mode in _AT_REST
+            self._is_silenced = silences(status)
             self._learnt = status.dead_time_s, status.timing_step_s, status.thrust_gains
         if is_silent := self._is_silenced and (status is not None or not demand.wrench.any()):
             self._restart()

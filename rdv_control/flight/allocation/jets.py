@@ -57,7 +57,7 @@ def arm_m(mission: Mission) -> float:
     """How far the thrusters typically are from the centre of mass; if they are all there, the body's size."""
     chaser = mission.chaser
     mean_m = float(np.mean([math.hypot(*thruster.position) for thruster in chaser.thrusters]))
-    return mean_m or math.sqrt(np.trace(chaser.inertia_matrix) / (2 * chaser.mass))
+    return mean_m or chaser.size_m
 
 
 class Jets:

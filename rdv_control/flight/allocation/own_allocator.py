@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rdv_control.flight.allocation.allocator import silences
 from rdv_control.flight.plugins import Plugin
 from rdv_control.flight.plugins.hook import Hook
 from rdv_control.maths.compiled import Array
@@ -60,7 +61,7 @@ class OwnAllocator:
     ) -> tuple[ThrusterCommand, Allocation]:
         """Without a status, nothing fires. Raises RdvError."""
         outputs, shortfall = np.zeros(self._matrix.shape[1]), np.zeros(6)
-        if status and not (status.free_drift or status.mode in (Mode.IDLE, Mode.DOCKED)):
+        if status and not silences(status):
             bounds, time_s = self._allowed(status), demand.stamp_ns / 1e9
             answer = self.hook.call(time_s, demand.wrench.copy(), self._matrix.copy(), *bounds.copy())
             outputs = np.clip(self.hook.numbers(answer, len(outputs), "the actuators"), *bounds)

@@ -115,7 +115,7 @@ class ChaserEstimator(Estimator):
         if self._wheels and sample.topic == WHEELS:
             self._wheels.measure(sample)
         else:
-            self._inbox.put(sample)
+            super().measure(sample)
 
     def commanded(self, command: ThrusterCommand, trusted: bool = False) -> None:
         """Hand in the `command` that follows the step of the same stamp. `trusted` skips its checks."""
