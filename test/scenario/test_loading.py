@@ -101,7 +101,7 @@ def test_a_file_hides_a_shipped_name_but_a_folder_does_not(tmp_path, monkeypatch
     ("source", "words"),
     [
         ("smalsat", "did you mean 'smallsat'"),
-        ("x/y.yaml", "one of .*air_bearing"),
+        ("x/y.yaml", "one of afrl_docking, air_bearing"),
         (".", "cannot be read"),
         ("x" * 5000, "cannot be read"),
         ("a\0b", "cannot be read"),
