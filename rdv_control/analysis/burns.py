@@ -59,7 +59,7 @@ def _burn(bins: Array) -> Burn:
 
 def _binned(record: Record) -> Array:
     """`_steps`, summed over a bounded number of bins. A bin is one step, in all but a very long run."""
-    rows = len(record.truth or record.commands)
+    rows = len(record.thrust)
     size = max(-(-rows // _MOST_BINS), 1)
     bins, done = np.zeros((-(-rows // size), _NET.stop)), 0
     bins[:, _START], bins[:, _END] = np.inf, -np.inf

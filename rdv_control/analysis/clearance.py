@@ -68,7 +68,7 @@ def closeness(record: Record) -> Closeness:
         gaps = Gaps(record.true_scenario if record.truth else record.scenario)
         if approach.clearance:
             found.clearances = _clearances(record, gaps, approach.clearance)
-        found.has_thrust = record.has_true_thrust or bool(record.commands)
+        found.has_thrust = bool(record.thrust)
         if approach.plume and found.has_thrust:
             found.firings = _joined(_firings(record, gaps, NEAR_SHARE * approach.plume.range))
     return found

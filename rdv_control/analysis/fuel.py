@@ -24,10 +24,8 @@ class Spending(NamedTuple):
 def thrust_blocks(record: Record) -> Iterator[tuple[Array, Array, Array]]:
     """Each step's start, length and forces: as given, or as commanded where the record has no truth."""
     is_true = record.has_true_thrust
-    table, forces = (
-        (record.truth, record.thrust_columns) if is_true else (record.commands, record.force_columns)
-    )
-    for block in table.blocks(overlap=1):
+    forces = record.thrust_columns if is_true else record.force_columns
+    for block in record.thrust.blocks(overlap=1):
         step_s = np.diff(block[:, 0])
         if not is_true:  # A command lasts one period, however late the next one is.
             step_s = np.minimum(step_s, record.scenario.controller.period_s)

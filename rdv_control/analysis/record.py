@@ -132,6 +132,11 @@ class Record:
         return bool(self.truth) and not self.is_sensed
 
     @property
+    def thrust(self) -> Table:
+        """The table that says best what was fired. Measured motion may have fewer rows than `commands`."""
+        return self.truth if self.has_true_thrust else self.commands
+
+    @property
     def judged_s(self) -> Spans:
         """When the rules counted, on the record's clock."""
         if not self.is_sensed:

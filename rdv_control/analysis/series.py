@@ -102,7 +102,7 @@ def states(record: Record) -> Curves | None:
 
 def thrust(record: Record) -> Curves | None:
     blocks = ((time_s, force_n) for time_s, _, force_n in thrust_blocks(record))
-    return thin(blocks, len(record.truth or record.commands))
+    return thin(blocks, len(record.thrust))
 
 
 def impulse(record: Record) -> Curves | None:
@@ -114,7 +114,7 @@ def impulse(record: Record) -> Curves | None:
             spent_n_s = spent_n_s[-1] + np.cumsum(np.abs(force_n).sum(axis=1) * step_s)
             yield time_s + step_s, spent_n_s[:, None]
 
-    return thin(blocks(), len(record.truth or record.commands))
+    return thin(blocks(), len(record.thrust))
 
 
 def three_sigma(record: Record) -> Curves | None:

@@ -88,7 +88,7 @@ def _trial(record: Record, group: list[Stretch], origin: Stretch) -> TrialResult
     first, last, start_s = docking or group[0], docking or group[-1], record.span_s[0]
     worst = max([last, *group], key=lambda each: severity(each.outcome))
     spent_n_s = impulse_before_n_s(record, np.array([first.start_s, last.end_s]))
-    has_thrust = bool(record.commands or record.has_true_thrust)
+    has_thrust = bool(record.thrust)
     return TrialResult(
         job=first.job,
         outcome=worst.outcome if worst.outcome != DONE else "docked" if docking else "completed",

@@ -12,7 +12,7 @@ from rdv_control.analysis.fuel import planned_delta_v_m_s, spending
 from rdv_control.analysis.record import Record
 from rdv_control.analysis.valves import valve_use
 from rdv_control.scenario.vehicles import Propellant
-from rdv_control.signals import Truth
+from rdv_control.signals import ThrusterCommand, Truth
 from rdv_control.sim.run import Run
 from support.records import balanced_pulse, on_the_axis, status
 
@@ -72,6 +72,18 @@ def test_burns_are_picked_out_from_pulses_that_only_hold_attitude(rows):
     np.testing.assert_allclose([b[:2] for b in found], [[50, 20], [200, 30], [230, 30]], atol=1.5)
     expected_m_s = np.outer([5 * FULL_N, 15, -15], [0, push_m_s2, 0])
     np.testing.assert_allclose([b.delta_v_m_s for b in found], expected_m_s, atol=0.3 * push_m_s2)
+
+
+@pytest.mark.parametrize("measured_rows", [1, 40, 400])
+def test_a_laboratory_s_burns_are_its_commands_however_much_of_the_motion_was_measured(measured_rows):
+    record = fired(np.zeros((measured_rows - 1, 8)))
+    record.motion_from = "sensors"
+    for index in range(200):
+        firing = FORWARD & (100 <= index < 150)
+        record.add_command(ThrusterCommand(index * 10**8, FULL_N * firing, 0.1 * firing))
+    (burn,) = burns(record)
+    assert burn[:2] == pytest.approx((10, 5))
+    assert burn.delta_v_m_s == pytest.approx([0, 5 * FULL_N * FORWARD.sum() / MASS_KG, 0], abs=1e-6)
 
 
 def test_the_table_of_burns_is_bounded_and_keeps_the_largest():

@@ -33,7 +33,7 @@ def burns_section(record: Record, spent: Spending) -> Html | None:
 
 def valves_section(record: Record) -> Html | None:
     use = valve_use(record)
-    if not (record.has_true_thrust or record.commands) or np.isnan(use.cycles).all():
+    if not record.thrust or np.isnan(use.cycles).all():
         return None
     rows = [
         [

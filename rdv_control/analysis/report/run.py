@@ -81,11 +81,11 @@ def _banner(record: Record, name: str, spent: Spending, drifts: Drifts | None, c
     facts = {"Time": f"{summary.time if summary else end_s - start_s:.1f} s"}
     if record.is_sensed and summary:  # Of its jobs alone.
         facts = {"Time in jobs": facts["Time"], "Delta-v commanded": number(summary.delta_v, "m/s")}
-    elif record.has_true_thrust or record.commands:
+    elif record.thrust:
         facts["Delta-v flown"] = number(spent.delta_v_m_s, "m/s")
     if planned_m_s := planned_delta_v_m_s(record):
         facts["Delta-v planned"] = number(planned_m_s, "m/s")
-    if (tank := record.true_scenario.chaser.propellant) and (record.has_true_thrust or record.commands):
+    if (tank := record.true_scenario.chaser.propellant) and record.thrust:
         facts["Propellant"] = f"{number(spent.propellant_kg)} of {number(tank.mass, 'kg')}"
     if drifts and drifts.least_m is not None:
         facts["Closest free drift"] = number(drifts.least_m, "m")
@@ -136,7 +136,7 @@ def _gaps(record: Record) -> Html | None:
         gaps.append("There is no truth and no estimate, so no motion is shown.")
     elif not record.estimates:
         gaps.append("There are no estimates, so no estimation error is shown.")
-    if not record.has_true_thrust and not record.commands:
+    if not record.thrust:
         gaps.append("There are no thruster commands, so no forces or fuel are shown.")
     if not record.status:
         gaps.append("There is no controller status, so no modes or poles are shown.")
