@@ -8,6 +8,7 @@ from rdv_control.preflight import (
     job,
     route,
     sensing,
+    settling,
     shapes,
     start,
     steps,
@@ -47,6 +48,7 @@ def assess(scenario: Scenario, authority: Authority) -> list[Finding]:
     findings = [Finding("scenario", Level.WARN, warning) for warning in scenario_warnings(scenario)]
     findings += _answers(scenario, authority)
     if scenario.approach and all(finding.level != Level.ERROR for finding in findings):
+        findings += filter(None, [settling.first_estimate(scenario)])
         findings += budget.delta_v(scenario, authority)
         findings += contact.expected(scenario, authority) if scenario.docks else []
     from rdv_control.preflight.margins.check import stability  # python-control is slow to import.

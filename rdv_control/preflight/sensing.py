@@ -22,7 +22,7 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
         return None
     cone, camera = CorridorShape(scenario), sensors.docking_camera
     mouth_m, range_m = cone.length_m, first_sight(scenario)[0]
-    coarse = (sensors.motion_capture or sensors.gnss) if scenario.target.cooperative else None
+    coarse = coarse_sensor(scenario)
     if coarse and (camera is None or camera.max_range < min(mouth_m, range_m)):
         return _without_camera(scenario, cone, coarse)
     assert camera is not None
@@ -49,6 +49,12 @@ def corridor(scenario: Scenario, _: Authority) -> Finding | None:
     factor = rounded_up(sigma_m / max(cone.radius_m(gap_m) / 2, cone.tip_m))
     mend = f"expect an abort, unless filtering makes it up or the camera is {factor:g} times finer"
     return Finding("corridor", Level.WARN, f"{text}; {mend}")
+
+
+def coarse_sensor(scenario: Scenario) -> Gnss | MotionCapture | None:
+    """What gives the relative position without a camera."""
+    sensors = scenario.sensors
+    return (sensors.motion_capture or sensors.gnss) if sensors and scenario.target.cooperative else None
 
 
 def _without_camera(scenario: Scenario, cone: CorridorShape, sensor: Gnss | MotionCapture) -> Finding:

@@ -9,7 +9,9 @@ from rdv_control.flight.allocation import Authority
 from rdv_control.flight.software import FlightSoftware
 from rdv_control.plant import Plant
 from rdv_control.preflight import assess
+from rdv_control.preflight.settling import first_estimate
 from rdv_control.scenario import dump_scenario, load_scenario, shipped_scenarios
+from rdv_control.scenario.starts import lined_up
 from rdv_control.signals import Level
 from rdv_control.sim.loop import fly
 from support.flights import with_thrusters
@@ -106,6 +108,24 @@ def test_what_cannot_be_done_is_refused_and_a_doubt_is_a_caution(level, name, ch
     found = findings(variant(name, **changes))
     assert found[topic].level == level == max(finding.level for finding in found.values())
     assert words in found[topic].text and "keep_out_radius" not in found[topic].text
+
+
+def in_the_corridor(name, gap_m, **changes):
+    scenario = variant(name, **changes)
+    return scenario.model_copy(update={"initial": lined_up(scenario, gap_m)})
+
+
+def test_a_corridor_that_turns_away_while_the_estimate_settles_is_a_caution():
+    finding = findings(in_the_corridor("tumbling", 2.0))["first estimate"]
+    assert finding.level == Level.WARN
+    assert re.search("wait .* for its estimate.* outside the corridor", finding.text)
+    assert first_estimate(in_the_corridor("tumbling", 1.0))
+    assert first_estimate(in_the_corridor("tumbling", 0.5))
+
+
+def test_a_start_in_the_corridor_is_fine_if_that_is_still_or_there_is_no_wait():
+    assert not first_estimate(in_the_corridor("smallsat", 2.0))
+    assert not first_estimate(in_the_corridor("tumbling", 2.0, sensors=None))
 
 
 def test_hold_points_in_the_corridor_or_outside_the_sphere_are_fine():
