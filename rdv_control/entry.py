@@ -8,14 +8,13 @@ from pathlib import Path
 
 from rdv_control.dependencies import naming_dependencies
 from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.graph import BAD_INPUT, INTERRUPTED, STATUS_VARIABLE
+from rdv_control.nodes.runtime.graph import BAD_INPUT, INTERRUPTED
 
 
 def start(module: str) -> int:
     """Run the module's `main`, and return the exit status."""
-    interrupted = 0 if os.environ.get(STATUS_VARIABLE) else INTERRUPTED
     # An exception would be swallowed or garbled by whichever library is being loaded.
-    handler = signal.signal(signal.SIGINT, lambda *_: os._exit(interrupted))
+    handler = signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # The executable held it back until now.
     try:
         with naming_dependencies():
@@ -26,6 +25,7 @@ def start(module: str) -> int:
         print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        return interrupted
+        return INTERRUPTED
     finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # `ros2 launch` may send it a second time.
+        for number in (signal.SIGINT, signal.SIGTERM):  # `ros2 launch` may still send them.
+            signal.signal(number, signal.SIG_IGN)

@@ -1,5 +1,6 @@
-"""What is left to do once a graph's nodes have ended."""
+"""Flying graphs to their end, and what is left to do once their nodes have ended."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,7 +9,19 @@ from rdv_control.analysis.bags.files import BagFiles, bag_folder
 from rdv_control.analysis.claiming import destination, discard_start, is_staged, settle
 from rdv_control.analysis.folder import REPORT, has_tables, has_truth, write_record
 from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.graph import BAD_INPUT
+from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph, is_orphan
+from rdv_control.nodes.runtime.supervisor import supervise
+
+
+def fly(*graphs: Graph) -> int:
+    """The worst exit status. The reports wait for the last graph, as no node is restarted meanwhile."""
+    status = supervise(*graphs)
+    if is_orphan():  # The launch that read our output is gone, and a print would raise.
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    for graph in graphs:
+        conclude(graph.folder, graph.exit_status)
+    return status
 
 
 def conclude(folder: Path, status: int) -> None:

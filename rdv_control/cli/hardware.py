@@ -15,7 +15,7 @@ from rdv_control.bridges.pins import load_pinout
 from rdv_control.bridges.px4 import Motors
 from rdv_control.bridges.sensors.sensor_file import parse_sources, read_sensor_file
 from rdv_control.bridges.sensors.sources import MESSAGE_TYPES, TF, Sources
-from rdv_control.cli.ending import conclude
+from rdv_control.cli.ending import fly
 from rdv_control.cli.placing import Place, add_place_arguments
 from rdv_control.cli.shared import (
     add_anyway_argument,
@@ -33,7 +33,6 @@ from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.nodes.runtime.interfaces import require_messages
 from rdv_control.nodes.runtime.launch_arguments import option_defaults
 from rdv_control.nodes.runtime.parameters import declarations, spelt_as
-from rdv_control.nodes.runtime.supervisor import supervise
 from rdv_control.scenario import Scenario
 from rdv_control.scenario.text import tidy
 from rdv_control.signals.measurements import WHEELS
@@ -177,11 +176,13 @@ def _drivers(args: argparse.Namespace, scenario: Scenario, common: dict[str, Any
     return [Member(node, {**common, "wiring": args.wiring})]
 
 
+def end_on_ctrl_z() -> None:
+    """It would suspend this process alone, and leave the vehicle flying with Ctrl-C out of reach."""
+    signal.signal(signal.SIGTSTP, lambda *_: signal.raise_signal(signal.SIGTERM))
+
+
 def run(args: argparse.Namespace) -> int:
     require_ros("hardware")
     graph = describe(args)
-    # Ctrl-Z would suspend this process alone, and leave the vehicle flying with Ctrl-C out of reach.
-    signal.signal(signal.SIGTSTP, lambda *_: signal.raise_signal(signal.SIGTERM))
-    status = supervise(graph)
-    conclude(graph.folder, status)
-    return status
+    end_on_ctrl_z()
+    return fly(graph)

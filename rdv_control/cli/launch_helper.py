@@ -1,75 +1,100 @@
-"""The part of a launch that needs this package's dependencies. nodes/runtime/launching.py runs it.
+"""The process that a launch file starts. It reads the launch arguments, and then flies as `rdv` does.
 
-launch_helper plan NAME VALUES FILE [PACKAGE ...]    write, as JSON, what that launch file is to start
-launch_helper conclude FOLDER STATUS                 end as the `rdv` commands do
+launch_helper NAME [KEY:=VALUE ...] [--ros-args ...] [NAME ...]
+
+Each NAME, such as docking_sim, begins a vehicle. If one is refused, none starts.
 """
 
 import argparse
 import io
-import json
 import math
 import os
 import re
+import shutil
 import signal
-import socket
 import sys
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
-from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from rdv_control.analysis.folder import SCENARIO, write_whole
-from rdv_control.bridges.gazebo import files as gazebo
+from rdv_control.analysis.folder import SCENARIO
+from rdv_control.bridges.gazebo.commands import BRIDGE_ARGUMENTS, GUI, SERVER, transport_environment
+from rdv_control.bridges.gazebo.files import write_files
 from rdv_control.bridges.gazebo.install import has_display
 from rdv_control.cli import hardware, up
 from rdv_control.cli.bag_options import add_bag_arguments, open_bag
-from rdv_control.cli.ending import conclude
+from rdv_control.cli.ending import conclude, fly
 from rdv_control.cli.placing import Place, add_live_argument
 from rdv_control.dependencies import require_dependencies
 from rdv_control.errors import RdvError
-from rdv_control.nodes.runtime.domain import CLOCK, HANDOVER_VARIABLE
-from rdv_control.nodes.runtime.graph import BAD_INPUT, Graph, under_pushed
+from rdv_control.nodes.runtime.domain import CLOCK
+from rdv_control.nodes.runtime.graph import BAD_INPUT, INTERRUPTED, Graph, Member, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_rviz_view
 from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, FLAGS, PUSHED, option_defaults
 from rdv_control.nodes.runtime.replay_graph import NAMESPACE, replay_graph
 from rdv_control.scenario import load_scenario
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    job, *arguments = sys.argv[1:] if argv is None else argv
-    if argv is None:  # The folder is made last, so Ctrl-C leaves nothing to tidy.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if job == "conclude":
-        conclude(Path(arguments[0]), int(arguments[1]))
-        return 0
-    name, values, file, *packages = arguments
+def main() -> int:
+    words, graphs = sys.argv[1:], list[Graph]()
+    starts = [index for index, word in enumerate(words) if word in ARGUMENTS]
+    if starts[:1] != [0]:
+        raise RdvError(f"it is for the launch files, and takes the name of one: {', '.join(ARGUMENTS)}")
+
+    def give_up(status: int) -> int:
+        for graph in graphs:
+            graph.ending = True
+        for graph in graphs:
+            conclude(graph.folder, status)
+        return status
+
+    def on_signal(*_: object) -> None:
+        """The supervisor has its own in flight. After that, nothing may cut the reports short."""
+        if not any(graph.ending for graph in graphs):
+            os._exit(give_up(INTERRUPTED))  # numba would swallow or garble an exception.
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, on_signal)
     try:
         require_dependencies()
-        said = io.StringIO()
-        with redirect_stdout(said):  # Held back until the launch can tidy up after a Ctrl-C.
-            write_whole(Path(file), json.dumps(_plan(name, json.loads(values), packages)))
+        with redirect_stdout(io.StringIO()) as said:  # Held back until every vehicle is accepted.
+            for start, end in pairwise([*starts, len(words)]):
+                graphs.append(describe(*words[start:end]))
         print(said.getvalue(), end="", flush=True)
+    except (RdvError, OSError):
+        give_up(BAD_INPUT)
+        raise
+    if "docking_hardware" in words:
+        hardware.end_on_ctrl_z()
+    return fly(*graphs)
+
+
+def describe(name: str, *words: str) -> Graph:
+    """One vehicle's graph, with its place and its folder claimed. RdvError is in the launch file's words."""
+    end = [*words, "--ros-args"].index("--ros-args")
+    values = {key: default for key, (default, _) in ARGUMENTS[name].items()}
+    values |= (word.partition(":=")[::2] for word in words[:end])
+    try:
+        return _describe(name, values, words[end + 1 :])
     except (RdvError, OSError) as error:
-        print(f"rdv_control: {_in_launch_words(str(error), name)}", file=sys.stderr)
-        return BAD_INPUT
-    return 0
+        raise RdvError(_in_launch_words(str(error), name)) from None
 
 
-def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[str, Any]:
-    """`packages` are those of rviz2 and ros_gz_bridge that are installed."""
+def _describe(name: str, values: dict[str, str], ros_arguments: Sequence[str]) -> Graph:
     flags = {key: values.pop(key) for key, (default, _) in ARGUMENTS[name].items() if default in FLAGS}
     for key, value in flags.items():
         if value.lower() not in FLAGS:
             raise RdvError(f"{key} must be true or false, not {value!r}")
     wanted = {key: value.lower() == "true" for key, value in flags.items()}
-    if (rviz := wanted.pop("rviz")) and "rviz2" not in packages:
+    rviz = bridge = None
+    if wanted.pop("rviz") and not (rviz := _ros_program("rviz2", "rviz2")):
         raise RdvError("rviz:=true needs the ROS package rviz2")
 
     pushed = values.pop(PUSHED, "")
     if name != "replay":  # Whose `namespace` is the one in the bag.
         values["namespace"] = under_pushed(pushed, values["namespace"])
-    companions = []
     if name == "replay":
         graph = _replay(values, pushed)
     elif name == "docking_hardware":
@@ -77,30 +102,18 @@ def _plan(name: str, values: dict[str, str], packages: Collection[str]) -> dict[
     elif name == "docking_sim":
         graph = up.describe(_parse(up.add_arguments, values, wanted), fastest="speed:=max")
     else:
-        link = "ros_gz_bridge" if "ros_gz_bridge" in packages else "transport"
         args = _parse(up.add_arguments, values | {"plant": "gazebo"}, wanted)
         if args.gui and not has_display():
             print("warning: there is no display, so Gazebo's window stays shut", file=sys.stderr)
             args.gui = False
-        graph = up.describe(args, link, fastest="speed:=max")
-        companions = _bridged_gazebo(graph, args) if link == "ros_gz_bridge" else []
+        bridge = _ros_program("ros_gz_bridge", "parameter_bridge")
+        graph = up.describe(args, "ros_gz_bridge" if bridge else "transport", fastest="speed:=max")
+    graph.ros_arguments += ros_arguments
+    if bridge:
+        graph.members += _bridged_gazebo(bridge, graph, args)
     if rviz:
-        prefix = next(m for m in graph.members if m.name == "view").parameters.get("tf_prefix", "")
-        view = write_rviz_view(load_scenario(graph.folder / SCENARIO), graph.folder, prefix)
-        companions.append(_companion("rviz2", ["rviz2", "-d", str(view)], is_node=True))
-    assert graph.domain
-    if descriptor := os.environ.get(HANDOVER_VARIABLE):
-        with socket.socket(fileno=int(descriptor)) as channel:
-            graph.domain.hand_over(channel)
-    graph.domain.release()
-    return {
-        "members": [asdict(member) for member in graph.members],
-        "companions": companions,
-        "folder": str(graph.folder),
-        "parameter_file": str(graph.folder / graph.parameter_file.name),
-        "namespace": graph.namespace,
-        "domain": graph.domain.id,
-    }
+        graph.members.append(_rviz(rviz, graph))
+    return graph
 
 
 class _Parser(argparse.ArgumentParser):
@@ -148,23 +161,28 @@ def _replay(values: dict[str, str], pushed: str) -> Graph:
     return graph
 
 
-def _bridged_gazebo(graph: Graph, args: argparse.Namespace) -> list[dict[str, Any]]:
-    gazebo.write_files(up.gazebo_world(load_scenario(graph.folder / SCENARIO), args), graph.folder)
-    bridge = ["parameter_bridge", *gazebo.BRIDGE_ARGUMENTS]
-    companions = [
-        _companion("gazebo", gazebo.SERVER, is_needed=True),
-        *[_companion("gazebo_gui", gazebo.GUI)] * args.gui,
-        _companion("ros_gz_bridge", bridge, is_node=True, is_needed=True),
+def _ros_program(package: str, name: str) -> str | None:
+    """Its path, if the package is installed."""
+    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+    return shutil.which(name, path=os.pathsep.join(f"{prefix}/lib/{package}" for prefix in prefixes))
+
+
+def _bridged_gazebo(bridge: str, graph: Graph, args: argparse.Namespace) -> list[Member]:
+    write_files(up.gazebo_world(load_scenario(graph.folder / SCENARIO), args), graph.folder)
+    shared = transport_environment()  # Once, as they must share its partition.
+    return [
+        Member("gazebo", command=SERVER, environment=shared),
+        *[Member("gazebo_gui", command=GUI, environment=shared, is_needed=False)] * args.gui,
+        Member(
+            "ros_gz_bridge", command=[bridge, *BRIDGE_ARGUMENTS, *graph.ros_arguments], environment=shared
+        ),
     ]
-    environment = gazebo.transport_environment()  # Once, as they must share its partition.
-    return [companion | {"environment": environment} for companion in companions]
 
 
-def _companion(
-    name: str, command: list[str], is_node: bool = False, is_needed: bool = False
-) -> dict[str, Any]:
-    """A node's name is its package's. The end of one that is needed is the launch's."""
-    return {"name": name, "command": command, "is_node": is_node, "is_needed": is_needed, "environment": {}}
+def _rviz(program: str, graph: Graph) -> Member:
+    prefix = next(m for m in graph.members if m.name == "view").parameters.get("tf_prefix", "")
+    view = write_rviz_view(load_scenario(graph.folder / SCENARIO), graph.folder, prefix)
+    return Member("rviz2", command=[program, "-d", str(view), *graph.ros_arguments], is_needed=False)
 
 
 def _in_launch_words(text: str, name: str) -> str:

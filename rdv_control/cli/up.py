@@ -11,7 +11,7 @@ from rdv_control.api.simulation import PLANTS, drawn_world
 from rdv_control.bridges.gazebo.free_space import in_free_space
 from rdv_control.bridges.gazebo.install import require_gazebo
 from rdv_control.bridges.gazebo.topics import CONTROL
-from rdv_control.cli.ending import conclude
+from rdv_control.cli.ending import fly
 from rdv_control.cli.placing import Place, add_place_arguments
 from rdv_control.cli.shared import (
     add_anyway_argument,
@@ -30,7 +30,6 @@ from rdv_control.nodes.runtime.domain import CLOCK, sensor_locks
 from rdv_control.nodes.runtime.graph import Graph, Member, check_namespace
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.nodes.runtime.launch_arguments import option_defaults
-from rdv_control.nodes.runtime.supervisor import supervise
 from rdv_control.scenario import Scenario
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.loop import warm_up
@@ -138,7 +137,4 @@ def _outlook(scenario: Scenario, args: argparse.Namespace, fastest: str) -> Iter
 
 def run(args: argparse.Namespace) -> int:
     require_ros("up")
-    graph = describe(args)
-    status = supervise(graph)
-    conclude(graph.folder, status)
-    return status
+    return fly(describe(args))

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import yaml
 
-from rdv_control.bridges.gazebo.files import BRIDGE_ARGUMENTS, SERVER, transport_environment, write_files
+from rdv_control.bridges.gazebo.commands import BRIDGE_ARGUMENTS, SERVER, transport_environment
+from rdv_control.bridges.gazebo.files import write_files
 from rdv_control.bridges.gazebo.free_space import in_free_space
 from rdv_control.bridges.gazebo.world import world_sdf
 from rdv_control.errors import RdvError

@@ -2,7 +2,7 @@ import pytest
 
 from rdv_control.analysis.bags.layout import Channel
 from rdv_control.analysis.bags.writer import BagWriter
-from rdv_control.cli import hardware
+from rdv_control.cli import ending, hardware
 from rdv_control.cli.main import main
 from rdv_control.nodes.runtime import interfaces
 from rdv_control.scenario import dump_scenario
@@ -38,7 +38,9 @@ def ran(tmp_path, monkeypatch):
 
     def supervise(graph):
         run.parameters = {member.name: member.parameters for member in graph.members}
-        return run.nodes(graph.parameter_file.parent)
+        graph.ending = True
+        graph.ended(graph.members[0], run.nodes(graph.folder))
+        return graph.exit_status
 
     run.nodes, run.folder = lambda _: 0, tmp_path / "here"
     run.folder.mkdir()
@@ -46,7 +48,7 @@ def ran(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", "198")  # Restored afterwards. No node starts.
     for name in ("require_ros", "warm_up"):
         monkeypatch.setattr(hardware, name, lambda _: None)
-    monkeypatch.setattr(hardware, "supervise", supervise)
+    monkeypatch.setattr(ending, "supervise", supervise)
     monkeypatch.setattr(interfaces, "find_spec", lambda name: name not in ("mocap4r2_msgs", "px4_msgs"))
     return run
 

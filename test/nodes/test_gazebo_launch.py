@@ -1,26 +1,24 @@
 """The launch file with the real Gazebo and ros_gz_bridge, on machines that have both."""
 
-import shutil
 from functools import partial
 
 import numpy as np
-import psutil
 import pytest
 
 from rdv_control.bridges.gazebo.topics import CONTROL
 from rdv_control.cli.main import main
 from rdv_control.scenario import load_scenario
-from support.gazebo_server import needs_ros_gz_bridge
+from support.gazebo_server import needs_ros_gz_bridge, with_word
 
 pytest.importorskip("launch_ros")
-pytestmark = [needs_ros_gz_bridge, pytest.mark.skipif(not shutil.which("ros2"), reason="needs ros2 launch")]
 
-from support.graph import Flight, probing  # noqa: E402
+from support.graph import Flight, needs_launch, probing, ros2_launch
+
+pytestmark = [needs_ros_gz_bridge, needs_launch]
 
 
 def launch(folder, *arguments):
-    command = ["ros2", "launch", "rdv_control", "docking_gazebo.launch.py", "gui:=false", f"out:={folder}"]
-    return Flight([*command, *arguments], folder)
+    return Flight([*ros2_launch("docking_gazebo", gui="false", out=folder), *arguments], folder)
 
 
 @pytest.mark.parametrize("name", ["smallsat", "tumbling"])
@@ -52,9 +50,7 @@ def test_the_thrusters_close_when_commands_stop_and_ctrl_c_saves_the_run(tmp_pat
 def test_the_run_is_saved_when_gazebo_dies(tmp_path):
     with launch(tmp_path / "run", "speed:=max") as flight:
         with probing(flight):
-            children = psutil.Process(flight.process.pid).children()
-            (server,) = [child for child in children if "world.sdf" in " ".join(child.cmdline())]
-            server.kill()
+            with_word(flight.processes(), "world.sdf").kill()
         assert flight.wait() == 1
     assert flight.summary["outcome"] == "interrupted"
     assert flight.summary["time"] > 0

@@ -3,7 +3,7 @@ import yaml
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.domain import Domain, claim_domain
-from rdv_control.nodes.runtime.graph import Member, check_namespace, under_pushed
+from rdv_control.nodes.runtime.graph import Member, check_namespace, child_environment, under_pushed
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.scenario import load_scenario
 from rdv_control.signals.topics import FLIGHT_NODES
@@ -21,7 +21,6 @@ def end_the_rest(graph, *ended):
     for member in graph.members:
         if member not in ended:
             assert not graph.ended(member, -15)
-    assert graph.finished
 
 
 def test_every_node_gets_the_same_copy_of_the_scenario(graph):
@@ -51,12 +50,12 @@ def test_a_node_that_keeps_dying_ends_the_graph(graph):
     assert graph.ending
 
 
-def test_discovery_stays_on_this_machine_unless_chosen(graph, monkeypatch):
+def test_discovery_stays_on_this_machine_unless_chosen(monkeypatch):
     monkeypatch.delenv("ROS_LOCALHOST_ONLY", raising=False)
     monkeypatch.delenv("ROS_AUTOMATIC_DISCOVERY_RANGE", raising=False)
-    assert graph.environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert child_environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF")
-    assert graph.environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "OFF"
+    assert child_environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "OFF"
 
 
 def test_namespaces():
@@ -89,11 +88,11 @@ def test_a_relative_namespace_goes_under_the_pushed_one(pushed, given, namespace
     assert check_namespace(under_pushed(pushed, given)) == namespace
 
 
-def test_a_log_format_that_the_user_has_set_stays(graph, monkeypatch):
+def test_a_log_format_that_the_user_has_set_stays(monkeypatch):
     monkeypatch.delenv("RCUTILS_CONSOLE_OUTPUT_FORMAT", raising=False)
-    assert "{time" not in graph.environment()["RCUTILS_CONSOLE_OUTPUT_FORMAT"]
+    assert "{time" not in child_environment()["RCUTILS_CONSOLE_OUTPUT_FORMAT"]
     monkeypatch.setenv("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{time} {message}")
-    assert graph.environment()["RCUTILS_CONSOLE_OUTPUT_FORMAT"] == "{time} {message}"
+    assert child_environment()["RCUTILS_CONSOLE_OUTPUT_FORMAT"] == "{time} {message}"
 
 
 def test_two_simulations_with_no_namespace_never_share_a_domain(monkeypatch):

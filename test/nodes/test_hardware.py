@@ -1,7 +1,6 @@
 """The hardware nodes as real processes, on mock pins. Nothing here depends on how fast they answer."""
 
 import re
-import shutil
 import signal
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 
 from rdv_control.msg import Manifest
-from support.graph import RDV, up
+from support.graph import RDV, needs_launch, ros2_launch, up
 from support.lab import laboratory, lone_driver
 from support.logged_pins import PinLog
 
@@ -86,7 +85,7 @@ def test_the_manual_s_own_driver_fires_and_shuts_on_an_exception(tmp_path):
         assert written == ["fans 1.00" + " 0.00" * 7, "fans" + " 0.00" * 8]
 
 
-@pytest.mark.parametrize("launcher", ["rdv", "ros2"])
+@pytest.mark.parametrize("launcher", ["rdv", pytest.param("ros2", marks=needs_launch)])
 def test_the_graph_fires_on_odometry_once_armed_and_asked(tmp_path, pins, launcher):
     values = {
         "motion_capture_type": "Odometry",
@@ -97,9 +96,7 @@ def test_the_graph_fires_on_odometry_once_armed_and_asked(tmp_path, pins, launch
     values["out"] = tmp_path / "run"
     command = [*RDV, "hardware", *(f"--{name.replace('_', '-')}={value}" for name, value in values.items())]
     if launcher == "ros2":
-        pytest.importorskip("launch_ros")
-        command = [shutil.which("ros2"), "launch", "rdv_control", "docking_hardware.launch.py"]
-        command += [f"{name}:={value}" for name, value in values.items()]
+        command = ros2_launch("docking_hardware", **values)
     with laboratory(tmp_path, *command) as lab:
         lab.track(Odometry, "/one", 2.5, "map")
         lab.track(Odometry, "/two", 0.0, "map")

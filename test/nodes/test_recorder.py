@@ -26,7 +26,7 @@ pytest.importorskip("rdv_control.msg")
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
-from support.graph import Flight, probing, up
+from support.graph import Flight, helper, probing, up
 
 NEAR = RECORDING.parent / "scenario.yaml"
 
@@ -115,23 +115,13 @@ def test_the_view_draws_the_estimate(killed):
         assert links == {("world", "lvlh"), ("lvlh", "target"), ("lvlh", "chaser"), *ports}
 
 
-PLAY = """
-import sys
-from pathlib import Path
-from rdv_control.analysis.bags.bag import Bag
-from rdv_control.nodes.runtime.replay_graph import replay_graph
-from rdv_control.nodes.runtime.supervisor import supervise
-bag = Bag(Path(sys.argv[1]))
-sys.exit(supervise(replay_graph(bag, bag.scenario(), 2.0, Path(sys.argv[2]))))
-"""
-
-
 def test_the_live_nodes_fly_a_played_bag_apart_from_any_vehicle(killed, tmp_path, monkeypatch):
     (tmp_path / "ros2").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m support.bag_player "$@"\n')
     (tmp_path / "ros2").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]), prepend=os.pathsep)
-    with Flight([sys.executable, "-c", PLAY, killed[0], tmp_path / "run"], tmp_path / "run") as flight:
+    command = helper("replay", {"bag": killed[0], "speed": 2, "out": tmp_path / "run"})
+    with Flight(command, tmp_path / "run") as flight:
         assert flight.wait() == 0
     names = {source.topic for source, *_ in recorded(flight.folder / "bag")}
     assert {name for name in names if not name.startswith("/replay/")} <= {"/clock", "/diagnostics", "/tf"}

@@ -1,19 +1,17 @@
 """Two hardware graphs on mock valves, in one ROS domain."""
 
 import re
-import shutil
-from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 
+from rdv_control.nodes.runtime.launch_arguments import PUSHED
 from rdv_control.scenario import dump_scenario
 from rdv_control.signals import Mode
 from support.floor import Floor
-from support.graph import RDV, Flight
+from support.graph import Flight, helper, needs_launch
 from support.hardware import write_yaml
 from support.lab import labs
 from support.logged_pins import PinLog
@@ -52,30 +50,16 @@ def slow_and_near(name, rate_hz=2.5):
     )
 
 
-def commands(launcher, vehicles, folder):
-    if launcher == "rdv":
-        return [
-            [
-                *RDV,
-                "hardware",
-                own["scenario"],
-                "--wiring",
-                own["wiring"],
-                "--out",
-                own["out"],
-                "--namespace",
-                name,
-            ]
-            for name, own in vehicles.items()
-        ]
-    pytest.importorskip("launch_ros")
+def command(launcher, vehicles, folder):
+    if launcher == "helper":
+        return helper("docking_hardware", *(own | {PUSHED: f"/{name}"} for name, own in vehicles.items()))
     (folder / "two.launch.py").write_text(INCLUDER.format(vehicles=vehicles))
-    return [[shutil.which("ros2"), "launch", folder / "two.launch.py"]]
+    return ["ros2", "launch", folder / "two.launch.py"]
 
 
-@pytest.mark.parametrize("launcher", ["rdv", "ros2"])
+@pytest.mark.parametrize("launcher", ["helper", pytest.param("ros2", marks=needs_launch)])
 def test_two_mock_vehicles_dock_at_once(tmp_path, monkeypatch, launcher):
-    pins, vehicles, flights = PinLog(tmp_path), {}, []
+    pins, vehicles = PinLog(tmp_path), {}
     for variable, value in pins.environment.items():
         monkeypatch.setenv(variable, value)
     for index, name in enumerate(PINS):
@@ -84,10 +68,9 @@ def test_two_mock_vehicles_dock_at_once(tmp_path, monkeypatch, launcher):
         wiring = write_yaml(tmp_path / f"pins_{index}.yaml", pins=numbers, active_high=True)
         vehicles[name] = {"scenario": str(scenario), "wiring": wiring, "out": str(tmp_path / f"run_{index}")}
 
-    with ExitStack() as stack:
-        for index, command in enumerate(commands(launcher, vehicles, tmp_path)):
-            flights.append(stack.enter_context(Flight(command, tmp_path / f"run_{index}", *flights[:1])))
-        a, b = operators = stack.enter_context(labs(flights[0], *PINS))
+    flight = Flight(command(launcher, vehicles, tmp_path), tmp_path / "run")
+    with flight, labs(flight, *PINS) as operators:
+        a, b = operators
         floors = [
             Floor(lab.node, slow_and_near(name, 5), pins.path, PINS[name])
             for lab, name in zip(operators, PINS, strict=True)
@@ -113,21 +96,18 @@ def test_two_mock_vehicles_dock_at_once(tmp_path, monkeypatch, launcher):
         a.until(lambda: all(lab.status.mode == Mode.DOCKED for lab in operators), operate)
         assert [floor.plant.latched for floor in floors] == [True, True]
 
-        def log():
-            return "".join(flight.log for flight in flights)
-
         progress = r"\[lab.b.valve_driver\] [\d.]+ s: \w+.*, range [\d.]+ m, \w+ at [\d.]+ m/s, [\d.]+ N s"
-        a.until(lambda: re.search(progress, log()))
-        assert max(map(float, re.findall(r"\] ([\d.]+) s: ", log()))) < 1e4
+        a.until(lambda: re.search(progress, flight.log))
+        assert max(map(float, re.findall(r"\] ([\d.]+) s: ", flight.log))) < 1e4
         if launcher == "ros2":
-            one_ends_and_the_other_flies_on(flights[0], b)
+            one_ends_and_the_other_flies_on(flight, b)
             assert [(tmp_path / f"run_{index}" / "report.html").is_file() for index in (0, 1)] == [True, True]
 
 
 def one_ends_and_the_other_flies_on(launch, b):
     def nodes(namespace):
-        commands = {process: process.cmdline() for process in launch.processes()}
-        return {Path(words[1]).name: p for p, words in commands.items() if f"__ns:={namespace}" in words}
+        titles = {process: " ".join(process.cmdline()).split() for process in launch.processes()}
+        return {words[0].rpartition("/")[2]: p for p, words in titles.items() if words[1:] == [namespace]}
 
     nodes("/a")["valve_driver"].terminate()
     nodes("/lab/b")["allocator"].kill()

@@ -1,12 +1,9 @@
-"""Whole runs of the graph, from `rdv up` and from `ros2 launch`."""
+"""Whole runs of the graph, from `rdv up`, from a launch file's process alone, and from `ros2 launch`."""
 
 import json
-import shutil
 import signal
-import subprocess
 import time
 from collections import defaultdict
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +13,8 @@ import yaml
 pytest.importorskip("rclpy")
 pytest.importorskip("rdv_control.msg")
 
-from ament_index_python import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from std_srvs.srv import Trigger
 
 from rdv_control import simulate
 from rdv_control.analysis.bags.bag import Bag
@@ -26,14 +23,10 @@ from rdv_control.cli.main import main
 from rdv_control.scenario import load_scenario, parse_scenario
 from rdv_control.signals.topics import FLIGHT_NODES
 from rdv_control.sim.playback import read_bag
-from support.graph import PATIENCE_S, Flight, probing, up
+from support.graph import EXECUTABLES, PATIENCE_S, Flight, helper, needs_launch, probing, ros2_launch, up
+from support.launches import install
 from support.scenario_text import edited
 from support.wheeled import SKEW_WHEELS
-
-LAUNCH = ["ros2", "launch", "rdv_control", "docking_sim.launch.py"]
-needs_launch = pytest.mark.skipif(
-    not (find_spec("launch_ros") and shutil.which("ros2")), reason="needs launch_ros and the ros2 command"
-)
 
 
 def assert_flown_as_by_rdv_sim(flight, scenario, seed, law=None, dispersed=False):
@@ -124,9 +117,17 @@ def test_each_of_two_simulations_records_its_own_clock(pair):
         assert sorted(stamps["clock"] - stamps["tick"]) == []
 
 
-def test_lockstep_outlasts_a_frozen_and_a_killed_node_and_ctrl_c_saves_the_run(tmp_path, lined_up):
-    with up(tmp_path / "run", lined_up, "--speed", "max", "--no-dock") as flight:
+def test_a_launch_s_process_takes_its_includer_s_settings_outlasts_failures_and_saves_the_run(
+    tmp_path, lined_up, monkeypatch
+):
+    install(monkeypatch, tmp_path, "rviz2", "rviz2", "touch shown; exec sleep 999")
+    (file := tmp_path / "all.yaml").write_text("/**: {ros__parameters: {frames.inertial: filed, seed: 9}}")
+    given = {"scenario": lined_up, "out": tmp_path / "run", "speed": "max", "dock": "false", "rviz": "true"}
+    given |= {"global_params": [("frames.lvlh", "own"), file], "ros_remaps": [("hold", "stay")]}
+    with Flight(helper("docking_sim", given), tmp_path / "run") as flight:
         with probing(flight) as probe:
+            probe.until((flight.folder / "shown").exists)
+            probe.until(probe.node.create_client(Trigger, "stay").service_is_ready)
             allocator, controller = flight.node("allocator"), flight.node("controller")
             controller.suspend()
             probe.until(lambda: "resent messages" in probe.health["/chaser_estimator"])
@@ -136,8 +137,14 @@ def test_lockstep_outlasts_a_frozen_and_a_killed_node_and_ctrl_c_saves_the_run(t
             probe.until(lambda: probe.now_ns > probe.heard["events"][-1].stamp_ns + 5e8)
             controller.suspend()
             flight.press_ctrl_c()
+        deadline_s = time.monotonic() + PATIENCE_S
+        while flight.process.poll() is None and time.monotonic() < deadline_s:
+            flight.process.terminate()  # As launch does, once its patience is over.
+            time.sleep(0.1)
         assert flight.wait() == 1
-        assert flight.summary["outcome"] == "interrupted"
+        assert (flight.summary["outcome"], flight.summary["seed"]) == ("interrupted", 0)
+        assert {"lvlh": "own", "inertial": "filed"}.items() <= Bag(flight.folder).frames().items()
+        assert flight.log.endswith(f"Report: {flight.folder / 'report.html'}\n")
         assert "no command came" not in flight.log
 
 
@@ -145,10 +152,7 @@ def test_nodes_end_when_their_parent_is_killed(tmp_path, lined_up):
     with up(tmp_path / "run", lined_up) as flight:
         with probing(flight):
             flight.process.kill()
-        deadline_s = time.monotonic() + PATIENCE_S
-        while flight.processes() and time.monotonic() < deadline_s:
-            time.sleep(0.2)
-        flight.wait()
+        flight.await_orphans()
         assert flight.summary["outcome"] == "interrupted"
 
 
@@ -186,8 +190,7 @@ def test_an_operated_run_stays_up_past_an_abort_and_its_duration(tmp_path, lined
 
 @pytest.mark.parametrize("delay_s", [0.02, 0.3, 1.0])
 def test_ctrl_c_while_an_executable_starts_is_quiet(tmp_path, delay_s):
-    executable = Path(get_package_prefix("rdv_control"), "lib", "rdv_control", "controller")
-    with Flight([executable], tmp_path / "run") as flight:
+    with Flight([EXECUTABLES / "controller"], tmp_path / "run") as flight:
         time.sleep(delay_s)
         flight.press_ctrl_c()
         assert flight.wait() in (0, 130, -signal.SIGINT)
@@ -202,19 +205,20 @@ def test_bad_input_starts_nothing(tmp_path, capsys, option, cause):
     assert not (tmp_path / "run").exists()
 
 
+def launch(folder, **arguments):
+    return Flight(ros2_launch("docking_sim", out=folder, **arguments), folder)
+
+
 @needs_launch
 def test_ros2_launch_flies_the_same_graph(tmp_path, lined_up):
-    folder = tmp_path / "run"
-    arguments = [f"scenario:={lined_up}", f"out:={folder}", "speed:=max", "seed:=3", "namespace:=lab"]
-    with Flight([*LAUNCH, *arguments], folder) as flight:
+    with launch(tmp_path / "run", scenario=lined_up, speed="max", seed=3, namespace="lab") as flight:
         assert flight.wait() == 0
         assert_flown_as_by_rdv_sim(flight, lined_up, 3)
 
 
 @needs_launch
 def test_ros2_launch_restarts_a_node_and_stops_on_ctrl_c(tmp_path, lined_up):
-    folder = tmp_path / "run"
-    with Flight([*LAUNCH, f"scenario:={lined_up}", f"out:={folder}", "dock:=false"], folder) as flight:
+    with launch(tmp_path / "run", scenario=lined_up, dock="false") as flight:
         with probing(flight) as probe:
             flight.node("allocator").kill()
             probe.until(lambda: any("rejoined" in event.text for event in probe.heard["events"]))
@@ -224,10 +228,16 @@ def test_ros2_launch_restarts_a_node_and_stops_on_ctrl_c(tmp_path, lined_up):
 
 
 @needs_launch
-def test_ros2_launch_names_bad_input():
-    ended = subprocess.run(
-        [*LAUNCH, "scenario:=nowhere.yaml"], capture_output=True, text=True, timeout=PATIENCE_S
-    )
-    assert ended.returncode == 2
-    assert "nowhere.yaml" in ended.stderr
-    assert "Traceback" not in ended.stderr
+def test_a_killed_ros2_launch_leaves_its_report_and_no_process(tmp_path, lined_up):
+    with launch(tmp_path / "run", scenario=lined_up, dock="false") as flight:
+        with probing(flight):
+            flight.process.kill()
+        flight.await_orphans()
+        assert (flight.folder / "report.html").is_file()
+
+
+@needs_launch
+def test_ros2_launch_names_bad_input(tmp_path):
+    with launch(tmp_path / "run", scenario="nowhere.yaml") as flight:
+        assert flight.wait() == 2
+        assert "launch_helper: nowhere.yaml" in flight.log

@@ -8,7 +8,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from rdv_control.bridges.gazebo.files import BRIDGE_ARGUMENTS, SERVER, transport_environment, write_files
+from rdv_control.bridges.gazebo.commands import BRIDGE_ARGUMENTS, SERVER, transport_environment
+from rdv_control.bridges.gazebo.files import write_files
 from rdv_control.bridges.gazebo.timing import Timing
 from rdv_control.nodes.runtime.domain import Domain
 from rdv_control.scenario import dump_scenario

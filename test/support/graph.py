@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,9 +10,13 @@ import time
 from collections import defaultdict
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
 import psutil
+import pytest
 import rclpy
+from ament_index_python import get_package_prefix
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
@@ -20,12 +25,27 @@ from std_srvs.srv import Trigger
 from rdv_control.action import Dock
 from rdv_control.nodes.runtime.base import KEPT, message_class
 from rdv_control.nodes.runtime.domain import Domain
+from rdv_control.nodes.runtime.launch_arguments import helper_words
 from rdv_control.signals import Mode
 from rdv_control.signals.messages import decode
 from rdv_control.signals.topics import TOPICS
 
 RDV = [sys.executable, "-m", "rdv_control"]
+EXECUTABLES = Path(get_package_prefix("rdv_control"), "lib", "rdv_control")
 PATIENCE_S = 300  # Only so that a broken graph cannot hang the tests. The first start compiles.
+needs_launch = pytest.mark.skipif(
+    not (find_spec("launch_ros") and shutil.which("ros2")), reason="needs launch_ros and the ros2 command"
+)
+
+
+def helper(name, *vehicles):
+    """The command that this launch file starts, if it is included with each of these configurations."""
+    return [EXECUTABLES / "launch_helper", *(word for own in vehicles for word in helper_words(name, own))]
+
+
+def ros2_launch(name, **arguments):
+    words = [f"{key}:={value}" for key, value in arguments.items()]
+    return ["ros2", "launch", "rdv_control", f"{name}.launch.py", *words]
 
 
 @cache
@@ -97,6 +117,12 @@ class Flight:
 
     def press_ctrl_c(self):
         os.killpg(self.process.pid, signal.SIGINT)
+
+    def await_orphans(self):
+        deadline_s = time.monotonic() + PATIENCE_S
+        while self.processes() and time.monotonic() < deadline_s:
+            time.sleep(0.2)
+        self.wait()
 
     def wait(self):
         """The exit status."""

@@ -6,22 +6,12 @@ import yaml
 
 from rdv_control.analysis.folder import write_whole
 from rdv_control.analysis.likeness import visual_files
-from rdv_control.bridges.gazebo.commands import (
-    BRIDGE_ARGUMENTS,
-    BRIDGE_FILE,
-    GUI,
-    SERVER,
-    WINDOW_FILE,
-    WORLD_FILE,
-    transport_environment,
-)
+from rdv_control.bridges.gazebo.commands import BRIDGE_FILE, WINDOW_FILE, WORLD_FILE
 from rdv_control.bridges.gazebo.gui_config import gui_config
 from rdv_control.bridges.gazebo.timing import Timing
 from rdv_control.bridges.gazebo.topics import ACTUATORS, ODOMETRY, RECEIPT
 from rdv_control.bridges.gazebo.world import world_sdf
 from rdv_control.scenario import Scenario
-
-__all__ = ["BRIDGE_ARGUMENTS", "GUI", "SERVER", "gazebo_files", "transport_environment", "write_files"]
 
 
 def gazebo_files(scenario: Scenario) -> dict[str, str | bytes]:

@@ -10,13 +10,10 @@ from collections.abc import Iterable, Sequence
 from rdv_control.errors import RdvError
 
 CLOCK = "/clock"
-HANDOVER_VARIABLE = "RDV_HANDOVER_FD"
-"""The socket on which a launch waits for the locks that its helper took."""
 
 _PORTABLE_DOMAINS = range(102)  # Higher ones use ports that Linux also hands out at random.
 _HIGHEST_DOMAIN = 232
 _READERS = 16
-_MOST_LOCKS = 253  # That Linux passes in one message.
 
 
 def namespace_lock(namespace: str) -> str:
@@ -66,15 +63,6 @@ class Domain:
             return False
         self._locks.append(lock)
         return True
-
-    def hand_over(self, channel: socket.socket) -> None:
-        """To a process that calls `take_over` on the other end. No name is free in between."""
-        socket.send_fds(channel, [b"."], [lock.fileno() for lock in self._locks])
-
-    def take_over(self, channel: socket.socket) -> None:
-        for descriptor in socket.recv_fds(channel, 1, _MOST_LOCKS)[1]:
-            os.set_inheritable(descriptor, False)
-            self._locks.append(socket.socket(fileno=descriptor))
 
     def release(self) -> None:
         _close(self._locks)

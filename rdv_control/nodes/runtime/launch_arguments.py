@@ -1,7 +1,9 @@
 """Each launch file's arguments: the default, and the meaning. Launch files import it: it needs only YAML."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
 
 from rdv_control.nodes.runtime.parameters import declarations
 
@@ -88,6 +90,23 @@ ARGUMENTS = {
 def option_defaults(name: str) -> dict[str, str]:
     """For the `rdv` command that starts the same graph. A flag's default shows in its option's name."""
     return {key: default for key, (default, _) in ARGUMENTS[name].items() if default not in ("", *FLAGS)}
+
+
+def helper_words(name: str, configurations: Mapping[str, Any]) -> list[str]:
+    """One vehicle on `launch_helper`'s command line, from the launch configurations where it is included."""
+    defaults = {key: default for key, (default, _) in ARGUMENTS[name].items()} | {PUSHED: ""}
+    given = {key: configurations.get(key, default) for key, default in defaults.items()}
+    # What SetParameter, SetParametersFromFile and SetRemap ask of every node, as launch_ros passes it on.
+    shared = []
+    for each in configurations.get("global_params", ()):
+        if isinstance(each, tuple):
+            shared += ["-p", f"{each[0]}:={each[1]}"]
+        else:
+            shared += ["--params-file", str(Path(each).absolute())]
+    for old, new in configurations.get("ros_remaps", ()):
+        shared += ["-r", f"{old}:={new}"]
+    changed = [f"{key}:={value}" for key, value in given.items() if value != defaults[key]]
+    return [name, *changed, *(["--ros-args", *shared] if shared else [])]
 
 
 def unknown_arguments(name: str, given: Iterable[str]) -> Iterator[str]:

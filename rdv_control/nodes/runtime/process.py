@@ -7,7 +7,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import rclpy
@@ -16,7 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from rdv_control.errors import RdvError
 from rdv_control.nodes.runtime.base import RdvNode
-from rdv_control.nodes.runtime.graph import BAD_INPUT, LOG_FORMAT, PARENT_VARIABLE, STATUS_VARIABLE
+from rdv_control.nodes.runtime.graph import BAD_INPUT, LOG_FORMAT, PARENT_VARIABLE, is_orphan
 from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.sim.loop import warm_up
 from rdv_control.stopping import stop_signals
@@ -34,14 +33,9 @@ def run_node(make: Callable[[], RdvNode]) -> int:
         The exit status. Bad input is a message and status 2.
     """
     with stop_signals() as stopping:
-        if parent := os.environ.get(PARENT_VARIABLE):
-            threading.Thread(target=_watch, args=(int(parent), stopping), daemon=True).start()
-        status = _run(make, stopping)
-        if file := os.environ.get(STATUS_VARIABLE):
-            with suppress(OSError):  # The launch is gone.
-                Path(file).write_text(str(status), encoding="ascii")
-                return 0
-        return status
+        if os.environ.get(PARENT_VARIABLE):
+            threading.Thread(target=_watch, args=(stopping,), daemon=True).start()
+        return _run(make, stopping)
 
 
 def _run(make: Callable[[], RdvNode], stopping: threading.Event) -> int:
@@ -62,22 +56,10 @@ def _run(make: Callable[[], RdvNode], stopping: threading.Event) -> int:
         rclpy.try_shutdown()
 
 
-def _watch(starter: int, stopping: threading.Event) -> None:
-    """Stop when `rdv up` or `ros2 launch` is gone, even if it was killed."""
-    parent = os.getppid()  # Not the starter under a debugger.
-    try:
-        while os.getppid() == parent and not _is_zombie(starter):
-            os.kill(starter, 0)
-            time.sleep(_PARENT_POLL_S)
-    except OSError:
-        pass
+def _watch(stopping: threading.Event) -> None:
+    while not is_orphan():
+        time.sleep(_PARENT_POLL_S)
     stopping.set()
-
-
-def _is_zombie(pid: int) -> bool:
-    """A starter that was killed before this node looked, and is not yet reaped, still takes signals."""
-    stat = Path(f"/proc/{pid}/stat")
-    return stat.exists() and stat.read_bytes().rpartition(b")")[2].split()[0] == b"Z"
 
 
 class _OneCompiler(event.Listener):

@@ -8,7 +8,7 @@ from rdv_control.analysis.claiming import check_folder, claim_folder
 from rdv_control.flight.executive.table import REQUEST_EVENTS
 from rdv_control.flight.plugins.loading import DEFAULT_GUIDANCE
 from rdv_control.nodes.observers.members import observers
-from rdv_control.nodes.runtime.domain import Domain, claim_domain
+from rdv_control.nodes.runtime.domain import Domain
 from rdv_control.nodes.runtime.graph import Graph, Member
 from rdv_control.nodes.runtime.graph_files import write_graph
 from rdv_control.scenario import Scenario
@@ -32,10 +32,10 @@ def replay_graph(
     scenario: Scenario,
     speed: float,
     out: Path | None,
-    law: str = "",
-    guidance: str = "",
-    namespace: str = NAMESPACE,
-    domain: Domain | None = None,
+    law: str,
+    guidance: str,
+    namespace: str,
+    domain: Domain,
     **view: Any,
 ) -> Graph:
     """No law is loaded but those given here, whatever the scenario names. `view` are that node's."""
@@ -68,7 +68,6 @@ def replay_graph(
     if any(c.type == ODOMETRY and topic.endswith("motion_capture") for c, topic in bag.channels.items()):
         shared["motion_capture_type"] = "Odometry"
     check_folder(out, force=None)
-    domain = domain or claim_domain()
     warm_up(scenario)
     folder = claim_folder(out, "replay", force=None)
     # The sensors show what the recorded commands did, so the estimator is told those.
