@@ -8,10 +8,10 @@ from collections.abc import Iterable
 def csv_of(rows: Iterable[Iterable[object]]) -> str:
     """None is an empty cell."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerows([as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    writer.writerows([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue()
 
 
-def as_text(cell: str) -> str:
+def _as_text(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -41,7 +41,7 @@ def flown_steps(record: Record) -> list[StepResult]:
                     start=first[0] - start_s,
                     time=edges_s[index + 1] - first[0],
                     planned_time=last[STEP_PLANNED] if last[STEP_PLANNED] > 0 else None,
-                    delta_v=spent_m_s[index] if record.truth or record.commands else None,
+                    delta_v=spent_m_s[index] if record.thrust else None,
                     planned_delta_v=planned_m_s if planned_m_s > 0 else None,
                 )
             )

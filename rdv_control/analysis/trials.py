@@ -1,7 +1,5 @@
 """A run's trials: one for each docking that it tried, or else for each job; and their table as CSV."""
 
-import csv
-import io
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,7 +7,7 @@ import numpy as np
 
 from rdv_control.analysis.fuel import delta_v_m_s
 from rdv_control.analysis.record import Record
-from rdv_control.analysis.spreadsheet import as_text
+from rdv_control.analysis.spreadsheet import csv_of
 from rdv_control.analysis.steps import impulse_before_n_s
 from rdv_control.analysis.summary import SUCCESSES, ContactResult, Summary, TrialResult
 from rdv_control.scenario.model import Contact
@@ -155,11 +153,9 @@ def statistics(rows: Sequence[Row]) -> dict[str, dict[str, float | None]]:
 
 
 def csv_text(rows: Sequence[Row]) -> str:
-    writer = csv.DictWriter(text := io.StringIO(), HEADER, lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        words = {"run": row.run, "outcome": row.trial.outcome, "reason": row.trial.reason}
-        about = {"trial": row.number, "judged_from": row.judged_from, "start": row.trial.start}
-        writer.writerow({key: as_text(value) for key, value in words.items()} | about | row.figures)
-    writer.writerows({"trial": name, **figures} for name, figures in statistics(rows).items())
-    return text.getvalue()
+    lines = [
+        {**dict(row.trial), "run": row.run, "trial": row.number, "judged_from": row.judged_from} | row.figures
+        for row in rows
+    ]
+    lines += [{"trial": name, **figures} for name, figures in statistics(rows).items()]
+    return csv_of([HEADER, *(map(line.get, HEADER) for line in lines)])

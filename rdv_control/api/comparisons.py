@@ -82,10 +82,8 @@ def compare(
     Raises:
         RdvError: Bad input, a job that cannot be done, or a fault of the workers.
     """
-    flying, scenario = (
-        Flying(runs, seed, jobs, scheduler, force, mix_versions).checked(),
-        as_scenario(scenario),
-    )
+    flying = Flying(runs, seed, jobs, scheduler, force, mix_versions).checked()
+    scenario = as_scenario(scenario)
     for name, given in (("laws", laws), ("guidance", guidance)):
         if isinstance(given, str) or not isinstance(given, Iterable | None):
             raise RdvError(f"{name} must be a list, such as [{given!r}]")

@@ -69,10 +69,8 @@ def trade(
     Raises:
         RdvError: Bad input, a case that is not a valid scenario, or a fault of the workers.
     """
-    flying, scenario = (
-        Flying(runs, seed, jobs, scheduler, force, mix_versions).checked(),
-        as_scenario(scenario),
-    )
+    flying = Flying(runs, seed, jobs, scheduler, force, mix_versions).checked()
+    scenario = as_scenario(scenario)
     with in_python_words():
         place = Place(out, "trade")
         study = TradeStudy(scenario, vary, (law, guidance), anyway, flying, place.folder)

@@ -39,7 +39,7 @@ def add_law_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--guidance", default="", metavar="LAW", help=f"the guidance law: {meaning}")
 
 
-def checked_laws(law: str, scenario: Scenario, guidance: str = "") -> Laws:
+def checked_laws(law: str, scenario: Scenario, guidance: str) -> Laws:
     laws = Laws.of(law, guidance, scenario)
     laws.check(scenario.mission)
     return laws
@@ -73,7 +73,7 @@ def require_flyable(scenario: Scenario, anyway: bool) -> None:
         print(f"warning: flying anyway, though {error}", file=sys.stderr)
 
 
-def load_feasible(source: str, anyway: bool = False) -> Scenario:
+def load_feasible(source: str, anyway: bool) -> Scenario:
     """Load a scenario, print its warnings, and refuse a job that cannot be done."""
     scenario = load_with_warnings(source)
     require_flyable(scenario, anyway)

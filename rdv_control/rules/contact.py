@@ -36,11 +36,13 @@ class ContactLimits(Rule):
         assert mission.approach is not None
         contact = mission.approach.contact
         self._limits = contact_limits(contact)
-        self._reach = _OFF_THE_PORT * contact.lateral_offset, contact.closing_speed[0] / 2
+        self._resting_m_s = contact.closing_speed[0] / 2
+        self.widest_m = _OFF_THE_PORT * contact.lateral_offset
+        """How far off the axis the ports count as meeting."""
 
     def touches(self, path: Array) -> range:
         """The rows at which the ports may meet, given the error in the gap."""
-        return range(*_touches(path, *self._reach))
+        return range(*_touches(path, self.widest_m, self._resting_m_s))
 
     def worst(self, row: Array, most: float = math.inf) -> Margin:
         """For ports that meet at this row of a path. An error takes at most `most` of a limit's room."""

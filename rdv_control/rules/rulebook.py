@@ -46,8 +46,7 @@ class Rulebook:
         self.on_path = [rule for rule in rules if isinstance(rule, PathRule)]
         zones = [rule for rule in rules if isinstance(rule, Zone)]
         self.zones = Zones(mission, zones)
-        self.hard_zones = Zones(mission, [zone for zone in zones if not isinstance(zone, Standoff)])
-        """Those that it breaks a rule to enter."""
+        self.hard_zones = Zones(mission, [zone for zone in zones if zone.is_hard])
         self.on_firing = [rule for rule in rules if isinstance(rule, FiringRule)]
         self.on_drift = [rule for rule in rules if isinstance(rule, DriftRule)]
         self.drift_horizon_s = max((rule.horizon_s for rule in self.on_drift), default=0.0)

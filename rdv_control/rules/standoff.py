@@ -22,6 +22,7 @@ _MOST_SPHERES = 12
 
 class Standoff(Zone):
     name = "the standoff from the target's shape"
+    is_hard = False
 
     def __init__(self, mission: Mission) -> None:
         super().__init__(mission)

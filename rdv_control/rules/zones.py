@@ -29,6 +29,8 @@ class Zone(PathRule):
     centres_m: Array = np.zeros((0, 3))
     radii_m: Array = np.zeros(0)
     """Of any spheres that the planner's first guess should go round."""
+    is_hard = True
+    """Whether it breaks a rule to enter. If not, guidance only prefers to stay out."""
 
     def __init__(self, mission: Mission) -> None:
         super().__init__(mission)

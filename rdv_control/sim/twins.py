@@ -121,7 +121,7 @@ def _from(scenario: Scenario, start: Motion) -> Scenario:
     )
     target: dict[str, object] = {"attitude": attitude(start.target_attitude)}
     if scenario.target.motion == "free":
-        target["rate_deg"] = tuple(np.degrees(start.rows[0, 18:21] * turns).tolist())
+        target["rate_deg"] = tuple(np.degrees(start.target_rate_rad_s[0] * turns).tolist())
     return scenario.model_copy(
         update={"initial": initial, "target": scenario.target.model_copy(update=target)}
     )

@@ -29,6 +29,7 @@ from rdv_control.scenario.rules import contact_figures
 from rdv_control.scenario.steps import Dock, Entry
 from rdv_control.signals import Truth
 
+_Aborts = list[tuple[int, bool]]
 _ERRORS = np.vstack([np.eye(3), -np.eye(3)])  # Along, and about, each axis of the target's port.
 
 
@@ -56,6 +57,7 @@ class _Case(NamedTuple):
 def judge(record: Record, measured: Measured, attempts: list[Attempt]) -> Summary:
     """`attempts` must not be empty."""
     cases: list[_Case] = []
+    aborts = [*aborts_of(record), (round(record.span_s[1] * 1e9) + 1, False)]  # No status is still to come.
     for attempt in attempts:
         since_s = attempt.start_s
         if (
@@ -64,18 +66,17 @@ def judge(record: Record, measured: Measured, attempts: list[Attempt]) -> Summar
             and last.attempt.first.job == attempt.first.job
         ):
             since_s = last.ruling.done_s or since_s
-        cases.append(_try(record, measured, attempt, since_s))
+        cases.append(_try(record, measured, attempt, since_s, aborts))
     return _summary(record, measured, cases)
 
 
-def _try(record: Record, measured: Measured, attempt: Attempt, since_s: float) -> _Case:
+def _try(record: Record, measured: Measured, attempt: Attempt, since_s: float, aborts: _Aborts) -> _Case:
     mission, start_s = record.scenario, record.span_s[0]
     spans_s = [(since_s, attempt.spans_s[0][1]), *attempt.spans_s[1:]]
     flown = np.flatnonzero(are_within(measured.rows[:, 0], spans_s))
     # A latch holds the vehicle, so of those rows the referee needs only the first.
     shown = flown[~measured.mated[flown] | measured.touches[flown] | (flown == flown[:1])]
     rows, latched = measured.rows[shown], measured.mated[shown]
-    aborts = [*aborts_of(record), (round(record.span_s[1] * 1e9) + 1, False)]  # No status is still to come.
     ruling, doubts = _rule(mission, attempt, rows, latched, aborts), []
 
     blind_s = list(_blind_spans_s(mission, measured.rows[flown, 0], spans_s))
@@ -128,9 +129,7 @@ def _with_error(mission: Mission, rows: Array, sizes: Array, axis: Array) -> Arr
     return rows
 
 
-def _rule(
-    mission: Mission, attempt: Attempt, rows: Array, latched: Flags, aborts: list[tuple[int, bool]]
-) -> _Ruling:
+def _rule(mission: Mission, attempt: Attempt, rows: Array, latched: Flags, aborts: _Aborts) -> _Ruling:
     step, first = attempt.step if mission.approach else None, attempt.first
     steps = (Entry.model_validate({step.key: step}),) if step else None
     referee = Referee(mission.model_copy(update={"steps": steps}))

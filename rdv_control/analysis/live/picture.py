@@ -35,7 +35,7 @@ def picture(board: Board) -> Html:
         drawn = svg(grid[0])
     note = "The estimate, to scale. The target is at the cross, and a line leads to each vehicle's port."
     if mission.in_orbit:
-        note += " It orbits to the right, and the central body is below."
+        note += plan_view.ORBIT_NOTE
     if mission.steps:
         note += " Goals and circles are those of the scenario's own steps."
     return join([section("The orbit's plane" if mission.in_orbit else "From above", drawn, caption(note))])

@@ -41,6 +41,7 @@ _FAR = 4  # Keep-out radii. A flight from further out gets a close view too.
 _CLOSE = 2.5  # That view's reach, in keep-out radii.
 _OFF_PLANE = 0.1  # Of the path's reach. With more cross-track motion than this, it gets a view too.
 _ORBIT_AXES = ("x, radial (R-bar), m", "y, along track (V-bar), m", "z, cross track (H-bar), m")
+ORBIT_NOTE = " It orbits to the right, and the central body is below."
 
 
 class _View(NamedTuple):
@@ -70,7 +71,7 @@ def plan_section(path: Motion, drifts: Drifts | None) -> Html | None:
             legend(axes, list(key.values()), list(key))
     note = "The chaser's centre of mass, from the ring to the dot, to scale. The target is at the cross."
     if mission.in_orbit:
-        note += " It orbits to the right, and the central body is below."
+        note += ORBIT_NOTE
     if mission.target.shape or mission.chaser.shape:
         note += " Each shape lies as at the end."
     if coasts and drifts:

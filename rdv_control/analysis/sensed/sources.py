@@ -147,7 +147,7 @@ class OwnEstimates:
 
     def states(self, time_s: Array, impacts_s: Array) -> States:
         motion = self._motion.at(time_s)
-        target_rate = motion.rows[:, 18:21]
+        target_rate = motion.target_rate_rad_s
         target = [np.zeros((len(time_s), 6)), quaternions(motion.target_attitude), target_rate]
         rate = motion.rate_rad_s + motion.attitude.apply(target_rate, inverse=True)
         chaser = [motion.rows[:, 1:7], quaternions(motion.target_attitude * motion.attitude), rate]

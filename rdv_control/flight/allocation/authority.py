@@ -24,7 +24,9 @@ class Authority:
         health: tuple[int, ...] = (),
         failed_wheels: tuple[int, ...] = (),
         barred: tuple[int, ...] = (),
+        nominal: "Authority | None" = None,
     ) -> None:
+        """`nominal` is the whole vehicle's, from a caller that has it already."""
         self._mission = mission
         self.jets = jets = Jets(mission, health, failed_wheels, barred)
         self.wrench: Array = self._reaches(jets.ceiling_n, jets.stuck_wrench)
@@ -40,9 +42,8 @@ class Authority:
         if chaser.wheels and mission.approach and (any(health) or barred):
             # A wheel can balance a thruster that has lost its partner, but not for long.
             needed_n_s = _ENDURANCE * chaser.mass * mission.approach.max_speed
-            self.wrench[:3][
-                self.endurance[:3] < np.minimum(needed_n_s, Authority(mission).endurance[:3] / 2)
-            ] = 0.0
+            usual_n_s = (nominal or Authority(mission)).endurance[:3]
+            self.wrench[:3][self.endurance[:3] < np.minimum(needed_n_s, usual_n_s / 2)] = 0.0
         for table in (self.wrench[:3], self.wrench[3:]):
             table[table < NEGLIGIBLE * table[np.isfinite(table)].max(initial=0)] = 0.0
         self._masses = np.r_[[chaser.mass] * 3, chaser.inertia_matrix.diagonal()][:, None]
@@ -79,8 +80,8 @@ class Authority:
         """The most along this direction in the body, with no torque."""
         return reach(self.jets, np.r_[direction, 0, 0, 0][self.jets.axes])
 
-    def without(self, barred: tuple[int, ...]) -> "Authority":
-        return Authority(self._mission, self.jets.health, self.jets.failed_wheels, barred)
+    def without(self, barred: tuple[int, ...], nominal: "Authority | None" = None) -> "Authority":
+        return Authority(self._mission, self.jets.health, self.jets.failed_wheels, barred, nominal)
 
     def _reaches(self, ceiling: Array, unasked: Array | None = None) -> Array:
         table, axes = np.full((6, 2), np.inf), self.jets.axes

@@ -39,7 +39,7 @@ class FiringWatch:
         return barred, self._without(barred)[0]
 
     def _model(self, barred: tuple[int, ...]) -> tuple[ThrustModel, bool]:
-        authority = self._authority.without(barred) if barred else self._authority
+        authority = self._authority.without(barred, self._nominal) if barred else self._authority
         return ThrustModel(authority, self._nominal), authority.is_complete
 
     def barred(self, now: GuidanceState) -> tuple[int, ...]:

@@ -50,14 +50,13 @@ class Shield:
     ) -> None:
         self._rules, self._can_stop = rules, limits.is_complete
         self._model = layout.constants(mission, rules, limits), thrust.table
-        options = backups(corridor := CorridorShape(mission), limits)
+        options = backups(CorridorShape(mission), limits)
         # A coast is only checked so far ahead, and a policy would use it to pass the point of no return.
         options = [backup for backup in options if not (backup is COAST and self._can_stop)]
         self._backups = np.array([backup.row for backup in options])
         self._touches, self._within_m = (
             np.array(each) for each in zip(*((b.touches, b.within_m) for b in options), strict=True)
         )
-        self._widest_m = 2 * corridor.tip_m
         self._paths, self._ends = np.zeros((count, ROWS, WIDTH)), np.zeros((count, 2), np.intp)
         self.chosen: Indices = np.zeros(count, np.intp)
         """For each chaser, the backup that was last safe."""
@@ -77,13 +76,13 @@ class Shield:
         """Whether these backups could follow those wrenches."""
         paths, ends = self._paths[: len(which)], self._ends[: len(which)]
         roll_out(paths, ends, starts, self._backups[chosen], *self._model)
-        may_end = self.may_touch[which] & self._touches[chosen]
-        rows, is_safe, may_meet = _end_to_end(paths, ends, may_end, self._can_stop, self._widest_m)
+        contact, may_end = self._rules.contact, self.may_touch[which] & self._touches[chosen]
+        rows, is_safe, may_meet = _end_to_end(paths, ends, may_end, self._can_stop, contact.widest_m)
         for rule in self._rules.on_path:
             _strike_out(is_safe, ends, rule.margins(rows).reshape(len(rows), -1))
         for i in np.flatnonzero(is_safe & may_meet.any(axis=1)).tolist():
             touching = paths[i, : ends[i, 0]][may_meet[i, : ends[i, 0]]]
-            is_safe[i] = all(self._rules.contact.worst(row, CONTACT_ERROR).value >= 0 for row in touching)
+            is_safe[i] = all(contact.worst(row, CONTACT_ERROR).value >= 0 for row in touching)
         return is_safe
 
     def own_wrenches(self, starts: Array, backup_rows: Array) -> Array:
@@ -132,7 +131,8 @@ class Shield:
                 if not len(tried):
                     continue
                 trial, chosen = starts[tried], last[tried] if backup < 0 else np.full(len(tried), backup)
-                trial[:, _ASKED] = self.own_wrenches(trial, self._backups[chosen])
+                if backup >= 0:  # Those that are left have the last one's wrench already.
+                    trial[:, _ASKED] = self.own_wrenches(trial, self._backups[chosen])
                 trial[:, layout.ERRORS :] *= share
                 passes = self.are_safe(which[tried], trial, chosen)
                 saved = tried[passes]
