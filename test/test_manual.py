@@ -98,15 +98,15 @@ def test_the_review_s_commands_run_on_a_few_short_flights(empty_folder, capsys):
     Path("examples/cubesat.yaml").write_text(
         dump_scenario(vary(DOCS.parent / "examples/cubesat.yaml", short))
     )
-    fewer = {r"--runs 100": "--runs 3", r"--runs 10": "--runs 1", ",20,25": ",25", "=900,1500": "=200"}
+    fewer = {"--runs 80": "--runs 3", "--runs 4": "--runs 1", ",20,25": ",25", "=900,1500": "=200"}
     statuses = []
     for command in re.findall(r"(?m)^\$ rdv (.*)", REVIEW.read_text(encoding="utf-8")):
         for many, few in fewer.items():
             command = command.replace(many, few)
         statuses.append(main(shlex.split(command)))
     said = capsys.readouterr().out
-    assert statuses == [0, 1, 0, 0, 0] and "takes 76 runs" in said and "FAIL  the job         3 of 3" in said
-    assert said.count("1 of 1") == 4 and "no leader" in said and "% of the tank" in said
+    assert statuses == [0, 1, 0, 0] and "takes 76 runs" in said and "FAIL  the job         3 of 3" in said
+    assert said.count("1 of 1") == 4 and "% of the tank" in said
     assert {"port-view.svg", "port-view.png", "delta-v-budget.csv"} <= {
         f.name for f in Path("slides").iterdir()
     }

@@ -1,6 +1,6 @@
-"""Makes the pictures of review.md: `python docs/images/review.py [RUNS]`.
+"""Makes the pictures of review.md, and the output that it shows: `python docs/images/review.py`.
 
-It flies the page's commands, which takes about ten minutes, unless RUNS is the folder `runs` that they left.
+It runs the page's commands, which fly about a hundred dockings.
 """
 
 import re
@@ -12,6 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 HERE = Path(__file__).resolve().parent
+PAGE = HERE.parent / "review.md"
+COMMAND_AND_OUTPUT = re.compile(r"(?ms)^\$ rdv ([^\n]*)\n.*?^```$")
 PLOTS = {
     "margins": {"nichols": "nichols"},
     "campaign": {"port-view": "port", "drivers": "drivers", "delta-v-budget": "budget"},
@@ -19,22 +21,19 @@ PLOTS = {
 }
 
 
-def rdv(*arguments, folder):
-    subprocess.run([sys.executable, "-m", "rdv_control", *arguments], cwd=folder, check=True)
-
-
-def fly(folder):
-    (folder / "examples").symlink_to(HERE.parents[1] / "examples")
-    for command in re.findall(r"(?m)^\$ rdv (.*)", (HERE.parent / "review.md").read_text(encoding="utf-8")):
-        if command.split()[0] in PLOTS:
-            rdv(*shlex.split(command), folder=folder)
-    return folder / "runs"
+def rdv(arguments, folder):
+    command = [sys.executable, "-m", "rdv_control", *shlex.split(arguments)]
+    return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as work:
-        runs = Path(sys.argv[1]).resolve() if sys.argv[1:] else fly(Path(work))
+        Path(work, "examples").symlink_to(HERE.parents[1] / "examples")
+        text = COMMAND_AND_OUTPUT.sub(
+            lambda shown: f"$ rdv {shown[1]}\n{rdv(shown[1], work)}```", PAGE.read_text(encoding="utf-8")
+        )
+        PAGE.write_text(text, encoding="utf-8")
         for study, pictures in PLOTS.items():
-            rdv("report", runs / study, "--plots", study, folder=work)
+            rdv(f"report runs/{study} --plots {study}", work)
             for plot, picture in pictures.items():
                 shutil.copy(Path(work, study, f"{plot}.png"), HERE / f"review-{picture}.png")
