@@ -130,6 +130,7 @@ class Controller:
     def set_poles(self, poles: ArrayLike) -> None:
         values = np.asarray(poles, complex).ravel()
         check_poles(values, 2 * len(self._mission.free_axes), self._mission.controller.rate)
+        self.plan()
         self._tuning = Tuning(self._mission, self._nominal, values)
         self._feedback.model.tuning = self._tuning
         self._sequencer.refit(self._limits, self._tuning)
@@ -181,6 +182,10 @@ class Controller:
         else:
             self._allocation, self._unanswered = allocation, 0
 
+    def plan(self) -> None:
+        """Once a step's output is on its way. If this is not called, the next step does it first."""
+        self._sequencer.plan()
+
     def step(
         self, state: RelativeState, trusted: bool = False
     ) -> tuple[WrenchDemand, ControllerStatus] | None:
@@ -188,6 +193,7 @@ class Controller:
         if flaw := (None if trusted else self._flaw(state)) or self._stamps.flaw(state.stamp_ns):
             self.journal.count(self._stamps.last_ns or 0, f"dropped a state: {flaw}")
             return None
+        self._sequencer.plan()
         step_s, executive = self._stamps.gap_s, self._executive
         self._time_ns += round(step_s * 1e9) if step_s >= 0 else self._mission.controller.period_ns
         jets = self._authority.jets

@@ -168,6 +168,13 @@ class FlightSoftware:
             own_estimator.command = command
         return FlightStep(target, relative, demand, status, command, allocation)
 
+    def plan(self) -> None:
+        """Do the planning that the last step asked for. Call it once the command has been sent.
+
+        The flight is the same without this call, but the next step then has to do that work first.
+        """
+        self.controller.plan()
+
     def events(self) -> list[Event]:
         """Those since the last call."""
         events: list[Event] = []

@@ -51,6 +51,7 @@ class ClosedLoop:
             if output.command:
                 telemetry.add_command(output.command)
         self.actuate(output.command)
+        self.software.plan()
         return output
 
     def compute(self, stamp_ns: int, samples: list[Measurement]) -> FlightStep:

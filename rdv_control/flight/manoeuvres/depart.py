@@ -11,7 +11,7 @@ from rdv_control.flight.manoeuvres.base import Manoeuvre, Progress
 from rdv_control.flight.manoeuvres.context import Context
 from rdv_control.flight.planning.drift import CHECKS_PER_ORBIT, FreeDrift, orbital_period_s
 from rdv_control.flight.planning.passive import LEAST, is_passively_safe
-from rdv_control.flight.planning.work import FORECAST_SLICES, Job, Work
+from rdv_control.flight.planning.work import FORECAST_SLICES, Job, Work, slices_per_period
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.vectors import norm
 from rdv_control.rules.passive_safety import closest_m
@@ -47,12 +47,13 @@ class Depart(Manoeuvre):
     def step(self, now: GuidanceState) -> tuple[Reference, Progress]:
         limits, step_s, self._time_s = self._limits, now.time_s - self._time_s, now.time_s
         self._burn_m_s = self._burn_m_s - self._push_m_s2 * min(step_s, limits.reaction_s)
+        if self._job and self._job.is_done:
+            self._job, self._due_s = None, now.time_s + self._period_s / CHECKS_PER_ORBIT
         if norm(self._burn_m_s) > limits.tracking_m_s / 4:
             self._due_s = now.time_s + 3 * limits.reaction_s
         elif now.time_s >= self._due_s:
-            self._job = self._job or Job(self._review(now), limits.period_s)
-            if self._job.step():
-                self._job, self._due_s = None, now.time_s + self._period_s / CHECKS_PER_ORBIT
+            self._job = self._job or Job(self._review(now), slices_per_period(limits.period_s))
+            self._context.planner.backlog.add(self._job)
         if not self._is_possible:
             return self._meanwhile.step(now)
         push_m_s2 = self._burn_m_s / limits.reaction_s

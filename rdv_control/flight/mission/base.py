@@ -100,6 +100,9 @@ class Sequencer(ABC):
             self._step(now)
         return self._reference
 
+    def plan(self) -> None:  # noqa: B027 - Only a job with rules is planned.
+        """Between two steps: do the planning that the last one asked for."""
+
     def course(self) -> Course | None:
         return self._manoeuvre.course() if self._manoeuvre else None
 

@@ -62,6 +62,9 @@ class DockingSequencer(Sequencer):
     def drive(self, twist: Array, time_s: float) -> None:
         self._context.twist = twist, time_s
 
+    def plan(self) -> None:
+        self._context.planner.backlog.work_off()
+
     def refit(self, limits: Limits, tuning: Tuning) -> None:
         self._context.refit(limits, tuning)
         self.restart()

@@ -18,7 +18,7 @@ from rdv_control.flight.planning.minimum_fuel import MinimumFuelLP
 from rdv_control.flight.planning.plan import Plan, Timing, load_kernels
 from rdv_control.flight.planning.problem import Transfer
 from rdv_control.flight.planning.roadmap import Roadmap
-from rdv_control.flight.planning.work import FORECAST_SLICES, Work
+from rdv_control.flight.planning.work import FORECAST_SLICES, Backlog, Work
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array
 from rdv_control.maths.ports import MISALIGNMENT
@@ -58,7 +58,7 @@ class Planner:
             Roadmap(rules.zones, corridor.safe_radius_m),
             hold_points(mission, corridor),
         )
-        self.forces = Forces.of(mission)
+        self.forces, self.backlog = Forces.of(mission), Backlog()
         # Passive safety needs to go with the drag. Any other holds less often if it opposes it.
         self._ridden, self.opposed = (self.forces, NO_FORCES) if rules.on_drift else (NO_FORCES, self.forces)
         self.refit(limits, tuning)

@@ -1,6 +1,6 @@
 """The way to the next waypoint: plan, follow the plan, and plan again when it goes stale.
 
-Planning takes several control steps, in which the chaser goes on as it was. So each plan that is flown is a
+Planning takes several control periods, in which the chaser goes on as it was. So each plan that is flown is a
 revision: it is made for a moment a little ahead, from where the chaser will be by then, and waits for it.
 """
 
@@ -14,7 +14,7 @@ from rdv_control.flight.guidance.waypoints import Waypoint
 from rdv_control.flight.planning.lookahead import Lookahead
 from rdv_control.flight.planning.plan import Plan
 from rdv_control.flight.planning.planner import Planner, Search
-from rdv_control.flight.planning.work import Job, slices_per_step
+from rdv_control.flight.planning.work import Job, slices_per_period
 from rdv_control.maths.compiled import Array
 
 _REVISE_AFTER_S, _REVISE_AFTER = 10.0, 0.01  # Or this share of the time to go, if that is more.
@@ -53,8 +53,10 @@ class Replanner:
         self._search: Job[Plan | None] | None = None
         self._revision: _Revision | None = None
         self._planned_s = -math.inf
-        self._least_lead_s = self._lead_s = (_REVISION_SLICES - 1) // slices_per_step(period_s) * period_s
+        periods = max((_REVISION_SLICES - 1) // slices_per_period(period_s), 1)
+        self._least_lead_s = self._lead_s = periods * period_s
         """From the start of a revision until it is due."""
+        self._revision_slices = max(math.ceil(_REVISION_SLICES / periods), slices_per_period(period_s))
 
     @property
     def end_s(self) -> float:
@@ -75,9 +77,9 @@ class Replanner:
 
     def _go_on_searching(self, now: GuidanceState, acceleration_m_s2: Array) -> None:
         if self._search is None:
-            self._search = Job(self._begin_search(now), self._period_s)
+            self._search = Job(self._begin_search(now), slices_per_period(self._period_s))
         if not self._search.is_done:
-            self._search.step()
+            self._planner.backlog.add(self._search)
         elif found := self._search.result:
             self._later_s = self._planner.later_s(now, self._route)
             self._go_on_revising(now, self._revise(now, found, acceleration_m_s2))
@@ -105,15 +107,15 @@ class Replanner:
         self, now: GuidanceState, plan: Plan, acceleration_m_s2: Array, danger: str | None = None
     ) -> _Revision:
         work = self._planner.revise(now, plan, self._lead_s, acceleration_m_s2)
-        self._revision = _Revision(Job(work, self._period_s), now.time_s + self._lead_s, danger)
+        self._revision = _Revision(Job(work, self._revision_slices), now.time_s + self._lead_s, danger)
         return self._revision
 
     def _go_on_revising(self, now: GuidanceState, revision: _Revision) -> None:
-        is_done, steps_late = revision.job.step(), round((now.time_s - revision.due_s) / self._period_s)
-        if steps_late < 0:
+        if (steps_late := round((now.time_s - revision.due_s) / self._period_s)) < 0:
+            self._planner.backlog.add(revision.job)
             return
         self._revision = None
-        if is_done and steps_late <= _MISSED_STEPS:
+        if revision.job.is_done and steps_late <= _MISSED_STEPS:
             self._choose(now, revision.job.result, revision.danger)
         elif revision.danger:
             self._give_up(revision.danger)

@@ -116,6 +116,7 @@ class ControllerNode(FlightNode):
 
     def turn(self, deadline_s: float) -> None:
         super().turn(deadline_s)
+        self._controller.plan()
         if self.gate.steps:
             self._plan.follow(self.stamp_ns)
 
