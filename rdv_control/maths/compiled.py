@@ -1,4 +1,8 @@
-"""The array type and the two decorators that compile a function."""
+"""The array type and the decorators that compile a function.
+
+A call of a kernel from Python costs little for each array that goes in, and ten times as much for each that
+comes out. So those of the control step write their results into arrays that they are given.
+"""
 
 import os
 import re
@@ -43,6 +47,11 @@ def subroutine(function: _Function) -> _Function:
     Python can call it too, and gets plain Python.
     """
     return cast(_Function, register_jitable(error_model="numpy")(function))
+
+
+def leaf(function: _Function) -> _Function:
+    """A subroutine that makes and returns no array, and calls only leaves. It counts no references."""
+    return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
 
 
 def _with_temporary_cache(function: Callable[..., Any]) -> Any:

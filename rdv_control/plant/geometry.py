@@ -3,11 +3,13 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.orbits import lvlh_attitude
 from rdv_control.maths.ports import port_motion
 from rdv_control.maths.rotations import between, unrotate
-from rdv_control.maths.vectors import cross, minus
+from rdv_control.maths.vectors import cross, minus, put
 from rdv_control.scenario import Mission
 
 PORT_PLAY_M = 1e-3
@@ -40,7 +42,7 @@ class Ports:
 
     def view(self, target: Array, chaser: Array) -> PortView:
         """From the two bodies' states, as in `Truth`."""
-        motion = _motion(target, chaser, *self._poses, self._planar)
+        _write_motion(motion := np.empty((4, 3)), target, chaser, *self._poses, self._planar)
         offset, velocity, _, _ = motion.tolist()
         inside = math.dist(offset, self._centre_m) < self._keep_out_m
         lateral_m = math.hypot(offset[1], offset[2])
@@ -55,7 +57,9 @@ def lvlh_position_m(target: Array, chaser: Array, in_orbit: bool) -> Array:
 
 
 @kernel
-def _motion(target: Array, chaser: Array, chaser_port: Array, target_port: Array, planar: bool) -> Array:
+def _write_motion(
+    out: Array, target: Array, chaser: Array, chaser_port: Array, target_port: Array, planar: bool
+) -> None:
     frame, frame_rate = target[6:10], target[10:]
     position = unrotate(frame, minus(chaser[:3], target[:3]))
     velocity = unrotate(frame, minus(chaser[3:6], target[3:6]))
@@ -66,4 +70,4 @@ def _motion(target: Array, chaser: Array, chaser_port: Array, target_port: Array
     )
     if planar:  # Heights cannot be flown, so they are ignored.
         position[2] = velocity[2] = 0.0
-    return port_motion(position, velocity, attitude, rate, chaser_port, target_port)
+    put(out.ravel(), 0, port_motion(position, velocity, attitude, rate, chaser_port, target_port).ravel())

@@ -7,7 +7,7 @@ import numpy as np
 
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.rotations import between, from_rotation_vector, multiply, rotate, unrotate
-from rdv_control.maths.vectors import norm, put, scaled, vector
+from rdv_control.maths.vectors import norm, put, scaled
 from rdv_control.plant.bodies import ATTITUDE, CHASER, POSITION, RATE, TARGET, VELOCITY
 from rdv_control.scenario import Mission
 from rdv_control.scenario.flaws import SensorFlaws
@@ -16,6 +16,8 @@ from rdv_control.signals import Measurement
 
 Instrument = Callable[[int, Array, Array], Measurement | None]
 """From a stamp, both bodies' states and two rows of three errors; None when there is nothing to see."""
+
+_NO_BIAS = np.zeros(3)
 
 
 def instrument(
@@ -69,10 +71,10 @@ def _odometry(topic: str, body: int) -> Instrument:
 
 def _gnss(topic: str, body: int, spec: Gnss) -> Instrument:
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        position_m = _shifted(states[body, POSITION], spec.position_sigma, errors[0])
-        return Measurement(
-            topic, stamp_ns, position_m, _shifted(states[body, VELOCITY], spec.velocity_sigma, errors[1])
-        )
+        position_m, velocity_m_s = np.empty(3), np.empty(3)
+        _read_vector(position_m, states, body, POSITION.start, _NO_BIAS, spec.position_sigma, errors, 0)
+        _read_vector(velocity_m_s, states, body, VELOCITY.start, _NO_BIAS, spec.velocity_sigma, errors, 1)
+        return Measurement(topic, stamp_ns, position_m, velocity_m_s)
 
     return read
 
@@ -81,7 +83,8 @@ def _star_tracker(topic: str, body: int, spec: StarTracker) -> Instrument:
     sigma_rad = math.radians(spec.sigma_deg)
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        return Measurement(topic, stamp_ns, attitude=_attitude_reading(states, body, sigma_rad, errors, 0))
+        _read_attitude(attitude := np.empty(4), states, body, sigma_rad, errors, 0)
+        return Measurement(topic, stamp_ns, attitude=attitude)
 
     return read
 
@@ -90,7 +93,7 @@ def _gyro(topic: str, body: int, spec: Gyro, random: np.random.Generator) -> Ins
     sigma_rad_s, bias_rad_s = math.radians(spec.sigma_deg), np.radians(random.normal(0.0, spec.bias_deg, 3))
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        rate_rad_s = _gyro_reading(states, body, bias_rad_s, sigma_rad_s, errors)
+        _read_vector(rate_rad_s := np.empty(3), states, body, RATE.start, bias_rad_s, sigma_rad_s, errors, 0)
         return Measurement(topic, stamp_ns, rate_rad_s=rate_rad_s)
 
     return read
@@ -100,8 +103,9 @@ def _motion_capture(topic: str, body: int, spec: MotionCapture) -> Instrument:
     sigma_rad = math.radians(spec.attitude_sigma_deg)
 
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement:
-        position_m = _shifted(states[body, POSITION], spec.position_sigma, errors[0])
-        attitude = _attitude_reading(states, body, sigma_rad, errors, 1)
+        position_m, attitude = np.empty(3), np.empty(4)
+        _read_vector(position_m, states, body, POSITION.start, _NO_BIAS, spec.position_sigma, errors, 0)
+        _read_attitude(attitude, states, body, sigma_rad, errors, 1)
         return Measurement(topic, stamp_ns, position_m, attitude=attitude)
 
     return read
@@ -134,41 +138,44 @@ def _docking_camera(
     def read(stamp_ns: int, states: Array, errors: Array) -> Measurement | None:
         if is_blinded(stamp_ns / 1e9, states[CHASER]):
             return None
-        is_in_view, position_m, attitude = _camera_reading(states, target_port, chaser_port, camera, errors)
+        position_m, attitude = np.empty(3), np.empty(4)
+        is_in_view = _read_camera(position_m, attitude, states, target_port, chaser_port, camera, errors)
         return Measurement(topic, stamp_ns, position_m, attitude=attitude) if is_in_view else None
 
     return read
 
 
 @kernel
-def _shifted(value: Array, sigma: float, errors: Array) -> Array:
-    return vector(value[0] + sigma * errors[0], value[1] + sigma * errors[1], value[2] + sigma * errors[2])
-
-
-@kernel
-def _gyro_reading(states: Array, body: int, bias_rad_s: Array, sigma_rad_s: float, errors: Array) -> Array:
-    rate_rad_s = np.empty(3)
+def _read_vector(
+    out: Array, states: Array, body: int, start: int, bias: Array, sigma: float, errors: Array, row: int
+) -> None:
     for i in range(3):
-        rate_rad_s[i] = states[body, 10 + i] + bias_rad_s[i] + sigma_rad_s * errors[0, i]
-    return rate_rad_s
+        out[i] = states[body, start + i] + bias[i] + sigma * errors[row, i]
 
 
 @kernel
-def _attitude_reading(states: Array, body: int, sigma_rad: float, errors: Array, row: int) -> Array:
-    return _turned(states[body, 6:10], sigma_rad, errors[row])
+def _read_attitude(out: Array, states: Array, body: int, sigma_rad: float, errors: Array, row: int) -> None:
+    put(out, 0, _turned(states[body, 6:10], sigma_rad, errors[row]))
 
 
 @kernel
-def _camera_reading(
-    states: Array, target_port: Array, chaser_port: Array, camera: Array, errors: Array
-) -> tuple[bool, Array, Array]:
-    """Whether the port is in view, and its position and attitude."""
+def _read_camera(
+    position_m: Array,
+    attitude: Array,
+    states: Array,
+    target_port: Array,
+    chaser_port: Array,
+    camera: Array,
+    errors: Array,
+) -> bool:
+    """Write the port's pose, and say whether it is in view."""
     furthest_m, edge_of_view, range_scale, sigma_m, sigma_per_m, sigma_rad = camera
     pose = target_port_in_chaser_port(states, target_port, chaser_port)
     range_m = norm(pose[:3])
-    position_m = _shifted(scaled(pose, range_scale), sigma_m + sigma_per_m * range_m, errors[0])
-    is_hidden = range_m > furthest_m or pose[0] < range_m * edge_of_view
-    return not is_hidden, position_m, _turned(pose[3:], sigma_rad, errors[1])
+    for i in range(3):
+        position_m[i] = pose[i] * range_scale + (sigma_m + sigma_per_m * range_m) * errors[0, i]
+    put(attitude, 0, _turned(pose[3:], sigma_rad, errors[1]))
+    return not (range_m > furthest_m or pose[0] < range_m * edge_of_view)
 
 
 @subroutine

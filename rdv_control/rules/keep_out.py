@@ -28,7 +28,8 @@ class KeepOut(PathRule):
         self._shape = corridor.rules.keep_out_radius, corridor.tip_m, corridor.slope, behind_m
 
     def margins(self, path: Array) -> Array:
-        return _margins(path, *self._shape)
+        _write_margins(margins := np.empty(len(path)), path, *self._shape)
+        return margins
 
     def rows(self, guess: Guess) -> Iterator[Rows]:
         """Until the entry, each span is beyond a plane that touches the safe sphere; then, in a pyramid."""
@@ -56,11 +57,11 @@ class KeepOut(PathRule):
 
 
 @kernel
-def _margins(path: Array, radius_m: float, tip_m: float, slope: float, behind_m: float) -> Array:
-    margins = np.empty(len(path))
+def _write_margins(
+    margins: Array, path: Array, radius_m: float, tip_m: float, slope: float, behind_m: float
+) -> None:
     for i in range(len(path)):
         gap_m, error_m = path[i, PORT_OFFSET], path[i, POSITION_ERROR]
         lateral_m = math.sqrt(path[i, PORT_OFFSET + 1] ** 2 + path[i, PORT_OFFSET + 2] ** 2)
         inside_m = min(cone_room_m(tip_m, slope, gap_m, lateral_m) - error_m, gap_m + behind_m)
         margins[i] = max(path[i, PORT_DISTANCE] - radius_m - error_m, inside_m)
-    return margins

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import norm, put
 from rdv_control.rules.corridor import CorridorShape
 
 TIME = 0
@@ -32,13 +33,18 @@ def lined_up_path(times_s: Array, states: Array, in_corridor: Array, corridor: C
     taken to point at the target, with an error of half a turn.
     """
     path = np.zeros((len(states), WIDTH))
-    path[:, TIME], path[:, POSITION:PORT_OFFSET], path[:, PORT_OFFSET:MISALIGNMENT] = (
-        times_s,
-        states,
-        in_corridor,
-    )
-    path[:, PORT_DISTANCE] = np.linalg.norm(states[:, :3], axis=1) - corridor.lever_m
-    gap_m, lateral_m = in_corridor[:, 0], np.hypot(in_corridor[:, 1], in_corridor[:, 2])
-    is_astray = lateral_m > corridor.tip_m + corridor.slope * gap_m + corridor.lever_m
-    path[:, ANGLE_ERROR] = np.pi * (is_astray | (gap_m < -corridor.lever_m) | (gap_m > corridor.length_m))
+    path[:, TIME] = times_s
+    _line_up(path, states, in_corridor, corridor.lever_m, corridor.tip_m, corridor.slope, corridor.length_m)
     return path
+
+
+@kernel
+def _line_up(
+    path: Array, states: Array, seen: Array, lever_m: float, tip_m: float, slope: float, length_m: float
+) -> None:
+    for i in range(len(path)):
+        put(path[i], POSITION, states[i])
+        put(path[i], PORT_OFFSET, seen[i])
+        path[i, PORT_DISTANCE], gap_m = norm(states[i, :3]) - lever_m, seen[i, 0]
+        is_astray = np.hypot(seen[i, 1], seen[i, 2]) > tip_m + slope * gap_m + lever_m
+        path[i, ANGLE_ERROR] = np.pi * (is_astray or gap_m < -lever_m or gap_m > length_m)

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
 from rdv_control.rules.base import DriftRule, FiringRule, Margin, PathRule, Rule
 from rdv_control.rules.box import KeepInBox
 from rdv_control.rules.clearance import Clearance
@@ -68,12 +68,23 @@ class Rulebook:
         rest need only be no worse.
         """
         for rule in self.on_path:
-            margins = rule.margins(path).reshape(len(path), -1)
-            ends = margins[[0, -is_goal_given]].min(axis=0)
-            least = np.minimum(share * rule.spare, ends - _SLACK * (abs(ends) + rule.spare))
-            if (is_short := margins < least).any():
-                return rule.margin(float(margins[is_short].min()))
+            margins = np.ascontiguousarray(rule.margins(path).reshape(len(path), -1))
+            if (least := _least_short(margins, float(rule.spare), share, is_goal_given)) < np.inf:
+                return rule.margin(least)
         return None
+
+
+@kernel
+def _least_short(margins: Array, spare: float, share: float, is_goal_given: bool) -> float:
+    """The least of the margins that fall short, or infinity. There is a column for each part of a rule."""
+    least = np.inf
+    for part in range(margins.shape[1]):
+        ends = min(margins[0, part], margins[-1 if is_goal_given else 0, part])
+        wanted = min(share * spare, ends - _SLACK * (abs(ends) + spare))
+        for row in range(len(margins)):
+            if margins[row, part] < wanted:
+                least = min(least, margins[row, part])
+    return least
 
 
 def _only(rules: list[Rule], kind: type[_Kind]) -> _Kind:

@@ -28,7 +28,10 @@ class SpeedLimit(PathRule):
         self.cruise_m_s = max(_CRUISE * self.limit_m_s, corridor.closing_speed_m_s)
 
     def margins(self, path: Array) -> Array:
-        return _margins(path, self._corridor.rules.keep_out_radius, self.limit_m_s)
+        _write_margins(
+            margins := np.empty(len(path)), path, self._corridor.rules.keep_out_radius, self.limit_m_s
+        )
+        return margins
 
     def rows(self, guess: Guess) -> Iterator[Rows]:
         if guess.needs_corridor:
@@ -39,11 +42,9 @@ class SpeedLimit(PathRule):
 
 
 @kernel
-def _margins(path: Array, radius_m: float, limit_m_s: float) -> Array:
-    margins = np.empty(len(path))
+def _write_margins(margins: Array, path: Array, radius_m: float, limit_m_s: float) -> None:
     for i in range(len(path)):
         x, y, z = path[i, PORT_VELOCITY], path[i, PORT_VELOCITY + 1], path[i, PORT_VELOCITY + 2]
         spare_m_s = limit_m_s - math.sqrt(x * x + y * y + z * z) - path[i, SPEED_ERROR]
         outside_m = path[i, PORT_DISTANCE] - radius_m - path[i, POSITION_ERROR]
         margins[i] = max(spare_m_s, _OUTSIDE_1_S * outside_m)
-    return margins

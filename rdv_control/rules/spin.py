@@ -21,13 +21,14 @@ class SpinLimit(PathRule):
         self.scale = mission.settings.max_spin_deg
 
     def margins(self, path: Array) -> Array:
-        return _margins(path, self.scale)
+        _write_margins(margins := np.empty(len(path)), path, self.scale)
+        return margins
 
 
 @kernel
-def _margins(path: Array, most_deg_s: float) -> Array:
+def _write_margins(margins: Array, path: Array, most_deg_s: float) -> None:
     """Of one path, or of several end to end."""
-    margins, limit_deg_s = np.empty(len(path)), most_deg_s
+    limit_deg_s = most_deg_s
     for i in range(len(path)):
         rate = math.sqrt(path[i, RATE] ** 2 + path[i, RATE + 1] ** 2 + path[i, RATE + 2] ** 2)
         # One that starts well over the limit need only slow down. A law is stopped before it gets there.
@@ -35,4 +36,3 @@ def _margins(path: Array, most_deg_s: float) -> Array:
             is_over = math.degrees(rate) > _LEEWAY * most_deg_s
             limit_deg_s = math.degrees(_LEEWAY * rate + path[i, RATE_ERROR]) if is_over else most_deg_s
         margins[i] = limit_deg_s - math.degrees(rate + path[i, RATE_ERROR])
-    return margins

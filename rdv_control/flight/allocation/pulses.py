@@ -61,8 +61,10 @@ class Modulator:
 
     def step(self) -> tuple[Array, Array, Array]:
         """Each thruster's force and on-time for the coming period, and what is then owed on all six axes."""
-        jets = self._jets
-        return _fire(self._table, self.owed, self._period_s, jets.axes, jets.matrix, jets.to_thrusters)
+        jets, count = self._jets, len(self._jets.to_thrusters)
+        fired = np.zeros(count), np.zeros(count), np.zeros(6)
+        _fire(*fired, self._table, self.owed, self._period_s, jets.axes, jets.matrix, jets.to_thrusters)
+        return fired
 
     def unclaimed(self) -> Array:
         """What will still be owed once the frame's pulses have ended."""
@@ -157,10 +159,17 @@ def _time(
 
 @kernel
 def _fire(
-    table: Array, owed: Array, period_s: float, axes: NDArray[np.intp], matrix: Array, to_thrusters: Array
-) -> tuple[Array, Array, Array]:
-    """Takes one period's worth from the frame's pulses and from `owed`."""
-    forces_n, on_times_s, still_owed = np.zeros(len(to_thrusters)), np.zeros(len(to_thrusters)), np.zeros(6)
+    forces_n: Array,
+    on_times_s: Array,
+    still_owed: Array,
+    table: Array,
+    owed: Array,
+    period_s: float,
+    axes: NDArray[np.intp],
+    matrix: Array,
+    to_thrusters: Array,
+) -> None:
+    """Move a period's worth from the frame's pulses and `owed` into the first three, which start at zero."""
     for jet in range(table.shape[1]):
         force_n, on_s = table[_FORCE_N, jet], min(table[_OPEN_S, jet], period_s)
         lost_s = min(table[_DEAD_S, jet], on_s)
@@ -174,4 +183,3 @@ def _fire(
                 on_times_s[thruster] += abs(to_thrusters[thruster, jet]) * on_s
     for axis in range(len(owed)):
         still_owed[axes[axis]] = owed[axis]
-    return forces_n, on_times_s, still_owed

@@ -8,7 +8,7 @@ import numpy as np
 
 from rdv_control.flight.allocation.authority import Authority
 from rdv_control.flight.allocation.solver import FuelSolver
-from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.compiled import Array, kernel, leaf, subroutine
 from rdv_control.maths.triples import Triple, add, triple
 
 _BASE = 12
@@ -76,7 +76,7 @@ def achievable(
     return add(triple(base, 0), 1.0, triple(given, 0)), add(triple(base, 3), 1.0, triple(given, 3))
 
 
-@subroutine
+@leaf
 def _take(table: Array, work: Array, row: int, most: float, share: float) -> float:
     """Add as much of a row to the last as the jets allow, and return how much that is."""
     for j in range(JETS, table.shape[1]):

@@ -32,6 +32,11 @@ class PoleAssignment:
         self._mission, self._speed, self._damping = mission, speed, damping
         self._axes = np.array(mission.free_axes)
         self._states = np.array(free_states(mission))
+        self._free_a, self._free_b = (
+            self._states[:, None] * width + columns
+            for width, columns in ((12, self._states), (6, self._axes))
+        )
+        """The flat indices of what is left of each matrix on a floor."""
         self._gain: Array = np.zeros((len(self._axes), len(self._states)))
         self._tuning: Tuning | None = None
         self._scale: tuple[float, float] | None = None
@@ -46,11 +51,10 @@ class PoleAssignment:
             self._design(tracking)
         a, b, error, scale = tracking.a, tracking.b, tracking.error, tracking.reference.pole_scale
         if self._mission.planar:
-            a, b = a[self._states][:, self._states], b[self._states][:, self._axes]
-            error = error[self._states]
+            a, b, error = a.take(self._free_a), b.take(self._free_b), error.take(self._states)
         poles = None
         if scale != self._scale:
-            poles = self._poles * np.repeat(np.array(scale)[tracking.model.tuning.block_of_axis], 2)
+            poles = self._poles * np.array(scale).take(self._block_of_pole)
         try:
             placement = self._placer(a, b, poles)
         except PlacementError:
@@ -58,7 +62,8 @@ class PoleAssignment:
         else:
             self._gain, self.condition, self._scale = placement.gain_matrix, placement.condition, scale
             self.poles, self.is_stale = self.poles if poles is None else poles, False
-        return _fed_back(tracking.feedforward, self._gain, error, self._axes)
+        _feed_back(wrench := tracking.feedforward.copy(), self._gain, error, self._axes)
+        return wrench
 
     def _design(self, tracking: Tracking) -> None:
         tuning = self._tuning = tracking.model.tuning
@@ -70,16 +75,14 @@ class PoleAssignment:
         self._poles = assign_pairs(pairs, tuning.translations, *start, thrusters, attitude).ravel()
         wishes = starting_eigenvectors(between(tracking.reference.attitude, attitude), self._mission.planar)
         self._placer = PolePlacer(self._poles, wishes[self._states])
-        self._scale = None
+        self._scale, self._block_of_pole = None, np.repeat(tuning.block_of_axis, 2)
 
 
 @kernel
-def _fed_back(feedforward: Array, gain: Array, error: Array, axes: NDArray[np.intp]) -> Array:
-    """feedforward - gain @ error, where the gain has a row for each of these axes."""
-    wrench = feedforward.copy()
+def _feed_back(wrench: Array, gain: Array, error: Array, axes: NDArray[np.intp]) -> None:
+    """Take away gain @ error, where the gain has a row for each of these axes."""
     for row in range(len(axes)):
         wrench[axes[row]] -= dot(gain[row], error)
-    return wrench
 
 
 def _damped(pairs: Pairs, ratio: float) -> Pairs:

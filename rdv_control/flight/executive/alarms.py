@@ -40,5 +40,7 @@ class AlarmLatches:
 
     def release(self, time_s: float) -> list[Reason]:
         """Those whose cause is gone. Returns the ones that had lasted for more than a step."""
+        if not self._latches:
+            return []
         gone = [alarm for alarm, latch in self._latches.items() if time_s - latch.raised_s > self._calm_s]
         return [alarm for alarm in gone if self._latches.pop(alarm).has_lasted]

@@ -3,14 +3,19 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rdv_control.flight.guidance.limits import Limits, track
 from rdv_control.flight.guidance.state import GuidanceState
-from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.rotations import between, canonical, from_rotation_vector, multiply, rotate, unrotate
-from rdv_control.maths.vectors import cross, dot, norm, vector
+from rdv_control.maths.vectors import cross, dot, norm, put, vector
 
-_LOST_RAD = math.radians(60)  # Further from the chaser than this, the reference starts again from it.
+Turn = tuple[Array, float]
+"""A rotation vector in the reference's own axes (rad), and about the time in which to make it (s)."""
+
+_NO_TURN = np.zeros(3), 1.0
+_LOST_COSINE = math.cos(math.radians(60) / 2)  # Further from the chaser, the reference starts again from it.
 
 
 class AttitudeReference:
@@ -29,23 +34,41 @@ class AttitudeReference:
     def advance(self, now: GuidanceState) -> None:
         step_s, self._time_s = now.time_s - self._time_s, now.time_s
         pushed_s = min(step_s, self.limits.reaction_s)  # Over a gap in the steps nothing was fired.
-        turning = self.attitude, self.rate_rad_s, self.acceleration_rad_s2
-        self.attitude, self.rate_rad_s = _propagate(*turning, pushed_s, now.state.orbit[2], step_s)
-        if abs(dot(self.attitude, now.attitude)) < math.cos(_LOST_RAD / 2):
+        turning, out = (self.attitude, self.rate_rad_s, self.acceleration_rad_s2), np.empty(7)
+        cosine = _propagate(out, *turning, pushed_s, now.state.orbit, step_s, now.attitude)
+        self.attitude, self.rate_rad_s = out[:4], out[4:]
+        if cosine < _LOST_COSINE:
             self._restart(now)
 
-    def steer(self, carried_rad_s: Array, *turns: tuple[Array, float]) -> None:
-        """Share this inertial rate (LVLH axes), and make each turn (own axes, rad) in about its time (s)."""
-        limits = self.limits
-        wanted = unrotate(self.attitude, carried_rad_s)
-        for turn_rad, time_s in turns:
-            _add_turn(wanted, turn_rad, time_s, limits.turn_rad_s, limits.turn_rad_s2)
-        self.acceleration_rad_s2 = track(
-            wanted, self.rate_rad_s, limits.free[3:], limits.reaction_s, limits.turn_rad_s2
-        )
+    def steer(self, carried_rad_s: Array, turn: Turn = _NO_TURN, roll: Turn = _NO_TURN) -> None:
+        """Share this inertial rate (LVLH axes), and make both turns."""
+        limits, self.acceleration_rad_s2 = self.limits, np.empty(3)
+        pace = limits.free, limits.reaction_s, limits.turn_rad_s, limits.turn_rad_s2
+        _steer(self.acceleration_rad_s2, self.attitude, self.rate_rad_s, carried_rad_s, *turn, *roll, *pace)
 
 
 @kernel
+def _steer(
+    acceleration: Array,
+    attitude: Array,
+    rate: Array,
+    carried: Array,
+    turn: Array,
+    turn_s: float,
+    roll: Array,
+    roll_s: float,
+    free: NDArray[np.bool_],
+    reaction_s: float,
+    top_rad_s: float,
+    most_rad_s2: float,
+) -> None:
+    wanted = unrotate(attitude, carried)
+    _add_turn(wanted, turn, turn_s, top_rad_s, most_rad_s2)
+    _add_turn(wanted, roll, roll_s, top_rad_s, most_rad_s2)
+    put(acceleration, 0, track(wanted, rate, free[3:], reaction_s, most_rad_s2))
+
+
+@subroutine
 def _add_turn(rate: Array, turn: Array, time_s: float, top_rad_s: float, braking_rad_s2: float) -> None:
     angle = norm(turn)
     if angle > 0:
@@ -56,14 +79,24 @@ def _add_turn(rate: Array, turn: Array, time_s: float, top_rad_s: float, braking
 
 @kernel
 def _propagate(
-    attitude: Array, rate: Array, acceleration: Array, pushed_s: float, frame_rate: float, step_s: float
-) -> tuple[Array, Array]:
-    turn, later_rate = np.empty(3), np.empty(3)
+    out: Array,
+    attitude: Array,
+    rate: Array,
+    acceleration: Array,
+    pushed_s: float,
+    orbit: Array,
+    step_s: float,
+    chaser: Array,
+) -> float:
+    """Write the later attitude and rate. Returns the cosine of half its angle from the chaser's attitude."""
+    turn = np.empty(3)
     for i in range(3):
-        later_rate[i] = rate[i] + acceleration[i] * pushed_s
-        turn[i] = (rate[i] + later_rate[i]) / 2 * step_s
-    frame_back = from_rotation_vector(vector(0.0, 0.0, -frame_rate * step_s))
-    return canonical(multiply(frame_back, multiply(attitude, from_rotation_vector(turn)))), later_rate
+        out[4 + i] = rate[i] + acceleration[i] * pushed_s
+        turn[i] = (rate[i] + out[4 + i]) / 2 * step_s
+    frame_back = from_rotation_vector(vector(0.0, 0.0, -orbit[2] * step_s))
+    later = canonical(multiply(frame_back, multiply(attitude, from_rotation_vector(turn))))
+    put(out, 0, later)
+    return abs(dot(later, chaser))
 
 
 @kernel

@@ -5,7 +5,7 @@ import numpy as np
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import multiply, rotate, unrotate
-from rdv_control.maths.vectors import cross
+from rdv_control.maths.vectors import cross, minus, put
 from rdv_control.rules.corridor import CorridorShape
 
 
@@ -20,8 +20,9 @@ class Corridor(CorridorShape):
 
     def from_lvlh(self, now: GuidanceState, position_m: Array, velocity_m_s: Array) -> tuple[Array, Array]:
         """An offset and its rate."""
-        frame = now.state.target_attitude, self.frame, self.docked_m
-        return _into_corridor(*frame, now.target_spin_rad_s, position_m, velocity_m_s)
+        frame, out = (now.state.target_attitude, self.frame, self.docked_m), np.empty(6)
+        _into_corridor(out, *frame, now.target_spin_rad_s, position_m, velocity_m_s)
+        return out[:3], out[3:]
 
     def to_lvlh(
         self, now: GuidanceState, offset_m: Array, rate_m_s: Array, change_m_s2: Array
@@ -34,10 +35,11 @@ class Corridor(CorridorShape):
 
 @kernel
 def _into_corridor(
-    target: Array, port: Array, docked: Array, spin: Array, position: Array, velocity: Array
-) -> tuple[Array, Array]:
+    out: Array, target: Array, port: Array, docked: Array, spin: Array, position: Array, velocity: Array
+) -> None:
     frame = multiply(target, port)
-    return unrotate(frame, position) - docked, unrotate(frame, velocity - cross(spin, position))
+    put(out, 0, minus(unrotate(frame, position), docked))
+    put(out, 3, unrotate(frame, minus(velocity, cross(spin, position))))
 
 
 @kernel

@@ -12,7 +12,7 @@ from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.tuning import Tuning
 from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.rotations import between, multiply, rotate, to_rotation_vector, unrotate
-from rdv_control.maths.vectors import cross, dot, norm
+from rdv_control.maths.vectors import cross, dot, minus, norm, put, scaled
 from rdv_control.scenario import Mission
 
 _USUAL_HALF_FOV_DEG = 30.0
@@ -42,7 +42,7 @@ class PointingLaw:
         chaser_port, target_port = mission.port_poses
         self._boresight = rotate(chaser_port[3:].copy(), np.array([-1.0, 0.0, 0.0]))
         self._port_m = target_port[:3].copy()
-        self._soonest_s = max(1 / tuning.bandwidth_rad_s[1], 2.0)
+        self._soonest_s = max(1 / tuning.bandwidth_rad_s.item(1), 2.0)
 
     def at_port(
         self,
@@ -57,7 +57,8 @@ class PointingLaw:
         chaser = pointing.attitude, position_m, velocity_m_s, state.orbit
         target = state.target_attitude, state.target_rate_rad_s, self._corridor.docked_attitude, self._port_m
         camera = self._corridor.arm_m, self._boresight, _KEPT_WITHIN * self._half_fov_rad
-        turn, roll, off_rad, carried = _sight(*chaser, *target, *camera)
+        turn, roll, carried = np.empty(3), np.empty(3), np.empty(3)
+        off_rad = _sight(turn, roll, carried, *chaser, *target, *camera)
         turn_s = roll_s = max(dock_in_s, self._soonest_s)
         within, see_in_s = (_TRACKED_WITHIN, 0.0) if self._must_see else (_ACQUIRED_WITHIN, see_in_s)
         if (unseen_rad := off_rad - within * self._half_fov_rad) > 0:
@@ -145,6 +146,9 @@ class PointingLaw:
 
 @kernel
 def _sight(
+    turn: Array,
+    roll: Array,
+    carried: Array,
     attitude: Array,
     position: Array,
     velocity: Array,
@@ -156,13 +160,19 @@ def _sight(
     camera: Array,
     boresight: Array,
     cone_rad: float,
-) -> tuple[Array, Array, float, Array]:
-    """As `line_up`, but last the inertial rate to share: the target's, or else the line of sight's."""
-    sight = rotate(target_attitude, port) - position - rotate(attitude, camera)
+) -> float:
+    """Write the turns of `line_up`, and the inertial rate to share: the target's, or the line of sight's.
+
+    Returns the angle of the line of sight from the boresight.
+    """
+    sight = minus(minus(rotate(target_attitude, port), position), rotate(attitude, camera))
     docked = multiply(target_attitude, docked_attitude)
-    turn, roll, off_rad, is_lined_up = line_up(attitude, docked, boresight, sight, cone_rad)
+    swung, rolled, off_rad, is_lined_up = line_up(attitude, docked, boresight, sight, cone_rad)
+    put(turn, 0, swung)
+    put(roll, 0, rolled)
     if is_lined_up:
-        return turn, roll, off_rad, rotate(target_attitude, target_rate)
-    carried = cross(position, velocity) / dot(position, position)
-    carried[2] += orbit[2]
-    return turn, roll, off_rad, carried
+        put(carried, 0, rotate(target_attitude, target_rate))
+    else:
+        put(carried, 0, scaled(cross(position, velocity), 1 / dot(position, position)))
+        carried[2] += orbit[2]
+    return off_rad

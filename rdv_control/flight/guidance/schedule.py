@@ -7,6 +7,8 @@ from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.guidance.translation import Kinematics
 from rdv_control.flight.model import relative_acceleration
 from rdv_control.flight.tuning import Tuning
+from rdv_control.maths.compiled import Array, kernel
+from rdv_control.maths.vectors import minus, norm
 
 _RELAXING_1_S, _STIFFENING_1_S = 0.05, 0.5
 _NOTCH = 0.004  # A smaller change is not worth a new set of poles.
@@ -31,13 +33,17 @@ class PoleSchedule:
     ) -> None:
         """`room_m` and `swing_rad` are the errors in position and attitude that would do no harm here."""
         room = max(room_m / self._narrowest_m, 1.0)
-        drift_m_s2 = relative_acceleration(path[0], path[1], now.orbit)
-        thrust_m_s2 = math.dist(path[2].tolist(), drift_m_s2.tolist())
+        thrust_m_s2 = _thrust_m_s2(*path, now.orbit)
         wanted = tuning.relaxed(min(room, _URGENT_ROOM) if is_urgent else room, thrust_m_s2, swing_rad)
         most = tuning.delayed(now.state.command_delay_s)
         wanted = min(wanted[0], most), min(wanted[1], most)
         step_s, self._time_s = now.time_s - self._time_s, now.time_s
         self.scale = _toward(self.scale[0], wanted[0], step_s), _toward(self.scale[1], wanted[1], step_s)
+
+
+@kernel
+def _thrust_m_s2(position: Array, velocity: Array, acceleration: Array, orbit: Array) -> float:
+    return norm(minus(acceleration, relative_acceleration(position, velocity, orbit)))
 
 
 def _toward(scale: float, wanted: float, step_s: float) -> float:

@@ -7,13 +7,12 @@ import numpy as np
 from rdv_control.flight.model import anomaly_acceleration
 from rdv_control.maths.compiled import Array, kernel, subroutine
 from rdv_control.maths.ports import port_motion
-from rdv_control.maths.rotations import canonical, multiply, rotate, unrotate
-from rdv_control.maths.vectors import apply, cross, invert, vector
+from rdv_control.maths.rotations import canonical, multiply, quaternion, rotate, unrotate
+from rdv_control.maths.vectors import apply, cross, invert, minus, plus, put, vector
 from rdv_control.scenario import Mission
 from rdv_control.signals import RelativeState
 
 _NOTHING_STORED = np.zeros(3)
-_FLOOR, _YAW = np.array([1.0, 1.0, 0.0]), np.array([1.0, 0.0, 0.0, 1.0])
 
 
 class GuidanceState(NamedTuple):
@@ -63,9 +62,11 @@ class StateTransform:
     def __call__(self, time_s: float, state: RelativeState) -> GuidanceState:
         state = _in_plane(state) if self._is_planar else state
         inertia = self._stated_inertia
-        if state.target_inertia[0, 0]:
+        if state.target_inertia.item(0):
             inertia = state.target_inertia, invert(state.target_inertia)
-        derived = _derive(
+        out = np.empty(32)
+        _derive(
+            out,
             state.position_m,
             state.velocity_m_s,
             state.attitude,
@@ -73,29 +74,43 @@ class StateTransform:
             state.target_attitude,
             state.target_rate_rad_s,
             state.orbit,
+            self._mu_m3_s2,
             self._is_free,
             *inertia,
             *self._ports,
         )
-        orbit = np.array([*state.orbit.tolist(), self._mu_m3_s2])
+        derived = out[:4], out[4:7], out[7:10], out[10:13], out[13:16], out[16:28].reshape(4, 3), out[28:]
         sigmas, (sigma_m, sigma_m_s, _, _) = self._sigmas, state.port_sigma.tolist()
         mass_kg = self._mass_kg - state.propellant_used_kg
         momenta, errors = state.wheel_momentum_n_m_s, (sigmas, sigmas * sigma_m, sigmas * sigma_m_s)
         stored_n_m_s = self._wheel_axes @ momenta if len(momenta) else _NOTHING_STORED
-        return GuidanceState(time_s, state, *derived, orbit, mass_kg, inertia, *errors, stored_n_m_s)
+        return GuidanceState(time_s, state, *derived, mass_kg, inertia, *errors, stored_n_m_s)
 
 
 def _in_plane(state: RelativeState) -> RelativeState:
     """A planar chaser can do nothing about a height or a tilt, so it ignores them."""
-    ours, theirs = state.attitude * _YAW, state.target_attitude * _YAW
-    return state._replace(
-        position_m=state.position_m * _FLOOR,
-        velocity_m_s=state.velocity_m_s * _FLOOR,
-        attitude=canonical(ours) if ours.any() else state.attitude,
-        rate_rad_s=state.rate_rad_s * _YAW[1:],
-        target_attitude=canonical(theirs) if theirs.any() else state.target_attitude,
-        target_rate_rad_s=state.target_rate_rad_s * _YAW[1:],
-    )
+    out = np.zeros(20)
+    _flatten(out, *state[2:8])
+    motion = out[:3], out[3:6], out[6:10], out[10:13], out[13:17], out[17:]
+    return RelativeState(state.stamp_ns, state.valid, *motion, *state[8:])
+
+
+@kernel
+def _flatten(
+    out: Array, position: Array, velocity: Array, ours: Array, rate: Array, theirs: Array, their_rate: Array
+) -> None:
+    """Write them end to end, into zeros."""
+    put(out, 0, position[:2])
+    put(out, 3, velocity[:2])
+    put(out, 6, _yaw_of(ours))
+    put(out, 13, _yaw_of(theirs))
+    out[12], out[19] = rate[2], their_rate[2]
+
+
+@subroutine
+def _yaw_of(attitude: Array) -> Array:
+    w, z = attitude[0], attitude[3]
+    return canonical(quaternion(w, 0.0, 0.0, z)) if w or z else attitude
 
 
 @subroutine
@@ -106,6 +121,7 @@ def tumble(rate_rad_s: Array, inertia: Array, inverse_inertia: Array) -> Array:
 
 @kernel
 def _derive(
+    out: Array,
     position: Array,
     velocity: Array,
     attitude: Array,
@@ -113,21 +129,32 @@ def _derive(
     target_attitude: Array,
     target_rate: Array,
     orbit: Array,
+    mu_m3_s2: float,
     is_free: bool,
     inertia: Array,
     inverse_inertia: Array,
     chaser_port: Array,
     target_port: Array,
-) -> tuple[Array, Array, Array, Array, Array, Array]:
+) -> None:
+    """Write a GuidanceState's arrays, from `attitude` to `orbit`, end to end."""
     frame_spin_up = vector(0.0, 0.0, anomaly_acceleration(orbit))
     if is_free:
         acceleration = tumble(target_rate, inertia, inverse_inertia)
         inertial = rotate(target_attitude, target_rate)
-        spin = inertial - vector(0.0, 0.0, orbit[2])
-        spin_up = rotate(target_attitude, acceleration) + cross(spin, inertial) - frame_spin_up
+        spin = minus(inertial, vector(0.0, 0.0, orbit[2]))
+        spin_up = minus(plus(rotate(target_attitude, acceleration), cross(spin, inertial)), frame_spin_up)
     else:
         acceleration, spin, spin_up = unrotate(target_attitude, frame_spin_up), np.zeros(3), np.zeros(3)
-    seen = unrotate(target_attitude, position), unrotate(target_attitude, velocity - cross(spin, position))
+    seen = (
+        unrotate(target_attitude, position),
+        unrotate(target_attitude, minus(velocity, cross(spin, position))),
+    )
     ports = port_motion(seen[0], seen[1], attitude, rate, chaser_port, target_port)
-    chaser_rate = rate + unrotate(attitude, target_rate)
-    return multiply(target_attitude, attitude), chaser_rate, spin, spin_up, acceleration, ports
+    put(out, 0, multiply(target_attitude, attitude))
+    put(out, 4, plus(rate, unrotate(attitude, target_rate)))
+    put(out, 7, spin)
+    put(out, 10, spin_up)
+    put(out, 13, acceleration)
+    put(out, 16, ports.ravel())
+    put(out, 28, orbit)
+    out[31] = mu_m3_s2

@@ -89,7 +89,7 @@ class DockingSequencer(Sequencer):
         elif self._manoeuvre:
             danger = self._lookout.ahead(now, self._manoeuvre)
         progress = self._step(now)
-        if progress.late_s:
+        if progress.late_s and self._timetable.slack_s:
             progress = progress._replace(late_s=progress.late_s - self._timetable.slack_s)
         is_done = progress.is_done and task.mode == Mode.APPROACH
         is_there = is_done and is_docking

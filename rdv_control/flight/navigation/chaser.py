@@ -23,7 +23,6 @@ from rdv_control.flight.navigation.filters.readings import (
     TIME,
     VALUE,
     Reading,
-    line_of_sight,
 )
 from rdv_control.flight.navigation.filters.relative import (
     GAINS,
@@ -31,6 +30,7 @@ from rdv_control.flight.navigation.filters.relative import (
     PORT_SIGMA,
     pack_target,
     relative_state,
+    target_motion,
     unpack,
 )
 from rdv_control.flight.navigation.filters.stored import note_stored
@@ -45,8 +45,9 @@ from rdv_control.flight.navigation.screening.setup import SetupCheck
 from rdv_control.flight.navigation.wheels import WheelWatch
 from rdv_control.flight.stamps import FUTURE, REPEATED, stamp_flaw
 from rdv_control.maths.compiled import Array
-from rdv_control.maths.orbits import gravity, lvlh_attitude
+from rdv_control.maths.orbits import lvlh_attitude
 from rdv_control.maths.rotations import canonical, multiply, rotate, unrotate
+from rdv_control.maths.triples import Triple
 from rdv_control.scenario import Mission
 from rdv_control.signals import (
     Level,
@@ -65,6 +66,7 @@ from rdv_control.signals.states import NO_SHRINKAGE
 _TARGET_FIELDS = {**BODY_FIELDS, "covariance": (12, 12), "target_inertia": (3, 3)}
 _PARTNERS = {"target/gnss": "chaser/gnss", "target/motion_capture": "chaser/motion_capture"}
 _POSITIONS = (layout.POSITION, PORT_POSITION)
+_GOOD = int(Setup.GOOD)
 _LONGEST_WITHOUT_TARGET_S = 10.0
 _MASS_STEP = 1e-4  # The fraction by which the filter's mass may lag.
 _OTHERS_FIRING = 3  # Beside each thruster, in a hard burn.
@@ -239,7 +241,7 @@ class ChaserEstimator(Estimator):
             return self._unknown(stamp_ns)
         vehicle, held_m = self._vehicle, self._fix.held_m(now_s)
         numbers, in_orbit = np.zeros(GAINS + len(vehicle.is_valve)), vehicle.mu_m3_s2 > 0
-        size, dead_time_s = relative_state(
+        size, dead_time_s, range_m = relative_state(
             numbers,
             vehicle.ports,
             vehicle.is_valve,
@@ -253,7 +255,7 @@ class ChaserEstimator(Estimator):
             self._restart(stamp_ns, "its state was not finite")
             return self._unknown(stamp_ns)
         suspects, mean = self._isolation.suspects, estimate[0]
-        opened = tuple(i for i in suspects if suspects[i] == ThrusterHealth.STUCK_OPEN)
+        opened = tuple(i for i in suspects if suspects[i] == ThrusterHealth.STUCK_OPEN) if suspects else ()
         state = RelativeState(
             stamp_ns,
             True,
@@ -267,10 +269,10 @@ class ChaserEstimator(Estimator):
             self._gauge.used_kg,
             numbers[GAINS:],
             self._delay_s,
-            (1 + float(mean[layout.PRESSURE])) * math.exp(-_OTHERS_FIRING * mean[layout.DROOP]) - 1,
+            (1 + mean.item(layout.PRESSURE)) * math.exp(-_OTHERS_FIRING * mean.item(layout.DROOP)) - 1,
             opened,
             numbers[POLE:GAINS],
-            self._shrinkage(mean, numbers[PORT_SIGMA], now_s),
+            self._shrinkage(range_m, numbers.item(PORT_SIGMA), now_s),
         )
         if self._is_perturbed:
             to_inertial = lvlh_attitude(self._target[:3], self._target[3:6])
@@ -285,11 +287,10 @@ class ChaserEstimator(Estimator):
             state.disturbance[3:] += vehicle.inverse_inertia @ wrench[3:]
         return state
 
-    def _shrinkage(self, mean: Array, sigma_m: float, now_s: float) -> Array:
+    def _shrinkage(self, range_m: float, sigma_m: float, now_s: float) -> Array:
         if not self._fix.is_camera_live(now_s):
             return NO_SHRINKAGE
-        range_m = math.hypot(*line_of_sight(self._vehicle.ports, mean, self._target).tolist())
-        return self._fix.shrinkage(range_m, sigma_m, self._screen.table[self._fix_channel, noise.SCALE])
+        return self._fix.shrinkage(range_m, sigma_m, self._screen.table.item(self._fix_channel, noise.SCALE))
 
     def _health(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
         """Of the thrusters, of the sensors and of the set-up."""
@@ -299,7 +300,7 @@ class ChaserEstimator(Estimator):
             self._settled and own["chaser/motion_capture"] == SensorHealth.SILENT
         )
         sensors = (*self._target_health, *own.values())
-        return self._isolation.health, sensors, int(self._setup if is_checked else Setup.GOOD)
+        return self._isolation.health, sensors, int(self._setup) if is_checked else _GOOD
 
     def _refer_to(self, target: TargetState, now_s: float, trusted: bool) -> bool:
         """Take the target's state as the reference, if it is fit to be. Else the last serves a while."""
@@ -328,7 +329,7 @@ class ChaserEstimator(Estimator):
         One that is driven changes the offset's velocity all the time.
         """
         slot = layout.TARGET_VARIANCES + layout.VELOCITY
-        if self._bank and target[slot] > _PUSHED * self._target[slot] > 0.0:
+        if self._bank and target.item(slot) > _PUSHED * self._target.item(slot) > 0.0:
             shifts = [
                 np.sum((target[kind : kind + 3] - self._target_at(target[layout.TARGET_TIME], kind)) ** 2)
                 + target[layout.TARGET_VARIANCES + kind]
@@ -339,7 +340,9 @@ class ChaserEstimator(Estimator):
                 if self._channels[channel].kind == layout.POSITION:
                     self._screen.pardon(channel)
         elif self._bank and not self._vehicle.mu_m3_s2 and is_moving(target[3:6], target[slot]):
-            self._bank.expect_shift(0.0, _STEADY * math.dist(target[3:6], self._target[3:6]) ** 2)
+            self._bank.expect_shift(
+                0.0, _STEADY * math.dist(target[3:6].tolist(), self._target[3:6].tolist()) ** 2
+            )
 
     def _readings(self, samples: list[Measurement]) -> list[Reading]:
         if self._setup_check and samples:
@@ -364,8 +367,8 @@ class ChaserEstimator(Estimator):
         if self._target_health[self._target_topics.index(self._channels[int(partner[CHANNEL])].topic)]:
             return False
         kind = int(partner[KIND])
-        variance = (scale * partner[SIGMA]) ** 2 + self._target[layout.TARGET_VARIANCES + kind]
-        error = math.dist(partner[VALUE:-1], self._target_at(partner[TIME], kind).tolist())
+        variance = (scale * partner[SIGMA]) ** 2 + self._target.item(layout.TARGET_VARIANCES + kind)
+        error = math.dist(partner[VALUE:-1], self._target_at(partner[TIME], kind))
         return error <= self._mission.settings.jump_sigmas * math.sqrt(variance)
 
     def _difference(self, reading: Reading) -> None:
@@ -373,29 +376,22 @@ class ChaserEstimator(Estimator):
         time_s, kind = reading[TIME], int(reading[KIND])
         partner, scale = (
             self._partners.pop(reading[CHANNEL], None),
-            self._screen.table[int(reading[CHANNEL]), noise.SCALE],
+            self._screen.table.item(int(reading[CHANNEL]), noise.SCALE),
         )
         if partner and time_s - partner[TIME] <= self._slowest_s and self._agrees(partner, scale):
             origin, variance = partner[VALUE:-1], partner[SIGMA] ** 2
             if partner[TIME] != time_s:
-                origin = (
-                    self._target_at(time_s, kind) - self._target_at(partner[TIME], kind) + origin
-                ).tolist()
+                places = self._target_at(time_s, kind), self._target_at(partner[TIME], kind), origin
+                origin = [now - then + read for now, then, read in zip(*places, strict=True)]
         else:
-            origin = self._target_at(time_s, kind).tolist()
-            variance = _SHARED_ERROR * self._target[layout.TARGET_VARIANCES + kind]
+            origin = list(self._target_at(time_s, kind))
+            variance = _SHARED_ERROR * self._target.item(layout.TARGET_VARIANCES + kind)
         reading[SIGMA] = math.sqrt(reading[SIGMA] ** 2 + variance)
         for axis in range(3):
             reading[VALUE + axis] -= origin[axis]
 
-    def _target_at(self, time_s: float, kind: int) -> Array:
-        position, velocity = self._target[:3], self._target[3:6]
-        span_s = time_s - self._target[layout.TARGET_TIME]
-        if not span_s:
-            return position if kind == layout.POSITION else velocity
-        mu = self._vehicle.mu_m3_s2
-        gain = span_s * gravity(position + velocity * span_s / 3, mu) if mu else 0.0
-        return position + span_s * (velocity + gain / 2) if kind == layout.POSITION else velocity + gain
+    def _target_at(self, time_s: float, kind: int) -> Triple:
+        return target_motion(self._target, time_s, kind, self._vehicle.mu_m3_s2)
 
     def _follow(self, bank: Bank, readings: list[Reading], until_s: float) -> list[Reading]:
         """Also keeps the position fix, and the calibration, up to date."""

@@ -57,7 +57,7 @@ class FaultIsolation:
             healths = (enumerate(one.hypothesis[:-1].tolist()) for one in filters)
             closed = {i for health in healths for i, state in health if state == ThrusterHealth.STUCK_CLOSED}
             self._missed = {thruster: self._missed.get(thruster, 1) for thruster in closed}
-        step_s = leader.mean[TIMING_STEP]
+        step_s = leader.mean.item(TIMING_STEP)
         if step_s != self.timing_step_s and all(
             one.mean[TIMING_STEP] == step_s for one in filters if one.weight > -self._margin
         ):

@@ -1,14 +1,16 @@
 """What the closed loop will do: the reference ahead, plus the error now, as the poles will remove it."""
 
+import cmath
+
 import numpy as np
 
 from rdv_control.flight.guidance.corridor import Corridor
 from rdv_control.flight.guidance.limits import Limits
 from rdv_control.flight.guidance.state import GuidanceState
 from rdv_control.flight.planning.passive import is_drift_clear
-from rdv_control.flight.planning.plan import Plan
+from rdv_control.flight.planning.plan import Plan, interpolate
 from rdv_control.flight.tuning import Tuning
-from rdv_control.maths.compiled import Array
+from rdv_control.maths.compiled import Array, kernel
 from rdv_control.maths.ports import OFFSET
 from rdv_control.maths.vectors import norm
 from rdv_control.rules import Rulebook
@@ -19,14 +21,39 @@ _AT_CONTACT = 2 / 3  # Of `confidence_sigmas`, since a forecast that fails leads
 _DRIFT = 0.15  # Of the corridor's radius.
 
 
+@kernel
 def response(stiffness: float, damping: float, times_s: Array) -> Array:
     """For each time, the matrix that carries e and e' under e'' = -stiffness e - damping e'."""
-    root = np.sqrt(complex(damping**2 / 4 - stiffness)) + 1e-9
-    slow, fast = np.exp((root - damping / 2) * times_s), np.exp((-root - damping / 2) * times_s)
-    even, odd = (slow + fast).real / 2, ((slow - fast) / (2 * root)).real
-    return np.array(
-        [[even + damping / 2 * odd, odd], [-stiffness * odd, even - damping / 2 * odd]]
-    ).transpose(2, 0, 1)
+    root, out = cmath.sqrt(complex(damping**2 / 4 - stiffness)) + 1e-9, np.empty((len(times_s), 2, 2))
+    for i, time_s in enumerate(times_s):
+        slow, fast = cmath.exp((root - damping / 2) * time_s), cmath.exp((-root - damping / 2) * time_s)
+        even, odd = (slow + fast).real / 2, ((slow - fast) / (2 * root)).real
+        out[i, 0, 0], out[i, 0, 1] = even + damping / 2 * odd, odd
+        out[i, 1, 0], out[i, 1, 1] = -stiffness * odd, even - damping / 2 * odd
+    return out
+
+
+@kernel
+def _with_error(
+    planned: Array,
+    step_s: float,
+    since_s: float,
+    ahead_s: Array,
+    closed_loop: Array,
+    position: Array,
+    velocity: Array,
+) -> Array:
+    """The nearest of a plan's rows to each time ahead, plus what is then left of the error from it now."""
+    out = np.empty((len(ahead_s), 6))
+    for axis in range(3):
+        place, speed = interpolate(planned, axis, step_s, since_s)
+        error, slip = position[axis] - place, velocity[axis] - speed
+        for i in range(len(ahead_s)):
+            row = min(max(round((since_s + ahead_s[i]) / step_s), 0), len(planned) - 1)
+            for k in range(2):
+                left = closed_loop[i, k, 0] * error + closed_loop[i, k, 1] * slip
+                out[i, 3 * k + axis] = planned[row, 3 * k + axis] + left
+    return out
 
 
 class Lookahead:
@@ -42,14 +69,10 @@ class Lookahead:
             plan.timing.end_s - now.time_s,
         )
         ahead_s = horizon_s * _SHARES
-        rows, closed_loop = plan.rows(now.time_s + ahead_s), response(stiffness, damping, ahead_s)
+        ahead = plan.step_s, now.time_s - plan.start_s, ahead_s, response(stiffness, damping, ahead_s)
         state = now.state.position_m, now.state.velocity_m_s
-        errors = closed_loop @ (np.array(state) - plan.state(now.time_s))
-        seen = closed_loop @ (np.array(corridor.from_lvlh(now, *state)) - plan.state_in_corridor(now.time_s))
-        states, offsets = (
-            plan.states[rows] + errors.reshape(-1, 6),
-            plan.in_corridor[rows] + seen.reshape(-1, 6),
-        )
+        states = _with_error(plan.states, *ahead, *state)
+        offsets = _with_error(plan.in_corridor, *ahead, *corridor.from_lvlh(now, *state))
         return lined_up_path(ahead_s, states, offsets, corridor)
 
     def strays(self, now: GuidanceState, plan: Plan, scale: float) -> bool:

@@ -88,19 +88,32 @@ def load_kernels(mission: Mission) -> None:
     _ahead(np.zeros((2, 6)), 1.0, 0.0, 0.0)
 
 
-@kernel
-def _ahead(states: Array, step_s: float, time_s: float, span_s: float) -> tuple[Array, Array, Array]:
+def _ahead(states: Array, step_s: float, time_s: float, span_s: float) -> Kinematics:
     """Position, velocity, and the mean acceleration over the span. It is constant from row to row."""
+    path = np.empty(3), np.empty(3), np.empty(3)
+    _write_ahead(*path, states, step_s, time_s, span_s)
+    return path
+
+
+@kernel
+def _write_ahead(
+    position: Array,
+    velocity: Array,
+    acceleration: Array,
+    states: Array,
+    step_s: float,
+    time_s: float,
+    span_s: float,
+) -> None:
     later_s = min(time_s + span_s, max(time_s, step_s * (len(states) - 1)))
-    position, velocity, acceleration = np.empty(3), np.empty(3), np.empty(3)
     for i in range(3):
-        position[i], velocity[i] = _interpolate(states, i, step_s, time_s)
-        acceleration[i] = (_interpolate(states, i, step_s, later_s)[1] - velocity[i]) / max(span_s, 1e-9)
-    return position, velocity, acceleration
+        position[i], velocity[i] = interpolate(states, i, step_s, time_s)
+        acceleration[i] = (interpolate(states, i, step_s, later_s)[1] - velocity[i]) / max(span_s, 1e-9)
 
 
 @subroutine
-def _interpolate(states: Array, axis: int, step_s: float, time_s: float) -> tuple[float, float]:
+def interpolate(states: Array, axis: int, step_s: float, time_s: float) -> tuple[float, float]:
+    """The position and the velocity on one axis, this long after a plan's first row."""
     row = min(max(int(time_s / step_s), 0), len(states) - 2)
     since_s, first = time_s - row * step_s, states[row, 3 + axis]
     velocity = first + (states[row + 1, 3 + axis] - first) * since_s / step_s

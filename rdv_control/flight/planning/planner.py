@@ -68,7 +68,7 @@ class Planner:
         corridor, self._limits = self._corridor, limits
         speed_m_s = corridor.closing_speed_m_s
         wanted_m = max(speed_m_s * _SETTLING / tuning.decay_1_s.min(), 4 * limits.stopping_m(speed_m_s))
-        self.final_gap_m = min(wanted_m, corridor.length_m / 3)
+        self.final_gap_m = float(min(wanted_m, corridor.length_m / 3))
         """Where the last plan ends, and the straight final approach begins."""
         self._glide_1_s = tuning.decay_1_s[0] / 2
         lp = MinimumFuelLP(corridor, self._rules, self._roadmap, limits, self.final_gap_m, self._glide_1_s)

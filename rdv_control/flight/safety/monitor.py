@@ -74,7 +74,7 @@ class SafetyMonitor:
         `is_blind`, the estimate's error grows along a rollout.
         """
         outlook, asked = self._outlook, self._thrust.delivered(wrench)
-        self._gap_m = now.ports[OFFSET, 0]
+        self._gap_m = now.ports.item(OFFSET, 0)
         may_touch |= self._under_way is not None and self._last_safe.touches
         outlook.begin(now, (self._pending, asked, owed), may_touch, is_blind)
         errors = self._allowance.errors(now, self._has_room)

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.compiled import Array, kernel, leaf
 from rdv_control.maths.placement.rows import add, dot, put, reject, solve
 
 _WORTHWHILE = 1.0 + 1e-10  # a smaller rise moves nothing, so X comes to rest at an optimum
 
 
-@subroutine
+@leaf
 def _project(vectors: Array, normals: Array, depth: int, poles: Array, work: Array) -> float:
     """Move each vector to the nearest admissible unit vector. Returns the least cosine of those moves."""
     n = len(vectors)
@@ -34,7 +34,7 @@ def _project(vectors: Array, normals: Array, depth: int, poles: Array, work: Arr
     return least
 
 
-@subroutine
+@leaf
 def _best_real_pair(duals: Array, i: int, j: int, normals: Array, depth: int, work: Array) -> None:
     """Tits and Yang's update of two real eigenvectors, into work[0] and work[1]."""
     n = len(duals)
@@ -61,7 +61,7 @@ def _best_real_pair(duals: Array, i: int, j: int, normals: Array, depth: int, wo
         put(work, row, 1.0 / math.sqrt(left), work, row, n)
 
 
-@subroutine
+@leaf
 def _best_conjugates(duals: Array, j: int, normals: Array, depth: int, may_flip: bool, work: Array) -> None:
     """The update of a complex eigenvector: its real part into work[0], its imaginary part into work[1]."""
     n = len(duals)
@@ -86,7 +86,7 @@ def _best_conjugates(duals: Array, j: int, normals: Array, depth: int, may_flip:
         work[0, k], work[1, k] = factor * work[a, k], factor * work[a, n + k]
 
 
-@subroutine
+@leaf
 def _replace(vectors: Array, duals: Array, j: int, work: Array, row: int) -> None:
     """Make work[row] the j-th vector, given that duals[j] @ work[row] is already 1."""
     n = len(vectors)
@@ -96,7 +96,7 @@ def _replace(vectors: Array, duals: Array, j: int, work: Array, row: int) -> Non
             add(duals, i, -dot(duals, i, work, row, n), duals, j, n)
 
 
-@subroutine
+@leaf
 def _replace_two(vectors: Array, duals: Array, i: int, j: int, work: Array) -> float:
     """Make work[:2] the vectors i and j, if that is worthwhile. Returns the factor on |det X|."""
     n = len(vectors)

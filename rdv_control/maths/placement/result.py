@@ -52,7 +52,7 @@ class Placement:
         found = np.linalg.eigvals(self._A - self._B @ self.gain_matrix)
         return found[linear_sum_assignment(np.abs(self._spectrum.requested[:, None] - found))[1]]
 
-    @cached_property
+    @property
     def condition(self) -> float:
         estimate = estimate_condition(self._vectors, self._spectrum.rows)
         if estimate < TRUSTED_CONDITION:

@@ -6,10 +6,10 @@ its exact zeros, which reflections would fill in. Rows go by index, as a slice c
 
 import math
 
-from rdv_control.maths.compiled import Array, subroutine
+from rdv_control.maths.compiled import Array, leaf
 
 
-@subroutine
+@leaf
 def dot(a: Array, i: int, b: Array, j: int, width: int) -> float:
     """a[i, :width] @ b[j, :width]"""
     total = 0.0
@@ -18,7 +18,7 @@ def dot(a: Array, i: int, b: Array, j: int, width: int) -> float:
     return total
 
 
-@subroutine
+@leaf
 def add(a: Array, i: int, factor: float, b: Array, j: int, width: int) -> None:
     """a[i, :width] += factor * b[j, :width]"""
     if factor != 0.0:
@@ -26,14 +26,14 @@ def add(a: Array, i: int, factor: float, b: Array, j: int, width: int) -> None:
             a[i, k] += factor * b[j, k]
 
 
-@subroutine
+@leaf
 def put(a: Array, i: int, factor: float, b: Array, j: int, width: int) -> None:
     """a[i, :width] = factor * b[j, :width]"""
     for k in range(width):
         a[i, k] = factor * b[j, k]
 
 
-@subroutine
+@leaf
 def reject(a: Array, i: int, units: Array, first: int, last: int, width: int) -> float:
     """Take from a[i] its parts along the orthonormal units[first:last]. Returns its squared length.
 
@@ -51,7 +51,7 @@ def reject(a: Array, i: int, units: Array, first: int, last: int, width: int) ->
     return 0.0
 
 
-@subroutine
+@leaf
 def solve(matrix: Array, right: Array) -> float:
     """Overwrite `right` with inv(matrix) @ right, spoiling `matrix`. Returns log |det|, or -inf."""
     n, width = right.shape

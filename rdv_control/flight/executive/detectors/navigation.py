@@ -77,7 +77,7 @@ class NavigationDetector(Detector):
         findings: Findings,
     ) -> None:
         state, overdue_s = inputs.state, inputs.state.fix_age_s - self._fix_period_s
-        error_m = self._settings.confidence_sigmas * state.port_sigma[0]
+        error_m = self._settings.confidence_sigmas * state.port_sigma.item(0)
         if geometry.is_in_corridor:
             gap_m = geometry.gap_m
             if self._settings.coast_time < overdue_s < math.inf:

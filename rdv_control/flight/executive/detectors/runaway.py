@@ -38,7 +38,8 @@ class RunawayDetector(Detector):
         usual_m_s = mission.approach.max_speed / 4 if mission.approach else 0.05
         self._least = settings.runaway_speed or usual_m_s, math.radians(settings.runaway_rate_deg)
         self._cosine = math.cos(math.radians(settings.runaway_angle_deg))
-        self._longest_step_s = 2.5 * mission.controller.period_s
+        self._period_s = mission.controller.period_s
+        self._longest_step_s = 2.5 * self._period_s
         self._sums = np.zeros((6, 6))
         self._health: tuple[int, ...] | None = None
         """As at the last step; None if there was no estimate."""
@@ -64,7 +65,7 @@ class RunawayDetector(Detector):
             elif self._trials.is_over:
                 findings.alarms[Reason.RUNAWAY] = "the vehicle failed its trial pulses: check it, then resume"
         # A failed thruster contradicts the commands too, and is better countered than left alone.
-        is_steady = abs(state.command_delay_s - self._delay_s) < self._mission.controller.period_s / 2
+        is_steady = abs(state.command_delay_s - self._delay_s) < self._period_s / 2
         self._delay_s, flown = state.command_delay_s, self._flown(inputs)
         is_comparable = (
             inputs.wrench is not None
@@ -77,9 +78,7 @@ class RunawayDetector(Detector):
         self._health = (*state.thruster_health, *state.failed_wheels) if state.valid else None
         verdict = self._compare(inputs, inputs.now, flown, is_comparable) if inputs.now else _AGREES
         if not self._has_responded:
-            asked, got = self._sums[_COMMANDED], self._sums[_MEASURED]
-            is_judged = norm(asked[:3]) > self._least[0] or norm(asked[3:]) > self._least[1]
-            self._has_responded = is_judged and asked @ got > asked @ asked / 2
+            self._has_responded = _responds(self._sums, *self._least)
         # Until thrust has been seen once, nothing is known of its delay.
         unknown_s = self._longest_delay_s * (verdict == _ABSENT and not self._has_responded)
         if state.command_delay_s > self._longest_delay_s * _DELAY_SLACK:
@@ -105,7 +104,7 @@ class RunawayDetector(Detector):
     def _flown(self, inputs: Inputs) -> Array:
         """The wrench that has acted since the last step, which was asked for a delay earlier."""
         self._asked.appendleft(_NOTHING if inputs.wrench is None else inputs.wrench)
-        steps = round(inputs.state.command_delay_s / self._mission.controller.period_s)
+        steps = round(inputs.state.command_delay_s / self._period_s)
         while len(self._asked) > steps + self._kept:
             self._asked.pop()
         return self._asked[steps] if steps < len(self._asked) else _NOTHING
@@ -204,6 +203,13 @@ def _accumulate(
         elif norm(asked) > max(2 * least, 4 * noise) and norm(got) < _FEEBLE * norm(asked):
             verdict = max(verdict, _ABSENT)
     return verdict, tilt(to_lvlh)
+
+
+@kernel
+def _responds(sums: Array, least_m_s: float, least_rad_s: float) -> bool:
+    asked, got = sums[_COMMANDED], sums[_MEASURED]
+    is_judged = norm(asked[:3]) > least_m_s or norm(asked[3:]) > least_rad_s
+    return is_judged and dot(asked, got) > dot(asked, asked) / 2
 
 
 @subroutine

@@ -5,6 +5,7 @@ When a reading surprises the leading filter and passes screening, the filter is 
 hypothesis, and later readings decide.
 """
 
+from operator import gt
 from typing import Protocol
 
 import numpy as np
@@ -89,12 +90,13 @@ class Bank:
 
     def measured_delay_s(self) -> float | None:
         """From a command to its thrust, unless the leader only guesses, as it has yet to see that thrust."""
-        leader, slot = self.filters[0], layout.COMMAND_DELAY
+        leader = self.filters[0]
+        delay_s, delivery = leader.mean.item(layout.COMMAND_DELAY), leader.hypothesis.item(-1)
         # The longest delays also fit thrust that never comes, so only thrust that has come bears them out.
-        is_usual = leader.mean[slot] < self.vehicle.delays_s[-1] / 4
-        if leader.guesses_delay(self.now_s if is_usual else -np.inf) or leader.hypothesis[-1] == UNHEARD:
+        is_usual = delay_s < self.vehicle.delays_s.item(-1) / 4
+        if leader.guesses_delay(self.now_s if is_usual else -np.inf) or delivery == UNHEARD:
             return None
-        return float(max(leader.mean[slot], 0.0) + self.vehicle.period_s * (leader.hypothesis[-1] == LATE))
+        return max(delay_s, 0.0) + self.vehicle.period_s * (delivery == LATE)
 
     def load_rare_kernels(self, log: Array) -> None:
         """Those that only a fault needs. Loading or compiling them then would make that step late."""
@@ -112,8 +114,9 @@ class Bank:
         """Take readings, and move on to `until_s` if that is later. Returns those that the leader refused."""
         table, done = np.array(readings, float) if readings else _NO_READINGS, 0
         refused: list[Reading] = []
+        raised: list[Filter]
         while done < len(readings):
-            leader, raised = self.filters[0], list[Filter]()
+            leader, raised = self.filters[0], []
             is_first_sight = self._awaits_camera and PORT_POSITION in table[done:, KIND]
             if len(self.filters) == 1 and not (leader.refused or is_first_sight):
                 # The usual case, in one call.
@@ -166,7 +169,7 @@ class Bank:
     def recalibrate(self, target: Array) -> None:
         """Give the wide prior to each constant whose narrow one the readings have ruled out."""
         scales, ports, has_changed = self._screen.table[:, noise.SCALE], self.vehicle.ports, False
-        if (scales > self._usual_scales).any():  # So far, a sensor has been trusted too much.
+        if any(map(gt, scales.tolist(), self._usual_scales.tolist())):  # A sensor has been trusted too much.
             growth = float((_NOISIER * scales / self._usual_scales).max()) ** 2
             self._usual_scales = np.maximum(self._usual_scales, _NOISIER * scales)
             self._proven_s = self.now_s + _PROVING * self._trial_s
@@ -182,11 +185,7 @@ class Bank:
             if scale in one.doubted and calibration.is_acquitted(one.mean, one.covariance):
                 calibration.revise(ports, one.mean, one.covariance, target, scale, 0.0, self._narrow[scale])
                 one.doubted, has_changed = one.doubted - {scale}, True
-            suspects = self._narrow.keys() - one.doubted
-            judged = (
-                calibration.judge(one.mean, one.covariance, slot, self._narrow[slot]) for slot in suspects
-            )
-            if (worst := max(judged, default=None)) and worst.odds > 0.0:
+            if worst := calibration.likeliest_mistake(one.mean, one.covariance, self._narrow, one.doubted):
                 one.doubted, one.weight, has_changed = (
                     one.doubted | {worst.slot},
                     one.weight + worst.odds,
@@ -213,7 +212,7 @@ class Bank:
         self, one: Filter, table: Array, until_s: float, log: Array, target: Array, wary: bool = False
     ) -> tuple[int, int, float, float]:
         return kalman.follow(
-            self.vehicle,
+            tuple(self.vehicle),
             one.mean,
             one.covariance,
             one.evidence,

@@ -46,14 +46,19 @@ def wide_posterior(mean: float, variance: float, narrow: float, wide: float) -> 
     return moved, widened, odds / 2
 
 
-def judge(mean: Array, covariance: Array, slot: int, narrow: float) -> Verdict:
-    sigma = WIDE_SIGMAS[slot]
-    value, variance, odds = wide_posterior(float(mean[slot]), float(covariance[slot, slot]), narrow, sigma**2)
-    # Where the readings say little, what they seem to say is mostly the filter's own error.
-    is_credible = abs(value) < CREDIBLE * sigma and variance < _TELLING[slot] ** 2
-    # All that was learnt so far was linearised about no error, and may be off by as much as the error itself.
-    variance += min(value**2, sigma**2)
-    return Verdict(odds - MISTAKE if is_credible else -math.inf, slot, value, variance)
+def likeliest_mistake(
+    mean: Array, covariance: Array, narrow: dict[int, float], doubted: frozenset[int]
+) -> Verdict | None:
+    """Of the constants that still have these `narrow` variances, by slot. None if all seem to be right."""
+    verdicts = []
+    for slot in narrow.keys() - doubted:
+        sigma, found = WIDE_SIGMAS[slot], (mean.item(slot), covariance.item(slot, slot))
+        value, variance, odds = wide_posterior(*found, narrow[slot], sigma**2)
+        # Where the readings say little, what they seem to say is mostly the filter's own error.
+        if odds > MISTAKE and abs(value) < CREDIBLE * sigma and variance < _TELLING[slot] ** 2:
+            # All that was learnt was linearised about no error, and may be off by as much as the error is.
+            verdicts.append(Verdict(odds - MISTAKE, slot, value, variance + min(value**2, sigma**2)))
+    return max(verdicts) if verdicts else None
 
 
 def is_acquitted(mean: Array, covariance: Array) -> bool:

@@ -45,7 +45,7 @@ from rdv_control.flight.navigation.filters.pulses import (
 )
 from rdv_control.flight.navigation.filters.stored import add_reaction, stored_at
 from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
-from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.compiled import Array, kernel, leaf, subroutine
 from rdv_control.maths.orbits import lvlh_attitude
 from rdv_control.maths.perturbations import perturbation
 from rdv_control.maths.rotations import canonical, from_rotation_vector, multiply, to_matrix, unrotate
@@ -90,7 +90,7 @@ def inertia_error(mean: Array) -> Array:
     return error
 
 
-@subroutine
+@leaf
 def thrust_gain(is_valve: NDArray[np.bool_], mean: Array, thruster: int) -> float:
     """What the allocator is told. Opposed pulses cancel only as well as their thrusts are known."""
     error = min(max(mean[THRUST + thruster], -_LARGEST_GAIN_ERROR), _LARGEST_GAIN_ERROR)
@@ -178,7 +178,7 @@ def transition(
     return after, jacobian, noise
 
 
-@subroutine
+@leaf
 def _add_drift(
     mean: Array, row: int, drift: int, share: float, span_s: float, change: Array, jacobian: Array
 ) -> None:
@@ -380,7 +380,7 @@ def _add_timing_noise(noise: Array, response: Array, lead_s: float, variance: fl
             noise[row, column] += variance * effect[row] * effect[column]
 
 
-@subroutine
+@leaf
 def _add_pulse(jacobian: Array, column: int, response: Array, impulse: float, moment: float) -> None:
     for i in range(3):
         jacobian[POSITION + i, column] += moment * response[i]

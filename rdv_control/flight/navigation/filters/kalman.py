@@ -5,6 +5,8 @@ of its hypothesis changed a moment ago. They pass through the same gains as the 
 lies along a signature is evidence for that change (Willsky and Jones's generalised likelihood ratio).
 """
 
+from typing import Any
+
 import numpy as np
 
 from rdv_control.flight.navigation.filters.dynamics import attitude_of, transition, turned
@@ -39,7 +41,7 @@ from rdv_control.flight.navigation.filters.readings import (
     line_of_sight,
 )
 from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
-from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.compiled import Array, kernel, leaf, subroutine
 from rdv_control.maths.vectors import norm
 
 ACCEPTED, REJECTED, SUSPECT = range(3)
@@ -65,7 +67,7 @@ _TIMING_SLACK = 1.4  # Other errors of the model correct the rate too, and must 
 
 @kernel
 def follow(
-    vehicle: Vehicle,
+    fields: tuple[Any, ...],
     mean: Array,
     covariance: Array,
     evidence: Array,
@@ -83,8 +85,9 @@ def follow(
     Returns how many were accepted; the last one's verdict and the size of its residual; and the sum of their
     log-likelihoods. `wary` is the leading filter's first look: it keeps the table of `channels`, and a
     reading that speaks for a rival hypothesis is SUSPECT, so that it is scored and not taken.
+    `fields` are a Vehicle's: numba takes in a plain tuple in less than half the time of a named one.
     """
-    verdict, innovation, total = ACCEPTED, 0.0, 0.0
+    vehicle, verdict, innovation, total = Vehicle(*fields), ACCEPTED, 0.0, 0.0
     for taken in range(len(readings) + 1):
         time_s = readings[taken, TIME] if taken < len(readings) else until_s
         if time_s > now_s:
@@ -158,7 +161,7 @@ def _predict(
             _decay(mean, covariance, i, kept, (1.0 - memory**2) * variance)
 
 
-@subroutine
+@leaf
 def _decay(mean: Array, covariance: Array, slot: int, kept: float, added: float) -> None:
     """One step of a first-order Gauss-Markov state."""
     mean[slot] *= kept
@@ -230,17 +233,11 @@ def _update(
     if chi2 > GATE:
         return REJECTED, innovation, likelihood
 
-    first, second, third = rows[0], rows[1], rows[2]
     has_scale = vehicle.is_chaser and (
-        first[CAMERA_SCALE] != 0.0 or third[CAMERA_SCALE] != 0.0 or second[CAMERA_SCALE] != 0.0
+        rows[0, CAMERA_SCALE] != 0.0 or rows[1, CAMERA_SCALE] != 0.0 or rows[2, CAMERA_SCALE] != 0.0
     )
     before = mean.copy() if has_scale else mean
-    for i in range(size):
-        a, b, c, row = first[i], second[i], third[i], covariance[i]
-        if a != 0.0 or b != 0.0 or c != 0.0:
-            mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
-            for j in range(width):
-                row[j] -= a * first[j] + b * second[j] + c * third[j]
+    _correct(mean, covariance, rows, residual)
     if has_scale:
         follow_scale(vehicle.ports, before, mean, covariance, target)
     _match_timing(vehicle.timing_s, mean, rows, residual)
@@ -263,6 +260,18 @@ def _update(
     return ACCEPTED, innovation, likelihood
 
 
+@leaf
+def _correct(mean: Array, covariance: Array, rows: Array, residual: Array) -> None:
+    """The Kalman update, from the rows and the residual that `_whiten` leaves."""
+    first, second, third = rows[0], rows[1], rows[2]
+    for i in range(len(covariance)):
+        a, b, c, row = first[i], second[i], third[i], covariance[i]
+        if a != 0.0 or b != 0.0 or c != 0.0:
+            mean[i] += a * residual[0] + b * residual[1] + c * residual[2]
+            for j in range(len(row)):
+                row[j] -= a * first[j] + b * second[j] + c * third[j]
+
+
 @kernel
 def follow_scale(ports: Array, before: Array, mean: Array, covariance: Array, target: Array) -> None:
     """After a correction: a camera sees only the product of its scale and the range, which is not linear.
@@ -281,7 +290,7 @@ def follow_scale(ports: Array, before: Array, mean: Array, covariance: Array, ta
                 covariance[j, slot] -= step * covariance[j, CAMERA_SCALE]
 
 
-@subroutine
+@leaf
 def _match_timing(timing_s: Array, mean: Array, rows: Array, residual: Array) -> None:
     """Move the variance of a pulse's length to where the rate is corrected as much as expected."""
     if mean[TIMED_PULSES] == 0.0:
@@ -334,7 +343,7 @@ def _score(evidence: Array, rows: Array, residual: Array, chi2: float) -> Array:
     return pooled
 
 
-@subroutine
+@leaf
 def _whiten(innovation_covariance: Array, rows: Array, residual: Array) -> float:
     """Divide the rows and the residual by the covariance's Cholesky factor. Returns its log-determinant."""
     volume = 1.0
@@ -359,6 +368,12 @@ def _whiten(innovation_covariance: Array, rows: Array, residual: Array) -> float
 def times_covariance(jacobian: Array, covariance: Array) -> Array:
     """The product with as many of the Jacobian's columns as the covariance has rows."""
     out = np.zeros((len(jacobian), covariance.shape[1]))
+    _add_product(out, jacobian, covariance)
+    return out
+
+
+@leaf
+def _add_product(out: Array, jacobian: Array, covariance: Array) -> None:
     for i in range(len(jacobian)):
         total = out[i]
         for k in range(len(covariance)):
@@ -367,10 +382,9 @@ def times_covariance(jacobian: Array, covariance: Array) -> Array:
                 row = covariance[k]
                 for j in range(len(row)):
                     total[j] += factor * row[j]
-    return out
 
 
-@subroutine
+@leaf
 def add_times_transpose(out: Array, left: Array, right: Array, columns: int) -> None:
     """Add left right^T, known to be symmetric, over their first columns."""
     for i in range(len(out)):

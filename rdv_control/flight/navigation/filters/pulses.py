@@ -9,7 +9,7 @@ import numpy as np
 
 from rdv_control.flight.navigation.filters.layout import COMMAND_DELAY, DEAD_TIME, TIMING_STEP
 from rdv_control.flight.navigation.filters.vehicle import DELAYS, Vehicle
-from rdv_control.maths.compiled import Array, kernel, subroutine
+from rdv_control.maths.compiled import Array, kernel, leaf, subroutine
 from rdv_control.signals import ThrusterHealth
 
 ON_TIME, LATE, UNHEARD = range(3)
@@ -128,7 +128,7 @@ def alternatives(
     return out
 
 
-@subroutine
+@leaf
 def _pulse(
     vehicle: Vehicle, mean: Array, log: Array, row: int, thruster: int, learnt_dead_s: float
 ) -> tuple[float, bool, float, float]:
@@ -145,7 +145,7 @@ def _pulse(
     return on_s, opens, max(dead_s, 0.0), min(on_s - min(dead_s, 0.0), period_s, replaced_s)
 
 
-@subroutine
+@leaf
 def _within(
     force_n: float, opens_s: float, closes_s: float, start_s: float, end_s: float
 ) -> tuple[float, float]:
@@ -155,12 +155,12 @@ def _within(
     return impulse, impulse * (end_s - (first_s + last_s) / 2)
 
 
-@subroutine
+@leaf
 def _rounded(on_s: float, step_s: float, period_s: float) -> float:
     return min(np.rint(on_s / step_s) * step_s, period_s) if step_s else on_s
 
 
-@subroutine
+@leaf
 def given(
     integrals: Array, thruster: int, health: int, delivery: int, open_force_n: float, span_s: float
 ) -> tuple[float, float, float]:

@@ -21,11 +21,12 @@ from rdv_control.flight.navigation.filters.layout import (
     TARGET_VARIANCES,
     VELOCITY,
 )
-from rdv_control.flight.navigation.filters.readings import target_attitude
+from rdv_control.flight.navigation.filters.readings import line_of_sight, target_attitude
 from rdv_control.maths.compiled import Array, kernel, subroutine
-from rdv_control.maths.orbits import lvlh_attitude, polar_motion
+from rdv_control.maths.orbits import gravity, lvlh_attitude, polar_motion
 from rdv_control.maths.rotations import between, rotate, to_matrix, unrotate
-from rdv_control.maths.vectors import cross, dot, norm, product, put, skew
+from rdv_control.maths.triples import Triple, add, triple
+from rdv_control.maths.vectors import cross, dot, norm, product, put, skew, vector
 
 PORT_SIGMA, POLE, GAINS = 173, 177, 180
 """Where the ports' sigmas, the central body's pole and the thrust gains start in `relative_state`."""
@@ -57,6 +58,21 @@ def pack_target(
 
 
 @kernel
+def target_motion(target: Array, time_s: float, kind: int, mu_m3_s2: float) -> Triple:
+    """The target's POSITION or VELOCITY at a time near its own."""
+    position, velocity, span_s = (
+        triple(target, POSITION),
+        triple(target, VELOCITY),
+        time_s - target[TARGET_TIME],
+    )
+    gain = 0.0, 0.0, 0.0
+    if mu_m3_s2:
+        pull = gravity(vector(*add(position, span_s / 3, velocity)), mu_m3_s2)
+        gain = add(gain, span_s, triple(pull, 0))
+    return add(position, span_s, add(velocity, 0.5, gain)) if kind == POSITION else add(velocity, 1.0, gain)
+
+
+@kernel
 def relative_state(
     out: Array,
     ports: Array,
@@ -67,11 +83,12 @@ def relative_state(
     held: Array,
     in_orbit: bool,
     has_camera: bool,
-) -> tuple[float, float]:
-    """Write the arrays of a RelativeState, end to end, for `unpack`. Returns their norm, and the dead time.
+) -> tuple[float, float, float]:
+    """Write the arrays of a RelativeState, end to end, for `unpack`.
 
     `out` starts as zeros: GAINS, and one for each thruster. `held` (m, inertial axes) is a part of the
-    estimated position that is kept back, and counted as error.
+    estimated position that is kept back, and counted as error. Returns the norm of `out`, the dead time, and
+    the range from the camera to the target's port.
     """
     chaser, theirs = attitude_of(mean), target_attitude(mean, target, target[TARGET_TIME])
     frame, orbit = np.zeros(4), np.zeros(3)
@@ -130,7 +147,8 @@ def relative_state(
         out[PORT_SIGMA + i // 3] = max(out[PORT_SIGMA + i // 3], np.sqrt(abs(variance)))
     for thruster in range(len(is_valve)):
         out[GAINS + thruster] = thrust_gain(is_valve, mean, thruster)
-    return norm(out), max(significant(mean[DEAD_TIME], covariance[DEAD_TIME, DEAD_TIME]), 0.0)
+    dead_time_s = max(significant(mean[DEAD_TIME], covariance[DEAD_TIME, DEAD_TIME]), 0.0)
+    return norm(out), dead_time_s, norm(line_of_sight(ports, mean, target))
 
 
 def unpack(out: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:

@@ -6,6 +6,7 @@ passive synchronisation, as in E. Olson, "A passive solution to the sensor synch
 
 import math
 from collections import deque
+from operator import sub
 
 from rdv_control.flight.navigation.filters.layout import CLOCKED
 from rdv_control.scenario import Mission
@@ -88,8 +89,14 @@ class SensorClock:
 
     def spread(self, stamps_ns: list[int]) -> list[int]:
         """The same stamps, with any that were given on arrival in a burst put back at the sensor's pace."""
+        close_ns = _BUNCHED * self._period_ns
+        if not self.held_up_ns and (
+            len(stamps_ns) == 1 or min(map(sub, stamps_ns[1:], stamps_ns)) >= close_ns
+        ):
+            self._taken_ns = stamps_ns[-1]
+            return stamps_ns
         spread_ns: list[int] = []
-        first, close_ns = 0, _BUNCHED * self._period_ns
+        first = 0
         for end, stamp_ns in enumerate(stamps_ns, 1):
             if end < len(stamps_ns) and 0 < stamps_ns[end] - stamp_ns < close_ns:
                 continue

@@ -26,7 +26,7 @@ _FIELDS: dict[str, Shapes] = {
 }
 _MOST_WAITING = 20_000  # Of each topic, so that memory stays flat when nobody steps.
 _WHOLE = (int, np.integer)
-_IN_ORDER, _BY_STAMP = itemgetter(0, 1), attrgetter("stamp_ns")
+_STAMP, _SAMPLE = attrgetter("stamp_ns"), itemgetter(2)
 
 
 def sensor_of(topic: str) -> str:
@@ -88,10 +88,11 @@ class Inbox:
             clock = stream.clock
             if stream.fresh:
                 self._time_arrivals(topic, stream)
-            self.held_up_ns = max(self.held_up_ns, clock.held_up_ns)
+            if clock.held_up_ns > self.held_up_ns:
+                self.held_up_ns = clock.held_up_ns
             if not stream.waiting or clock.is_pending:
                 continue
-            waiting, stream.waiting = sorted(stream.waiting, key=_BY_STAMP), []
+            waiting, stream.waiting = stream.waiting, []
             for sample in waiting:
                 stamp_ns = sample.stamp_ns - clock.offset_ns
                 if stamp_ns > newest_ns:
@@ -108,7 +109,8 @@ class Inbox:
                     due.append((stamp_ns, stream.rank, timed))
                     if self.flaws:
                         self.flaws.pop(topic, None)
-        return [sample for _, _, sample in sorted(due, key=_IN_ORDER)]
+        due.sort()  # No two have both a stamp and a rank in common.
+        return list(map(_SAMPLE, due))
 
     def forget_stamps(self) -> None:
         for stream in self._streams.values():
@@ -116,10 +118,10 @@ class Inbox:
             stream.clock.restart()
 
     def _time_arrivals(self, topic: str, stream: _Stream) -> None:
-        fresh, clock = sorted(stream.fresh, key=_BY_STAMP), stream.clock
+        fresh, clock = _in_order(list(stream.fresh)), stream.clock
         stream.fresh.clear()
         if clock.is_adjustable:
-            stamps_ns, was_even = [int(sample.stamp_ns) for sample in fresh], not clock.held_up_ns
+            stamps_ns, was_even = list(map(int, map(_STAMP, fresh))), not clock.held_up_ns
             if clock.observe(self._now_ns, stamps_ns):
                 self.retimed.append(topic)
                 self._note(topic, _offset_in_words(clock.offset_ns / 1e9))
@@ -127,7 +129,7 @@ class Inbox:
                 fresh = [sample._replace(stamp_ns=ns) for sample, ns in zip(fresh, spread_ns, strict=True)]
             if was_even and clock.held_up_ns and topic.startswith(self._body):
                 self._journal.count(self._now_ns, f"{topic} comes in bursts, so its samples are re-timed")
-        stream.waiting += fresh
+        stream.waiting = _in_order(stream.waiting + fresh)
 
     def _note(self, topic: str, text: str) -> None:
         if topic.startswith(self._body):
@@ -136,6 +138,12 @@ class Inbox:
     def _drop(self, sample: Measurement, flaw: str, health: SensorHealth = SensorHealth.MISTIMED) -> None:
         self.flaws[sample.topic] = health
         self._journal.count(self._now_ns, f"dropped a sample of {sample.topic}: {flaw}")
+
+
+def _in_order(samples: list[Measurement]) -> list[Measurement]:
+    if len(samples) > 1:
+        samples.sort(key=_STAMP)
+    return samples
 
 
 def _offset_in_words(offset_s: float) -> str:
