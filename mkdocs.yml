@@ -86,6 +86,7 @@ nav:
       - Glossary: glossary.md
       - Scenario files: scenario.md
       - Settings: settings.md
+      - Mode transitions: transitions.md
       - The check: check.md
       - Runs, reports and bags: analysis.md
       - The ROS 2 graph: nodes.md

@@ -4,7 +4,8 @@ pip install '.[basilisk]' && OPENBLAS_NUM_THREADS=1 python benchmarks/slowest_st
 
 Times are the CPU's. Each scenario is flown once to load its kernels, and then three times, alike step for
 step. "Own" is the maximum over the steps of each step's least time in the three, which leaves out what other
-programs did to the caches. "Worst" is the slowest step of any of the three.
+programs did to the caches. "Worst" is the slowest step of any of the three. The planning between two steps
+has a row of its own.
 """
 
 import gc
@@ -22,16 +23,21 @@ from rdv_control.sim.loop import fly
 FLIGHTS = 3
 
 
-def step_times_s(scenario: Scenario) -> list[float]:
-    times_s, step = [], FlightSoftware.step
+def timing(method: str, times_s: list[float]):
+    untimed = getattr(FlightSoftware, method)
 
     def timed(*arguments):
         began = time.process_time()
-        result = step(*arguments)
+        result = untimed(*arguments)
         times_s.append(time.process_time() - began)
         return result
 
-    with mock.patch.object(FlightSoftware, "step", timed):
+    return mock.patch.object(FlightSoftware, method, timed)
+
+
+def call_times_s(scenario: Scenario) -> dict[str, list[float]]:
+    times_s = {"step": [], "plan": []}
+    with timing("step", times_s["step"]), timing("plan", times_s["plan"]):
         fly(scenario)
     return times_s
 
@@ -44,12 +50,15 @@ def main(names: list[str]) -> None:
         fly(scenario := load_scenario(name))
         gc.freeze()  # As each flight node does once it is warm.
         flights_s, peers_s = zip(
-            *((step_times_s(scenario), basilisk_step_s(peer)) for _ in range(FLIGHTS)), strict=True
+            *((call_times_s(scenario), basilisk_step_s(peer)) for _ in range(FLIGHTS)), strict=True
         )
-        own_s, worst_s, peer_s = np.min(flights_s, axis=0).max(), np.max(flights_s), np.median(peers_s)
-        share = worst_s / scenario.controller.period_s
-        figures = (1e6 * peer_s, 1e3 * own_s, own_s / peer_s, 1e3 * worst_s, worst_s / peer_s, 100 * share)
-        print(f"{name:18}", *(f"{figure:12.1f}" for figure in figures), flush=True)
+        peer_s, period_s = np.median(peers_s), scenario.controller.period_s
+        for method in ("step", "plan"):
+            times_s = [flight[method] for flight in flights_s]
+            own_s, worst_s = np.min(times_s, axis=0).max(), np.max(times_s)
+            figures = (1e6 * peer_s, 1e3 * own_s, own_s / peer_s, 1e3 * worst_s, worst_s / peer_s)
+            cells = (f"{figure:12.1f}" for figure in (*figures, 100 * worst_s / period_s))
+            print(f"{name:13} {method}", *cells, flush=True)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ for step in range(round(scenario.duration / period_s)):
     speed[:2] += (euler2mat(0, 0, pose[2]) @ (impulses_n_s @ directions))[:2] / chaser.mass
     speed[2] += impulses_n_s @ torque_arms_m / chaser.inertia_matrix[2, 2]
     pose += speed * period_s
+    flight.plan()  # Between the steps, so that no command waits for it.
 
 status = output.status
 print(

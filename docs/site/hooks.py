@@ -26,10 +26,20 @@ def on_files(files, config):
     return files
 
 
+def diagram_as_table(block):
+    """Mermaid draws in the browser with a script from the network, so list the diagram's arrows instead."""
+    arrows = re.findall(r"(?m)^ *(\w+) --> (\w+): (.*)", block[0])
+    if not arrows:
+        raise PluginError("the site can show a Mermaid diagram only if it has labelled transitions")
+    rows = [f"| {start} | {end} | {label} |".replace("_", " ") for start, end, label in sorted(arrows)]
+    return "\n".join(["", "| Arrow from | To | Numbers |", "|---|---|---|", *rows, ""])
+
+
 def on_page_markdown(markdown, page, **_):
     if page.file.src_uri.startswith("source/"):
         return markdown
     markdown = LINK_OUT_OF_DOCS.sub(r"](source/\1.md)", markdown)
+    markdown = re.sub(r"(?ms)^```mermaid\n.*?^```$", diagram_as_table, markdown)
     return re.sub(r"(?ms)^```math\n(.*?)^```$", r"$$\n\1$$", markdown)
 
 

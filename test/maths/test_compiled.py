@@ -1,4 +1,4 @@
-"""The two decorators, and where machine code is kept."""
+"""The decorators, and where machine code is kept."""
 
 import ast
 import os
@@ -11,23 +11,28 @@ import numpy as np
 import pytest
 
 from rdv_control.maths import rotations
-from rdv_control.maths.compiled import kernel, subroutine
+from rdv_control.maths.compiled import kernel, leaf, subroutine
 
 PACKAGE = Path(__file__).parents[2] / "rdv_control"
 TURN = np.array([0.5, 0.5, -0.5, 0.5])
 
 
-@subroutine
+@leaf
 def inverse_of_entry(values, index):
     return 1.0 / values[index]
 
 
+@subroutine
+def ends(values):
+    return np.array([values[0], values[-1]])
+
+
 @kernel
 def inverse_of_ends(values):
-    return inverse_of_entry(values, 0) + inverse_of_entry(values, -1)
+    return inverse_of_entry(values, 0) + inverse_of_entry(ends(values), 1)
 
 
-def test_a_subroutine_gives_a_kernel_what_it_gives_python():
+def test_a_subroutine_and_a_leaf_give_a_kernel_what_they_give_python():
     values = np.array([2.0, 3.0, 8.0])
     assert inverse_of_ends(values) == inverse_of_ends.py_func(values) == 0.625
     assert inverse_of_ends(np.zeros(1)) == np.inf

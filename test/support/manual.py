@@ -8,18 +8,51 @@ import os
 import re
 import shlex
 import sys
+from collections import defaultdict
 from contextlib import redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import dedent
 
 from rdv_control.cli.main import COMMANDS, main
+from rdv_control.flight.executive.table import TABLE, Effect
 from rdv_control.scenario.settings import Settings
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 TUTORIAL = DOCS / "tutorial.md"
 BLOCK = re.compile(r"(?ms)^ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$")
+EFFECTS = {
+    Effect.WAIT: "waits for the operator",
+    Effect.CUT: "thrust is cut",
+    Effect.TRIAL: "trial pulses may restore it",
+    Effect.FIRE: "thrust is allowed",
+    Effect.REFUSE: "refused",
+    Effect.PASS: "the hold point is passed",
+    Effect.NEXT: "the step is done",
+}
+
+
+def mode_diagram():
+    arrows = defaultdict(list)
+    for number, row in enumerate(TABLE, 1):
+        for mode in row.modes:
+            if row.to not in (None, mode):
+                arrows[mode.name.lower(), row.to.name.lower()].append(str(number))
+    lines = [f"    {start} --> {end}: {', '.join(numbers)}" for (start, end), numbers in arrows.items()]
+    return ["```mermaid", "stateDiagram-v2", "    [*] --> idle", *lines, "```"]
+
+
+def transitions():
+    yield from ("| | In | Event | If | Then |", "|---|---|---|---|---|")
+    for number, row in enumerate(TABLE, 1):
+        modes = ", ".join(mode.label for mode in row.modes)
+        events = ", ".join(f"`{event.name}`" for event in row.events)
+        then = [row.to.label] if row.to is not None else []
+        then += [words for effect, words in EFFECTS.items() if effect in row.effect]
+        guard = row.guard.value if row.guard else ""
+        answer = "; ".join(then) or "no change" + f": {row.why}" * bool(row.why)
+        yield f"| {number} | {modes} | {events} | {guard} | {answer} |"
 
 
 def settings():
@@ -29,7 +62,7 @@ def settings():
         yield f"| `{key}` | {default} | {field.description} |"
 
 
-PARTS = {"settings.md": [settings]}
+PARTS = {"transitions.md": [mode_diagram, transitions], "settings.md": [settings]}
 
 
 def remade(page):

@@ -149,7 +149,7 @@ class MinimumFuelLP:
                 states,
                 np.abs(problem.thrust_m_s2).sum(axis=1) * forecast.step_s,
             )
-        timing, costs_m_s = Timing(*times_s[[entry, -1]]), (problem.cost_m_s, problem.delta_v_m_s)
+        timing, costs_m_s = Timing(*times_s[[entry, -1]].tolist()), (problem.cost_m_s, problem.delta_v_m_s)
         return Plan(
             timing,
             forecast.start_s,

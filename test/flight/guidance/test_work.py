@@ -1,4 +1,4 @@
-"""Planning is spread over the control steps by a count of its work, and no step is timed here."""
+"""Planning is done between the control steps, by a count of its work. No step is timed here."""
 
 from collections import Counter
 
@@ -12,7 +12,8 @@ from rdv_control.flight.planning.drift import FreeDrift
 from rdv_control.flight.planning.forecast import Forecast
 from rdv_control.flight.planning.plan import Plan
 from rdv_control.flight.planning.simplex import Simplex
-from rdv_control.flight.planning.work import finish
+from rdv_control.flight.planning.work import Job, finish
+from rdv_control.flight.software import FlightSoftware
 from rdv_control.maths.drift import closest_drift_m
 from rdv_control.rules import Margin, Rulebook
 from rdv_control.signals import Mode, Reason
@@ -51,13 +52,40 @@ def test_a_programme_solved_in_slices_has_scipy_s_optimum_and_so_it_does_with_mo
 
 
 @pytest.mark.parametrize(("name", "rate", "most"), [("air_bearing", 50, 40), ("tumbling", 10, 80)])
-def test_no_step_makes_more_than_its_share_of_pivots_or_a_forecast_as_well(name, rate, most, monkeypatch):
+def test_no_period_has_more_than_its_share_of_pivots_or_a_forecast_as_well(name, rate, most, monkeypatch):
     flight = Flight(variant(name, sensors=None, controller={"rate": rate}))
     pivots = tally(monkeypatch, flight, Highs, "run", lambda highs: highs.getInfo().simplex_iteration_count)
     forecasts = tally(monkeypatch, flight, Forecast, "__init__")
     assert has_plan(flight.fly(has_plan, for_s=20))
     assert max(pivots.values()) <= most < pivots.total() / 4
     assert set(forecasts.values()) == {1} and not forecasts.keys() & pivots.keys()
+
+
+def replanned_and_aborted():
+    """A search, revisions of its plan, and an abort's search for a burn."""
+    flight = Flight(variant("smallsat", sensors=None)).fly(has_plan, for_s=20).fly(for_s=30)
+    assert has_plan(flight) and flight.software.request("abort")[0]
+    return flight.fly(for_s=10)
+
+
+def test_no_step_plans_and_the_flight_is_the_same_if_they_have_to(monkeypatch):
+    callers, depth = Counter(), []
+    step, advance = FlightSoftware.step, Job.advance
+
+    def watched(*arguments):
+        depth.append(1)
+        output = step(*arguments)
+        depth.pop()
+        return output
+
+    monkeypatch.setattr(FlightSoftware, "step", watched)
+    monkeypatch.setattr(Job, "advance", lambda job: callers.update([bool(depth)]) or advance(job))
+    between = replanned_and_aborted()
+    assert callers[False] > 20 and callers[True] == 0
+    monkeypatch.setattr(FlightSoftware, "plan", lambda _: None)
+    within = replanned_and_aborted()
+    assert callers[True] > 20
+    np.testing.assert_array_equal(within.run.plant.chaser, between.run.plant.chaser)
 
 
 def test_an_abort_in_orbit_seeks_its_burn_a_few_drifts_at_a_time(monkeypatch):
