@@ -44,7 +44,8 @@ class AttitudeReference:
         """Share this inertial rate (LVLH axes), and make both turns."""
         limits, self.acceleration_rad_s2 = self.limits, np.empty(3)
         pace = limits.free, limits.reaction_s, limits.turn_rad_s, limits.turn_rad_s2
-        _steer(self.acceleration_rad_s2, self.attitude, self.rate_rad_s, carried_rad_s, *turn, *roll, *pace)
+        aims = carried_rad_s, *turn, *roll, *pace
+        _steer(self.acceleration_rad_s2, self.attitude, self.rate_rad_s, *aims)
 
 
 @kernel

@@ -92,7 +92,7 @@ def _in_plane(state: RelativeState) -> RelativeState:
     out = np.zeros(20)
     _flatten(out, *state[2:8])
     motion = out[:3], out[3:6], out[6:10], out[10:13], out[13:17], out[17:]
-    return RelativeState(state.stamp_ns, state.valid, *motion, *state[8:])
+    return RelativeState._make(state[:2] + motion + state[8:])
 
 
 @kernel
