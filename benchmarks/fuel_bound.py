@@ -100,7 +100,7 @@ class Bound:
 
 
 def main(names: list[str]) -> None:
-    columns = ("time, s", "bound", "as mounted", "and soft", "planned", "flown", "/ bound", "/ soft")
+    columns = ("time, s", "bound", "as mounted", "and soft", "planned", "flown", "/ mounted", "/ soft")
     print(f"{'impulse in N s':16}", *(f"{column:>12}" for column in columns))
     for name in names:
         scenario = load_scenario(name)
@@ -113,7 +113,7 @@ def main(names: list[str]) -> None:
         least = scenario.chaser.mass * np.array(
             [bound.least(any_way()), bound.least(jets), bound.least(jets, True)]
         )
-        figures = (flown.time, *least, planned, flown.impulse, *(flown.impulse / least[[0, 2]]))
+        figures = (flown.time, *least, planned, flown.impulse, *(flown.impulse / least[1:]))
         print(f"{name:16}", *(f"{figure:12.5g}" for figure in figures), flush=True)
 
 

@@ -1,4 +1,4 @@
-"""What the flight side blamed, and which of that a simulation knows to have been sound."""
+"""What the flight side blamed, and which of that a simulation knows to have been healthy."""
 
 import math
 from collections.abc import Iterator

@@ -71,9 +71,9 @@ class Settings(Record):
     """The target's filter starts again on a rejected sensor after this long without another, s."""
 
     max_height_difference: Positive = 0.75
-    """Between planar bodies' tracked heights, beyond that of their ports; more suggests y is up, m."""
+    """On a floor, the most that the bodies' tracked heights may differ, beyond their ports' heights, m."""
     max_tilt_deg: PositiveAngle = 10.0
-    """Of a planar body's tracked attitude from level, deg."""
+    """On a floor, the most that a body's tracked attitude may tilt from level, deg."""
     max_noise_scale: AtLeastOne = 10.0
     """The most noise that is learnt, as a multiple of a sensor's stated sigma."""
     max_dead_time: NonNegative = 0.05
@@ -91,6 +91,6 @@ class Settings(Record):
     tracker_wander_time: Positive = 2.0
     """The correlation time of that error, s."""
     wheel_friction: Annotated[Number, Field(ge=0, lt=1)] = 0.02
-    """The share of its max_torque that a sound wheel may lose to friction."""
+    """The share of its max_torque that a healthy wheel may lose to friction."""
     fault_odds: Annotated[Number, Field(gt=1, le=1e15)] = 400.0
     """A thruster fault is declared once its hypothesis leads every rival by these odds."""

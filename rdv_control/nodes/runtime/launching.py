@@ -17,7 +17,8 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from rdv_control.nodes.runtime.graph import INTERRUPTED, child_environment
 from rdv_control.nodes.runtime.launch_arguments import ARGUMENTS, helper_words, unknown_arguments
 
-_SAVING_S = "600"  # Before launch kills the helper. To its SIGTERM, the helper goes on saving the run.
+_TIMEOUTS_S = {"sigterm_timeout": "10", "sigkill_timeout": "600"}
+"""Unless the user sets them. After launch's SIGTERM, the helper may need minutes to save the run."""
 
 
 def launch_description(name: str) -> Any:
@@ -55,11 +56,12 @@ class _Fleet:
 
     def _start(self, context: Any) -> list[Any]:
         helper = str(Path(get_package_prefix("rdv_control"), "lib", "rdv_control", "launch_helper"))
-        options = {"name": "rdv", "output": "screen", "sigkill_timeout": _SAVING_S, "on_exit": self._ended}
+        timeouts = {key: context.launch_configurations.get(key, usual) for key, usual in _TIMEOUTS_S.items()}
+        options = {"name": "rdv", "output": "screen", "on_exit": self._ended, **timeouts}
         waiting, self._waiting = self._waiting, {}
         self._processes += len(waiting)
         return [
-            ExecuteProcess(cmd=[helper, *words], env=dict(environment), sigterm_timeout="10", **options)
+            ExecuteProcess(cmd=[helper, *words], env=dict(environment), **options)
             for environment, words in waiting.items()
         ]
 
