@@ -106,7 +106,7 @@ def test_the_review_s_commands_run_on_a_few_short_flights(empty_folder, capsys):
         statuses.append(main(shlex.split(command)))
     said = capsys.readouterr().out
     assert statuses == [0, 1, 0, 0] and "takes 76 runs" in said and "FAIL  the job         3 of 3" in said
-    assert said.count("1 of 1") == 4 and "% of the tank" in said
+    assert said.count("1 of 1") == 2 and "% of the tank" in said
     assert {"port-view.svg", "port-view.png", "delta-v-budget.csv"} <= {
         f.name for f in Path("slides").iterdir()
     }

@@ -141,6 +141,7 @@ def test_guidance_reports_a_late_plan_and_new_poles_do_not_restart_its_clock():
         for time_s in np.arange(start_s, start_s + 5, 0.1):
             report = guidance.assess(now := parts.now(time_s, gap_m=1.5), task)
             guidance.reference(now, task)
+            guidance.plan()
         assert report.progress.has_plan
         return report.progress
 
