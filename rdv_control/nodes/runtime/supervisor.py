@@ -51,10 +51,11 @@ class _Crew:
         self._asked_s: float | None = None
 
     def start(self, member: Member) -> None:
+        environment = self.graph.environment(member)  # Before the fork, as it names this process.
         if member.command:
-            become = partial(_become_program, self.graph, member, os.getpid())
+            become = partial(_become_program, self.graph, member, environment, os.getpid())
         else:
-            become = partial(_become_node, self.graph, member, import_module(member.module).main)
+            become = partial(_become_node, self.graph, member, environment, import_module(member.module).main)
         process = multiprocessing.get_context("fork").Process(target=become, name=member.name)
         # Held back until the child has shed our handlers, which would swallow them.
         signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
@@ -96,23 +97,23 @@ def _tend(crews: list[_Crew]) -> None:
     time.sleep(_POLL_S)
 
 
-def _become_node(graph: Graph, member: Member, main: Callable[[], int]) -> None:
+def _become_node(graph: Graph, member: Member, environment: dict[str, str], main: Callable[[], int]) -> None:
     _detach()
     os.environ.setdefault("SPT_NOENV", "1")  # Or the title would overwrite /proc/PID/environ.
     # First, as it finds argv through the unchanged environment.
     setproctitle(f"rdv_control/{member.name} {graph.namespace}".removesuffix(" /"))
-    os.environ.update(graph.environment(member))
+    os.environ.update(environment)
     sys.argv[:] = [member.name, *graph.ros_arguments, "--params-file", str(graph.parameter_file)]
     for old, new in member.remappings:
         sys.argv += ["-r", f"{old}:={new}"]
     sys.exit(main())
 
 
-def _become_program(graph: Graph, member: Member, supervisor: int) -> None:
+def _become_program(graph: Graph, member: Member, environment: dict[str, str], supervisor: int) -> None:
     _detach()
     die_with(supervisor)
     os.chdir(graph.folder)
-    os.execve(member.command[0], list(member.command), os.environ | graph.environment(member))
+    os.execve(member.command[0], list(member.command), os.environ | environment)
 
 
 def _detach() -> None:
