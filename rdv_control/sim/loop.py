@@ -9,7 +9,7 @@ from rdv_control.flight.guidance.attitude import swing
 from rdv_control.flight.software import FlightSoftware, FlightStep
 from rdv_control.maths.orbits import gravity
 from rdv_control.maths.rotations import from_rotation_vector, to_rotation_vector
-from rdv_control.scenario import Scenario
+from rdv_control.scenario import Scenario, load_scenario
 from rdv_control.scenario.starts import lined_up
 from rdv_control.signals import Measurement, Request, ThrusterCommand
 from rdv_control.sim.compiling import end_announcement
@@ -19,6 +19,7 @@ Progress = Callable[[Run], None]
 """Called after each step. It may end the run with `run.stop()`."""
 
 _WARM_UP_STEPS = 30
+_FIRST_PLAN_NS = 8 * 10**9
 
 
 def fly(
@@ -98,8 +99,16 @@ def warm_up(scenario: Scenario) -> None:
     end_ns = _WARM_UP_STEPS * scenario.controller.period_ns
     for rehearsal in rehearsals:
         fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= end_ns else None).conclude()
+    if scenario.approach:
+        _rehearse_a_plan()
     _load_rare_kernels()
     end_announcement()
+
+
+def _rehearse_a_plan() -> None:
+    """A job's first plan may come long after its start. Every job's plans are flown by the same kernels."""
+    rehearsal = load_scenario("smallsat").model_copy(update={"sensors": None})
+    fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= _FIRST_PLAN_NS else None)
 
 
 def _load_rare_kernels() -> None:

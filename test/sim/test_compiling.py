@@ -80,18 +80,23 @@ def test_the_second_process_compiles_what_a_flight_needs():
     assert [kernel.signatures for kernel in kernels] == flown
 
 
-def test_a_fault_in_flight_needs_no_kernel_that_the_warm_up_left_out():
+def test_a_fault_or_a_late_plan_needs_no_kernel_that_the_warm_up_left_out():
     """In a process of its own, as other tests load them all."""
     script = """
-from rdv_control import vary
+from rdv_control import load_scenario, vary
 from rdv_control.maths.compiled import kernels
 from rdv_control.sim.loop import fly, warm_up
 
+def flown(scenario, end_s):
+    warm_up(scenario)
+    before = [len(kernel.signatures) for kernel in kernels]
+    run = fly(scenario, progress=lambda run: run.stop() if run.plant.stamp_ns > end_s * 1e9 else None)
+    late = [kernel for kernel, count in zip(kernels, before) if len(kernel.signatures) > count]
+    assert not late, late
+    return run
+
+assert flown(load_scenario("inspection"), 200).status.planned_delta_v_m_s > 0  # It first waits a minute.
 faults = [{"at": 8, "thruster": "t1", "mode": "stuck_open"}]
-warm_up(scenario := vary("air_bearing", faults=faults))
-before = [len(kernel.signatures) for kernel in kernels]
-assert "stuck open" in fly(scenario).conclude().reason
-late = [kernel for kernel, count in zip(kernels, before) if len(kernel.signatures) > count]
-assert not late, late
+assert "stuck open" in flown(vary("air_bearing", faults=faults), 1000).conclude().reason
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
