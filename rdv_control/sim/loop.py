@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -96,19 +97,22 @@ def warm_up(scenario: Scenario) -> None:
         talking = scenario.target.model_copy(update={"cooperative": True})
         # Without sensors, guidance does not wait for the filters before it plans.
         rehearsals += [near, near.model_copy(update={"sensors": None, "target": talking})]
-    end_ns = _WARM_UP_STEPS * scenario.controller.period_ns
     for rehearsal in rehearsals:
-        fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= end_ns else None).conclude()
+        _fly_until(rehearsal, _WARM_UP_STEPS * scenario.controller.period_ns).conclude()
     if scenario.approach:
         _rehearse_a_plan()
     _load_rare_kernels()
     end_announcement()
 
 
+def _fly_until(scenario: Scenario, end_ns: int) -> Run:
+    return fly(scenario, progress=lambda run: run.stop() if run.plant.stamp_ns >= end_ns else None)
+
+
+@cache  # Once for a process, and for the nodes that it forks.
 def _rehearse_a_plan() -> None:
     """A job's first plan may come long after its start. Every job's plans are flown by the same kernels."""
-    rehearsal = load_scenario("smallsat").model_copy(update={"sensors": None})
-    fly(rehearsal, progress=lambda run: run.stop() if run.plant.stamp_ns >= _FIRST_PLAN_NS else None)
+    _fly_until(load_scenario("smallsat").model_copy(update={"sensors": None}), _FIRST_PLAN_NS)
 
 
 def _load_rare_kernels() -> None:
