@@ -107,7 +107,7 @@ class Table:
                     file.write(",".join(map(repr, row)) + "\r\n")
 
     def read_csv(self, path: Path, is_sound: Callable[[list[float]], bool] = lambda row: True) -> None:
-        """Append a file's valid rows. Its columns may come in any order, and among others."""
+        """Append a file's sound rows. Its columns may come in any order, and among others."""
         with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
             reader = csv.reader(file)
             try:
